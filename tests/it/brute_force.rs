@@ -1,4 +1,4 @@
-//! Every strategy against brute force, on whether one connection is feasible.
+//! Checks every strategy against brute force, on whether a single connection can be routed.
 
 use std::collections::BTreeSet;
 
@@ -11,9 +11,10 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::support::{below, count_paths, damaged, line, options, random_chip, with_loop_backs};
 
-/// The lengths that brute force finds between two arcs, and the routers to hold against them.
+/// Routes connections with every strategy, and checks the answers against brute force.
 struct Examiner {
     routers: Vec<(String, Router)>,
+    /// How many of the connections so far were infeasible, and how many could be routed.
     answers: [u32; 2],
 }
 
@@ -70,7 +71,7 @@ impl Examiner {
                     instance.problem().to_json()
                 )
             };
-            // Only `lemar` is incomplete, and only while it merges paths.
+            // `lemar` may miss a route, because it merges paths. No other strategy may.
             if name == "lemar" && solution.status == Status::Unknown {
                 assert!(
                     solution.reason.as_ref().unwrap().contains("proves nothing"),
@@ -104,7 +105,8 @@ impl Examiner {
     }
 }
 
-/// On a netlist, the name of an arc that leaves the chip means its opposite as a source.
+/// Whether a problem file can ask for this connection. On a netlist, a source that names an outward
+/// port arc is read as the inward arc.
 fn can_be_named(bare: &Instance, source: ArcId, sink: ArcId) -> bool {
     let graph = bare.graph();
     let leaves = graph

@@ -1,4 +1,4 @@
-//! Settings, netlists and pictures.
+//! What is exported from a routing: settings, netlists and pictures.
 
 use std::collections::{HashMap, HashSet};
 
@@ -8,8 +8,8 @@ use serde_json::Value;
 use crate::problems::{generated, suite};
 use crate::support::{example, in_repository, instance, route};
 
-/// Follows power, not fields, from one port of a netlist: what leaves at each other port, and the
-/// passes of the first.
+/// Follows the power that enters `port` through a SAX netlist, ignoring phases. Returns, for each
+/// port that is reached, its power and the number of couplers that the first light passed.
 fn light_up(netlist: &str, port: &str) -> HashMap<String, (f64, u32)> {
     let netlist: Value = serde_json::from_str(netlist).unwrap();
     let pairs = |key: &str| {
@@ -247,7 +247,7 @@ fn a_large_netlist_without_positions_is_spread_out() {
     );
 }
 
-/// Each file is a pipe, which holds the command up until it is read.
+/// The output file is a named pipe, so the command blocks on it until the test reads it.
 #[cfg(unix)]
 #[test]
 fn the_answer_is_printed_before_any_file_is_written() {

@@ -1,4 +1,4 @@
-//! `meander` on whole problems.
+//! Tests of `meander` on problems with several nets or sinks.
 
 use lmroute::{Instance, Lattice, Length, Mesh, Net, Pin, Router, Sink, Status, Strategy, verify};
 use rand::SeedableRng;
@@ -162,7 +162,7 @@ fn no_net_without_a_length_could_be_shorter_with_the_others_in_place() {
             .zip(&solution.nets)
             .filter(|(net, _)| net.sinks[0].length.is_none())
         {
-            // The other nets become one-arc nets, so that only their place counts.
+            // Each arc of the other nets becomes a net of its own, so those routes cannot move.
             let mut others: Vec<_> = solution
                 .nets
                 .iter()
@@ -212,8 +212,8 @@ fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
             .unwrap()
             .contains("need 60 waveguides, the mesh has 48")
     );
-    // Together they fill the mesh exactly, which its edge does not allow. Without counting, that
-    // takes more pushes to show.
+    // The two nets need all 48 waveguides, and no routing can use all those at the edge. Without
+    // the stages `room` and `flow`, the proof takes more than 20,000 pushes.
     let crowded = two_nets(24, 24);
     assert_eq!(route(&crowded, "meander").status, Status::Infeasible);
     let mut options = options("meander");

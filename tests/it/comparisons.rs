@@ -1,4 +1,4 @@
-//! Verdicts on regressions, from times that are made up.
+//! The verdicts of `compare`, tested on times that are made up.
 
 use std::fs;
 
@@ -276,8 +276,8 @@ fn shards_from_two_cpus_are_compared_each_with_its_own() {
     );
 }
 
-/// Each build is a script that routes with the real one, and states a time that depends on the
-/// problem alone.
+/// Each build is a script that routes with the real program, and then replaces the time in the
+/// answer by a fixed one.
 #[cfg(unix)]
 #[test]
 fn builds_in_turn_show_a_tenth_and_one_slow_problem() {

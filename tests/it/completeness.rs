@@ -1,5 +1,5 @@
-//! Whole circuits: every verdict, conflict, bound and formula on the reference suites and on
-//! generated requests.
+//! Checks verdicts, conflicts, bounds and SAT formulas for whole circuits, on the reference suites
+//! and on generated requests.
 
 use lmroute::{Instance, Limit, Router, Status};
 

@@ -1,4 +1,4 @@
-//! Circuits at the edge of what a chip holds: the room bound, the flow and exchanging.
+//! The stages for circuits that nearly fill a chip: `room`, `flow` and `exchange`.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -25,7 +25,7 @@ fn only(stage: &str) -> Options {
     options.count_stages = true;
     options.effort = 0;
     options.limits.pushes = 50_000;
-    // Exchanging is for nets that fill their room, which `room` measures.
+    // The stage `exchange` runs only on nets that fill their room, so it needs the stage `room`.
     let is_needed = |other| other == stage || (stage, other) == ("exchange", "room");
     for other in deciding.into_iter().filter(|&other| !is_needed(other)) {
         options.tuning.without(other).unwrap();
@@ -45,7 +45,7 @@ struct Line {
     length: Option<u32>,
 }
 
-/// The nets that are `wanted`, each between two ports.
+/// The nets of `instance` that `wanted` accepts. Each must run from one port to another.
 fn lines(instance: &Instance, wanted: impl Fn(&str) -> bool) -> Vec<Line> {
     let graph = instance.graph();
     let port = |pin: &lmroute::Pin| graph.ports()[pin.to_string()[1..].parse::<usize>().unwrap()];
@@ -59,14 +59,14 @@ fn lines(instance: &Instance, wanted: impl Fn(&str) -> bool) -> Vec<Line> {
         .collect()
 }
 
-/// Whether all `lines` fit beside the `used` waveguides, by trying every path.
+/// Whether all `lines` can be routed without the `used` waveguides. This tries every path.
 fn fit(graph: &Graph, lines: &[Line], used: u128) -> bool {
     lines
         .first()
         .is_none_or(|line| fit_from(graph, lines, line.source, 0, used))
 }
 
-/// The first of `lines` has come to `arc`, at a length of `before`.
+/// Whether all `lines` fit, given that the first line has reached `arc` after a length of `before`.
 fn fit_from(graph: &Graph, lines: &[Line], arc: ArcId, before: u32, used: u128) -> bool {
     let line = lines[0];
     let length = before + graph.length(arc);
@@ -137,7 +137,8 @@ fn the_room_bound_gives_its_figures() {
 
 #[test]
 fn a_bottleneck_is_named_stored_and_drawn() {
-    // Two nets must pass from `a` to `b`, and one waveguide leads there. The rings at `c` are of no use.
+    // Two nets must pass from `a` to `b`, but only one waveguide leads there. The loops at `c` add
+    // waveguides that no net can reach.
     let instance = instance(
         "nets = [{ name = 'one', source = 'w0', sinks = [{ pin = 'e0' }] },
                  { name = 'two', source = 'w1', sinks = [{ pin = 'e1' }] }]
@@ -193,7 +194,8 @@ fn shrinking_a_conflict_costs_a_share_of_its_proof_unless_effort_asks_for_more()
         let shrinking = usual.stats.pushes - proof.stats.pushes;
         let allowed =
             proof.stats.pushes * default("shrink-percent") / 100 + default("shrink-pushes");
-        // A stage ends the step that it is in.
+        // The factor 2 allows for a stage that finishes its current step after its pushes are
+        // spent.
         assert!(shrinking <= 2 * allowed, "{}: {shrinking}", known.name);
         if !usual.conflict.unwrap().minimal {
             assert!(

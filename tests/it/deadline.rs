@@ -1,5 +1,5 @@
-//! One time limit holds for all that is done for a problem. How closely it is kept is a matter for
-//! the benchmarks: the margins here are wide enough for a busy machine.
+//! One time limit covers all the work on a problem. These tests have margins that are wide enough
+//! for a busy machine. The benchmarks measure how closely the limit is kept.
 
 use std::io::{BufRead, BufReader};
 use std::process::{Command, Stdio};
@@ -11,10 +11,10 @@ use crate::problems::generated;
 use crate::support::{in_repository, instance, lmroute, options, unequal};
 
 const LIMIT: Duration = Duration::from_millis(50);
-/// Work that escapes the limit takes far longer than this.
+/// The time after which a test fails. Work that ignored the limit would take far longer still.
 const FAR_TOO_LATE: Duration = Duration::from_secs(10);
 
-/// Only the time can end a search.
+/// Options in which the time is the only limit that a search can reach.
 fn timed(strategy: &str, time: Duration) -> Options {
     let mut options = options(strategy);
     options.limits.pushes = u64::MAX;
@@ -43,7 +43,7 @@ fn a_running_search_stops_at_the_limit() {
     );
     for strategy in Strategy::builtin() {
         let mut options = timed(strategy.name(), LIMIT);
-        // `lemar` would run dry.
+        // Without `revisit`, `lemar` would run out of paths before the time is up.
         options.revisit = true;
         if strategy.name() != "meander" {
             assert_stopped(&in_time(|| Router::new(options).route(&odd)));
@@ -87,7 +87,7 @@ fn very_many_or_very_large_devices_keep_the_limit() {
         let instance = instance(&format!(
             "mesh = {mesh}\ncoupler_pass.delay_ps = 11.25\ndevices = [{devices}]"
         ));
-        // The limit is longer, so that the stages after the first begin at all.
+        // This limit is longer than usual, so that the later stages get to start.
         let mut router = Router::new(timed("meander", 10 * LIMIT));
         assert_ne!(in_time(|| router.route(&instance)).status, Status::Routed);
     }

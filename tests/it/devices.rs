@@ -1,4 +1,4 @@
-//! Devices: the router picks their arcs, and the verifier checks its choice.
+//! Tests of devices. The router picks their arcs, and the verifier checks that choice.
 
 use lmroute::{Arms, CouplerState, Device, Instance, Problem, Solution, Status, Strategy, verify};
 
@@ -98,7 +98,8 @@ fn devices_route_on_the_other_lattices() {
             )
             .status
         };
-        // Light keeps its sense there, so only half of the ports can be reached.
+        // On these lattices light never changes its direction of rotation, so it reaches only half
+        // of the ports.
         let statuses = ["P16", "P17", "P18", "P19"].map(ring);
         let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
         assert_eq!(

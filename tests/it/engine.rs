@@ -1,4 +1,5 @@
-//! The best-first engine: its oracle, its limits and its use of memory.
+//! The best-first engine: its agreement with a simple reference search, its limits and its use of
+//! memory.
 
 use std::time::Duration;
 
@@ -11,7 +12,8 @@ use crate::problems::{generated, suite};
 use crate::support::{instance, options, route, without_time};
 use crate::{cloned, heap};
 
-/// Odd, where every path is even: only a full search can tell.
+/// A problem that asks for an odd length where every path is even. The published strategies need a
+/// full search to find that out.
 const HOPELESS: &str = r#"
     mesh = { shape = "hexagon", radius = 8 }
     nets = [{ name = "n", source = "0,0,0,ccw", sinks = [{ pin = "0,0,5,ccw", length = 61 }] }]"#;
@@ -117,7 +119,8 @@ fn a_limit_gives_unknown_and_is_named() {
     }
 }
 
-/// `long` must go round a loop, and an attempt to shorten it fails without a push.
+/// The net `long` must go round a loop. An attempt to shorten it fails without making a push, so
+/// the limit on pushes cannot end the attempts.
 #[test]
 fn tightening_ends_at_any_effort_when_there_is_nothing_to_search() {
     let loops = crate::support::instance(
@@ -174,7 +177,7 @@ fn a_warm_search_allocates_only_its_result_on_any_mesh() {
         for instance in [&small, &large] {
             (0..4).for_each(|_| _ = router.measure(instance));
             let usage = heap::usage(|| _ = router.measure(instance));
-            // The list of nets, the net's list of paths, and the path.
+            // The three allocations are the list of nets, the net's list of paths, and the path.
             assert!(
                 usage.allocations == 3 && usage.peak_bytes < 400,
                 "{strategy:?}: {}, {}",

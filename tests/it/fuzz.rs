@@ -1,5 +1,4 @@
-//! Damaged files are read or refused, and never crash a reader. `LMROUTE_CASES` sets the number of
-//! cases for each test.
+//! Damaged files are read or refused, and never crash a reader.
 
 use std::path::Path;
 use std::{env, fs, panic};
@@ -13,7 +12,7 @@ use rand_chacha::ChaCha8Rng;
 
 use crate::support::{below, instance, route};
 
-/// What means something to one of the formats, between bars.
+/// Pieces of text that mean something in one of the file formats, separated by `|`.
 const TOKENS: &str = "\"|'|,|;|\t|\n|\r|\n\n| |:|: |=|.|-|- |[|]|{|}|[[|#|&a |*a|&b |*b|<<: |!!str |!x |? |---\n|>\n|%|±|é|\
     \u{feff}|\u{a0}|\u{2028}|\0|\\|\\u|0|1|-1|0,5|1e999|99999999999999999999|NaN|.nan|null|true|2026-01-02|any|loss|\
     coupler|dB|d.in|d.out|\"\"";
@@ -79,8 +78,8 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
-/// Gives `read` damaged copies of the `samples`, each a file's name and its text.
-/// Some must still be read.
+/// Gives `read` damaged copies of the `samples`, which are pairs of a file's name and its text.
+/// Each error must be short and name the file, and some copies must still be accepted.
 fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
     let folder = tempfile::tempdir().unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(16);
@@ -208,8 +207,8 @@ fn settings_in_every_format() {
     });
 }
 
-/// Whatever stands in a column of notes, with no quoting at all, each coupler gets its own loss or
-/// none does.
+/// A column of notes may hold stray quotes and commas. The table must then be read correctly or
+/// refused, and never give a coupler a wrong loss.
 #[test]
 fn notes_never_change_a_loss() {
     const NOTES: [&str; 10] = [

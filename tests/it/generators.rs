@@ -1,4 +1,4 @@
-//! The families: what they yield, and that it stays the same.
+//! The families of generated problems: what they yield, and that a seed always yields the same.
 
 use std::hash::Hasher;
 

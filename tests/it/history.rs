@@ -1,5 +1,7 @@
-//! Comparing and bisecting revisions. Each builds a stand-in that routes with the real program, and
-//! states a time and pushes that its source sets.
+//! Comparing and bisecting git revisions.
+//!
+//! Each revision builds a small stand-in for lmroute. The stand-in routes with the real program,
+//! but reports the time and the pushes that are written in its source.
 #![cfg(unix)]
 
 use std::fs;
@@ -37,7 +39,7 @@ fn git(folder: &Path, arguments: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
-/// A commit for each of `seconds` and `pushes`, tagged c0, c1, …
+/// Makes a repository with a commit for each pair of seconds and pushes. The tags are c0, c1, …
 fn history(commits: &[(&str, u32)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let clone = folder.path().join("clone");
@@ -72,14 +74,15 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
     folder
 }
 
-/// The exit status, the output, and how many revisions were built.
+/// Runs lmroute in the repository. Returns its exit status, its output, and the number of revisions
+/// that it built.
 fn lmroute(folder: &TempDir, arguments: &str) -> (i32, String, usize) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
     command
         .args(arguments.split(' '))
         .args(["--study", "my study.toml"]);
     command.env("LMROUTE_CACHE", folder.path().join("cache"));
-    // As in a git hook.
+    // A git hook sets this variable, which must not lead the builds into the user's repository.
     command.env("GIT_DIR", folder.path().join("clone/.git"));
     let output = command
         .current_dir(folder.path().join("clone"))

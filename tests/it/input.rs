@@ -1,4 +1,4 @@
-//! Problem files as people write them, and as they should not.
+//! Reading problem files: the variations that are accepted, and the errors for bad files.
 
 use std::fs;
 
@@ -316,7 +316,8 @@ fn what_is_past_the_limits_is_refused_before_it_takes_memory() {
     }
 }
 
-/// Swaps one word or number of `text` for an awkward one, or moves a stretch of it.
+/// Damages `text` at random. It swaps two words, deletes a stretch, or replaces a word or a number
+/// by an awkward value.
 pub fn mutated(text: &str, rng: &mut ChaCha8Rng) -> String {
     const AWKWARD: [&str; 20] = [
         "0",

@@ -41,8 +41,8 @@ fn settings_alone(solution: &Solution) -> ChipState {
     )
 }
 
-/// The kept nets are as they were, and the listed changes are just what turns the old settings into
-/// the new.
+/// Asserts that the kept nets have their old paths, and that the listed changes are exactly the
+/// couplers whose settings differ.
 fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
     verify(instance, new).unwrap();
     let changes = new.changes.as_ref().unwrap();
@@ -68,8 +68,8 @@ fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
     assert_eq!(differing.copied().collect::<Vec<_>>(), changes.couplers);
 }
 
-/// Every legal path on to `sink` of at most `left` more arcs, with a bit for each of its
-/// waveguides.
+/// Adds to `found` every legal way to extend `path` to `sink` by at most `left` arcs. Each path
+/// comes with a bit mask of its waveguides.
 fn all_paths(
     graph: &Graph,
     path: &mut Vec<ArcId>,
@@ -93,7 +93,9 @@ fn all_paths(
     }
 }
 
-/// Each net has its choices of waveguides, and whether each is a move.
+/// The fewest nets that must move so that all fit beside the `used` waveguides, or `None` if they
+/// cannot fit. For each net, `nets` lists its possible paths: a bit mask of waveguides, and whether
+/// taking that path is a move.
 fn fewest_moves(nets: &[Vec<(u128, bool)>], used: u128) -> Option<usize> {
     let Some((choices, others)) = nets.split_first() else {
         return Some(0);

@@ -1,5 +1,7 @@
-//! Chips as gdsfactory writes them. `tests/data/layouts/` has netlists of its generic PDK; their
-//! units, reach and lengths come from SAX with ideal models.
+//! Chips as gdsfactory writes them.
+//!
+//! `tests/data/layouts/` has netlists made with gdsfactory's generic PDK. The expected couplers,
+//! connections and lengths come from simulating those netlists in SAX with ideal models.
 
 use std::collections::BTreeMap;
 use std::fs;
@@ -40,7 +42,7 @@ fn read(netlist: &Value) -> Result<Mesh, String> {
         .map_err(|error| error.to_string())
 }
 
-/// `netlist` with more keys.
+/// A copy of `netlist` with the keys of `more` added.
 fn with(netlist: &Value, more: Value) -> Value {
     let mut netlist = netlist.clone();
     let keys = netlist.as_object_mut().unwrap();
@@ -73,7 +75,8 @@ fn ports(mesh: &Mesh) -> Vec<String> {
         .collect()
 }
 
-/// The chip as `lmroute mesh --netlist` writes it, which must read back as the same.
+/// The netlist that `lmroute mesh --netlist` writes for `mesh`. Asserts that a netlist reads back
+/// as the same mesh.
 fn written(mesh: &Mesh) -> Value {
     let netlist = serde_json::from_str(&chip::mesh_netlist(&Graph::new(mesh).unwrap())).unwrap();
     if let Shape::Netlist(_) = mesh.shape {
@@ -82,23 +85,23 @@ fn written(mesh: &Mesh) -> Value {
     netlist
 }
 
-/// What `lmroute mesh` says of a stored file.
+/// The description that `lmroute mesh` prints for a file in `tests/data/layouts`.
 fn account(file: &str) -> String {
     let (status, _, account) = lmroute(&folder(), &format!("mesh {file}"), "");
     assert_eq!(status, 0, "{account}");
     account
 }
 
-/// A routed problem.
+/// The paths and the coupler states of a routed problem, by name.
 struct Routing {
     paths: Vec<Vec<String>>,
     states: BTreeMap<String, String>,
-    /// Of each path, if the chip is measured.
+    /// The length of each path in micrometres, if the chip is measured.
     micrometres: Option<Vec<f64>>,
 }
 
 impl Routing {
-    /// `None` if it is infeasible.
+    /// Routes and verifies `instance`. Returns `None` if it is infeasible.
     fn of(instance: &Instance) -> Option<Self> {
         let solution = Solution::from_json(&route(instance, "meander").to_json()).unwrap();
         if solution.status == Status::Infeasible {
@@ -128,7 +131,7 @@ impl Routing {
         Self::of(&Instance::new(Problem::new(mesh.clone(), vec![net])).unwrap())
     }
 
-    /// Such as `a cross, b bar`.
+    /// The couplers' states as text, such as `a cross, b bar`.
     fn setting(&self) -> String {
         let states = self
             .states
@@ -160,7 +163,7 @@ fn micrometres(netlist: &Value, path: &[String]) -> Option<f64> {
     Some((path.iter().map(length).sum::<f64>() * 1e3).round() / 1e3)
 }
 
-/// The ports that light from `source` can get to, with spaces between them.
+/// The names of the ports that light from `source` can reach, separated by spaces.
 fn reach(mesh: &Mesh, source: &str) -> String {
     let mut sinks = ports(mesh);
     sinks.retain(|sink| sink != source && Routing::between(mesh, source, sink).is_some());

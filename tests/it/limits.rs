@@ -1,4 +1,4 @@
-//! What a small file can spell out to is bounded.
+//! A small input file cannot expand into something huge.
 
 use std::fs;
 
@@ -8,7 +8,8 @@ use serde_json::{Value, json};
 
 use crate::heap;
 
-/// The first error in reading `files[0]`, which must come before `most_megabytes` are taken.
+/// Writes the `files`, and returns the error from reading the first file. Asserts that reading
+/// takes less than `most_megabytes` of memory.
 fn refusal(files: &[(&str, String)], most_megabytes: isize) -> String {
     let folder = tempfile::tempdir().unwrap();
     files
@@ -125,7 +126,7 @@ fn the_lines_of_a_file_are_bounded_together() {
         "{error}"
     );
 
-    // No line is spelt out before its turn.
+    // The first line's error is reported without expanding the devices of the later lines.
     let line = with_devices((0..2).map(filter)) + "\n";
     assert!(refusal(&[("a.jsonl", format!("x\n{}", line.repeat(1000)))], 5).contains("a.jsonl:1:"));
 

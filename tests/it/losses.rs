@@ -1,5 +1,5 @@
-//! Measured losses: how they are read, what they do to the figures, and the least loss against
-//! brute force.
+//! Measured losses: how they are read, and how they change the figures. The least loss is checked
+//! against brute force.
 
 use std::fs;
 
@@ -17,7 +17,7 @@ use crate::support::{
     below, damaged, encodings, example, instance, line, lmroute, options, route, with_loop_backs,
 };
 
-/// `problem` with losses from 0.3 to 0.7 dB.
+/// Gives each coupler of `problem` a random loss from 0.3 to 0.7 dB, and sets the objective.
 fn measured(mut problem: Problem, objective: Objective, rng: &mut ChaCha8Rng) -> Problem {
     let loss = |coupler| CouplerLoss::new(coupler, (300 + below(rng, 401)) as f64 / 1000.0);
     problem.losses = Graph::new(&problem.mesh)
@@ -36,7 +36,8 @@ fn optimiser() -> Router {
     Router::new(options)
 }
 
-/// The loss of the coupler behind each arc, read off the arrivals of nets of two arcs.
+/// The loss of the coupler that each arc leaves. It is found by routing a net of two arcs through
+/// that coupler.
 fn losses(chip: &Problem) -> Vec<f64> {
     let bare = Instance::new(chip.clone()).unwrap();
     let graph = bare.graph();
@@ -60,7 +61,8 @@ fn losses(chip: &Problem) -> Vec<f64> {
         .collect()
 }
 
-/// For each arc and length, the least loss of all legal paths from `arc`.
+/// Tries all legal paths from `arc`, and records in `least` the least loss for each last arc and
+/// length. `so_far` is the length and the loss up to `arc`.
 fn every_path(
     graph: &Graph,
     losses: &[f64],

@@ -1,4 +1,5 @@
-//! Result folders of format 1 that are made up, so that the right figures are known.
+//! Made-up result folders in format 1. Their figures are known, so tests can check what is derived
+//! from them.
 
 use std::fs;
 
@@ -23,7 +24,8 @@ pub struct Run {
     pub yardstick: f64,
 }
 
-/// Two strategies on each problem: `fast` takes a quarter of `base`'s pushes and time.
+/// A result folder with two strategies, in which `fast` takes a quarter of the pushes and time of
+/// `base`. `change` may edit each run, and is given the number of the run's problem.
 pub fn results(change: impl Fn(u32, &mut Run)) -> TempDir {
     results_of(PROBLEMS, change)
 }

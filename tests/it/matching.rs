@@ -1,4 +1,4 @@
-//! Devices with one target among unequal waveguides: all their sizes lie near each other.
+//! On unequal waveguides, the sizes of a device with one target must still nearly match each other.
 //!
 //! The solutions in `tests/data/unequal/` were written by a release that did not make sizes match.
 //! They are never regenerated.
@@ -80,7 +80,7 @@ fn an_old_solution_whose_sizes_differ_opens_with_a_warning() {
         assert!(status == 0 && verdict.contains(": legal"), "{verdict}");
         assert!(notes.contains("warning") && notes.contains(flaw), "{notes}");
 
-        // Without its old figures, nothing shows that it is old.
+        // The old figures are what marks a solution as old. Without them, the verifier is strict.
         let mut bare = old_solution(name);
         bare.achieved.clear();
         let violation = verify(&stored(name), &bare).unwrap_err().to_string();
@@ -88,8 +88,8 @@ fn an_old_solution_whose_sizes_differ_opens_with_a_warning() {
     }
 }
 
-/// Separate lanes from `w0`, `w1`, … to `e0`, `e1`, …. Each is a row of couplers, with a choice of two
-/// waveguides from each to the next.
+/// A chip of separate lanes from `w0`, `w1`, … to `e0`, `e1`, …. Each lane is a row of couplers.
+/// Two waveguides lead from each coupler to the next, and this holds their lengths.
 struct Lanes(Vec<Vec<[usize; 2]>>);
 
 impl Lanes {
@@ -103,7 +103,8 @@ impl Lanes {
         )
     }
 
-    /// A switch over all lanes, with these further `keys`. A length of 1 takes 1 ps.
+    /// A problem with a switch over all lanes, whose device also has the given `keys`. A length of
+    /// 1 takes 1 ps.
     fn switch(&self, keys: Value) -> Result<Instance, String> {
         let [mut connections, mut ports, mut lengths] = [(); 3].map(|()| Map::new());
         for (lane, pairs) in self.0.iter().enumerate() {
@@ -131,7 +132,7 @@ impl Lanes {
             .map_err(|error| error.to_string())
     }
 
-    /// The lengths of the lanes, in every routing.
+    /// Every combination of lengths that the lanes can have.
     fn routings(&self) -> Vec<Vec<i64>> {
         let mut routings = vec![Vec::new()];
         for pairs in &self.0 {
@@ -220,7 +221,7 @@ fn verdicts_and_bounds_agree_with_brute_force() {
     );
 }
 
-/// Its steps can be 100 and 103, or 100 and 110.
+/// A switch on three lanes, whose two steps can be 100 and 103, or 100 and 110.
 fn three_lanes(keys: Value) -> Result<Instance, String> {
     Lanes(vec![vec![[1, 1]], vec![[101, 101]], vec![[204, 211]]]).switch(keys)
 }
@@ -303,7 +304,8 @@ fn a_size_that_is_advised_routes() {
     let instance = at(110.0);
     let mut router = Router::new(options("meander"));
     let refused = router.route(&instance);
-    // Steps of 100 and 101 match, but no tolerance of 0.5% round the first holds both.
+    // Steps of 100 and 101 match each other, but 101 is not within 0.5% of 100. So 100 is not
+    // advised.
     assert_eq!(
         router.ways_out(&instance, &refused)[0],
         "it routes with device \"s\" at 120 ps (length 120)"

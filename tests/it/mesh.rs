@@ -77,7 +77,7 @@ fn port_names_are_fixed_and_run_round_the_boundary() {
 #[test]
 fn every_port_of_a_ragged_mesh_has_one_name() {
     for lattice in [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular] {
-        // Every subset of a block of cells, with its holes, islands and pinches.
+        // Try every subset of a block of cells. They include holes, islands and narrow necks.
         for subset in 1..1 << 12 {
             let cells = (0..12)
                 .filter(|cell| subset >> cell & 1 == 1)
@@ -98,8 +98,8 @@ fn every_port_of_a_ragged_mesh_has_one_name() {
     }
 }
 
-/// Whether sending SPODE's first terminal to `first`, and following bar and cross from there,
-/// matches everything.
+/// Whether `graph` has the same wiring as SPODE's `couplers`, if SPODE's first terminal is mapped
+/// to the arc `first`. The rest of the mapping follows from bar and cross.
 fn matches_from(graph: &Graph, couplers: &[[usize; 4]], first: ArcId) -> bool {
     let terminals =
         || (0..couplers.len()).flat_map(|coupler| (0..4).map(move |port| (coupler, port)));

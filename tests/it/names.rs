@@ -1,5 +1,5 @@
-//! The names of a netlist's parts: any text comes back as it was, and reading ever new ones takes
-//! no more memory.
+//! The names of a netlist's parts. Any text is kept exactly, and reading more and more new names
+//! does not use up memory.
 
 use std::collections::{BTreeSet, HashSet};
 
@@ -78,7 +78,8 @@ fn netlists_with_ever_new_names_leave_nothing_behind() {
         Graph::new(&Mesh::netlist(netlist)).unwrap();
         Pin::part(&format!("filter_number_{run}.drop"));
     };
-    // The names of other tests share one table, which may happen to grow on this thread.
+    // All tests share one table of names, which may happen to grow during a round. So only one of
+    // three rounds needs to stay small.
     let peaks = [1, 2, 3]
         .map(|round| usage(|| (round * 10_000..round * 10_000 + 3000).for_each(read)).peak_bytes);
     assert!(peaks.iter().any(|&peak| peak < 20_000), "{peaks:?}");

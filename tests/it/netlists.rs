@@ -1,4 +1,5 @@
-//! Chips given as netlists: their files, their names, and routing where no lattice helps.
+//! Chips given as netlists: their files, their names, and routing on them without a lattice's
+//! geometry.
 
 use std::fs;
 
@@ -87,7 +88,7 @@ fn a_far_loop_back_is_found_when_the_parity_needs_it_and_forgotten_when_it_is_de
         [alone(900), alone(901), problem(400), problem(401)].map(status),
         [Status::Routed; 4]
     );
-    // Every coupler on the rim is dead but those of the net's own ports, and so are the loop-backs.
+    // Kill the couplers on the stretch of the rim that has the loop-backs.
     let name = |arc| {
         graph
             .name(arc)

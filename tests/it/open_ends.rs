@@ -1,4 +1,5 @@
-//! Routers, families and problem files of a user's own, and the picture of a search.
+//! What users can plug in: their own routers, families and problem files. The picture of a search
+//! is tested here too.
 
 use std::fs;
 

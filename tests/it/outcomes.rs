@@ -1,4 +1,4 @@
-//! Whatever a stranger's router does, its run ends in the right outcome and the study goes on.
+//! However a third party's router misbehaves, its run gets the right outcome and the study goes on.
 
 use std::path::Path;
 use std::sync::atomic::{AtomicU64, Ordering};
@@ -237,7 +237,8 @@ mod programs {
             hangs) sleep 600 & echo $! > child; wait ;;
         esac"#;
 
-    /// Writes a study of the program in each of its `manners`.
+    /// Writes a study that runs `PROGRAM` once for each of the `manners`, which name its ways to
+    /// behave.
     fn study(folder: &Path, manners: &str, rest: &str) {
         fs::write(
             folder.join("router.sh"),
@@ -433,7 +434,7 @@ mod programs {
         Results::read(folder.path().join("out")).unwrap().rows()[1].outcome()
     }
 
-    /// Thirteen processes hold the same 30 MB.
+    /// The program forks into thirteen processes, which share the same 30 MB.
     #[cfg(target_os = "linux")]
     #[test]
     fn memory_that_processes_share_counts_once() {

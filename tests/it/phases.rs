@@ -1,5 +1,5 @@
-//! Phases: a circuit has its schematic's spectrum wherever it lands, and its settings say so in
-//! every form.
+//! Phases. A circuit has its schematic's spectrum wherever it is placed, and every format for
+//! settings preserves that spectrum.
 
 use std::collections::BTreeSet;
 use std::f64::consts::{PI, TAU};
@@ -51,18 +51,19 @@ fn chosen_port<'a>(solution: &'a Solution, net: &str) -> &'a str {
     &solution.ports.iter().find(|it| it.net == net).unwrap().port
 }
 
-/// What a waveguide of `length` with `phase` multiplies the field by.
+/// The factor by which a waveguide of `length`, with the extra `phase`, multiplies the field.
 fn along(length: f64, phase: f64, detuning: f64) -> Complex64 {
     Complex64::cis(phase - TAU * detuning * length)
 }
 
-/// What passes a coupler of `ratio` that has a loop behind it.
+/// The field that passes a coupler of `ratio` whose other two terminals are joined by a loop.
 fn past_loop(ratio: f64, round_trip: Complex64) -> Complex64 {
     let bar = (1.0 - ratio).sqrt();
     (bar - round_trip) / (1.0 - bar * round_trip)
 }
 
-/// A device with the offset `phase`, and the textbook's power at its output.
+/// A device with the offset `phase`, and the textbook formula for its output power at a given
+/// detuning.
 fn textbook(kind: usize, phase: f64) -> (Value, Box<dyn Fn(f64) -> f64>) {
     let twelve = move |detuning| along(12.0, phase, detuning);
     match kind {
@@ -329,7 +330,7 @@ fn the_command_writes_a_table_and_a_picture() {
         rows.next().unwrap().join(" "),
         "from to detuning_ghz power phase_rad"
     );
-    // A pass of 10 ps makes 2.5 GHz 0.025 cycles.
+    // With 10 ps for each pass, a detuning of 2.5 GHz turns the phase by 0.025 cycles per pass.
     let through = textbook(2, 0.7).1(0.025);
     let powers = rows
         .filter(|row| row[2] == "2.5")

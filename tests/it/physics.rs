@@ -1,4 +1,4 @@
-//! What the whole chip does with a pulse of light, with its idle couplers set at random.
+//! Sends a pulse of light through the whole chip, with the idle couplers set at random.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -12,7 +12,7 @@ use crate::support::{below, instance, route};
 const PASSES: usize = 260;
 const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 
-/// The power that leaves by each port, at each number of passes.
+/// The power that leaves by each port, by the number of couplers that the light has passed.
 type Echoes = BTreeMap<String, BTreeMap<i64, f64>>;
 
 /// Sends a pulse into `port`. Crossing turns a field by a quarter.
@@ -93,10 +93,10 @@ struct Case {
     device: Value,
     from: &'static str,
     to: &'static str,
-    /// The first echoes: each one's delay after the first, and its power where no phase bears on
-    /// that.
+    /// The first echoes. Each has its delay after the earliest echo, and its power if that does not
+    /// depend on a phase.
     first: Vec<(i64, Option<f64>)>,
-    /// Later ones come at multiples of this, if at all.
+    /// The spacing of the later echoes, if there are any.
     period: Option<i64>,
 }
 
@@ -233,7 +233,8 @@ fn port(
     )
 }
 
-/// The same for two settings of the idle couplers.
+/// Returns the echoes of a pulse into `port`. Asserts that two random settings of the idle couplers
+/// give the same echoes.
 fn steady_echoes(
     instance: &Instance,
     solution: &Solution,
@@ -336,7 +337,7 @@ fn an_mzi_on_neighbouring_couplers_does_not_feed_itself() {
              output = 'P35'\nsplitter = '-2,2,4'\ncombiner = '-2,2,5'\ndifference = {difference}"
         ))
     };
-    // Every routing with this difference leads the spare output back in.
+    // Every routing with a difference of 6 leads the MZI's spare light back into the MZI.
     assert_eq!(route(&mzi(6), "meander").status, Status::Infeasible);
     let arrived = steady_echoes(
         &mzi(8),

@@ -35,7 +35,8 @@ const STUDY: &str = r#"
     sweep = { "mesh.radius" = [2, 3] }
 "#;
 
-/// `project/` has the study, its file, and its results in `out/`.
+/// Runs `STUDY` in a temporary folder. Its files are in `project/studies/`, and its results in
+/// `project/out/`.
 fn project() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let inner = folder.path().join("project/studies");

@@ -1,4 +1,5 @@
-//! `meander` on one connection: the reference suites, the words of its proofs, and great lengths.
+//! Tests of `meander` on one connection: the reference suites, the wording of its proofs, and very
+//! long paths.
 
 use lmroute::{Router, Status};
 

@@ -1,5 +1,5 @@
-//! A program written against the first release. Add to it with each release, and change nothing
-//! that is here.
+//! A program written against the first release. Add to it with each release, but change nothing
+//! that is already here.
 
 use std::collections::{BTreeSet, HashSet};
 use std::time::Duration;
@@ -14,7 +14,7 @@ use lmroute::{
     Strategy, TieBreak, Turn, Violation, chip, read_problems, read_solutions, route, verify,
 };
 
-/// Depth first, bar first.
+/// A depth-first search that tries bar before cross.
 struct Plain;
 
 impl Search for Plain {

@@ -1,4 +1,4 @@
-//! The numbers of a report as CSV, and the progress that they are drawn from.
+//! The CSV files behind a report's tables and figures, and the record of each run's progress.
 
 use std::collections::HashMap;
 use std::fs;

@@ -1,4 +1,4 @@
-//! Reports, on results whose right figures are known.
+//! Reports, tested on made-up results whose figures are known.
 
 use std::fs;
 
@@ -7,7 +7,7 @@ use tempfile::TempDir;
 use crate::made_up::{results, results_of, sweep};
 use crate::support::lmroute;
 
-/// Writes the report, and gives a way to read its files.
+/// Writes the report into `folder`, and returns a function that reads a file of the report.
 fn report(folder: TempDir, flags: &str) -> impl Fn(&str) -> String + use<> {
     let (status, _, errors) = lmroute(folder.path(), &format!("report . {flags}"), "");
     assert_eq!(status, 0, "{errors}");
@@ -78,7 +78,7 @@ fn more_seeds_on_the_same_problems_are_no_more_problems() {
         });
         report(folder, "")("latex/ratios.tex")
     };
-    // Student's 4.303 times ln 2 over the root of 3.
+    // The interval is 1 divided and multiplied by exp(t × ln 2 / √3), where Student's t is 4.303.
     for table in [with_seeds(1), with_seeds(20)] {
         assert!(
             table.contains(r"& 3 & 1.00 (0.179{\textendash}5.59)"),
@@ -220,7 +220,7 @@ fn no_piece_of_a_table_is_longer_than_a_page() {
         run.seed = run.pushes;
     });
     let table = report(folder, "")("latex/results.tex");
-    // Each row stands in the whole table, and again in the first of its two parts.
+    // Each row occurs twice: in the whole table, and in the first of the table's two parts.
     let pieces: Vec<_> = table
         .split(r"\bottomrule")
         .map(|piece| piece.matches(" of 2").count())

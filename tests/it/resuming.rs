@@ -1,4 +1,5 @@
-//! What a study believes of a function, and which of its rows it keeps.
+//! Strategies that are given as functions: which of their rows a resumed study keeps, and which of
+//! their figures it trusts.
 
 use std::path::Path;
 

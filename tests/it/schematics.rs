@@ -1,5 +1,5 @@
-//! Circuits with nothing placed: physical units, feeds, warnings, and what the verifier holds them
-//! to.
+//! Circuits whose splitters the router places: sizes in physical units, devices that feed each
+//! other, warnings, and the verifier's checks.
 
 use lmroute::{CouplerState, Instance, Problem, Router, Solution, Status, verify};
 

@@ -1,4 +1,4 @@
-//! The scripts round the program: the build script, and the one for Slurm.
+//! The scripts that go with the program: `build.rs`, and the script for Slurm.
 #![cfg(unix)]
 
 use std::fs;
@@ -41,7 +41,8 @@ fn a_package_made_from_a_dirty_tree_says_so() {
     }
 }
 
-/// This `sbatch` runs each task at once, somewhere else, with no variable but its number.
+/// The test's fake `sbatch` runs each task at once, in another folder. A task's only environment
+/// variable is its number.
 #[test]
 fn the_slurm_script_needs_nothing_exported() {
     let folder = tempfile::Builder::new()

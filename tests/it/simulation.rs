@@ -1,5 +1,5 @@
-//! What SAX needs of an exported netlist.
-//! The Python tests also run SAX itself, where it is installed.
+//! An exported netlist must be one that SAX can simulate. The Python tests also run SAX itself,
+//! where it is installed.
 
 use std::collections::{BTreeMap, BTreeSet};
 
@@ -82,7 +82,8 @@ fn no_ring_is_left_that_sax_cannot_solve() {
                 "a coupler's ends are joined in {netlist}"
             );
         }
-        // Each waveguide between its couplers that it lacks would close one.
+        // The export may leave out a waveguide between its couplers only if that waveguide would
+        // close a ring.
         let whole: Value = serde_json::from_str(&chip::mesh_netlist(&graph)).unwrap();
         for (one, other) in whole["connections"].as_object().unwrap() {
             let ends = [one.as_str(), other.as_str().unwrap()];
@@ -106,8 +107,8 @@ fn no_ring_is_left_that_sax_cannot_solve() {
     assert!(opened > 5, "{opened}");
 }
 
-/// The instances and the ports of the export of a chain of `couplers`, with a net from port `west`
-/// to `sink`.
+/// Routes a net from port `west` to `sink` along a chain of `couplers`. Returns the names of the
+/// exported instances, and those of the exported ports.
 fn names(couplers: &[&str], west: &str, east: &str, sink: &str) -> [BTreeSet<String>; 2] {
     let connections: BTreeMap<_, _> = couplers
         .windows(2)

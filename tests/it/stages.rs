@@ -99,7 +99,7 @@ fn the_books_add_up_at_any_limit_with_kept_routes_and_for_other_strategies() {
     assert_eq!(names(&published), ["schedule", "strategy"].into());
 }
 
-/// A problem, and what else is asked of the router.
+/// A problem, with the options and the kept routes that it is routed with.
 struct Task {
     instance: Instance,
     options: Options,
@@ -154,7 +154,7 @@ impl Task {
     }
 }
 
-/// Between them, these tasks run every stage.
+/// Tasks that together run every stage.
 fn tasks_for_every_stage() -> Vec<Task> {
     let of_suite = |name, index| Task::new(suite(name).swap_remove(index).0);
     let of_family = |family, parameters, count| {
@@ -381,7 +381,8 @@ fn a_study_sweeps_stages_and_parameters_and_stores_their_counts() {
     let chart = fs::read_to_string(folder.path().join("figures/stages-multicast-2.svg")).unwrap();
     assert!(chart.contains(">anneal<"));
 
-    // A kill between the two files leaves stages without their row.
+    // If a study is killed between writing `stages.csv` and `runs.csv`, a run has stages but no
+    // row.
     let runs = fs::read_to_string(folder.path().join("runs.csv")).unwrap();
     fs::write(
         folder.path().join("runs.csv"),

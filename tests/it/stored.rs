@@ -1,4 +1,4 @@
-//! What was stored stays valid: the committed counts, and files of format version 1.
+//! Stored files stay valid: the committed counts, and files in every released format.
 
 use std::fs;
 
@@ -8,8 +8,8 @@ use lmroute::{Failure, Solution, read_problems, read_solutions, verify};
 use crate::studies::counts;
 use crate::support::in_repository;
 
-/// If a change to the search is meant, rerun this study and the ones in `results/` as
-/// docs/development.md says.
+/// If the search was changed on purpose, store new counts and rerun the studies in `results/`.
+/// docs/development.md has the commands.
 #[test]
 fn the_search_behaves_as_the_committed_counts_say() {
     let stored = in_repository("tests/data/counts");

@@ -1,4 +1,4 @@
-//! An output that is a stream, such as `/dev/stdout`, is added to and never replaced.
+//! An output that is a stream, such as `/dev/stdout`, is appended to and never replaced.
 #![cfg(target_os = "linux")]
 
 use std::fs;
@@ -6,7 +6,8 @@ use std::fs;
 use crate::support::shell;
 
 const EARLIER: &str = "an earlier line\n";
-/// Each command up to the name of its output, and words from that output.
+/// Commands that need only the name of their output file, each with words that the output must
+/// contain.
 const OUTPUTS: [(&str, &str); 10] = [
     ("route p.toml --csv", "coupler,"),
     ("route p.toml --svg", "</svg>"),
@@ -20,7 +21,8 @@ const OUTPUTS: [(&str, &str); 10] = [
     ("trace p.toml bar.csv --svg", "</svg>"),
 ];
 
-/// The exit status of `script`, and what it leaves in a `log` that had a line before.
+/// Runs `script` in a folder whose file `log` already has a line. Returns the exit status and the
+/// contents of `log`.
 fn logged(script: &str) -> (i32, String) {
     let folder = tempfile::tempdir().unwrap();
     let path = |name| folder.path().join(name);

@@ -1,4 +1,4 @@
-//! The words in which `route` sums up an answer.
+//! The wording of the summary that `lmroute route` prints.
 
 use crate::support::{in_repository, lmroute};
 

@@ -1,4 +1,4 @@
-//! What several tests need.
+//! Helpers that several test files share.
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
@@ -21,7 +21,7 @@ pub fn example(name: &str) -> Instance {
         .unwrap()
 }
 
-/// A problem from `tests/data/unequal`.
+/// The problem in `tests/data/unequal/NAME.json`.
 pub fn unequal(name: &str) -> Instance {
     let path = in_repository(&format!("tests/data/unequal/{name}.json"));
     lmroute::read_problems(path).unwrap()[0].instance().unwrap()
@@ -31,7 +31,8 @@ pub fn instance(toml: &str) -> Instance {
     Instance::new(Problem::from_toml(toml).unwrap()).unwrap()
 }
 
-/// No time limit, so that a slow machine changes nothing.
+/// Options for `strategy` with a limit on pushes but none on time, so that a slow machine changes
+/// no result.
 pub fn options(strategy: &str) -> Options {
     let mut options = Options::new(strategy.parse().unwrap());
     options.limits.time = None;
@@ -48,7 +49,8 @@ pub fn without_time(mut solution: Solution) -> Solution {
     solution
 }
 
-/// A partial routing must be a legal routing of the problem without the missing nets.
+/// Asserts that `solution` has a partial routing, and that it is a legal routing of the problem
+/// without the missing nets.
 pub fn check_partial(instance: &Instance, solution: &Solution) {
     let partial = solution
         .partial
@@ -82,10 +84,12 @@ pub fn is_satisfiable(dimacs: &str) -> bool {
     solver.solve_limited(&[]) == lbool::TRUE
 }
 
+/// A random number from 0 up to, but not including, `bound`.
 pub fn below(rng: &mut ChaCha8Rng, bound: usize) -> usize {
     rng.next_u32() as usize % bound
 }
 
+/// A net with one sink.
 pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Option<Length>) -> Net {
     Net::new(
         name,
@@ -94,7 +98,8 @@ pub fn line(graph: &Graph, name: &str, source: ArcId, sink: ArcId, length: Optio
     )
 }
 
-/// Couplers wired at random, also to themselves, with a few ports and a blind one.
+/// A chip whose couplers are wired at random, some of them to themselves. It has a few ports, and
+/// one blind terminal that leads nowhere.
 pub fn random_chip(couplers: usize, rng: &mut ChaCha8Rng) -> Mesh {
     let of =
         |coupler| ["in0", "in1", "out0", "out1"].map(|terminal| format!("c{coupler},{terminal}"));
@@ -116,7 +121,7 @@ pub fn random_chip(couplers: usize, rng: &mut ChaCha8Rng) -> Mesh {
     )
 }
 
-/// `mesh` as a netlist, with the ports of each pair of numbers joined by a waveguide.
+/// Returns `mesh` as a netlist in which a waveguide joins each of the `pairs` of ports.
 pub fn with_loop_backs(mesh: &Mesh, pairs: &[(u32, u32)]) -> Mesh {
     let mut chip: serde_json::Value =
         serde_json::from_str(&lmroute::chip::mesh_netlist(&Graph::new(mesh).unwrap())).unwrap();
@@ -149,8 +154,7 @@ pub fn damaged(mesh: &Mesh, count: usize, rng: &mut ChaCha8Rng) -> Problem {
     problem
 }
 
-/// By brute force: the number of legal paths from `source` to each arc at each length up to
-/// `longest`.
+/// Counts by brute force the legal paths from `source` to each arc, at each length up to `longest`.
 pub fn count_paths(graph: &Graph, source: ArcId, longest: u32) -> BTreeMap<(ArcId, u32), u64> {
     fn visit(
         graph: &Graph,
@@ -201,8 +205,8 @@ pub fn lmroute(folder: &Path, args: &str, input: impl Into<Vec<u8>>) -> (i32, St
     )
 }
 
-/// Runs `script` in a shell, in which `lmroute` is the command under test. A signal gives a status
-/// over 128.
+/// Runs `script` in a shell in which `lmroute` is the program under test. If a signal ends the
+/// program, the exit status is over 128.
 #[cfg(target_os = "linux")]
 pub fn shell(folder: &Path, script: &str) -> (i32, String, String) {
     let script = format!("lmroute() {{ \"$0\" \"$@\"; }}; {script}; exit $?");
@@ -218,7 +222,7 @@ pub fn shell(folder: &Path, script: &str) -> (i32, String, String) {
     )
 }
 
-/// `text` as editors on other systems save it.
+/// Returns `text` in the encodings and with the line ends that editors on other systems use.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");
     let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| {
@@ -235,8 +239,10 @@ pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-/// Writes a script. Another process does so: one that a test thread is just starting would hold the
-/// file open too.
+/// Writes an executable script.
+///
+/// A child process does the writing. If this process did, a child that another test forks could
+/// inherit the open file, and the system would then refuse to run the script.
 #[cfg(unix)]
 pub fn executable(path: &Path, script: &str) {
     let mut shell = assert_cmd::Command::new("sh");

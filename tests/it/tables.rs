@@ -1,4 +1,5 @@
-//! Tables of losses and of settings: what has one meaning is read, and what has two is refused.
+//! Tables of losses and of settings. An unambiguous table is read, and an ambiguous table is
+//! refused.
 
 use std::fs;
 
@@ -11,7 +12,7 @@ const TWO_COUPLERS: &str =
 nets = [{ name = 'n', source = 'w', sinks = [{ pin = 'e' }] }]\n";
 const DEVICE_AND_FIBRE: &str = "coupler,Device loss (dB),Fibre loss (dB)\na,0.4,3.1\nb,0.5,3.2\n";
 
-/// A problem that has nothing but the losses of the table.
+/// Reads the losses in `table` into an otherwise empty problem.
 fn calibrated(table: &str, column: Option<&str>) -> Result<Problem, String> {
     let folder = tempfile::tempdir().unwrap();
     let path = folder.path().join("t.csv");
@@ -294,7 +295,7 @@ fn settings_are_read_by_the_same_rules() {
     }
 }
 
-/// Where the light goes, which shows the settings of both couplers.
+/// The trace of the light from port `w`, as text. It depends on the settings of both couplers.
 fn light(state: &ChipState) -> String {
     let chip = crate::support::instance(TWO_COUPLERS);
     lmroute::chip::trace(&chip, state, lmroute::Pin::named("w"))

@@ -1,4 +1,4 @@
-//! Reading a chip back from its settings.
+//! Tracing light through a chip from its settings.
 
 use std::fs;
 
@@ -10,7 +10,8 @@ use rand_chacha::ChaCha8Rng;
 use crate::problems::suite;
 use crate::support::{below, damaged, encodings, instance, lmroute, random_chip, route};
 
-/// A ring of two waveguides on the coupler `c`, and a blind terminal on `d`.
+/// A chip with a ring of two waveguides through the couplers `c` and `d`. One terminal of `d` leads
+/// nowhere.
 const RING: &str = "coupler_pass = { delay_ps = 10, loss_db = 3.0103 }
     nets = []
     mesh.connections = { 'c,out1' = 'd,in0', 'd,out0' = 'c,in1' }

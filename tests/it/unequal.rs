@@ -26,7 +26,7 @@ fn fresh_starts_run_pieces_only_if_that_stage_is_on() {
     });
     let stage = |name| solution.stages.iter().find(|stage| stage.name == name);
     assert_eq!(stage("pieces"), None);
-    // A start costs it one push. Any search of its own would be that of `pieces`.
+    // `fresh-starts` is charged one push for each start. All its searching belongs to `pieces`.
     assert!(stage("fresh-starts").unwrap().pushes < 100, "{solution:?}");
 }
 

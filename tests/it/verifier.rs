@@ -5,7 +5,7 @@ use serde_json::{Value, json};
 
 use crate::support::{instance, lmroute, options, route};
 
-/// A net as its sinks' lengths and its paths; the pins are read off the paths.
+/// A net's name, the length of all its sinks, and its paths. The pins are the ends of the paths.
 type Planned<'a> = (&'a str, Option<u32>, &'a [&'a str]);
 
 fn judge(
@@ -38,7 +38,7 @@ fn judge(
 }
 
 const RING: &str = "0,0,0,ccw 0,0,1,ccw 0,0,2,ccw 0,0,3,ccw 0,0,4,ccw 0,0,5,ccw";
-/// Into cell 0,1, once round it, and on in the first cell.
+/// A path that leaves cell 0,0, goes once round cell 0,1, and then goes on in cell 0,0.
 const LOOP: &str =
     "0,0,0,ccw 0,1,3,cw 0,1,2,cw 0,1,1,cw 0,1,0,cw 0,1,5,cw 0,1,4,cw 0,0,1,ccw 0,0,2,ccw";
 
@@ -89,7 +89,7 @@ fn illegal_paths_are_refused() {
         alone(&[&format!("{RING} 0,0,0,ccw 0,1,3,cw")]),
         "used twice",
     );
-    // Once round cell 0,1 and back the way it came.
+    // This path goes once round cell 0,1, and then returns along a waveguide that it came by.
     let turned_back = "0,0,4,ccw 0,0,5,ccw 0,0,0,ccw 0,1,3,cw 0,1,2,cw 0,1,1,cw 0,1,0,cw 0,1,5,cw 1,0,2,ccw 0,0,5,cw 1,-1,2,ccw";
     refused(
         alone(&[turned_back]),

@@ -1,4 +1,4 @@
-//! On tiny chips, every claim against all routings.
+//! Checks the router's claims against a list of all routings, on tiny chips.
 
 use lmroute::{Conflict, Instance, Objective, Options, Router, Solution, Status, Tuning};
 use rand_chacha::ChaCha8Rng;
@@ -11,9 +11,10 @@ use super::oracle::Oracle;
 use super::{Findings, meander, on_random_cases};
 use crate::support::{below, is_satisfiable};
 
-/// No tiny problem comes near it.
+/// A limit on pushes that no tiny problem comes near.
 const PUSHES: u64 = 500_000_000;
-/// With stages off, a search may well go on to its limit.
+/// The limit on pushes when stages are off. It is low, because such a search often runs until it
+/// reaches the limit.
 const IMPAIRED_PUSHES: u64 = 300_000;
 
 pub(super) fn any_options(rng: &mut ChaCha8Rng) -> Options {
@@ -22,8 +23,8 @@ pub(super) fn any_options(rng: &mut ChaCha8Rng) -> Options {
     options
 }
 
-/// One stage is off, or a third of them.
-/// Half of the time a parameter is at an end of its range too.
+/// Options with one stage turned off, or about a third of the stages. Half of the time, a parameter
+/// is also set to one end of its range.
 fn impaired_options(rng: &mut ChaCha8Rng) -> Options {
     let mut options = any_options(rng);
     options.limits.pushes = IMPAIRED_PUSHES;
@@ -58,8 +59,8 @@ fn impaired_options(rng: &mut ChaCha8Rng) -> Options {
     options
 }
 
-/// On a tiny chip the other searches are quicker, so the counting bounds seldom get a turn beside
-/// them.
+/// Options that leave the proofs to the stage `room` or `flow`. On a tiny chip, other stages would
+/// nearly always answer first.
 fn counting_options(rng: &mut ChaCha8Rng) -> Options {
     let mut options = any_options(rng);
     options.limits.pushes = IMPAIRED_PUSHES / 10;
@@ -89,7 +90,8 @@ fn no_tuning_makes_a_claim_false() {
     });
 }
 
-/// Effort multiplies rounds and retries, and one that pushes nothing would never meet the limit.
+/// Effort multiplies the rounds and retries. At the greatest effort, a round that made no push
+/// would repeat almost for ever and never reach the limit on pushes.
 #[test]
 fn the_greatest_effort_ends_at_the_limit() {
     on_random_cases(200, &["the verdict"], |rng, findings| {
@@ -115,7 +117,8 @@ fn the_counting_bounds_hold_beside_every_feature() {
     });
 }
 
-/// Holds what is claimed of a problem against all its routings. `unknown` claims nothing.
+/// Routes a problem with `options`, and checks the answer's claims against all routings. The status
+/// `unknown` claims nothing.
 fn check_tuned(
     problem: &Value,
     instance: &Instance,
@@ -207,7 +210,7 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
     });
 }
 
-/// Returns the least wire and the least loss.
+/// Checks the solutions' bounds against all routings. Returns the true least wire and least loss.
 fn check_bounds(problem: &Value, solutions: &[&Solution], findings: &mut Findings) -> (u64, f64) {
     let mut least_wire = u64::MAX;
     let mut least_loss = f64::INFINITY;
@@ -239,7 +242,7 @@ fn check_least(
     findings: &mut Findings,
 ) {
     let (least_wire, least_loss) = least;
-    // Within a tolerance the nearest size is taken, and that need not be the cheapest.
+    // A device with a tolerance gets its nearest size, which need not be the cheapest size.
     if problem["devices"][0]["tolerance"].is_null() {
         let case = || format!("{problem} {least_wire} {least_loss} {}", optimal.to_json());
         if instance.problem().objective == Objective::Loss {
@@ -258,7 +261,8 @@ fn check_least(
     }
 }
 
-/// Among unequal waveguides, a 32nd of the tolerance is near enough.
+/// Checks that a device with a tolerance gets the nearest size that routes. On unequal waveguides,
+/// any size within a 32nd of the tolerance is accepted too.
 fn check_nearest(problem: &Value, solutions: &[&Solution], findings: &mut Findings) {
     let device = &problem["devices"][0];
     let (Some(delay_ps), Some(tolerance)) =

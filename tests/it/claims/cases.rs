@@ -1,4 +1,4 @@
-//! One small problem for each kind of false claim that there has been, with its right answer.
+//! Regression tests: a small problem for each kind of false claim that has been found.
 
 use lmroute::{ChipState, Instance, Router, Solution, Status, verify};
 
@@ -13,7 +13,7 @@ fn on_netlist(connections: &str, ports: &str, circuit: &str) -> Instance {
     ))
 }
 
-/// Routes round one net that is on the chip, on a path of one arc.
+/// Routes `instance` while keeping an earlier route of `net`, which consists of the single `arc`.
 fn keeping(instance: &Instance, net: &str, arc: &str, may_move: bool) -> Solution {
     let old =
         format!(r#"{{"status": "routed", "nets": [{{"name": "{net}", "paths": [["{arc}"]]}}]}}"#);
@@ -128,7 +128,7 @@ fn no_new_path_runs_through_a_kept_splitter() {
 
 #[test]
 fn a_path_keeps_its_length_when_a_relation_adds_and_subtracts_it() {
-    // No ring has length 8, and the next has 10.
+    // This chip has rings of lengths 6 and 10, and none in between.
     let instance = instance(&format!(
         "{SEVEN_CELLS}splitters = [{{ name = 's' }}]
          drains = false
@@ -220,7 +220,7 @@ fn a_bound_holds_for_every_size_within_the_tolerance() {
         ),
         "{summary}"
     );
-    // The lengths 11 and 13 are in this range too, but no ring has them.
+    // The tolerance also allows the lengths 11 and 13, but no ring has an odd length.
     let only = route(
         &instance(&ring("delay_ps = 120, tolerance = '10%'")),
         "meander",

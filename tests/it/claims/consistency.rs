@@ -1,5 +1,5 @@
-//! Checks that need no oracle, and so run on chips of real size: the router's answers against each
-//! other.
+//! Checks the router's answers against each other. This needs no brute force, so the chips can be
+//! of a realistic size.
 
 use lmroute::{Conflict, Instance, Options, Router, Solution, Status};
 use rand_chacha::ChaCha8Rng;
@@ -10,7 +10,8 @@ use super::edit::{spelt_out, tightened, with_only};
 use super::{Findings, checked, meander, on_random_cases, settings_alone};
 use crate::support::below;
 
-/// A problem that needs more stays `unknown`, which claims nothing.
+/// The limit on pushes for one run. A problem that needs more stays `unknown`, which claims
+/// nothing.
 const PUSHES: u64 = 500_000;
 
 #[test]
@@ -57,7 +58,8 @@ fn no_answer_contradicts_another() {
     });
 }
 
-/// `meander` at three seeds and efforts, one of them for the optimum, and a published strategy.
+/// Options for four runs: three of `meander`, with different seeds and efforts, and one of a
+/// published strategy. One run of `meander` asks for the optimum.
 fn varied_options(rng: &mut ChaCha8Rng) -> impl Iterator<Item = Options> + use<> {
     let mut options = [(); 4].map(|()| meander(below(rng, 100) as u64, PUSHES));
     options[1].effort = 0;

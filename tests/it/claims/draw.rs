@@ -1,5 +1,5 @@
-//! Random problems, as a user writes them. Nothing is planted, and every feature is drawn apart
-//! from the others.
+//! Random problems in JSON, as a user would write them. Each feature is drawn independently, and no
+//! routing is built in, so a problem may be infeasible.
 
 use lmroute::{Graph, Instance, Problem};
 use rand_chacha::ChaCha8Rng;
@@ -9,10 +9,10 @@ use super::checked;
 use super::edit::{PASS_PS, TERMINALS, measured};
 use crate::support::below;
 
-/// About the length of a short waveguide, on a chip with a fine unit.
+/// The rough length of a short waveguide, on a chip that counts lengths in a fine unit.
 const FINE: usize = 1000;
 
-/// How much a problem may hold.
+/// Rough upper limits on a random problem's splitters, nets and path lengths.
 #[derive(Clone, Copy)]
 pub struct Size {
     splitters: usize,
@@ -20,14 +20,14 @@ pub struct Size {
     length: usize,
 }
 
-/// The names that a problem may use, each waveguide once.
+/// A problem that is being drawn, with the couplers, ports and arcs that it has not used yet.
 struct Drawing<'a> {
     rng: &'a mut ChaCha8Rng,
     size: Size,
-    /// What the lengths of `size` are multiplied by.
+    /// The factor from the lengths in `size` to the chip's unit: 1 or `FINE`.
     unit: usize,
     couplers: Vec<String>,
-    /// Each port as a source and as a sink.
+    /// The unused ports, each with its name as a source and its name as a sink.
     ports: Vec<[String; 2]>,
     inner_arcs: Vec<String>,
     terminals: Vec<String>,
@@ -50,7 +50,8 @@ pub fn shuffled<T>(mut items: Vec<T>, rng: &mut ChaCha8Rng) -> Vec<T> {
     items
 }
 
-/// Most random problems are plainly impossible, so of those only one in `rarity` is taken.
+/// Draws problems until one may route. A problem that fails `may_route` is still taken one time in
+/// `rarity`, so that infeasible problems are tested too.
 pub fn often_routable(
     rng: &mut ChaCha8Rng,
     rarity: usize,
@@ -82,7 +83,8 @@ pub fn tiny(rng: &mut ChaCha8Rng) -> Value {
     problem
 }
 
-/// Two or three nets between named pins on up to eight couplers, which may be too many for the chip.
+/// A problem with two or three nets between named pins, on up to eight couplers. The nets often do
+/// not fit together.
 pub fn tiny_and_full(rng: &mut ChaCha8Rng) -> Value {
     let couplers = 4 + below(rng, 5);
     let size = Size {
@@ -103,7 +105,7 @@ pub fn tiny_and_full(rng: &mut ChaCha8Rng) -> Value {
     }
 }
 
-/// A problem on 6 to 72 couplers, of any lattice or none.
+/// A problem on a lattice or a randomly wired chip, with 6 to 72 couplers.
 pub fn real(rng: &mut ChaCha8Rng) -> Value {
     let mesh = match below(rng, 10) {
         0 => json!({"shape": "hexagon", "radius": 0}),
@@ -117,7 +119,7 @@ pub fn real(rng: &mut ChaCha8Rng) -> Value {
     unplanted(mesh, rng)
 }
 
-/// A problem on `mesh`, whose lengths must be whole numbers.
+/// A random problem on `mesh`. The mesh's waveguides must have whole numbers as their lengths.
 pub fn unplanted(mesh: Value, rng: &mut ChaCha8Rng) -> Value {
     problem(
         mesh,
@@ -141,8 +143,10 @@ fn unit_of(mesh: &Value) -> usize {
     }
 }
 
-/// Half of these chips join outputs to inputs only, which often gives them a parity. Half have
-/// unequal waveguides.
+/// A netlist of couplers that are joined at random.
+///
+/// Half of the netlists join only outputs to inputs, which often fixes the parity of their paths.
+/// Half have unequal waveguides.
 pub fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
     let end = |terminals: &'static [&str]| {
         (0..couplers).flat_map(move |coupler| {
@@ -285,7 +289,7 @@ impl<'a> Drawing<'a> {
         json!({"name": format!("s{number}"), "ratio": self.ratio(), "at": self.site()})
     }
 
-    /// A ring, an add-drop ring or an MZI, by a length or by a delay with a tolerance.
+    /// Draws a ring, an add-drop ring or an MZI. Its size is a length, or a delay with a tolerance.
     fn device(&mut self) -> Value {
         let mut device =
             json!({"name": "d", "input": self.outer_pin(true), "output": self.outer_pin(false)});
@@ -314,7 +318,7 @@ impl<'a> Drawing<'a> {
         device
     }
 
-    /// A port, an inner arc or `any`.
+    /// Draws a pin that is no splitter's terminal: a port, an inner arc or `any`.
     fn outer_pin(&mut self, is_source: bool) -> String {
         let named = match below(self.rng, 6) {
             0 => self.inner_arcs.pop(),
@@ -336,7 +340,8 @@ impl<'a> Drawing<'a> {
         terminal.unwrap_or_else(|| self.outer_pin(is_source))
     }
 
-    /// The lengths from `least` to `most` in the chip's unit. A fine one leaves room for error.
+    /// Converts the range from `least` to `most` to the chip's unit. In a fine unit, the range is
+    /// widened at random, since the waveguides differ slightly.
     fn range(&mut self, least: i64, most: i64) -> [i64; 2] {
         let unit = self.unit as i64;
         let room = [0, 2, 5, 20, 400][below(self.rng, 5)] * unit / FINE as i64;
@@ -353,8 +358,8 @@ impl<'a> Drawing<'a> {
         }
     }
 
-    /// A source that is its own sink: an inner arc, or a port either way. A netlist cannot name an
-    /// outward source.
+    /// Draws a net whose source is its own sink, on an inner arc or on a port. A port's outward arc
+    /// is used only on a lattice, since a netlist cannot name it as a source.
     fn net_of_one_arc(&mut self) -> Option<Value> {
         let arc = match below(self.rng, 3) {
             2 => self.inner_arcs.pop()?,
@@ -400,7 +405,8 @@ impl<'a> Drawing<'a> {
         nets.into()
     }
 
-    /// Sums of one to three paths. A path may stand in one twice, and on both sides.
+    /// Draws relations that add or subtract one to three paths. A path may occur twice in a
+    /// relation, even on both sides.
     fn relations(&mut self, nets: &Value) -> Value {
         let paths_of = |net: &Value| {
             let sinks = 0..net["sinks"].as_array().unwrap().len();

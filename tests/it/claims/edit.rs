@@ -4,7 +4,7 @@ use lmroute::{Graph, Solution};
 use serde_json::{Value, json};
 
 pub const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
-/// The delay of a pass in every drawn problem.
+/// The delay of one pass through a coupler in the random problems, in picoseconds.
 pub const PASS_PS: usize = 10;
 pub const NM_PER_UM: f64 = 1000.0;
 
@@ -27,7 +27,7 @@ pub fn push(list: &mut Value, item: Value) {
     list.as_array_mut().unwrap().push(item);
 }
 
-/// The same problem with its device written as splitters, nets and a relation.
+/// Returns `problem` with its device written out as splitters, nets and a relation.
 pub fn spelt_out(problem: &Value) -> Value {
     let mut problem = problem.clone();
     let Some(devices) = problem.as_object_mut().unwrap().remove("devices") else {
@@ -92,8 +92,8 @@ pub fn spelt_out(problem: &Value) -> Value {
     problem
 }
 
-/// The least and the greatest. If no whole length is within the tolerance, the least is the
-/// greater.
+/// The least and the greatest size that `device` allows. If no whole length is within its
+/// tolerance, the range is empty.
 fn allowed_sizes(device: &Value) -> [u64; 2] {
     let Some(delay_ps) = device["delay_ps"].as_u64() else {
         return [device["length"]
@@ -109,7 +109,8 @@ fn allowed_sizes(device: &Value) -> [u64; 2] {
     ]
 }
 
-/// The same chip as a layout, its lengths taken for nanometres and with a lead at each port.
+/// Turns the chip of `problem` into a layout. Its lengths are read as nanometres, and each port
+/// gets a waveguide whose length `lead` chooses.
 pub fn measured(problem: &Value, mut lead: impl FnMut() -> usize) -> Value {
     let mut problem = spelt_out(problem);
     let mesh = problem["mesh"].as_object_mut().unwrap();
@@ -141,8 +142,9 @@ fn set_target(spec: &mut Value, least: i64, most: i64) {
     spec["tolerance"] = format!("{} um", (most - least) as f64 / 2.0 / NM_PER_UM).into();
 }
 
-/// What is left of a problem that is spelt out if all other nets are deleted, with the relations
-/// that name them and the splitters that nothing is joined to any more.
+/// Returns `problem` with only the nets that `is_kept` accepts. Relations that name a deleted net
+/// are deleted too, and so are splitters that are left without a net. Devices must be spelt out
+/// already.
 pub fn with_only(problem: &Value, is_kept: impl Fn(&str) -> bool) -> Value {
     let mut left = problem.clone();
     left["nets"] = items(&problem["nets"])
@@ -175,8 +177,9 @@ pub fn with_only(problem: &Value, is_kept: impl Fn(&str) -> bool) -> Value {
     left
 }
 
-/// A problem that is spelt out, with each choice that `is_fixed` picks held to what `solution` has:
-/// a length, the value of a relation, a port or a site.
+/// Returns `problem` with some of its open choices fixed as `solution` made them: lengths, the
+/// values of relations, ports and splitters' sites. `is_fixed` is asked about each choice. Devices
+/// must be spelt out already.
 pub fn tightened(
     problem: &Value,
     graph: &Graph,
@@ -227,7 +230,7 @@ pub fn tightened(
         set_length(relation, length);
     };
     let relations = tight["relations"].as_array_mut().unwrap();
-    // A new relation between two paths brings the arithmetic on sums into play.
+    // An extra relation between two paths exercises the router's arithmetic on sums of lengths.
     if let [first, .., last] = items(&problem["nets"]) {
         let mut difference = json!({"add": [[first["name"], 0]], "subtract": [[last["name"], 0]]});
         hold(&mut difference);

@@ -1,4 +1,4 @@
-//! Running a check on many seeds, and reporting every kind of fault that it comes across.
+//! Runs a check on many seeds, and reports every kind of fault that it finds.
 
 use std::collections::BTreeMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -24,8 +24,8 @@ struct Failure {
     case: String,
 }
 
-/// Runs `check` on `cases` seeds, or as many as asked for, on all cores. Each of the `claims` must
-/// have been put to the test.
+/// Runs `check` on many seeds, on all cores. A full run has `full_cases` seeds. The test also fails
+/// if one of the `claims` was checked too seldom.
 pub fn on_random_cases(
     cases: u64,
     claims: &[&str],
@@ -63,7 +63,7 @@ pub fn on_random_cases(
         "false claims: {:?}",
         findings.failed.keys()
     );
-    // A shorter run only repeats a case, and need not meet every claim.
+    // A run that `LMROUTE_CASES` cuts short is for repeating a case, and need not meet every claim.
     for claim in claims.iter().filter(|_| count >= cases) {
         let checks = findings.checked.get(claim).copied().unwrap_or(0);
         assert!(checks >= 10, "too seldom tested: {claim}");
@@ -77,8 +77,8 @@ fn setting(name: &str) -> Option<u64> {
     })
 }
 
-/// The error names the panic by its message, less the numbers, so that panics of one kind are
-/// listed together.
+/// Runs `work`, and turns a panic into an error. The error is the panic's message without its
+/// numbers, so that panics of one kind are listed together.
 fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     catch_unwind(AssertUnwindSafe(work)).map_err(|panic| {
         let formatted = panic.downcast_ref::<String>().map(String::as_str);
@@ -88,7 +88,8 @@ fn caught<T>(work: impl FnOnce() -> T) -> Result<T, String> {
     })
 }
 
-/// Every routing that is reported must pass the verifier, and none may have been held back by it.
+/// Whether `solution` is free of illegal routings. A reported routing must pass the verifier, and
+/// an unrouted answer must not be due to a rejected routing or another failure.
 pub fn is_legal(instance: &Instance, solution: &Solution) -> bool {
     match &solution.reason {
         Some(_) => solution.failure.is_none(),
@@ -97,6 +98,8 @@ pub fn is_legal(instance: &Instance, solution: &Solution) -> bool {
 }
 
 impl Findings {
+    /// Counts a check of `claim`. If the claim does not hold, records a failure with the
+    /// description that `case` gives.
     pub fn check(&mut self, claim: &'static str, holds: bool, case: impl FnOnce() -> String) {
         *self.checked.entry(claim).or_default() += 1;
         if !holds {
@@ -104,7 +107,7 @@ impl Findings {
         }
     }
 
-    /// What `work` returns. If it panics, that is a finding.
+    /// Returns the result of `work`. If `work` panics, this records a failure and returns `None`.
     pub fn unless_it_panics<T>(
         &mut self,
         work: impl FnOnce() -> T,
@@ -114,7 +117,8 @@ impl Findings {
         caught(work).map_err(|fault| self.fail(fault, case())).ok()
     }
 
-    /// Counts one more of `kind` under `heading`, to show what a run has covered.
+    /// Counts a case of `kind` under `heading`. The counts are printed to show what a run has
+    /// covered.
     pub fn count(&mut self, heading: &'static str, kind: impl ToString) {
         *self.census.entry((heading, kind.to_string())).or_default() += 1;
     }

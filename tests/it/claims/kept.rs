@@ -1,4 +1,4 @@
-//! On tiny chips, every claim about kept routes against all routings.
+//! Checks the claims about kept routes against a list of all routings, on tiny chips.
 
 use lmroute::{ChipState, Solution, Status};
 use rand_chacha::ChaCha8Rng;
@@ -38,17 +38,18 @@ fn kept_nets_stay_or_move_as_all_routings_show() {
     });
 }
 
-/// What is on the chip.
+/// An earlier routing that is still set on the chip.
 pub(super) struct Earlier {
     pub(super) state: ChipState,
     pub(super) nets: Value,
-    /// Whether the problem has only gained nets since, so that all of these are legal.
+    /// Whether the earlier routes are all sure to be legal, because the problem has only gained
+    /// nets since.
     is_legal: bool,
 }
 
 impl Earlier {
-    /// A routing of some of the nets, perhaps from before the faults, the relations or the drains.
-    /// It is the router's, or else any one at all.
+    /// Draws a routing of some of the problem's nets, which may ignore its faults, relations or
+    /// drains. It comes from the router, or is picked at random from all routings.
     pub(super) fn draw(
         problem: &Value,
         rng: &mut ChaCha8Rng,
@@ -77,14 +78,14 @@ impl Earlier {
         })
     }
 
-    /// For each routing of `problem`, the nets that it moves.
+    /// Lists, for each routing of `problem`, the earlier nets that the routing moves.
     pub(super) fn moves_of_all_routings(&self, problem: &Value) -> Vec<Vec<&str>> {
         let mut moves = Vec::new();
         Oracle::new(problem).for_each(|routing| moves.push(self.moved_in(&routing.nets())));
         moves
     }
 
-    /// The names of the nets that have other paths in `nets`.
+    /// The names of the earlier nets whose paths are different in `nets`.
     fn moved_in(&self, nets: &Value) -> Vec<&str> {
         items(&self.nets)
             .iter()

@@ -1,5 +1,5 @@
-//! No false claim: verdicts, bounds, conflicts and kept routes, on random problems that cross every
-//! feature.
+//! Checks that the router makes no false claim about verdicts, bounds, conflicts or kept routes.
+//! The problems are random, and combine all features.
 //!
 //! `LMROUTE_CASES=100000 cargo test --release claims` is a long run, and `LMROUTE_SEED` picks other
 //! problems. To repeat one case, give its seed and `LMROUTE_CASES=1`.
@@ -20,14 +20,15 @@ use serde_json::Value;
 
 use self::findings::{Findings, on_random_cases};
 
-/// `None` if the problem is refused, as one is whose pins clash.
+/// Reads and checks `problem`. Returns `None` if it is refused, for example because its pins clash.
 fn checked(problem: &Value) -> Option<Instance> {
     Problem::from_json(&problem.to_string())
         .and_then(Instance::new)
         .ok()
 }
 
-/// `meander` with a limit that is the same on every machine.
+/// Options for `meander` with a limit on pushes but none on time, so that every machine gets the
+/// same answer.
 fn meander(seed: u64, pushes: u64) -> Options {
     let mut options = Options::default();
     options.seed = seed;

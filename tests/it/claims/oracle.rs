@@ -1,7 +1,7 @@
-//! Every legal routing of a problem on a tiny netlist, by trying all sites and all paths. It shares
-//! nothing with the library.
+//! Lists every legal routing of a problem on a tiny netlist, by trying all sites and all paths. It
+//! shares no code with the library.
 //!
-//! Terminal `4c + t` belongs to coupler `c`, with `t` counting as in `TERMINALS`.
+//! Terminals are numbered: terminal `4c + t` is `TERMINALS[t]` of coupler `c`.
 
 use std::ops::{ControlFlow, RangeInclusive};
 
@@ -12,7 +12,7 @@ use super::edit::{NM_PER_UM, TERMINALS, items, pins, spelt_out, text};
 #[derive(Clone, Copy, PartialEq)]
 enum Arc {
     Enters(usize),
-    /// By a terminal that is a port.
+    /// The arc that leaves the chip at this terminal, which is a port.
     Leaves(usize),
 }
 
@@ -20,7 +20,7 @@ enum Arc {
 enum Pin {
     Arc(Arc),
     Any,
-    /// Terminal `4s + t` of splitter `s`.
+    /// A splitter's terminal: the number `4s + t` stands for `TERMINALS[t]` of splitter `s`.
     Splitter(usize),
 }
 
@@ -41,21 +41,22 @@ struct Path {
 }
 
 struct Relation {
-    /// Each path with its sign.
+    /// The number of each path in the sum, with its sign.
     terms: Vec<(usize, i64)>,
     length: RangeInclusive<i64>,
 }
 
 pub struct Oracle {
+    /// The terminal that a waveguide joins each terminal to, if any.
     partners: Vec<Option<usize>>,
-    /// Of the waveguide at each terminal.
+    /// The length of the waveguide at each terminal.
     lengths: Vec<i64>,
-    /// For each terminal that is a port and not blind.
+    /// The name of the port at each terminal, if there is one.
     port_names: Vec<Option<String>>,
     couplers: Vec<Coupler>,
-    /// Of each coupler, in hundredths of a decibel.
+    /// The loss of each coupler, in hundredths of a decibel.
     losses: Vec<u64>,
-    /// For each splitter, the coupler that it must take.
+    /// The coupler that each splitter must take, if the problem names one.
     named_sites: Vec<Option<usize>>,
     net_names: Vec<String>,
     paths: Vec<Path>,
@@ -63,11 +64,11 @@ pub struct Oracle {
     has_drains: bool,
 }
 
-/// A routing, whole once it is handed out.
+/// A routing that is being built. It is complete whenever a visitor sees it.
 pub struct Routing<'a> {
     oracle: &'a Oracle,
     couplers: Vec<Coupler>,
-    /// For each terminal of each splitter, that of the chip.
+    /// The chip's terminal on which each terminal of each splitter lies.
     sites: Vec<usize>,
     paths: Vec<Vec<Arc>>,
     /// A bit for each terminal whose waveguide is taken.
@@ -248,6 +249,7 @@ impl Oracle {
         self.partners[terminal].map_or(Arc::Leaves(terminal), Arc::Enters)
     }
 
+    /// The bits of `Routing::used` that stand for an arc's waveguide.
     fn bits(&self, (Arc::Enters(at) | Arc::Leaves(at)): Arc) -> u64 {
         1 << at | self.partners[at].map_or(0, |other| 1 << other)
     }
@@ -259,7 +261,7 @@ impl Oracle {
 }
 
 impl Routing<'_> {
-    /// Puts the next splitter on each coupler, either way round and either way up at each end.
+    /// Tries the next splitter on each coupler, in all eight orientations.
     fn place(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
         let Some(&named) = self.oracle.named_sites.get(self.sites.len() / 4) else {
             return self.add_path(visit);
@@ -298,8 +300,8 @@ impl Routing<'_> {
         exits.into_iter().flatten()
     }
 
-    /// The first path of a net starts at its source. A later one parts from an earlier one, before
-    /// that one's sink.
+    /// Tries every way to route the next path. A net's first path starts at its source. A later
+    /// path branches off an earlier path, before that path's sink.
     fn add_path(&mut self, visit: Visit<'_>) -> ControlFlow<()> {
         let oracle = self.oracle;
         let Some(spec) = oracle.paths.get(self.paths.len()) else {
@@ -412,7 +414,7 @@ impl Routing<'_> {
         }
     }
 
-    /// What the last relation comes to. That of a device is the last.
+    /// The size of the problem's device, which is the value of the last relation.
     pub fn size(&self) -> i64 {
         let terms = &self.oracle.relations.last().unwrap().terms;
         let term = |&(path, sign): &(usize, i64)| sign * self.oracle.length(&self.paths[path]);
@@ -427,7 +429,7 @@ impl Routing<'_> {
             .sum()
     }
 
-    /// Over all paths, each with the splitter that it starts at.
+    /// The total loss of all paths. A path that starts at a splitter includes that splitter's loss.
     pub fn loss_db(&self) -> f64 {
         let mut loss = 0;
         for (spec, path) in self.oracle.paths.iter().zip(&self.paths) {
@@ -441,7 +443,7 @@ impl Routing<'_> {
         loss as f64 / 100.0
     }
 
-    /// The `nets` of a solution.
+    /// This routing as the JSON list `nets` of a solution.
     pub fn nets(&self) -> Value {
         let oracle = self.oracle;
         let name = |&arc: &Arc| match arc {

@@ -1,4 +1,4 @@
-//! A chip that is known only by its settings: nothing that may be in use is cut.
+//! Adding to a chip that is known only by its settings must cut no light that may be in use.
 
 use std::fs;
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
@@ -17,8 +17,8 @@ fn keeping_settings(instance: &Instance, old: &Solution, may_move: bool) -> Solu
         .unwrap()
 }
 
-/// Whether the nets of `old` keep every coupler that they pass or split at, and `net` has none of
-/// their waveguides.
+/// Whether the MZI of `old` still delivers the same light once the changes of `new` are applied,
+/// and the new `net` uses none of the MZI's waveguides.
 fn is_undisturbed(instance: &Instance, old: &Solution, new: &Solution, net: &str) -> bool {
     let graph = instance.graph();
     let waveguides = |solution: &Solution, is_wanted: &dyn Fn(&str) -> bool| -> Vec<_> {

@@ -1,4 +1,5 @@
-//! A chip that gets only the `changes` of each step passes the light that the last solution says.
+//! A chip that is sent only the `changes` of each solution must pass the light that the latest
+//! solution promises.
 
 use lmroute::chip::{Curve, Sweep, spectrum};
 use lmroute::{ChipState, Instance, PhaseSetting, Pin, Router, Solution, Status, verify};
@@ -15,7 +16,7 @@ use crate::support::{below, instance, route};
 
 /// A simulated chip. Each coupler and shifter keeps its setting until it is given another.
 struct Chip {
-    /// Only its `couplers` and `phases` count.
+    /// The chip's present settings. Only the fields `couplers` and `phases` are used.
     settings: Solution,
 }
 
@@ -35,7 +36,8 @@ impl Chip {
         }
     }
 
-    /// Compares the fields that get from each input of `solution` to each end, at five frequencies.
+    /// Checks the chip's light against that of `solution`, from each input to each end, at five
+    /// frequencies.
     fn check_light(&self, instance: &Instance, solution: &Solution) -> Result<(), String> {
         let graph = instance.graph();
         let sources = solution.nets.iter().map(|net| net.paths[0][0]);
@@ -66,7 +68,8 @@ fn agree(one: &Curve, other: &Curve) -> bool {
     (0..one.power.len()).all(|at| (field(one, at) - field(other, at)).norm() < 1e-5)
 }
 
-/// Few ports are used, so that a new route often takes the waveguides of a dropped one.
+/// A random port out of only a few, so that a new route often takes the waveguides of a dropped
+/// route.
 fn port(rng: &mut ChaCha8Rng) -> String {
     format!("P{}", below(rng, 14))
 }
@@ -85,7 +88,8 @@ fn add_something(problem: &mut Value, rng: &mut ChaCha8Rng) {
     }
 }
 
-/// Drops, moves or retunes a net or a device, if the problem has one of the kind that is drawn.
+/// Picks nets or devices at random, and drops, moves or retunes one of them. Does nothing if the
+/// problem has none of that kind.
 fn edit_something(problem: &mut Value, rng: &mut ChaCha8Rng) {
     let (key, input) = pick(rng, &[("nets", "source"), ("devices", "input")]);
     let items = list(problem, key);
@@ -125,7 +129,7 @@ fn first_step(rng: &mut ChaCha8Rng) -> (Value, Solution) {
     }
 }
 
-/// Tries changes to `problem` until one routes on the chip that `last` has set.
+/// Tries random changes to `problem` until one can be routed while keeping the solution `last`.
 fn next_step(problem: &mut Value, last: &Solution, rng: &mut ChaCha8Rng) -> (Instance, Solution) {
     loop {
         let mut changed = problem.clone();

@@ -14,7 +14,7 @@ use super::random::{
 };
 use crate::support::{below, in_repository, instance, options, route};
 
-/// Up to three splitters, each fed by earlier ones or from `any` port.
+/// Adds up to three splitters. Each is fed by an earlier splitter or from `any` port.
 fn add_schematic(problem: &mut Value, name: &str, rng: &mut ChaCha8Rng) {
     let mut ends = Vec::new();
     let mut spare_outputs = Vec::new();
@@ -39,7 +39,8 @@ fn add_schematic(problem: &mut Value, name: &str, rng: &mut ChaCha8Rng) {
     }
 }
 
-/// Up to three circuits that name no port, so that their settings can be read in many ways.
+/// Draws and routes up to three circuits. They name no port, so their settings can be read in many
+/// ways.
 fn routed_circuits(rng: &mut ChaCha8Rng) -> (Instance, Solution) {
     loop {
         let mut problem = empty_problem(rng, 2);
@@ -82,7 +83,7 @@ fn random_circuits_stay_as_their_solution_and_their_table_set_them() {
     });
 }
 
-/// The problem and the table of this name in `tests/data/keeping`.
+/// The problem `NAME.json` and the settings `NAME.csv` from `tests/data/keeping`.
 fn stored(name: &str) -> (Instance, ChipState) {
     let path = |ending| in_repository(&format!("tests/data/keeping/{name}.{ending}"));
     let instance = read_problems(path("json")).unwrap()[0].instance().unwrap();

@@ -1,4 +1,4 @@
-//! Random circuits, and the forms in which their settings come back.
+//! Random circuits, and the file formats in which their settings are read back.
 
 use std::fs;
 
@@ -10,8 +10,8 @@ use serde_json::{Value, json};
 
 use crate::support::{below, options};
 
-/// Runs `check` on `cases` seeds, and fails if it finds a fault for any of them. `LMROUTE_CASES`
-/// asks for another number of seeds, and `LMROUTE_SEED` for another first one.
+/// Runs `check` on many seeds, and fails if any seed gives a fault. A full run has `full_cases`
+/// seeds.
 pub(super) fn on_seeds(cases: u64, mut check: impl FnMut(&mut ChaCha8Rng) -> Result<(), String>) {
     let setting = |name| std::env::var(name).ok().map(|it| it.parse().expect(name));
     let first = setting("LMROUTE_SEED").unwrap_or(0);
@@ -31,12 +31,12 @@ pub(super) fn pick<T: Copy>(rng: &mut ChaCha8Rng, choices: &[T]) -> T {
     choices[below(rng, choices.len())]
 }
 
-/// From -3 to 3 radians.
+/// A random phase from -3 to 3 radians.
 pub(super) fn phase(rng: &mut ChaCha8Rng) -> f64 {
     below(rng, 6_000_000) as f64 / 1e6 - 3.0
 }
 
-/// A hexagon with either kind of shifter, and nothing on it.
+/// A problem without nets on a hexagon, with a random kind of phase shifter.
 pub(super) fn empty_problem(rng: &mut ChaCha8Rng, radius: usize) -> Value {
     json!({
         "mesh": {"shape": "hexagon", "radius": radius},
@@ -62,7 +62,7 @@ pub(super) fn device(rng: &mut ChaCha8Rng, name: &str, input: &str) -> Value {
     device
 }
 
-/// A net with one sink. Half of them state a phase.
+/// A net with one sink. Half of the time it asks for a phase.
 pub(super) fn net(rng: &mut ChaCha8Rng, name: &str, source: &str, sink: &str) -> Value {
     let mut net = json!({"name": name, "source": source, "sinks": [{"pin": sink}]});
     if below(rng, 2) == 0 {
@@ -71,13 +71,13 @@ pub(super) fn net(rng: &mut ChaCha8Rng, name: &str, source: &str, sink: &str) ->
     net
 }
 
-/// `None` if the problem is refused, as one is whose pins clash.
+/// Reads and checks `problem`. Returns `None` if it is refused, for example because its pins clash.
 pub(super) fn checked(problem: &Value) -> Option<Instance> {
     let problem = Problem::from_json(&problem.to_string());
     problem.and_then(Instance::new).ok()
 }
 
-/// A search that soon gives up on a circuit that does not fit.
+/// Options with a low limit on pushes, so that a circuit that does not fit is soon given up.
 pub(super) fn impatient(rng: &mut ChaCha8Rng) -> Options {
     let mut options = options("meander");
     options.seed = below(rng, 100) as u64;

@@ -1,4 +1,4 @@
-//! Nets and devices that are named to stay never move.
+//! Nets and devices that `--stay` names never move.
 
 use std::fs;
 
@@ -7,7 +7,7 @@ use lmroute::{ChipState, Instance, Options, Router, Solution, Status, verify};
 use super::{fewest_moves, settings_alone};
 use crate::support::{in_repository, instance, lmroute, options, route};
 
-/// Lets all nets move but the `staying` ones.
+/// Options that let every net move, except the `staying` nets.
 fn options_with(staying: &[&str]) -> Options {
     let mut options = options("meander");
     options.may_move = true;
@@ -20,8 +20,8 @@ fn moving_all_but(staying: &[&str], instance: &Instance, state: &ChipState) -> S
     solution.unwrap()
 }
 
-/// Names each net of `old` in turn, and compares the answer with brute force over the `choices` of
-/// `fewest_moves`.
+/// Makes each net of `old` stay in turn, and checks the answer by brute force. `choices` lists each
+/// net's possible paths, in the form that `fewest_moves` takes.
 pub(super) fn check_against_all_paths(
     instance: &Instance,
     old: &Solution,

@@ -1,4 +1,4 @@
-//! What is refused for being unknown, and the lines that cure it.
+//! Unknown components are refused, and a declaration makes them acceptable.
 
 use std::fs;
 
@@ -11,7 +11,8 @@ use crate::support::lmroute;
 
 const UNIT: &str = "mzi2x2_2x2_phase_shifter";
 
-/// The part `x` behind a unit, entered at its first port. The others are ports of the chip.
+/// A netlist in which a tunable unit feeds the first of the `ports` of the part `x`. The part's
+/// other ports are ports of the chip.
 fn behind_a_unit(part: Value, ports: &[&str]) -> Value {
     let mut netlist = json!({
         "instances": {"a": UNIT, "x": part},

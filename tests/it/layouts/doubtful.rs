@@ -1,4 +1,4 @@
-//! Layouts that are not what they seem. The files in `doubtful/` were drawn with gdsfactory 9.45.
+//! Layouts that are easy to misread. The files in `doubtful/` were drawn with gdsfactory 9.45.
 
 use serde_json::{Value, json};
 
@@ -7,7 +7,7 @@ use crate::support::lmroute;
 
 const UNIT: &str = "mzi2x2_2x2_phase_shifter";
 
-/// The exit status, and all that the command prints.
+/// Runs lmroute in `doubtful/`, and returns its exit status and all that it prints.
 fn run(args: &str, input: &str) -> (i32, String) {
     let (status, output, errors) = lmroute(&folder().join("doubtful"), args, input);
     (status, output + &errors)
@@ -22,8 +22,8 @@ fn warnings(netlist: &Value) -> Vec<String> {
     warnings.map(String::from).collect()
 }
 
-/// The layout with a unit of two MMIs, whose ports are renamed. `names` are those at the upper left,
-/// lower left, upper right and lower right.
+/// A layout whose tunable unit is a cell of two MMIs. `names` gives the unit's ports their names,
+/// in the order upper left, lower left, upper right, lower right.
 fn own_unit(names: [&str; 4]) -> Value {
     let corners = ["upper_left", "lower_left", "upper_right", "lower_right"];
     let mut cells = stored_json("doubtful/own-order.json");
@@ -38,7 +38,7 @@ fn own_unit(names: [&str; 4]) -> Value {
     cells
 }
 
-/// The state of the unit that leads light from the upper left to the upper right.
+/// The state in which the unit leads light from the upper left to the upper right.
 fn state_along_the_top(netlist: &Value) -> String {
     let routing = Routing::between(&read(netlist).unwrap(), "upper_left", "upper_right");
     routing.unwrap().setting()

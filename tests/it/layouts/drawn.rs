@@ -1,4 +1,4 @@
-//! The layouts of `tests/data/layouts/make.py`, against what SAX found under every setting.
+//! Checks the layouts of `tests/data/layouts/make.py` against SAX's results for every setting.
 
 use std::collections::BTreeSet;
 
@@ -11,7 +11,8 @@ fn drawn(name: &str) -> Mesh {
     Mesh::netlist(Netlist::read(folder().join(format!("drawn/{name}.json"))).unwrap())
 }
 
-/// Every route works whatever the units beside it are set to, and no other pair is ever joined.
+/// Checks each pair of ports against SAX. A route must carry light however the other units are set.
+/// A pair without a route must be dark under every setting.
 fn check_against_sax(name: &str) {
     let mesh = drawn(name);
     let light = stored_json(&format!("drawn/{name}.light.json"));

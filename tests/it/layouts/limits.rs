@@ -8,7 +8,7 @@ fn cell(instances: Value) -> Value {
     json!({"instances": instances, "ports": {}})
 }
 
-/// Cells within each other, each with `copies` of the next.
+/// Cells that are nested `depth` levels deep. Each cell holds `copies` instances of the next.
 fn nest(depth: usize, copies: usize) -> Value {
     let mut cells = json!({format!("level{depth}"): cell(json!({"u": "tunable_coupler"}))});
     for level in 0..depth {

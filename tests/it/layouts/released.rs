@@ -1,10 +1,10 @@
-//! Netlists of nothing but couplers need no declarations, and keep their names.
+//! A netlist that has only couplers needs no declarations, and its couplers keep their names.
 
 use serde_json::{Value, json};
 
 use super::{Routing, assert_refused, read, units, with};
 
-/// Two parts in a row, which use all their terminals.
+/// A netlist of two parts in a row, in which every terminal is used.
 fn pair(a: Value, b: Value) -> Value {
     json!({
         "instances": {"a": a, "b": b},

@@ -1,4 +1,4 @@
-//! A small layout for each thing that gdsfactory writes beside the units.
+//! A small layout for each kind of component that gdsfactory puts around the tunable units.
 
 use lmroute::{Instance, Mesh};
 use serde_json::json;

@@ -1,4 +1,4 @@
-//! Delays and targets on layouts, with their waveguides.
+//! On a layout, delays and targets include the lengths of the waveguides.
 
 use lmroute::chip::trace;
 use lmroute::{Instance, Pin, Problem, Solution, Status, Unit, verify};
@@ -15,7 +15,7 @@ fn on(mesh: Value, more: Value) -> Result<Instance, String> {
     instance.map_err(|error| error.to_string())
 }
 
-/// The ways from `in1` to `out1` on the rectangle of four modes, with `target` at the sink.
+/// Routes a net from `in1` to `out1` on the Clements mesh of four modes, with `target` at the sink.
 fn line(target: Value) -> Result<Solution, String> {
     let net =
         json!({"name": "n", "source": "in1", "sinks": [with(&json!({"pin": "out1"}), target)]});

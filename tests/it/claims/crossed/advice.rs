@@ -1,4 +1,5 @@
-//! Lists of lengths and ways out, against the routings and refutations of other runs.
+//! Checks the router's advice against other runs: its lists of possible lengths, and its ways out
+//! of an infeasible problem.
 
 use lmroute::{Router, Solution, Unit};
 use rand_chacha::ChaCha8Rng;
@@ -68,7 +69,7 @@ pub fn check_device_lengths(
             .iter()
             .find(|it| it["name"] == lengths.device);
         let sizes = sizes_of(device.unwrap(), known, case.gauge);
-        // A listed size stands for all of a device's rings or steps at once.
+        // A listed size applies to all of a device's rings or steps, so they must be equal.
         if length >= 0
             && sizes
                 .iter()
@@ -87,7 +88,8 @@ fn listed_as(length: u32, resolution: u32) -> u32 {
     (length + resolution / 2) / resolution * resolution
 }
 
-/// A way out that leaves out nets, or gives a lone connection another length, must not be refuted.
+/// Follows each piece of advice that drops nets or gives a single connection another length. The
+/// changed problem must not be refuted.
 pub fn check_ways_out(
     case: &Case,
     refuted: &Answer,

@@ -1,4 +1,5 @@
-//! Several answers to one problem, against each other and against the walks that it was planted on.
+//! Checks several answers to one problem against each other, and against the routing that the
+//! problem was built from.
 
 use lmroute::{RoutedNet, Solution, Unit};
 use rand_chacha::ChaCha8Rng;
@@ -59,7 +60,7 @@ fn check_case(case: &Case, planted: &[RoutedNet], rng: &mut ChaCha8Rng, findings
     }
     if let Some(refuted) = answers.iter().find(|it| it.is_refuted()) {
         check_conflict(case, refuted, rng, findings);
-        // Ways out take the work of many runs.
+        // Finding ways out costs as much as many runs, so only some cases check them.
         if one_in(rng, 8) {
             check_ways_out(case, refuted, rng, findings);
         }
@@ -76,7 +77,8 @@ fn check_case(case: &Case, planted: &[RoutedNet], rng: &mut ChaCha8Rng, findings
     }
 }
 
-/// The answer of `meander`, of a published strategy, and of `meander` run in one other way.
+/// Routes `case` three times: with `meander`, with a published strategy, and with `meander` under
+/// other options.
 fn varied_answers(case: &Case, rng: &mut ChaCha8Rng, findings: &mut Findings) -> Vec<Answer> {
     let Some(first) = case.route(Run::varied(rng), findings) else {
         return Vec::new();
@@ -93,7 +95,8 @@ fn varied_answers(case: &Case, rng: &mut ChaCha8Rng, findings: &mut Findings) ->
         .collect()
 }
 
-/// The routings and bounds of either objective hold for the other too.
+/// Routes `case` for wire if it asks for loss, and the other way round. A bound from either run
+/// must hold for the routings of both.
 fn for_the_other_objective(
     case: &Case,
     rng: &mut ChaCha8Rng,
@@ -111,7 +114,8 @@ fn for_the_other_objective(
     Case::new(problem, case.gauge)?.route(Run::meander(rng), findings)
 }
 
-/// Routes the nets of the conflict alone. A device stays whole if one of its nets is among them.
+/// Checks that the nets of the conflict do not route on their own. A device is kept whole if one of
+/// its nets is in the conflict.
 fn check_conflict(case: &Case, refuted: &Answer, rng: &mut ChaCha8Rng, findings: &mut Findings) {
     let Some(conflict) = &refuted.solution.conflict else {
         return;
@@ -150,7 +154,8 @@ fn check_own_settings(
     });
 }
 
-/// Routes some of the parts, and then adds the others to them.
+/// Routes some of the problem's nets and devices, and then adds the rest while keeping those
+/// routes.
 fn check_addition(case: &Case, known: &Solution, rng: &mut ChaCha8Rng, findings: &mut Findings) {
     let some = Vec::from_iter(parts(&case.problem).filter(|_| one_in(rng, 2)));
     let before = Case::new(
@@ -166,12 +171,14 @@ fn check_addition(case: &Case, known: &Solution, rng: &mut ChaCha8Rng, findings:
     }
 }
 
-/// Asks for just the lengths, ports and sites that the `known` routing has.
+/// Fixes some lengths, ports and sites as the `known` routing has them, and checks the new answer
+/// against that routing.
 fn check_tightened(case: &Case, known: &Solution, rng: &mut ChaCha8Rng, findings: &mut Findings) {
     let nets = items(&case.problem["nets"]);
     let sinks = nets.iter().flat_map(|net| items(&net["sinks"]));
     let mut specs = sinks.chain(items(&case.problem["relations"]));
-    // A tightened problem asks by plain lengths, or on a measured chip by micrometres.
+    // `tightened` writes plain lengths, or micrometres on a measured chip. The rest of the problem
+    // must use the same unit.
     let asks_alike = match case.gauge.is_measured {
         true => known.unit == Some(Unit::LengthUm(0.001)),
         false => specs.all(|spec| target_of(spec).is_none()),
@@ -208,7 +215,8 @@ fn take_census(case: &Case, answers: &[Answer], routings: &[Solution], findings:
     }
 }
 
-/// The range of so many numbers that `count` lies in, padded so that ranges sort by size.
+/// Names the range of `width` numbers that holds `count`. The name is padded so that ranges sort by
+/// size.
 fn band(count: usize, width: usize) -> String {
     let least = count / width * width;
     format!("{least:3} to {}", least + width - 1)

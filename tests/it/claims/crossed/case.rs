@@ -16,14 +16,14 @@ pub struct Case<'a> {
     pub gauge: &'a Gauge,
 }
 
-/// A solution, and how it was asked for.
+/// A solution, with the run that produced it.
 pub struct Answer {
     pub run: Run,
     pub solution: Solution,
 }
 
 impl<'a> Case<'a> {
-    /// `None` if the problem is refused.
+    /// Reads and checks `problem`. Returns `None` if it is refused.
     pub fn new(problem: Value, gauge: &'a Gauge) -> Option<Self> {
         let instance = checked(&problem)?;
         Some(Self {
@@ -33,7 +33,8 @@ impl<'a> Case<'a> {
         })
     }
 
-    /// Routes the problem and checks the answer. `None` if the router panics or refuses.
+    /// Routes the problem and checks the answer. Returns `None` if the router panics or refuses the
+    /// input.
     pub fn route(&self, run: Run, findings: &mut Findings) -> Option<Answer> {
         let shown = || format!("{}\n{run}", self.problem);
         let mut router = Router::new(run.options.clone());
@@ -53,13 +54,14 @@ impl<'a> Case<'a> {
         Some(answer)
     }
 
-    /// The problem, and then the flags and the solution of each answer, a line each.
+    /// Describes a failure: the problem, and then the flags and the solution of each answer, each
+    /// on its own line.
     pub fn with(&self, answers: &[&Answer]) -> String {
         let lines = |it: &&Answer| format!("\n{}\n{}", it.run, repeatable(&it.solution).to_json());
         self.problem.to_string() + &String::from_iter(answers.iter().map(lines))
     }
 
-    /// What `answer` claims of all routings must hold for this `routing`.
+    /// Checks that `routing` contradicts neither the verdict nor the bounds of `answer`.
     pub fn check_against(&self, answer: &Answer, routing: &Solution, findings: &mut Findings) {
         let shown = || {
             format!(

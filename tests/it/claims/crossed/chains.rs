@@ -1,4 +1,5 @@
-//! Chains of changes to a running chip, each routed with the solution before it kept.
+//! Chains of changes to a running chip. Each step is routed while keeping the solution of the step
+//! before.
 
 use std::collections::BTreeSet;
 
@@ -19,9 +20,9 @@ use crate::claims::edit::{items, push};
 use crate::claims::{Findings, on_random_cases};
 use crate::support::below;
 
-/// The steps of a chain after its first routing.
+/// The number of steps in a chain, after its first routing.
 const STEPS: usize = 5;
-/// A step that does not route leaves the chip as it was, and another is drawn in its place.
+/// The most steps that one chain tries. A step that does not route leaves the chip as it was.
 const ATTEMPTS: usize = 20;
 
 #[test]
@@ -46,7 +47,7 @@ fn a_chip_follows_a_chain_of_changes() {
             let wanted = Vec::from_iter(staying.chain(newcomer));
             let case = Case::new(with_parts(&stock, |it| wanted.contains(&it)), &gauge);
             if case.and_then(|it| chain.step(&it, rng, findings)).is_none() {
-                // The new part is the likeliest cause, and would mostly fail again.
+                // The new part most likely caused the failure, and would usually fail again.
                 stock = with_parts(&stock, |part| Some(part) != newcomer);
             }
             if chain.steps == STEPS {
@@ -57,8 +58,8 @@ fn a_chip_follows_a_chain_of_changes() {
     });
 }
 
-/// All the parts that come and go in one chain. Their pins are ports and their spare light is
-/// drained, so that no light reaches a coupler which a solution leaves unset.
+/// A problem with all the nets and devices that one chain adds and removes. Their pins are ports
+/// and their spare light is drained, so no light reaches a coupler that a solution leaves unset.
 fn stock_of_parts(chip: &Value, gauge: &Gauge, rng: &mut ChaCha8Rng) -> Value {
     let [nets, splitters] = [2 + below(rng, 3), below(rng, 3)];
     let has_relation = one_in(rng, 6);
@@ -74,7 +75,7 @@ fn stock_of_parts(chip: &Value, gauge: &Gauge, rng: &mut ChaCha8Rng) -> Value {
     circuit.problem
 }
 
-/// Gives some of the parts that ask for a phase another one, which is often 0.
+/// Changes about half of the phases that nets and devices ask for. The new phase is often 0.
 fn retune(problem: &mut Value, rng: &mut ChaCha8Rng) {
     for key in ["nets", "devices"] {
         let specs = problem[key].as_array_mut().unwrap().iter_mut();
@@ -113,7 +114,8 @@ impl Chain {
         nets.any(|net| part_of(&net.name) == part)
     }
 
-    /// A part that comes back tends to take its old way, and so meets what it has left there.
+    /// Picks an idle part to add, and prefers a part that was on the chip before. Such a part tends
+    /// to take its old route, and so meets the settings that it left behind.
     fn newcomer<'a>(&self, idle: &[&'a str], rng: &mut ChaCha8Rng) -> Option<&'a str> {
         let is_back = |part: &&str| self.former_parts.contains(*part);
         let returning = Vec::from_iter(idle.iter().copied().filter(is_back));
@@ -125,7 +127,8 @@ impl Chain {
         (!choices.is_empty()).then(|| one_of(rng, choices))
     }
 
-    /// Routes `case` and tells the chip. `None` if it does not route.
+    /// Routes `case`, and applies the changes to the simulated chip. Returns `None` if the case
+    /// does not route.
     fn step(&mut self, case: &Case, rng: &mut ChaCha8Rng, findings: &mut Findings) -> Option<()> {
         let mut run = Run::varied(rng);
         if let Some(last) = &self.last {
@@ -154,7 +157,8 @@ impl Chain {
     }
 }
 
-/// Holds some answers against the same run with one option changed, or against an empty chip.
+/// Sometimes checks `answer` against another run: either a run with one option changed, or a run
+/// that keeps nothing.
 fn cross_check(case: &Case, answer: &Answer, rng: &mut ChaCha8Rng, findings: &mut Findings) {
     let other = if answer.is_refuted() || one_in(rng, 8) {
         case.route(Run::meander(rng), findings)

@@ -1,4 +1,4 @@
-//! Random chips of up to some 200 couplers, with their lengths, losses and faults.
+//! Random chips of up to about 200 couplers, with their lengths, losses and faults.
 
 use lmroute::{Graph, Problem};
 use rand_chacha::ChaCha8Rng;
@@ -14,9 +14,10 @@ pub enum Waveguides {
     Equal,
     SmallWhole,
     ShortAndVeryLong,
-    /// In micrometres, as on a lattice that was measured.
+    /// Lengths in micrometres that differ slightly, as on a measured lattice.
     NearlyEqual,
-    /// In micrometres, as on a layout that is drawn from a few kinds of link.
+    /// A few different lengths in micrometres, as on a layout that is drawn from a few kinds of
+    /// link.
     FewLengths,
 }
 
@@ -51,12 +52,12 @@ impl Waveguides {
     }
 }
 
-/// The size of a chip, as the radius of a hexagon that has about as many couplers.
+/// Draws the size of a chip, given as the radius of a hexagon with about as many couplers.
 pub fn any_scale(rng: &mut ChaCha8Rng) -> usize {
     one_of(rng, &[1, 1, 2, 2, 2, 3, 4])
 }
 
-/// A problem that has no nets yet.
+/// Draws a chip, as a problem that has no nets yet.
 pub fn chip(waveguides: Waveguides, scale: usize, rng: &mut ChaCha8Rng) -> Value {
     let mut mesh = wiring(scale, rng);
     if waveguides != Waveguides::Equal || one_in(rng, 4) {
@@ -84,7 +85,7 @@ pub fn fault(coupler: &str, rng: &mut ChaCha8Rng) -> Value {
     json!({"coupler": coupler, "state": one_of(rng, &["bar", "cross", "dead"])})
 }
 
-/// A lattice, a feed-forward mesh, or couplers that are joined at random.
+/// Draws a mesh: a lattice, a feed-forward mesh, or couplers that are joined at random.
 pub fn wiring(scale: usize, rng: &mut ChaCha8Rng) -> Value {
     match below(rng, 10) {
         0..=4 => json!({"shape": "hexagon", "radius": scale}),
@@ -117,7 +118,8 @@ fn as_netlist(mesh: &Value) -> Value {
     json!({"shape": "netlist", "connections": netlist["connections"], "ports": netlist["ports"]})
 }
 
-/// Replaces any lengths that `mesh` has. Half of the measured chips have leads at their ports.
+/// Gives `mesh` new random lengths. On half of the chips that are measured in micrometres, the
+/// ports get lengths too.
 fn add_lengths(mesh: &mut Value, waveguides: Waveguides, rng: &mut ChaCha8Rng) {
     mesh.as_object_mut().unwrap().remove("lengths");
     let key = match waveguides {

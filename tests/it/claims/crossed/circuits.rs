@@ -1,4 +1,5 @@
-//! Random circuits for a chip: nets that are planted on walks, relations, splitters and devices.
+//! Random circuits for a chip: nets, relations, splitters and devices. Most nets are planted, which
+//! means that their pins and lengths are taken from a random legal path.
 
 use lmroute::{ArcId, RoutedNet};
 use rand_chacha::ChaCha8Rng;
@@ -24,13 +25,14 @@ pub const WITH_SEVERAL_SIZES: &[&str] = &[
 /// A problem as it is being drawn.
 pub struct Circuit<'a> {
     pub problem: Value,
-    /// The walks that the nets were planted on.
+    /// The random paths from which the nets' pins and lengths were taken.
     pub planted: Vec<RoutedNet>,
     /// Whether a net may start or end between two couplers.
     pub may_have_inner_pins: bool,
-    /// Whether the lengths that are asked for may be other than those of the walks.
+    /// Whether the requested lengths may differ from those of the planted paths.
     pub is_shaken: bool,
-    /// The key that all lengths are asked by, since a measured chip allows no mixture.
+    /// The key under which all lengths are requested, such as `delay_ps`. A measured chip allows
+    /// only one such key in a problem.
     key: &'static str,
     gauge: &'a Gauge,
     walker: Walker<'a>,
@@ -55,7 +57,7 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// Up to so many nets, which together take a good share of the chip.
+    /// Adds up to `count` nets, which together take a good share of the chip.
     pub fn add_long_nets(&mut self, count: usize) {
         let room = self.gauge.graph.arc_count() / 3 / count;
         for _ in 0..count {
@@ -93,7 +95,7 @@ impl<'a> Circuit<'a> {
         sink
     }
 
-    /// The name of `arc`, or for some ports `any`.
+    /// The pin for `arc`: its name, or sometimes `any` if it is a port.
     fn pin(&mut self, arc: ArcId) -> String {
         let graph = &self.gauge.graph;
         if graph.is_port(arc) && one_in(self.rng, 12) {
@@ -102,7 +104,7 @@ impl<'a> Circuit<'a> {
         graph.name(arc).to_string()
     }
 
-    /// A sum or a difference of two planted paths.
+    /// Adds a relation on the sum or the difference of two planted paths.
     pub fn add_relation(&mut self) {
         if self.planted.is_empty() {
             return;
@@ -124,7 +126,8 @@ impl<'a> Circuit<'a> {
         push(&mut self.problem["relations"], relation);
     }
 
-    /// Gives a sink or a relation a length or a target that `extent` meets, unless it is shaken.
+    /// Gives the sink or relation `spec` a length or a target. `extent` meets that request, unless
+    /// `is_shaken` is set.
     fn ask_for(&mut self, extent: Extent, may_be_negative: bool, spec: &mut Value) {
         let mut value = extent.under(self.key);
         if self.is_shaken && one_in(self.rng, 2) {
@@ -143,7 +146,7 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// What so many waveguides of the chip may come to.
+    /// The total length of `waveguides` random waveguides of the chip, in the unit of `self.key`.
     fn about(&mut self, waveguides: usize) -> f64 {
         let graph = &self.gauge.graph;
         let inner = Vec::from_iter(graph.arcs().filter(|&arc| !graph.is_port(arc)));
@@ -151,7 +154,8 @@ impl<'a> Circuit<'a> {
         self.gauge.extent(&some).under(self.key)
     }
 
-    /// A splitter with nets to ports. Half of the time, one more net leads back to the splitter.
+    /// Adds a splitter with nets to ports. Half of the time, one more net leads back to the
+    /// splitter.
     pub fn add_splitter(&mut self) {
         let name = format!("s{}", items(&self.problem["splitters"]).len());
         let splitter = json!({"name": name, "ratio": one_of(self.rng, &[0.3, 0.5])});
@@ -179,7 +183,8 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// A device of one of the `kinds`, by a plain size or by a target.
+    /// Adds a device of one of the `kinds`. Its size is a plain length or a target in physical
+    /// units.
     pub fn add_device(&mut self, kinds: &[&str]) {
         let kind = one_of(self.rng, kinds);
         let name = format!("d{}", items(&self.problem["devices"]).len());
@@ -244,7 +249,7 @@ impl<'a> Circuit<'a> {
         self.free_port(ArcId::opposite)
     }
 
-    /// `any`, or less often a port that is still free.
+    /// Draws a pin: `any`, or less often a port that is still free.
     fn free_port(&mut self, direct: fn(ArcId) -> ArcId) -> String {
         let port = one_in(self.rng, 4).then(|| self.walker.take_port(self.rng));
         let name = |port| self.gauge.graph.name(direct(port)).to_string();

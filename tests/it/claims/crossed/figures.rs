@@ -1,4 +1,4 @@
-//! Each figure of an answer, against what its paths come to.
+//! Recomputes each figure of an answer from the answer's paths, and compares the two.
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::Add;
@@ -70,7 +70,8 @@ pub fn check_partial(case: &Case, answer: &Answer, partial: &Partial, findings: 
     });
 }
 
-/// Each net is in one of the lists, the kept ones are where they were, and none moves unless it may.
+/// Checks the answer's lists of kept, moved and routed nets. Each net must be in exactly one list,
+/// a kept net must have its old paths, and no net may move without `may_move`.
 pub fn check_changes(case: &Case, answer: &Answer, findings: &mut Findings) {
     let (Some(kept), Some(changes)) = (&answer.run.kept, &answer.solution.changes) else {
         return;
@@ -87,7 +88,8 @@ pub fn check_changes(case: &Case, answer: &Answer, findings: &mut Findings) {
     findings.check("the lists of changes", holds, || case.with(&[answer]));
 }
 
-/// The claims that hold for the nets of a whole routing and of a partial one.
+/// Checks the paths, the wire length and the sinks' lengths of `nets`, which may be a partial
+/// routing.
 fn check_nets(
     case: &Case,
     answer: &Answer,
@@ -135,7 +137,7 @@ fn are_legal(case: &Case, nets: &[RoutedNet]) -> bool {
     })
 }
 
-/// The net as the problem states it. `None` for the net of a device.
+/// The problem's entry for `net`, or `None` if the net belongs to a device.
 fn spec_of<'a>(case: &'a Case, net: &RoutedNet) -> Option<&'a Value> {
     items(&case.problem["nets"])
         .iter()
@@ -172,7 +174,7 @@ fn is_arrival_of(light: &Light, power: f64, arrival: &Arrival) -> bool {
         && is_near(arrival.power / power, 1.0)
 }
 
-/// Figures are reported to a millionth.
+/// Whether two figures agree, given that solutions round their figures to a millionth.
 pub fn is_near(one: f64, other: f64) -> bool {
     (one - other).abs() <= 2e-6 * one.abs().max(1.0)
 }

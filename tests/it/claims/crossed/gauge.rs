@@ -17,25 +17,26 @@ pub struct Gauge {
     pub instance: Instance,
     pub is_measured: bool,
     pass_ps: f64,
-    /// By the number of the waveguide.
+    /// The extent of each waveguide, indexed by the waveguide's number.
     extents: Vec<Extent>,
     /// For each arc, the loss of the coupler that it leaves.
     losses_db: Vec<f64>,
 }
 
-/// How long some waveguides are, in each way of saying it.
+/// The total length of some waveguides, in each unit that a problem may use.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Extent {
-    /// What the key `length` counts.
+    /// The length as a problem's key `length` counts it.
     pub length: f64,
     pub length_um: f64,
     pub delay_ps: f64,
-    /// How many waveguides went into it. The router rounds each of them to its unit.
+    /// The number of waveguides in the total. The router rounds each waveguide's length, so the
+    /// rounding error grows with this number.
     pub terms: f64,
 }
 
 impl Gauge {
-    /// `None` if the problem is refused.
+    /// A gauge for the chip of `problem`, or `None` if the problem is refused.
     pub fn of(problem: &Value) -> Option<Self> {
         let instance = checked(problem)?;
         let mesh = &problem["mesh"];
@@ -71,13 +72,15 @@ impl Gauge {
         Vec::from_iter(path.iter().map(|&name| self.graph.arc(name).unwrap()))
     }
 
-    /// The waveguides of `arcs` together. Each one between couplers takes in the delay of a pass.
+    /// The total extent of `arcs`. The delay of each waveguide between two couplers includes one
+    /// pass through a coupler.
     pub fn extent(&self, arcs: &[ArcId]) -> Extent {
         let extents = arcs.iter().map(|arc| self.extents[arc.waveguide()]);
         extents.fold(Extent::default(), Add::add)
     }
 
-    /// The extent of `path` with the delay of just so many `passes`, as light has it at the sink.
+    /// The extent of `path` as light has it at the sink, where the delay includes exactly `passes`
+    /// passes through couplers.
     pub fn arrival(&self, path: &[ArcId], passes: usize) -> Extent {
         let inner = path.iter().filter(|&&arc| !self.graph.is_port(arc)).count();
         let mut extent = self.extent(path);
@@ -109,7 +112,7 @@ fn coupler_ahead(graph: &Graph, arc: ArcId) -> Option<String> {
 }
 
 impl Extent {
-    /// Its value under one of the keys that a problem may ask by.
+    /// The extent's value in the unit of the problem key `key`.
     pub fn under(self, key: &str) -> f64 {
         match key {
             "length_um" => self.length_um,
@@ -133,7 +136,7 @@ impl Extent {
         (nearer_zero.under(key).abs() - self.under(key).abs()).abs() + 1e-4
     }
 
-    /// Whether a solution that counts in `unit` may give it as `length`.
+    /// Whether `length` is a correct figure for this extent, in a solution that counts in `unit`.
     pub fn is_reported_as(self, length: f64, unit: Option<Unit>) -> bool {
         match unit {
             Some(Unit::LengthUm(unit)) => {
@@ -144,7 +147,8 @@ impl Extent {
         }
     }
 
-    /// Whether it is what a sink, a relation or a device asks for, if that asks for anything.
+    /// Whether this extent meets the length or target in `spec`, which is a sink, a relation or a
+    /// device. Any extent meets a `spec` that has neither.
     pub fn meets(self, spec: &Value, plain_key: &str, unit: Option<Unit>) -> bool {
         let Some((key, value)) = target_of(spec) else {
             let length = &spec[plain_key];

@@ -1,7 +1,8 @@
-//! Checks that need no oracle, on chips of up to some 200 couplers and paths of up to 100 waveguides.
+//! Checks that need no brute force, on chips of up to about 200 couplers and paths of up to 100
+//! waveguides.
 //!
-//! Each feature of a chip, of a circuit and of a run is drawn apart from the others, so that all of
-//! them meet. A failure is printed with its seed, its problem and the flags of its run.
+//! The features of the chip, the circuit and the run are drawn independently, so that every
+//! combination comes up. A failure is printed with its seed, its problem and the flags of its run.
 
 mod advice;
 mod answers;

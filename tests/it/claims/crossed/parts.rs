@@ -1,4 +1,5 @@
-//! The parts that a user adds to a problem or takes from it: its own nets, and whole devices.
+//! The parts of a problem, which a user adds or removes as a whole. A part is a device, or a net
+//! that belongs to no device.
 
 use serde_json::Value;
 
@@ -9,7 +10,7 @@ pub fn part_of(net: &str) -> &str {
     net.split_once('.').map_or(net, |(device, _)| device)
 }
 
-/// What is left of `problem` if all other nets and devices are deleted.
+/// Returns `problem` with only the nets and devices that `is_kept` accepts.
 pub fn with_parts(problem: &Value, is_kept: impl Fn(&str) -> bool) -> Value {
     let mut left = with_only(problem, &is_kept);
     let devices = items(&problem["devices"]).iter();

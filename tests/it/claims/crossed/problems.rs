@@ -1,4 +1,4 @@
-//! Random problems: a circuit of some kind on a chip of any kind.
+//! Random problems: each is a random kind of circuit on a random kind of chip.
 
 use lmroute::RoutedNet;
 use rand_chacha::ChaCha8Rng;
@@ -21,10 +21,11 @@ enum Subject {
     Device,
     DeviceAndNets,
     TwoDevices,
-    /// One device on a small measured chip, where its sizes can seldom be equal.
+    /// One device with several sizes that must match. The chip is small and measured, so the sizes
+    /// can seldom be equal.
     SizesToMatch,
     SplitterAndNets,
-    /// Pins and lengths at random, as the tests on small chips draw them.
+    /// Nets with random pins and lengths, which need not have a routing.
     Unplanted,
 }
 
@@ -51,11 +52,11 @@ const SUBJECTS: &[Subject] = {
 pub struct Drawn {
     pub problem: Value,
     pub gauge: Gauge,
-    /// A routing of the whole problem, or else no nets.
+    /// A known routing of the whole problem. It is empty if none is known.
     pub planted: Vec<RoutedNet>,
 }
 
-/// `None` if the problem is refused.
+/// Draws a problem. Returns `None` if the library refuses it.
 pub fn draw(rng: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Drawn> {
     let subject = one_of(rng, SUBJECTS);
     findings.count("circuits", format!("{subject:?}"));

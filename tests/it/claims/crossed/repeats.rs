@@ -1,4 +1,4 @@
-//! A run that is repeated with one option changed.
+//! Repeats a run with one option changed, and compares the answers.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -7,7 +7,8 @@ use super::runs::{optional_stages, repeatable};
 use crate::claims::Findings;
 use crate::claims::draw::{one_in, one_of};
 
-/// Repeats the `first` run with a stage off, or with another limit if it reports none.
+/// Repeats the `first` run with a stage turned off. If that run reached no limit, it may be
+/// repeated with another limit on pushes instead.
 pub fn repeated(
     case: &Case,
     first: &Answer,
@@ -33,7 +34,8 @@ fn with_one_push_to_spare(case: &Case, first: &Answer, findings: &mut Findings) 
     Some(again)
 }
 
-/// A search may end within its last push. But if it was cut short, it must say so.
+/// Repeats a run that used all its pushes but reported no limit. More pushes must change nothing,
+/// or else the first run was cut short without saying so.
 fn with_many_more_pushes(case: &Case, first: &Answer, findings: &mut Findings) -> Option<Answer> {
     let pushes = 10 * first.solution.stats.pushes;
     let again = case.route(first.run.clone().with_pushes(pushes), findings)?;
@@ -45,7 +47,7 @@ fn with_many_more_pushes(case: &Case, first: &Answer, findings: &mut Findings) -
     Some(again)
 }
 
-/// Only a stage that ran the first time shows whether turning it off works.
+/// Repeats the `first` run without one of the stages that ran in it.
 fn without_a_stage(
     case: &Case,
     first: &Answer,

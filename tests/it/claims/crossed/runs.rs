@@ -10,7 +10,7 @@ use crate::claims::draw::{one_in, one_of};
 use crate::claims::meander;
 use crate::support::{below, without_time};
 
-/// A problem that needs more stays `unknown`, which claims nothing.
+/// The usual limit on pushes. A problem that needs more stays `unknown`, which claims nothing.
 pub const PUSHES: u64 = 15_000;
 const MEMORY_MIB: u64 = 16;
 
@@ -22,17 +22,17 @@ pub struct Run {
     pub kept: Option<Kept>,
 }
 
-/// An earlier solution, as `--keep` is given it.
+/// An earlier solution, in the form of a file for `--keep`.
 #[derive(Clone)]
 pub struct Kept {
     pub solution: Solution,
-    /// Whether only its table of settings is handed on, which names no nets.
+    /// Whether the file is only a table of settings, which names no nets.
     pub is_table: bool,
     contents: String,
 }
 
 impl Kept {
-    /// Reads the contents back from a file, as `--keep` does.
+    /// Writes the file and reads the chip's state from it, as `--keep` does.
     pub fn state(&self) -> lmroute::Result<ChipState> {
         let folder = tempfile::tempdir().unwrap();
         let name = if self.is_table {
@@ -47,7 +47,7 @@ impl Kept {
 }
 
 impl Run {
-    /// `meander` at any seed and effort.
+    /// A run of `meander` with a random seed and effort.
     pub fn meander(rng: &mut ChaCha8Rng) -> Self {
         let mut options = meander(below(rng, 100) as u64, PUSHES);
         options.limits.memory = MEMORY_MIB << 20;
@@ -67,7 +67,8 @@ impl Run {
         run
     }
 
-    /// `meander`, at times for the optimum, with stages off, or on enough pushes for the late stages.
+    /// A run of `meander` that sometimes asks for the optimum, turns stages off, or has enough
+    /// pushes to reach the late stages.
     pub fn varied(rng: &mut ChaCha8Rng) -> Self {
         let pushes = PUSHES * if one_in(rng, 6) { 8 } else { 1 };
         let mut run = Self::meander(rng).with_pushes(pushes);
@@ -118,14 +119,14 @@ pub fn optional_stages() -> impl Iterator<Item = &'static str> {
     optional.map(|stage| stage.name)
 }
 
-/// `solution` without the figures that depend on the clock.
+/// A copy of `solution` without the figures that depend on the clock.
 pub fn repeatable(solution: &Solution) -> Solution {
     let mut solution = without_time(solution.clone());
     solution.stages.clear();
     solution
 }
 
-/// The flags of `lmroute route` that repeat the run, and then the contents of the file to keep.
+/// Prints the flags of `lmroute route` that repeat the run, and then the contents of the kept file.
 impl fmt::Display for Run {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let options = &self.options;

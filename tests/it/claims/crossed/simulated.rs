@@ -1,4 +1,4 @@
-//! A chip that holds each setting until it is told another.
+//! A simulated chip, which holds each setting until it is given another.
 
 use std::collections::BTreeMap;
 
@@ -9,18 +9,20 @@ use num_complex::Complex64;
 use super::case::Case;
 use crate::claims::edit::items;
 
-/// Settings that differ by less than a millionth are not listed as changes, and rings magnify that.
+/// How far a field on the simulated chip may be from the solution's. A solution lists no change of
+/// less than a millionth, and rings magnify such a difference.
 const FIELD_ERROR: f64 = 1e-3;
 
 #[derive(Default)]
 pub struct SimulatedChip {
     couplers: BTreeMap<CouplerName, CouplerSetting>,
-    /// By the number of the waveguide.
+    /// The settings of the phase shifters, by the number of their waveguide.
     phases: BTreeMap<usize, PhaseSetting>,
 }
 
 impl SimulatedChip {
-    /// Takes only the `changes` of `solution`, or all its settings if it kept nothing.
+    /// Applies the `changes` of `solution` to the chip. A solution that lists no changes has all
+    /// its settings applied.
     pub fn follow(&mut self, solution: &Solution, graph: &Graph) {
         let (couplers, phases) = match &solution.changes {
             Some(changes) => (&changes.couplers, &changes.phases[..]),
@@ -36,8 +38,9 @@ impl SimulatedChip {
             .extend(phases.iter().map(|it| (waveguide(it), *it)));
     }
 
-    /// Where the chip's light is not that of `solution`, if anywhere. The power counts at every end,
-    /// and the phase too at the end of a net that asks for one.
+    /// Describes a difference between the chip's light and the light that `solution` promises, if
+    /// there is one. Powers are compared at every end. Phases are compared only for nets that ask
+    /// for a phase.
     pub fn difference(&self, case: &Case, solution: &Solution) -> Option<String> {
         let [promised, real] =
             [solution, &self.as_solution(case, solution)].map(|it| swept(case, it));
@@ -55,7 +58,8 @@ impl SimulatedChip {
             })
         };
         promised.curves.iter().find_map(|promise| {
-            // All ways into one dead coupler have the same name, so there may be several.
+            // Several curves may have the same ends, since all entries of a dead coupler share one
+            // name.
             let has_same_ends = |it: &&Curve| (&it.from, &it.to) == (&promise.from, &promise.to);
             let curves = Vec::from_iter(real.curves.iter().filter(has_same_ends));
             let is_kept = match curves.is_empty() {
@@ -66,7 +70,8 @@ impl SimulatedChip {
         })
     }
 
-    /// `solution` with the chip's settings in place of its own. A stuck coupler ignores its setting.
+    /// A copy of `solution` with the chip's settings in place of its own. A stuck coupler ignores
+    /// the chip's setting.
     fn as_solution(&self, case: &Case, solution: &Solution) -> Solution {
         let faults = &case.instance.problem().faults;
         let is_stuck =
@@ -86,12 +91,12 @@ fn swept(case: &Case, solution: &Solution) -> Spectrum {
     sweep.points = 3;
     sweep.span = Some(3.7);
     let mut spectrum = spectrum(&case.instance, &solution.into(), &[], sweep).unwrap();
-    // Without nets, a spectrum is of every port's light, and the solution promises nothing of that.
+    // A solution without nets promises nothing, although its spectrum shows every port's light.
     spectrum.curves.retain(|_| !solution.nets.is_empty());
     spectrum
 }
 
-/// The ports at which the nets end that run from port to port and have been given their `phase`.
+/// The output ports of the nets that run from port to port, ask for a phase and were given it.
 fn tuned_ports(case: &Case, solution: &Solution) -> Vec<String> {
     let graph = &case.gauge.graph;
     let is_tuned = |name: &String| {

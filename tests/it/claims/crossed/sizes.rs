@@ -56,7 +56,8 @@ pub fn check_sizes(case: &Case, answer: &Answer, findings: &mut Findings) {
     }
 }
 
-/// What the solution's file says that `device` has achieved: its one size, or all of its `sizes`.
+/// The sizes that the solution reports for `device`, as JSON: its main entry, and each of that
+/// entry's `sizes`.
 fn reported_sizes(device: &Value, solution: &Solution) -> Vec<Value> {
     let achieved = solution.achieved.iter();
     let entries = achieved.filter(|it| device["name"] == it.device);
@@ -72,7 +73,7 @@ fn is_report_of(size: Extent, report: &Value, unit: Option<Unit>) -> bool {
         && figure("fsr_ghz").is_none_or(|it| is_near(it, size.under("fsr_ghz")))
 }
 
-/// Every size that the one value of `device` stands for.
+/// Measures each round trip, difference or step of `device` that the device's size applies to.
 pub fn sizes_of(device: &Value, solution: &Solution, gauge: &Gauge) -> Vec<Extent> {
     let paths = |net: &str| {
         let name = format!("{}.{net}", text(&device["name"]));

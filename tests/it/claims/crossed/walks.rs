@@ -1,4 +1,4 @@
-//! Random legal paths and trees that keep clear of each other, to plant nets on.
+//! Random legal paths and trees that share no waveguide. Nets are made from their pins and lengths.
 
 use lmroute::{ArcId, Graph};
 use rand_chacha::ChaCha8Rng;
@@ -6,7 +6,7 @@ use rand_chacha::ChaCha8Rng;
 use crate::claims::draw::{one_in, one_of};
 use crate::support::below;
 
-/// The most waveguides of a path.
+/// The greatest number of waveguides in a path.
 pub const LONGEST: usize = 100;
 /// How often a walk may back out of a dead end before it is given up.
 const RETREATS: usize = 400;
@@ -14,7 +14,7 @@ const RETREATS: usize = 400;
 pub struct Walker<'a> {
     /// The chip with its faults.
     graph: &'a Graph,
-    /// By the number of the waveguide.
+    /// Whether each waveguide is taken, indexed by the waveguide's number.
     is_used: Vec<bool>,
 }
 
@@ -29,8 +29,8 @@ impl<'a> Walker<'a> {
         self.take_one_of(self.graph.ports().iter().copied(), rng)
     }
 
-    /// The paths of a net, with up to so many `sinks` and some `waveguides` to each. Only if it
-    /// `may_have_inner_pins` does it start or end anywhere but at a port.
+    /// Draws the paths of a net with up to `sinks` sinks. Each path has about `waveguides`
+    /// waveguides. Paths start and end at ports, unless `may_have_inner_pins` is set.
     pub fn tree(
         &mut self,
         sinks: usize,
@@ -59,7 +59,8 @@ impl<'a> Walker<'a> {
         paths
     }
 
-    /// Lengthens `path` by at least one arc. It settles for fewer `waveguides` as it meets dead ends.
+    /// Extends `path` by at least one arc, aiming at a total of `waveguides`. The aim is lowered as
+    /// the walk meets dead ends.
     fn walk_on(
         &mut self,
         mut path: Vec<ArcId>,
