@@ -9,13 +9,17 @@ use lmroute::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::scale::{cases, is_full_run, threshold};
 use crate::support::{below, count_paths, damaged, line, options, random_chip, with_loop_backs};
+
+/// A short run tries one pair of arcs in this many, at every length.
+const PAIRS_PER_SAMPLE: usize = 40;
 
 /// Routes connections with every strategy, and checks the answers against brute force.
 struct Examiner {
     routers: Vec<(String, Router)>,
     /// How many of the connections so far were infeasible, and how many could be routed.
-    answers: [u32; 2],
+    answers: [usize; 2],
 }
 
 impl Examiner {
@@ -98,7 +102,7 @@ impl Examiner {
 
     fn assert_both_answers_came_up(&self) {
         assert!(
-            self.answers.iter().all(|&count| count > 200),
+            self.answers.iter().all(|&count| count > threshold(200)),
             "{:?}",
             self.answers
         );
@@ -137,10 +141,14 @@ fn every_pair_and_length(mesh: Mesh) {
     let bare = Instance::new(Problem::new(mesh, Vec::new())).unwrap();
     let graph = bare.graph();
     let mut examiner = Examiner::new();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     for (source, sink) in graph
         .arcs()
         .flat_map(|source| graph.arcs().map(move |sink| (source, sink)))
     {
+        if !is_full_run() && below(&mut rng, PAIRS_PER_SAMPLE) > 0 {
+            continue;
+        }
         let possible = lengths_between(&bare, source, sink);
         for length in (0..=graph.capacity() as u32 + 1)
             .map(|length| Some(Length::exact(length)))
@@ -204,7 +212,7 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
     ];
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let mut examiner = Examiner::new();
-    for round in 0..1200 {
+    for round in 0..cases(1200) {
         let mesh = meshes
             .get(round % 8)
             .cloned()

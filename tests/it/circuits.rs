@@ -5,6 +5,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::{generated, suite};
+use crate::scale::{cases, sample, threshold};
 use crate::support::{below, check_partial, damaged, instance, options, route};
 
 #[test]
@@ -22,7 +23,7 @@ fn it_routes_the_crowded_suite() {
 #[test]
 fn its_multicast_trees_are_a_quarter_shorter_than_the_reference() {
     let [mut first, mut shortened, mut reference] = [0; 3];
-    for (instance, known) in suite("multicast").into_iter().step_by(3) {
+    for (instance, known) in sample(suite("multicast").into_iter().step_by(3)) {
         let mut hasty = options("meander");
         hasty.effort = 0;
         first += Router::new(hasty).route(&instance).wire_length.unwrap();
@@ -86,7 +87,7 @@ fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible
 fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     let mut answers = std::collections::HashMap::new();
-    for round in 0..900 {
+    for round in 0..cases(900) {
         let mesh = Mesh::with_radius(
             [
                 Lattice::Hexagonal,
@@ -138,7 +139,7 @@ fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
         *answers.entry(statuses[0]).or_insert(0) += 1;
     }
     assert!(
-        answers[&Status::Routed] > 100 && answers[&Status::Infeasible] > 100,
+        answers[&Status::Routed] > threshold(100) && answers[&Status::Infeasible] > threshold(100),
         "{answers:?}"
     );
 }

@@ -6,6 +6,7 @@ use lmroute::study::{Comparison, Results};
 use tempfile::TempDir;
 
 use crate::made_up::{Run, replace_in, results, sweep};
+use crate::scale::is_full_run;
 use crate::support::lmroute;
 
 fn compare(old: &TempDir, new: &TempDir) -> Comparison {
@@ -297,6 +298,8 @@ fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
         );
         crate::support::executable(&folder.path().join(name), &script);
     }
+    // These cases time hundreds of turns, and resemble other cases.
+    let only_in_full_run = ["old old", "tenth old", "old costly"];
     for (builds, status, words) in [
         (
             "old old",
@@ -319,6 +322,9 @@ fn builds_in_turn_show_a_tenth_and_one_slow_problem() {
         ("old missing", 2, "cannot run \"missing\""),
         ("old .", 2, "it is a folder"),
     ] {
+        if only_in_full_run.contains(&builds) && !is_full_run() {
+            continue;
+        }
         let (ended, out, errors) = lmroute(
             folder.path(),
             &format!("compare {builds} --in-turn s.toml"),

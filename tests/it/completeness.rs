@@ -4,6 +4,7 @@
 use lmroute::{Instance, Limit, Router, Status};
 
 use crate::problems::{generated, in_a_fine_unit, suite};
+use crate::scale::{cases, sample, threshold};
 use crate::support::{check_partial, instance, is_satisfiable, options, route};
 
 fn optimiser() -> Router {
@@ -22,7 +23,7 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
         "requests", "tight", "netlists", "mzis", "filters", "banks", "uneven",
     ] {
         let [mut wire, mut reference] = [0; 2];
-        for (instance, known) in suite(name) {
+        for (instance, known) in sample(suite(name)) {
             let solution = router.route(&instance);
             let is_as_known = solution.status == known.status || known.status == Status::Unknown;
             assert!(
@@ -46,7 +47,7 @@ fn the_suites_of_whole_circuits_are_decided_as_they_are_known_to_be() {
 
 #[test]
 fn the_switches_are_proved_least() {
-    for (instance, known) in suite("switches") {
+    for (instance, known) in sample(suite("switches")) {
         let solution = optimiser().route(&instance);
         assert_eq!(
             (solution.wire_length, solution.wire_bound),
@@ -76,7 +77,7 @@ fn the_formula_agrees_with_the_known_answers_on_lattices() {
     let router = Router::new(options("meander"));
     for (instance, known) in ["requests", "mzis"]
         .into_iter()
-        .flat_map(|name| suite(name).into_iter().take(25))
+        .flat_map(|name| sample(suite(name).into_iter().take(25)))
     {
         assert_eq!(
             is_satisfiable(&router.dimacs(&instance).unwrap()),
@@ -93,7 +94,7 @@ fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
     options.effort = 100;
     let mut thorough = Router::new(options);
     let mut conflicts = 0;
-    for instance in generated("requests", "radius=2 nets=6", 40) {
+    for instance in generated("requests", "radius=2 nets=6", cases(40) as u64) {
         let Some(conflict) = thorough.route(&instance).conflict else {
             continue;
         };
@@ -114,7 +115,7 @@ fn a_conflict_on_a_lattice_fails_alone_and_routes_without_any_one_net() {
         );
         conflicts += 1;
     }
-    assert!(conflicts > 10, "{conflicts}");
+    assert!(conflicts > threshold(10), "{conflicts}");
 }
 
 #[test]
@@ -158,7 +159,7 @@ fn a_circuit_that_is_too_hard_stays_within_the_memory_limit_and_keeps_its_best_p
     let instance = Instance::new(problem).unwrap();
     let mut options = options("meander");
     options.limits.memory = 8 << 20;
-    options.limits.pushes = 30_000_000;
+    options.limits.pushes = cases(30_000_000) as u64;
     let mut solution = None;
     let usage =
         crate::heap::usage(|| solution = Some(Router::new(options.clone()).route(&instance)));

@@ -6,6 +6,7 @@ use lmroute::chip::draw_routing;
 use lmroute::{ArcId, Graph, Instance, Options, Router, Solution, Status, Tuning};
 
 use crate::problems::{generated, suite};
+use crate::scale::{cases, is_full_run, threshold};
 use crate::support::{instance, options};
 
 /// Options under which only `stage` can decide a circuit of several nets.
@@ -96,7 +97,7 @@ fn each_stage_alone_agrees_with_brute_force_on_chips_of_seven_cells() {
     ];
     let mut tally = BTreeMap::new();
     for (family, parameters) in kinds {
-        for instance in generated(family, &format!("radius=1 {parameters}"), 40) {
+        for instance in generated(family, &format!("radius=1 {parameters}"), cases(40) as u64) {
             let routes = fit(instance.graph(), &lines(&instance, |_| true), 0);
             for stage in ["room", "flow", "exchange"] {
                 let solution = Router::new(only(stage)).route(&instance);
@@ -120,7 +121,7 @@ fn each_stage_alone_agrees_with_brute_force_on_chips_of_seven_cells() {
         ("flow", true),
         ("exchange", true),
     ] {
-        assert!(tally[&outcome] >= 20, "{tally:?}");
+        assert!(tally[&outcome] >= threshold(20).max(1) as u64, "{tally:?}");
     }
 }
 
@@ -204,6 +205,9 @@ fn shrinking_a_conflict_costs_a_share_of_its_proof_unless_effort_asks_for_more()
                 known.name
             );
             cut_short += 1;
+            if !is_full_run() {
+                break;
+            }
         }
     }
     assert!(cut_short > 0);

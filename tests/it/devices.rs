@@ -2,6 +2,7 @@
 
 use lmroute::{Arms, CouplerState, Device, Instance, Problem, Solution, Status, Strategy, verify};
 
+use crate::scale::{cases, threshold};
 use crate::support::{example, instance, route};
 
 fn length(instance: &Instance, solution: &Solution, net: &str) -> u32 {
@@ -224,7 +225,7 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
             options.limits.pushes = 20_000;
             lmroute::route(&problem, &options).map_or(Status::Invalid, |solution| solution.status)
         };
-        for trial in 0..24 {
+        for trial in 0..cases(24) {
             let [input, output, drop] =
                 [0, 7, 13].map(|port| lmroute::Pin::Port((port + trial * trial / 3) as u32 % 24));
             let [first, second] =
@@ -262,7 +263,7 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
             }
         }
     }
-    assert!(routed > 10, "{routed}");
+    assert!(routed > threshold(10), "{routed}");
 }
 
 #[test]

@@ -9,6 +9,7 @@ use lmroute::{
 };
 
 use crate::problems::{generated, suite};
+use crate::scale::sample;
 use crate::support::{instance, options, route, without_time};
 use crate::{cloned, heap};
 
@@ -44,7 +45,7 @@ fn the_engine_and_the_cloned_vectors_agree_on_paths_and_counts() {
             let mut engine = Router::new(options.clone());
             options.strategy = twin.clone();
             let mut oracle = Router::new(options);
-            for instance in &instances {
+            for instance in sample(&instances) {
                 let [ours, theirs] = [&mut engine, &mut oracle]
                     .map(|router| router.route(instance))
                     .map(|it| {

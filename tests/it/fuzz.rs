@@ -1,7 +1,7 @@
 //! Damaged files are read or refused, and never crash a reader.
 
 use std::path::Path;
-use std::{env, fs, panic};
+use std::{fs, panic};
 
 use lmroute::study::Study;
 use lmroute::{
@@ -10,6 +10,7 @@ use lmroute::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::scale::seed_count;
 use crate::support::{below, instance, route};
 
 /// Pieces of text that mean something in one of the file formats, separated by `|`.
@@ -49,10 +50,9 @@ const STUDY: &str = "seeds = [0, 1]\nstrategies = ['h-lm', { name = 'meander', e
 [[benchmarks]]\nfamily = 'ottd'\ncount = 2\nlength = [8, 10]";
 const TWO_COUPLERS: &str = "nets = []\nmesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }";
 
+/// The number of damaged files that each test tries.
 fn cases() -> usize {
-    env::var("LMROUTE_CASES").map_or(1500, |count| {
-        count.parse().expect("LMROUTE_CASES is a number of cases")
-    })
+    seed_count(1500)
 }
 
 fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {

@@ -5,10 +5,12 @@
 #![cfg(unix)]
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
+
+use crate::scale::is_full_run;
+use crate::support::git;
 
 const STAND_IN: &str = r#"
     fn main() {
@@ -20,25 +22,6 @@ const STAND_IN: &str = r#"
         shell.args(["-c", &script, REAL]).args(std::env::args().skip(1)).status().unwrap();
     }"#;
 
-fn git(folder: &Path, arguments: &[&str]) -> String {
-    let mut git = Command::new("git");
-    git.args([
-        "-c",
-        "user.name=a",
-        "-c",
-        "user.email=a@example.invalid",
-        "-c",
-        "commit.gpgsign=false",
-    ]);
-    let output = git
-        .args(arguments)
-        .current_dir(folder.join("clone"))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{output:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
 /// Makes a repository with a commit for each pair of seconds and pushes. The tags are c0, c1, …
 fn history(commits: &[(&str, u32)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
@@ -49,9 +32,11 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
         "[package]\nname = 'lmroute'\nedition = '2021'\n",
     )
     .unwrap();
-    let study = "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 2, length = 12 }]";
+    let count = if is_full_run() { 2 } else { 1 };
+    let benchmark = format!("{{ family = 'ottd', radius = 3, count = {count}, length = 12 }}");
+    let study = format!("strategies = ['h-lm']\nbenchmarks = [{benchmark}]");
     fs::write(clone.join("my study.toml"), study).unwrap();
-    git(folder.path(), &["init", "--quiet"]);
+    git(&clone, &["init", "--quiet"]);
     for (number, (seconds, pushes)) in commits.iter().enumerate() {
         let real = format!("{:?}", env!("CARGO_BIN_EXE_lmroute"));
         let source = STAND_IN
@@ -59,9 +44,9 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
             .replace("PUSHES", &pushes.to_string());
         fs::write(clone.join("src/main.rs"), source.replace("REAL", &real)).unwrap();
         fs::write(clone.join("README.md"), number.to_string()).unwrap();
-        git(folder.path(), &["add", "."]);
+        git(&clone, &["add", "."]);
         git(
-            folder.path(),
+            &clone,
             &[
                 "commit",
                 "--quiet",
@@ -69,7 +54,7 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
                 &format!("Change {number}"),
             ],
         );
-        git(folder.path(), &["tag", &format!("c{number}")]);
+        git(&clone, &["tag", &format!("c{number}")]);
     }
     folder
 }
@@ -98,27 +83,22 @@ fn revisions_are_built_once_and_the_clone_is_left_alone() {
     let folder = history(&[("0.010", 5), ("0.010", 5), ("0.013", 5), ("broken", 5)]);
     let source = folder.path().join("clone/src/main.rs");
     fs::write(&source, "work in progress").unwrap();
+    let clone = folder.path().join("clone");
     let state = || {
-        let status = git(
-            folder.path(),
-            &["status", "--porcelain", "--ignored", "--branch"],
-        );
+        let status = git(&clone, &["status", "--porcelain", "--ignored", "--branch"]);
         (
             status,
-            git(folder.path(), &["reflog"]),
-            git(folder.path(), &["worktree", "list"]),
+            git(&clone, &["reflog"]),
+            git(&clone, &["worktree", "list"]),
         )
     };
     let before = state();
+    let runs = if is_full_run() { "0,1" } else { "0" };
+    let advice = format!(" profile 'my study.toml' --run {runs} --builds ");
     for (arguments, status, words, built) in [
         ("compare c0 c1", 0, "0 regressions", 1),
         ("compare c0 HEAD~1", 1, "time x1.30", 1),
-        (
-            "compare c1 c2",
-            1,
-            " profile 'my study.toml' --run 0,1 --builds ",
-            0,
-        ),
+        ("compare c1 c2", 1, &advice, 0),
         (
             "compare c0 HEAD",
             2,

@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::heap;
+use crate::scale::{cases, threshold};
 use crate::support::{below, encodings, in_repository, instance, options, route};
 
 const PLAIN: &str = r#"{"name": "é", "mesh": {"shape": "hexagon", "radius": 2},
@@ -406,7 +407,7 @@ fn mutated_problems_and_solutions_never_panic() {
     {
         let original = instance(&text);
         let answer = route(&original, "meander").to_json();
-        for _ in 0..300 {
+        for _ in 0..cases(300) {
             if let Ok(instance) =
                 Problem::from_toml(&mutated(&text, &mut rng)).and_then(Instance::new)
             {
@@ -424,5 +425,5 @@ fn mutated_problems_and_solutions_never_panic() {
             }
         }
     }
-    assert!(routed > 100, "{routed}");
+    assert!(routed > threshold(100), "{routed}");
 }

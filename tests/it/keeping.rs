@@ -11,6 +11,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::suite;
+use crate::scale::{cases, sample, threshold};
 use crate::support::{below, in_repository, instance, line, lmroute, options, route};
 
 mod chains;
@@ -111,7 +112,7 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
     let graph = Graph::new(&Mesh::hexagon(1)).unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(9);
     let mut tally = [0; 3];
-    for _ in 0..500 {
+    for _ in 0..cases(500) {
         let mut ports = graph.ports().to_vec();
         let mut port = || ports.swap_remove(below(&mut rng, ports.len()));
         let pins: Vec<_> = (0..4).map(|_| (port(), port().opposite())).collect();
@@ -179,7 +180,7 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
             .into_iter()
             .for_each(|fewest| tally[fewest.min(2)] += 1);
     }
-    assert!(tally.iter().all(|&count| count > 1), "{tally:?}");
+    assert!(tally.iter().all(|&count| count > threshold(1)), "{tally:?}");
 }
 
 fn circuits() -> Vec<Instance> {
@@ -218,7 +219,7 @@ fn an_unchanged_problem_changes_nothing_by_its_solution_or_by_its_settings() {
 fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     let mut mended = 0;
-    for intact in circuits() {
+    for intact in sample(circuits()) {
         let old = route(&intact, "meander");
         let mut problem = intact.problem().clone();
         let Some(hit) = old.couplers.get(below(&mut rng, old.couplers.len().max(1))) else {
@@ -256,7 +257,7 @@ fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
         }
         mended += 1;
     }
-    assert!(mended > 15, "{mended}");
+    assert!(mended > threshold(15), "{mended}");
 }
 
 #[test]

@@ -13,6 +13,7 @@ use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
 use crate::problems::suite;
+use crate::scale::{sample, threshold};
 use crate::support::{
     below, damaged, encodings, example, instance, line, lmroute, options, route, with_loop_backs,
 };
@@ -105,7 +106,7 @@ fn one_connection_takes_the_least_loss_of_all_paths() {
         let bare = Instance::new(chip.clone()).unwrap();
         let losses = losses(&chip);
         let graph = bare.graph();
-        for source in graph.arcs().step_by(11) {
+        for source in sample(graph.arcs().step_by(11)) {
             let mut least = vec![vec![f64::INFINITY; graph.capacity() + 1]; graph.arc_count()];
             every_path(
                 graph,
@@ -146,7 +147,10 @@ fn one_connection_takes_the_least_loss_of_all_paths() {
             }
         }
     }
-    assert!(checked.iter().all(|&count| count > 300), "{checked:?}");
+    assert!(
+        checked.iter().all(|&count| count > threshold(300)),
+        "{checked:?}"
+    );
 }
 
 #[test]

@@ -1,6 +1,10 @@
 //! The integration tests, as one program so that they link once.
+//!
+//! `scale.rs` explains how many cases the seeded and the exhaustive tests try.
 
 mod brute_force;
+mod build_kinds;
+mod build_script;
 mod chip;
 mod circuits;
 mod claims;
@@ -36,9 +40,11 @@ mod released_api;
 mod report_data;
 mod reports;
 mod resuming;
+mod scale;
 mod schematics;
-mod scripts;
 mod simulation;
+mod slurm;
+mod stage_studies;
 mod stages;
 mod stored;
 mod streams;

@@ -14,6 +14,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Map, Value, json};
 
+use crate::scale::{cases, threshold};
 use crate::support::{below, in_repository, is_satisfiable, lmroute, options, route};
 
 fn folder() -> PathBuf {
@@ -158,7 +159,7 @@ fn verdicts_and_bounds_agree_with_brute_force() {
     let rng = &mut ChaCha8Rng::seed_from_u64(1);
     let mut routed = 0;
     let mut refuted_by_match = 0;
-    for round in 0..120 {
+    for round in 0..cases(120) {
         let lanes = Lanes::random(rng);
         let is_in_ghz = round % 2 == 1;
         let (key, unit, target, leeway, within) = if is_in_ghz {
@@ -216,7 +217,7 @@ fn verdicts_and_bounds_agree_with_brute_force() {
         routed += 1;
     }
     assert!(
-        routed >= 30 && refuted_by_match >= 20,
+        routed >= threshold(30) && refuted_by_match >= threshold(20),
         "{routed} {refuted_by_match}"
     );
 }

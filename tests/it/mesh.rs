@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use lmroute::{ArcId, Graph, Lattice, Mesh, Shape};
 
+use crate::scale::sample;
 use crate::support::{count_paths, in_repository};
 
 #[test]
@@ -78,7 +79,7 @@ fn port_names_are_fixed_and_run_round_the_boundary() {
 fn every_port_of_a_ragged_mesh_has_one_name() {
     for lattice in [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular] {
         // Try every subset of a block of cells. They include holes, islands and narrow necks.
-        for subset in 1..1 << 12 {
+        for subset in sample(1..1 << 12) {
             let cells = (0..12)
                 .filter(|cell| subset >> cell & 1 == 1)
                 .map(|cell| (cell % 4 - 2, cell / 4 - 1))

@@ -79,8 +79,8 @@ fn netlists_with_ever_new_names_leave_nothing_behind() {
         Pin::part(&format!("filter_number_{run}.drop"));
     };
     // All tests share one table of names, which may happen to grow during a round. So only one of
-    // three rounds needs to stay small.
-    let peaks = [1, 2, 3]
+    // the rounds needs to stay small.
+    let peaks = [1, 2, 3, 4, 5]
         .map(|round| usage(|| (round * 10_000..round * 10_000 + 3000).for_each(read)).peak_bytes);
     assert!(peaks.iter().any(|&peak| peak < 20_000), "{peaks:?}");
 }

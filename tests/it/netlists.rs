@@ -10,6 +10,7 @@ use lmroute::{
 use serde_json::{Value, json};
 
 use crate::problems::{as_netlist, generated, suite};
+use crate::scale::sample;
 use crate::support::{encodings, example, instance, lmroute, route, with_loop_backs};
 
 fn on_chip(mesh: Value, source: &str, sink: &str) -> Result<Instance, String> {
@@ -45,7 +46,7 @@ fn a_lattice_written_as_a_netlist_has_the_same_answers() {
     let known = ["odd", "chip", "crowded"]
         .into_iter()
         .flat_map(|name| suite(name).into_iter().step_by(4));
-    for (instance, known) in known {
+    for (instance, known) in sample(known) {
         let solution = route(&as_netlist(&instance), "meander");
         assert_eq!(
             (solution.status, solution.wire_length),
@@ -323,7 +324,7 @@ fn a_mesh_is_written_as_a_chip_file_that_keeps_its_ports_and_its_picture() {
 
 #[test]
 fn an_automatic_layout_keeps_couplers_apart() {
-    for (instance, known) in suite("netlists").into_iter().step_by(15) {
+    for (instance, known) in sample(suite("netlists").into_iter().step_by(15)) {
         let svg = chip::draw_mesh(instance.graph());
         let place = |rest: &str| -> Vec<f64> {
             rest.split(')')

@@ -9,6 +9,7 @@ use lmroute::{
     Circuit, CircuitRouter, DsLm, Instance, Options, Router, Solution, Status, Strategy,
 };
 
+use crate::scale::cases;
 use crate::support::{example, lmroute, options, route, without_time};
 
 struct Own(fn(&mut Circuit<'_>));
@@ -26,7 +27,7 @@ fn generated(family: &str, index: u64) -> Instance {
 fn route_by(instance: &Instance, own: fn(&mut Circuit<'_>)) -> Solution {
     let mut options = Options::new(Strategy::for_circuits("own", Own(own)));
     options.limits.time = None;
-    options.limits.pushes = 2_000_000;
+    options.limits.pushes = cases(2_000_000) as u64;
     Router::new(options).route(instance)
 }
 

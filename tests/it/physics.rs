@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
+use crate::scale::cases;
 use crate::support::{below, instance, route};
 
 const PASSES: usize = 260;
@@ -15,7 +16,8 @@ const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 /// The power that leaves by each port, by the number of couplers that the light has passed.
 type Echoes = BTreeMap<String, BTreeMap<i64, f64>>;
 
-/// Sends a pulse into `port`. Crossing turns a field by a quarter.
+/// Sends a pulse into `port`, and returns what leaves the chip. Light that crosses in a coupler
+/// gains a quarter turn of phase.
 fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha8Rng) -> Echoes {
     let graph = instance.graph();
     let chip: Value = serde_json::from_str(&chip::mesh_netlist(graph)).unwrap();
@@ -249,7 +251,7 @@ fn steady_echoes(
 #[test]
 fn filters_answer_a_pulse_as_their_schematics_say_whatever_the_idle_couplers_do() {
     let mut rng = ChaCha8Rng::seed_from_u64(11);
-    for round in 0..207 {
+    for round in 0..cases(207) {
         let Case {
             mut device,
             from,

@@ -4,6 +4,7 @@
 use lmroute::{CouplerState, Instance, Problem, Router, Solution, Status, verify};
 
 use crate::problems::suite;
+use crate::scale::sample;
 use crate::support::{example, instance, options, route};
 
 fn on_chip(radius: u32, devices: &str) -> String {
@@ -124,7 +125,7 @@ fn a_device_feeds_another_by_name() {
 #[test]
 fn beamformers_given_by_differences_take_less_wire_than_at_fixed_lengths() {
     let [mut fixed, mut free] = [0; 2];
-    for (instance, _) in suite("multicast").into_iter().step_by(5) {
+    for (instance, _) in sample(suite("multicast").into_iter().step_by(5)) {
         let mut problem: serde_json::Value =
             serde_json::from_str(&instance.problem().to_json()).unwrap();
         let sinks = problem["nets"][0]["sinks"].as_array_mut().unwrap();

@@ -10,6 +10,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::input::mutated;
+use crate::scale::cases;
 use crate::support::{encodings, in_repository, lmroute};
 
 const SMALL: &str = r#"
@@ -266,7 +267,7 @@ fn results_read_the_same_after_a_spreadsheet_saved_them() {
     );
 
     let mut rng = ChaCha8Rng::seed_from_u64(6);
-    for _ in 0..300 {
+    for _ in 0..cases(300) {
         fs::write(&path, mutated(&original, &mut rng)).unwrap();
         if let Ok(other) = Results::read(folder.path()) {
             assert!(!other.table().is_empty() && Comparison::new(&results, &other).is_ok());
@@ -412,14 +413,16 @@ fn each_parameter_and_each_size_has_a_column() {
 fn the_first_table_fits_a_screen_and_meander_takes_no_more_wire_at_once() {
     let paper = fs::read_to_string(in_repository("studies/paper.toml")).unwrap();
     let text = paper
-        .replace("count = 100", "count = 30")
+        .replace("count = 100", &format!("count = {}", cases(30)))
         .replace("1_000_000", "200_000")
         .replace("repetitions = 5", "repetitions = 1");
     let text = text.split("# Ten instances").next().unwrap();
     let results = run(text, tempfile::tempdir().unwrap().path(), |_| {}).unwrap();
     let table = results.table();
+    // A release build prints no warning about its times.
+    let in_release = table.split("These times come from").next().unwrap();
     assert!(
-        table.lines().count() <= 26 && table.lines().all(|line| line.chars().count() <= 80),
+        in_release.lines().count() <= 26 && table.lines().all(|line| line.chars().count() <= 80),
         "{table}"
     );
     assert!(!table.contains("last in") && results.full_table().contains("last in"));

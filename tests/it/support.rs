@@ -222,6 +222,22 @@ pub fn shell(folder: &Path, script: &str) -> (i32, String, String) {
     )
 }
 
+/// Runs git in `folder`, and returns what it prints.
+#[cfg(unix)]
+pub fn git(folder: &Path, arguments: &[&str]) -> String {
+    let mut git = std::process::Command::new("git");
+    for setting in [
+        "user.name=a",
+        "user.email=a@example.invalid",
+        "commit.gpgsign=false",
+    ] {
+        git.args(["-c", setting]);
+    }
+    let output = git.args(arguments).current_dir(folder).output().unwrap();
+    assert!(output.status.success(), "{output:?}");
+    String::from_utf8(output.stdout).unwrap()
+}
+
 /// Returns `text` in the encodings and with the line ends that editors on other systems use.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");

@@ -168,8 +168,9 @@ impl Subject for Connection<'_> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::mesh::Mesh;
     use crate::problem::options::Options;
-    use crate::problem::{Problem, Violation};
+    use crate::problem::{Net, Problem, Sink, Violation};
     use crate::router::advise::sweep::sweep;
     use crate::search::Deadline;
 
@@ -197,9 +198,10 @@ mod tests {
 
     #[test]
     fn a_rejected_route_is_neither_open_nor_impossible() {
-        let ring = "mesh = { shape = 'hexagon', radius = 2 }
-            nets = [{ name = 'ring', source = '0,0,0,ccw', sinks = [{ pin = '0,0,5,ccw' }] }]";
-        let instance = Instance::new(Problem::from_toml(ring).unwrap()).unwrap();
+        // Reading the problem from text would compile all the readers into the unit tests.
+        let [source, sink] = ["0,0,0,ccw", "0,0,5,ccw"].map(|pin| pin.parse().unwrap());
+        let ring = Net::new("ring", source, vec![Sink::new(sink, None)]);
+        let instance = Instance::new(Problem::new(Mesh::hexagon(2), vec![ring])).unwrap();
         let mut faulty = Faulty(Connection::all(&instance, Some(12)).remove(0));
         let meander = &mut Meander::default();
         meander.prepare(instance.graph(), 0);

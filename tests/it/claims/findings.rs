@@ -9,6 +9,8 @@ use lmroute::{ChipState, Instance, Options, Router, Solution, verify};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::scale::{cases, seed_count, seeds, threshold};
+
 /// How often each claim was put to the test, where it failed, and what the cases were like.
 #[derive(Default)]
 pub struct Findings {
@@ -27,14 +29,13 @@ struct Failure {
 /// Runs `check` on many seeds, on all cores. A full run has `full_cases` seeds. The test also fails
 /// if one of the `claims` was checked too seldom.
 pub fn on_random_cases(
-    cases: u64,
+    full_cases: usize,
     claims: &[&str],
     check: impl Fn(&mut ChaCha8Rng, &mut Findings) + Sync,
 ) {
-    let first = setting("LMROUTE_SEED").unwrap_or(0);
-    let count = setting("LMROUTE_CASES").unwrap_or(cases);
-    let seeds = first..first + count;
-    let next_seed = AtomicU64::new(first);
+    let count = seed_count(full_cases);
+    let seeds = seeds(full_cases);
+    let next_seed = AtomicU64::new(seeds.start);
     let work = || {
         let mut findings = Findings::default();
         loop {
@@ -64,17 +65,13 @@ pub fn on_random_cases(
         findings.failed.keys()
     );
     // A run that `LMROUTE_CASES` cuts short is for repeating a case, and need not meet every claim.
-    for claim in claims.iter().filter(|_| count >= cases) {
+    for claim in claims.iter().filter(|_| count >= cases(full_cases)) {
         let checks = findings.checked.get(claim).copied().unwrap_or(0);
-        assert!(checks >= 10, "too seldom tested: {claim}");
+        assert!(
+            checks as usize >= threshold(10).max(1),
+            "too seldom tested: {claim}"
+        );
     }
-}
-
-fn setting(name: &str) -> Option<u64> {
-    std::env::var(name).ok().map(|text| {
-        text.parse()
-            .unwrap_or_else(|_| panic!("{name} must be a whole number"))
-    })
 }
 
 /// Runs `work`, and turns a panic into an error. The error is the panic's message without its

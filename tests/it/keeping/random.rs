@@ -8,19 +8,21 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
 
+use crate::scale::{seed_count, seeds};
 use crate::support::{below, options};
 
 /// Runs `check` on many seeds, and fails if any seed gives a fault. A full run has `full_cases`
 /// seeds.
-pub(super) fn on_seeds(cases: u64, mut check: impl FnMut(&mut ChaCha8Rng) -> Result<(), String>) {
-    let setting = |name| std::env::var(name).ok().map(|it| it.parse().expect(name));
-    let first = setting("LMROUTE_SEED").unwrap_or(0);
-    let cases = setting("LMROUTE_CASES").unwrap_or(cases);
+pub(super) fn on_seeds(
+    full_cases: usize,
+    mut check: impl FnMut(&mut ChaCha8Rng) -> Result<(), String>,
+) {
+    let cases = seed_count(full_cases);
     let fault = |seed| {
         let fault = check(&mut ChaCha8Rng::seed_from_u64(seed)).err()?;
         Some(format!("seed {seed}: {fault}"))
     };
-    let mut faults = Vec::from_iter((first..first + cases).filter_map(fault));
+    let mut faults = Vec::from_iter(seeds(full_cases).filter_map(fault));
     faults.sort_by_key(String::len);
     let shortest = faults[..faults.len().min(5)].join("\n\n");
     let count = faults.len();

@@ -1,45 +1,10 @@
-//! The scripts that go with the program: `build.rs`, and the script for Slurm.
+//! `examples/slurm.sh`, which runs a study on a cluster.
 #![cfg(unix)]
 
 use std::fs;
 use std::process::Command;
 
 use crate::support::{executable, in_repository};
-
-#[test]
-fn a_package_made_from_a_dirty_tree_says_so() {
-    let folder = tempfile::tempdir().unwrap();
-    let script = folder.path().join("build");
-    let mut compile = Command::new(std::env::var("RUSTC").unwrap_or("rustc".into()));
-    assert!(
-        compile
-            .args(["--edition", "2024", "-o"])
-            .arg(&script)
-            .arg(in_repository("build.rs"))
-            .status()
-            .unwrap()
-            .success()
-    );
-    for (more, commit) in [
-        ("", "abc"),
-        (",\n \"dirty\": true", "abc-modified"),
-        (", \"dirty\": false", "abc"),
-    ] {
-        let info = format!("{{\"git\": {{\"sha1\": \"abc\"{more}}}, \"path_in_vcs\": \"true\"}}");
-        fs::write(folder.path().join(".cargo_vcs_info.json"), info).unwrap();
-        let printed = Command::new(&script)
-            .current_dir(&folder)
-            .output()
-            .unwrap()
-            .stdout;
-        assert!(
-            String::from_utf8(printed)
-                .unwrap()
-                .contains(&format!("LMROUTE_COMMIT={commit}\n")),
-            "{commit}"
-        );
-    }
-}
 
 /// The test's fake `sbatch` runs each task at once, in another folder. A task's only environment
 /// variable is its number.
