@@ -5,7 +5,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::{generated, suite};
-use crate::scale::{cases, sample, threshold};
+use crate::scale::{cases, threshold};
 use crate::support::{below, check_partial, damaged, instance, options, route};
 
 #[test]
@@ -23,7 +23,7 @@ fn it_routes_the_crowded_suite() {
 #[test]
 fn its_multicast_trees_are_a_quarter_shorter_than_the_reference() {
     let [mut first, mut shortened, mut reference] = [0; 3];
-    for (instance, known) in sample(suite("multicast").into_iter().step_by(3)) {
+    for (instance, known) in suite("multicast").into_iter().step_by(3) {
         let mut hasty = options("meander");
         hasty.effort = 0;
         first += Router::new(hasty).route(&instance).wire_length.unwrap();

@@ -180,7 +180,10 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
             .into_iter()
             .for_each(|fewest| tally[fewest.min(2)] += 1);
     }
-    assert!(tally.iter().all(|&count| count > threshold(1)), "{tally:?}");
+    assert!(
+        tally.iter().all(|&count| count >= threshold(2)),
+        "{tally:?}"
+    );
 }
 
 fn circuits() -> Vec<Instance> {

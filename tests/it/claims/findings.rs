@@ -9,7 +9,7 @@ use lmroute::{ChipState, Instance, Options, Router, Solution, verify};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
-use crate::scale::{cases, seed_count, seeds, threshold};
+use crate::scale::{seed_count, seeds};
 
 /// How often each claim was put to the test, where it failed, and what the cases were like.
 #[derive(Default)]
@@ -26,8 +26,8 @@ struct Failure {
     case: String,
 }
 
-/// Runs `check` on many seeds, on all cores. A full run has `full_cases` seeds. The test also fails
-/// if one of the `claims` was checked too seldom.
+/// Runs `check` on many seeds, on all cores. A full run has `full_cases` seeds, and also fails if
+/// one of the `claims` was checked too seldom.
 pub fn on_random_cases(
     full_cases: usize,
     claims: &[&str],
@@ -64,13 +64,10 @@ pub fn on_random_cases(
         "false claims: {:?}",
         findings.failed.keys()
     );
-    // A run that `LMROUTE_CASES` cuts short is for repeating a case, and need not meet every claim.
-    for claim in claims.iter().filter(|_| count >= cases(full_cases)) {
+    // A shorter run need not meet every claim, since some claims are rare.
+    for claim in claims.iter().filter(|_| count >= full_cases) {
         let checks = findings.checked.get(claim).copied().unwrap_or(0);
-        assert!(
-            checks as usize >= threshold(10).max(1),
-            "too seldom tested: {claim}"
-        );
+        assert!(checks >= 10, "too seldom tested: {claim}");
     }
 }
 
