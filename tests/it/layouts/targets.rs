@@ -41,7 +41,7 @@ fn delays_include_the_waveguides() {
 }
 
 #[test]
-fn so_do_those_of_a_trace() {
+fn the_delays_of_a_trace_include_the_waveguides() {
     let state = &lmroute::read_states(folder().join("clements-bar.csv")).unwrap()[0];
     for (file, delays) in [("clements", [25.78, 29.85]), ("clements-bare", [9.2, 18.4])] {
         for (port, delay_ps) in ["in0", "in1"].into_iter().zip(delays) {
@@ -81,7 +81,7 @@ fn a_refusal_is_in_the_unit_of_the_target() {
 }
 
 #[test]
-fn so_are_the_commands() {
+fn the_commands_answer_in_the_unit_of_the_target() {
     let scratch = tempfile::tempdir().unwrap();
     let problem = example("layout").problem().to_json();
     std::fs::write(scratch.path().join("p.json"), problem).unwrap();
