@@ -89,8 +89,8 @@ fn echoes(instance: &Instance, solution: &Solution, port: &str, rng: &mut ChaCha
     echoes
 }
 
-/// A device, and what its schematic says of the light that enters by the net `from` and leaves by
-/// the net `to`.
+/// A device, with the echoes that its schematic predicts. The light enters by the net `from` and
+/// leaves by the net `to`.
 struct Case {
     device: Value,
     from: &'static str,

@@ -1,4 +1,4 @@
-//! Taking a run out of a study, and profiling it.
+//! Extracting a single run from a study, and profiling that run.
 
 use std::fs;
 use std::path::Path;

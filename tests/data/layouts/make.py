@@ -1,7 +1,7 @@
 """Draws the layouts in `drawn/` with gdsfactory, and has SAX tell where their light goes.
 
-Each `NAME.json` is a netlist. `NAME.light.json` has, for every setting of its units, the port that the light
-from each port leaves by, and the µm on the way. It needs gdsfactory 9.45 and sax.
+Each `NAME.json` is a netlist. `NAME.light.json` lists every setting of the units. For each input port, it gives the
+port where the light leaves and the length of its path in µm. This script needs gdsfactory 9.45 and sax.
 """
 
 import itertools
@@ -18,7 +18,7 @@ jax.config.update("jax_enable_x64", True)
 gf.gpdk.PDK.activate()
 parts = gf.components
 unit = parts.mzi2x2_2x2_phase_shifter
-# The models lose amplitude at this rate, so that the light that arrives tells the length of its way.
+# The models' amplitude decays with this length, in µm, so the light that arrives shows how far it has come.
 DECAY_UM = 1e4
 
 
@@ -58,7 +58,7 @@ def passives():
 def stage(length: float):
     cell = gf.Component()
     core = cell.add_ref(unit(), name="core")
-    # Its ports are not in the unit's order.
+    # The cell numbers its ports in another order than the unit inside it.
     cell.add_port("o2", port=core.ports["o1"])
     cell.add_port("o1", port=core.ports["o2"])
     cell.add_port("o3", port=chain(cell, core.ports["o4"], parts.straight(length=length)))
@@ -130,7 +130,7 @@ MODELS = {f"unit{shape}": model for shape, model in UNITS.items()} | {
 
 
 def idealised(instance):
-    """The instance with one of `MODELS` for its component."""
+    """Returns the instance with its component replaced by one of `MODELS`."""
     settings, component = instance["settings"], instance["component"]
     if "splitter" in settings:
         ends = ["1" if "1x2" in end else "2" for end in (settings["splitter"], settings["combiner"] or "1x2")]

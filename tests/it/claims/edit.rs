@@ -17,7 +17,7 @@ pub fn text(value: &Value) -> &str {
     value.as_str().unwrap()
 }
 
-/// The source of `net`, and then its sinks.
+/// The names of a net's pins: first its source, and then its sinks.
 pub fn pins(net: &Value) -> impl Iterator<Item = &str> {
     let sinks = items(&net["sinks"]).iter().map(|sink| text(&sink["pin"]));
     [text(&net["source"])].into_iter().chain(sinks)

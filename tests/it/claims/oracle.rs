@@ -397,7 +397,8 @@ impl Routing<'_> {
         )
     }
 
-    /// Whether the light on each of `arcs` can go on to an outlet of its own.
+    /// Whether the spare light on each of `arcs` can reach a port or a dead coupler, on waveguides
+    /// that nothing else uses.
     fn drains_from(&self, arcs: &[Arc], used: u64) -> bool {
         let Some((&arc, others)) = arcs.split_first() else {
             return true;

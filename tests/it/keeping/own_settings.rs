@@ -1,4 +1,4 @@
-//! Routing a problem on its own settings changes nothing.
+//! Routing a problem again, while keeping the settings of its own solution, changes nothing.
 
 use lmroute::{
     ChipState, CouplerName, Instance, Limit, Router, Solution, Status, read_problems, read_states,

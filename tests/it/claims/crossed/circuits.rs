@@ -12,7 +12,7 @@ use crate::claims::edit::{TERMINALS, items, push};
 use crate::support::below;
 
 pub const WITH_ONE_SIZE: &[&str] = &["mzi", "ring", "ring", "ring-loaded-mzi", "sagnac"];
-/// The devices whose one target stands for several rings, differences or steps.
+/// The kinds of device that have several rings, differences or steps, all set by one size.
 pub const WITH_SEVERAL_SIZES: &[&str] = &[
     "lattice-filter",
     "coupled-rings",
@@ -263,7 +263,7 @@ impl<'a> Circuit<'a> {
     }
 }
 
-/// The key under which a kind of device takes a plain size.
+/// The key by which a kind of device is given its size as a plain length.
 pub fn size_key(kind: &str) -> &'static str {
     match kind {
         "mzi" | "lattice-filter" => "difference",

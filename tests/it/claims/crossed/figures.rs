@@ -119,7 +119,8 @@ fn check_nets(
     }
 }
 
-/// Whether light can follow each path, and each waveguide has one net, one direction and one feed.
+/// Whether light can follow each path. Each waveguide must also belong to one net, carry light one
+/// way, and be fed by one arc.
 fn are_legal(case: &Case, nets: &[RoutedNet]) -> bool {
     let graph = case.instance.graph();
     let mut uses = BTreeMap::new();

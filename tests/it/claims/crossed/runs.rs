@@ -80,7 +80,7 @@ impl Run {
         }
     }
 
-    /// Keeps `solution` or only its table of settings, with or without `--may-move`.
+    /// Makes the run keep `solution`. The file's format and `--may-move` are drawn at random.
     pub fn keeping(mut self, solution: &Solution, rng: &mut ChaCha8Rng) -> Self {
         let is_table = one_in(rng, 3);
         let contents = match is_table {
@@ -107,7 +107,7 @@ impl Run {
         self
     }
 
-    /// Turns off about a third of the stages, which gives the later ones a turn.
+    /// Turns off about a third of the stages, so that the later stages get to run.
     pub fn impaired(self, rng: &mut ChaCha8Rng) -> Self {
         let stages = optional_stages().filter(|_| below(rng, 3) == 0);
         stages.fold(self, Self::without)

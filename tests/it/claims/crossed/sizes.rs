@@ -12,7 +12,8 @@ use super::gauge::{Extent, Gauge, target_of};
 use crate::claims::Findings;
 use crate::claims::edit::{items, text};
 
-/// How far apart the sizes of a device may be, as a share of its one target, unless it sets `match`.
+/// How far the sizes of one device may differ, as a share of the device's target. The key `match`
+/// overrides this share.
 const MATCH: f64 = 0.02;
 
 pub fn check_sizes(case: &Case, answer: &Answer, findings: &mut Findings) {
