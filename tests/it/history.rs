@@ -9,17 +9,35 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::scale::is_full_run;
 use crate::support::git;
 
+/// The source of the stand-in. A comparison asks the same question hundreds of times, so each answer
+/// of the real program is saved in a file and reused.
 const STAND_IN: &str = r#"
+    use std::hash::{DefaultHasher, Hash, Hasher};
+    use std::{env, fs, io, path::Path, process::Command};
+
+    fn set(answer: &str, key: &str, value: &str) -> String {
+        let Some((before, rest)) = answer.split_once(key) else { return answer.into() };
+        [before, key, value, &rest[rest.find([',', '}']).unwrap()..]].concat()
+    }
+
     fn main() {
-        let script = format!(
-            "\"$0\" \"$@\" | sed 's/\"seconds\":[^,}}]*/\"seconds\":{}/; s/\"pushes\":[0-9]*/\"pushes\":{}/'",
-            SECONDS, PUSHES
-        );
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, REAL]).args(std::env::args().skip(1)).status().unwrap();
+        let arguments: Vec<_> = env::args().skip(1).collect();
+        let problems = io::read_to_string(io::stdin()).unwrap();
+        let mut hasher = DefaultHasher::new();
+        (&arguments, &problems).hash(&mut hasher);
+        let saved = Path::new(ANSWERS).join(hasher.finish().to_string());
+        if !saved.exists() {
+            let input = saved.with_extension("input");
+            fs::write(&input, problems).unwrap();
+            let output = Command::new(REAL).args(arguments).stdin(fs::File::open(input).unwrap()).output();
+            fs::write(&saved, output.unwrap().stdout).unwrap();
+        }
+        for answer in fs::read_to_string(saved).unwrap().lines() {
+            let answer = set(answer, "\"seconds\":", &f64::to_string(&SECONDS));
+            println!("{}", set(&answer, "\"pushes\":", "PUSHES"));
+        }
     }"#;
 
 /// Makes a repository with a commit for each pair of seconds and pushes. The tags are c0, c1, …
@@ -32,17 +50,16 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
         "[package]\nname = 'lmroute'\nedition = '2021'\n",
     )
     .unwrap();
-    let count = if is_full_run() { 2 } else { 1 };
-    let benchmark = format!("{{ family = 'ottd', radius = 3, count = {count}, length = 12 }}");
-    let study = format!("strategies = ['h-lm']\nbenchmarks = [{benchmark}]");
+    let study = "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 2, length = 12 }]";
     fs::write(clone.join("my study.toml"), study).unwrap();
     git(&clone, &["init", "--quiet"]);
     for (number, (seconds, pushes)) in commits.iter().enumerate() {
-        let real = format!("{:?}", env!("CARGO_BIN_EXE_lmroute"));
         let source = STAND_IN
             .replace("SECONDS", seconds)
-            .replace("PUSHES", &pushes.to_string());
-        fs::write(clone.join("src/main.rs"), source.replace("REAL", &real)).unwrap();
+            .replace("PUSHES", &pushes.to_string())
+            .replace("ANSWERS", &format!("{:?}", folder.path()))
+            .replace("REAL", &format!("{:?}", env!("CARGO_BIN_EXE_lmroute")));
+        fs::write(clone.join("src/main.rs"), source).unwrap();
         fs::write(clone.join("README.md"), number.to_string()).unwrap();
         git(&clone, &["add", "."]);
         git(
@@ -93,12 +110,15 @@ fn revisions_are_built_once_and_the_clone_is_left_alone() {
         )
     };
     let before = state();
-    let runs = if is_full_run() { "0,1" } else { "0" };
-    let advice = format!(" profile 'my study.toml' --run {runs} --builds ");
     for (arguments, status, words, built) in [
         ("compare c0 c1", 0, "0 regressions", 1),
         ("compare c0 HEAD~1", 1, "time x1.30", 1),
-        ("compare c1 c2", 1, &advice, 0),
+        (
+            "compare c1 c2",
+            1,
+            " profile 'my study.toml' --run 0,1 --builds ",
+            0,
+        ),
         (
             "compare c0 HEAD",
             2,
