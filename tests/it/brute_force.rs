@@ -1,4 +1,4 @@
-//! Every strategy against brute force, on whether one connection is feasible.
+//! Checks every strategy against brute force, on whether a single connection can be routed.
 
 use std::collections::BTreeSet;
 
@@ -9,12 +9,17 @@ use lmroute::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::scale::{cases, is_full_run, threshold};
 use crate::support::{below, count_paths, damaged, line, options, random_chip, with_loop_backs};
 
-/// The lengths that brute force finds between two arcs, and the routers to hold against them.
+/// A short run tries one pair of arcs in this many, at every length.
+const PAIRS_PER_SAMPLE: usize = 40;
+
+/// Routes connections with every strategy, and checks the answers against brute force.
 struct Examiner {
     routers: Vec<(String, Router)>,
-    answers: [u32; 2],
+    /// How many of the connections so far were infeasible, and how many could be routed.
+    answers: [usize; 2],
 }
 
 impl Examiner {
@@ -70,7 +75,7 @@ impl Examiner {
                     instance.problem().to_json()
                 )
             };
-            // Only `lemar` is incomplete, and only while it merges paths.
+            // `lemar` may miss a route, because it merges paths. No other strategy may.
             if name == "lemar" && solution.status == Status::Unknown {
                 assert!(
                     solution.reason.as_ref().unwrap().contains("proves nothing"),
@@ -97,14 +102,15 @@ impl Examiner {
 
     fn assert_both_answers_came_up(&self) {
         assert!(
-            self.answers.iter().all(|&count| count > 200),
+            self.answers.iter().all(|&count| count > threshold(200)),
             "{:?}",
             self.answers
         );
     }
 }
 
-/// On a netlist, the name of an arc that leaves the chip means its opposite as a source.
+/// Whether a problem file can ask for this connection. On a netlist, a source that names an outward
+/// port arc is read as the inward arc.
 fn can_be_named(bare: &Instance, source: ArcId, sink: ArcId) -> bool {
     let graph = bare.graph();
     let leaves = graph
@@ -135,10 +141,14 @@ fn every_pair_and_length(mesh: Mesh) {
     let bare = Instance::new(Problem::new(mesh, Vec::new())).unwrap();
     let graph = bare.graph();
     let mut examiner = Examiner::new();
+    let mut rng = ChaCha8Rng::seed_from_u64(1);
     for (source, sink) in graph
         .arcs()
         .flat_map(|source| graph.arcs().map(move |sink| (source, sink)))
     {
+        if !is_full_run() && below(&mut rng, PAIRS_PER_SAMPLE) > 0 {
+            continue;
+        }
         let possible = lengths_between(&bare, source, sink);
         for length in (0..=graph.capacity() as u32 + 1)
             .map(|length| Some(Length::exact(length)))
@@ -202,7 +212,7 @@ fn random_faulty_meshes_with_ranges_and_without_lengths() {
     ];
     let mut rng = ChaCha8Rng::seed_from_u64(2);
     let mut examiner = Examiner::new();
-    for round in 0..1200 {
+    for round in 0..cases(1200) {
         let mesh = meshes
             .get(round % 8)
             .cloned()

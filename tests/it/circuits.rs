@@ -1,10 +1,11 @@
-//! `meander` on whole problems.
+//! Tests of `meander` on problems with several nets or sinks.
 
 use lmroute::{Instance, Lattice, Length, Mesh, Net, Pin, Router, Sink, Status, Strategy, verify};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::{generated, suite};
+use crate::scale::{cases, threshold};
 use crate::support::{below, check_partial, damaged, instance, options, route};
 
 #[test]
@@ -86,7 +87,7 @@ fn planted_circuits_with_loosened_lengths_are_routed_and_never_called_infeasible
 fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     let mut answers = std::collections::HashMap::new();
-    for round in 0..900 {
+    for round in 0..cases(900) {
         let mesh = Mesh::with_radius(
             [
                 Lattice::Hexagonal,
@@ -138,7 +139,7 @@ fn on_arbitrary_circuits_no_strategy_contradicts_another_or_the_verifier() {
         *answers.entry(statuses[0]).or_insert(0) += 1;
     }
     assert!(
-        answers[&Status::Routed] > 100 && answers[&Status::Infeasible] > 100,
+        answers[&Status::Routed] > threshold(100) && answers[&Status::Infeasible] > threshold(100),
         "{answers:?}"
     );
 }
@@ -162,7 +163,7 @@ fn no_net_without_a_length_could_be_shorter_with_the_others_in_place() {
             .zip(&solution.nets)
             .filter(|(net, _)| net.sinks[0].length.is_none())
         {
-            // The other nets become one-arc nets, so that only their place counts.
+            // Each arc of the other nets becomes a net of its own, so those routes cannot move.
             let mut others: Vec<_> = solution
                 .nets
                 .iter()
@@ -212,8 +213,8 @@ fn infeasible_needs_a_proof_and_unknown_says_who_is_in_the_way() {
             .unwrap()
             .contains("need 60 waveguides, the mesh has 48")
     );
-    // Together they fill the mesh exactly, which its edge does not allow. Without counting, that
-    // takes more pushes to show.
+    // The two nets need all 48 waveguides, and no routing can use all those at the edge. Without
+    // the stages `room` and `flow`, the proof takes more than 20,000 pushes.
     let crowded = two_nets(24, 24);
     assert_eq!(route(&crowded, "meander").status, Status::Infeasible);
     let mut options = options("meander");

@@ -1,7 +1,8 @@
-//! Devices: the router picks their arcs, and the verifier checks its choice.
+//! Tests of devices. The router picks their arcs, and the verifier checks that choice.
 
 use lmroute::{Arms, CouplerState, Device, Instance, Problem, Solution, Status, Strategy, verify};
 
+use crate::scale::{cases, threshold};
 use crate::support::{example, instance, route};
 
 fn length(instance: &Instance, solution: &Solution, net: &str) -> u32 {
@@ -98,7 +99,8 @@ fn devices_route_on_the_other_lattices() {
             )
             .status
         };
-        // Light keeps its sense there, so only half of the ports can be reached.
+        // On these lattices light never changes its direction of rotation, so it reaches only half
+        // of the ports.
         let statuses = ["P16", "P17", "P18", "P19"].map(ring);
         let count = |wanted| statuses.iter().filter(|&&status| status == wanted).count();
         assert_eq!(
@@ -223,7 +225,7 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
             options.limits.pushes = 20_000;
             lmroute::route(&problem, &options).map_or(Status::Invalid, |solution| solution.status)
         };
-        for trial in 0..24 {
+        for trial in 0..cases(24) {
             let [input, output, drop] =
                 [0, 7, 13].map(|port| lmroute::Pin::Port((port + trial * trial / 3) as u32 % 24));
             let [first, second] =
@@ -261,7 +263,7 @@ fn an_open_choice_is_never_infeasible_where_a_fixed_one_routes() {
             }
         }
     }
-    assert!(routed > 10, "{routed}");
+    assert!(routed > threshold(10), "{routed}");
 }
 
 #[test]

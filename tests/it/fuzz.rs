@@ -1,8 +1,7 @@
-//! Damaged files are read or refused, and never crash a reader. `LMROUTE_CASES` sets the number of
-//! cases for each test.
+//! Damaged files are read or refused, and never crash a reader.
 
 use std::path::Path;
-use std::{env, fs, panic};
+use std::{fs, panic};
 
 use lmroute::study::Study;
 use lmroute::{
@@ -11,9 +10,10 @@ use lmroute::{
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
+use crate::scale::seed_count;
 use crate::support::{below, instance, route};
 
-/// What means something to one of the formats, between bars.
+/// Pieces of text that mean something in one of the file formats, separated by `|`.
 const TOKENS: &str = "\"|'|,|;|\t|\n|\r|\n\n| |:|: |=|.|-|- |[|]|{|}|[[|#|&a |*a|&b |*b|<<: |!!str |!x |? |---\n|>\n|%|±|é|\
     \u{feff}|\u{a0}|\u{2028}|\0|\\|\\u|0|1|-1|0,5|1e999|99999999999999999999|NaN|.nan|null|true|2026-01-02|any|loss|\
     coupler|dB|d.in|d.out|\"\"";
@@ -50,10 +50,9 @@ const STUDY: &str = "seeds = [0, 1]\nstrategies = ['h-lm', { name = 'meander', e
 [[benchmarks]]\nfamily = 'ottd'\ncount = 2\nlength = [8, 10]";
 const TWO_COUPLERS: &str = "nets = []\nmesh = { connections = { 'a,out0' = 'b,in0' }, ports = { w = 'a,in0', e = 'b,out0' } }";
 
+/// The number of damaged files that each test tries.
 fn cases() -> usize {
-    env::var("LMROUTE_CASES").map_or(1500, |count| {
-        count.parse().expect("LMROUTE_CASES is a number of cases")
-    })
+    seed_count(1500)
 }
 
 fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
@@ -79,8 +78,8 @@ fn damaged(text: &str, rng: &mut ChaCha8Rng) -> Vec<u8> {
     bytes
 }
 
-/// Gives `read` damaged copies of the `samples`, each a file's name and its text.
-/// Some must still be read.
+/// Gives `read` damaged copies of the `samples`, which are pairs of a file's name and its text.
+/// Each error must be short and name the file, and some copies must still be accepted.
 fn fuzz(samples: &[(&str, &str)], read: impl Fn(&Path) -> Result<(), Error>) {
     let folder = tempfile::tempdir().unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(16);
@@ -208,8 +207,8 @@ fn settings_in_every_format() {
     });
 }
 
-/// Whatever stands in a column of notes, with no quoting at all, each coupler gets its own loss or
-/// none does.
+/// A column of notes may hold stray quotes and commas. The table must then be read correctly or
+/// refused, and never give a coupler a wrong loss.
 #[test]
 fn notes_never_change_a_loss() {
     const NOTES: [&str; 10] = [

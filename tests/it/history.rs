@@ -1,43 +1,46 @@
-//! Comparing and bisecting revisions. Each builds a stand-in that routes with the real program, and
-//! states a time and pushes that its source sets.
+//! Comparing and bisecting git revisions.
+//!
+//! Each revision builds a small stand-in for lmroute. The stand-in routes with the real program,
+//! but reports the time and the pushes that are written in its source.
 #![cfg(unix)]
 
 use std::fs;
-use std::path::Path;
 use std::process::Command;
 
 use tempfile::TempDir;
 
+use crate::support::git;
+
+/// The source of the stand-in. A comparison asks the same question hundreds of times, so each answer
+/// of the real program is saved in a file and reused.
 const STAND_IN: &str = r#"
+    use std::hash::{DefaultHasher, Hash, Hasher};
+    use std::{env, fs, io, path::Path, process::Command};
+
+    fn set(answer: &str, key: &str, value: &str) -> String {
+        let Some((before, rest)) = answer.split_once(key) else { return answer.into() };
+        [before, key, value, &rest[rest.find([',', '}']).unwrap()..]].concat()
+    }
+
     fn main() {
-        let script = format!(
-            "\"$0\" \"$@\" | sed 's/\"seconds\":[^,}}]*/\"seconds\":{}/; s/\"pushes\":[0-9]*/\"pushes\":{}/'",
-            SECONDS, PUSHES
-        );
-        let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", &script, REAL]).args(std::env::args().skip(1)).status().unwrap();
+        let arguments: Vec<_> = env::args().skip(1).collect();
+        let problems = io::read_to_string(io::stdin()).unwrap();
+        let mut hasher = DefaultHasher::new();
+        (&arguments, &problems).hash(&mut hasher);
+        let saved = Path::new(ANSWERS).join(hasher.finish().to_string());
+        if !saved.exists() {
+            let input = saved.with_extension("input");
+            fs::write(&input, problems).unwrap();
+            let output = Command::new(REAL).args(arguments).stdin(fs::File::open(input).unwrap()).output();
+            fs::write(&saved, output.unwrap().stdout).unwrap();
+        }
+        for answer in fs::read_to_string(saved).unwrap().lines() {
+            let answer = set(answer, "\"seconds\":", &f64::to_string(&SECONDS));
+            println!("{}", set(&answer, "\"pushes\":", "PUSHES"));
+        }
     }"#;
 
-fn git(folder: &Path, arguments: &[&str]) -> String {
-    let mut git = Command::new("git");
-    git.args([
-        "-c",
-        "user.name=a",
-        "-c",
-        "user.email=a@example.invalid",
-        "-c",
-        "commit.gpgsign=false",
-    ]);
-    let output = git
-        .args(arguments)
-        .current_dir(folder.join("clone"))
-        .output()
-        .unwrap();
-    assert!(output.status.success(), "{output:?}");
-    String::from_utf8(output.stdout).unwrap()
-}
-
-/// A commit for each of `seconds` and `pushes`, tagged c0, c1, …
+/// Makes a repository with a commit for each pair of seconds and pushes. The tags are c0, c1, …
 fn history(commits: &[(&str, u32)]) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let clone = folder.path().join("clone");
@@ -49,17 +52,18 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
     .unwrap();
     let study = "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 2, length = 12 }]";
     fs::write(clone.join("my study.toml"), study).unwrap();
-    git(folder.path(), &["init", "--quiet"]);
+    git(&clone, &["init", "--quiet"]);
     for (number, (seconds, pushes)) in commits.iter().enumerate() {
-        let real = format!("{:?}", env!("CARGO_BIN_EXE_lmroute"));
         let source = STAND_IN
             .replace("SECONDS", seconds)
-            .replace("PUSHES", &pushes.to_string());
-        fs::write(clone.join("src/main.rs"), source.replace("REAL", &real)).unwrap();
+            .replace("PUSHES", &pushes.to_string())
+            .replace("ANSWERS", &format!("{:?}", folder.path()))
+            .replace("REAL", &format!("{:?}", env!("CARGO_BIN_EXE_lmroute")));
+        fs::write(clone.join("src/main.rs"), source).unwrap();
         fs::write(clone.join("README.md"), number.to_string()).unwrap();
-        git(folder.path(), &["add", "."]);
+        git(&clone, &["add", "."]);
         git(
-            folder.path(),
+            &clone,
             &[
                 "commit",
                 "--quiet",
@@ -67,19 +71,20 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
                 &format!("Change {number}"),
             ],
         );
-        git(folder.path(), &["tag", &format!("c{number}")]);
+        git(&clone, &["tag", &format!("c{number}")]);
     }
     folder
 }
 
-/// The exit status, the output, and how many revisions were built.
+/// Runs lmroute in the repository. Returns its exit status, its output, and the number of revisions
+/// that it built.
 fn lmroute(folder: &TempDir, arguments: &str) -> (i32, String, usize) {
     let mut command = Command::new(env!("CARGO_BIN_EXE_lmroute"));
     command
         .args(arguments.split(' '))
         .args(["--study", "my study.toml"]);
     command.env("LMROUTE_CACHE", folder.path().join("cache"));
-    // As in a git hook.
+    // A git hook sets this variable, which must not lead the builds into the user's repository.
     command.env("GIT_DIR", folder.path().join("clone/.git"));
     let output = command
         .current_dir(folder.path().join("clone"))
@@ -95,15 +100,13 @@ fn revisions_are_built_once_and_the_clone_is_left_alone() {
     let folder = history(&[("0.010", 5), ("0.010", 5), ("0.013", 5), ("broken", 5)]);
     let source = folder.path().join("clone/src/main.rs");
     fs::write(&source, "work in progress").unwrap();
+    let clone = folder.path().join("clone");
     let state = || {
-        let status = git(
-            folder.path(),
-            &["status", "--porcelain", "--ignored", "--branch"],
-        );
+        let status = git(&clone, &["status", "--porcelain", "--ignored", "--branch"]);
         (
             status,
-            git(folder.path(), &["reflog"]),
-            git(folder.path(), &["worktree", "list"]),
+            git(&clone, &["reflog"]),
+            git(&clone, &["worktree", "list"]),
         )
     };
     let before = state();

@@ -1,4 +1,4 @@
-//! Problem files as people write them, and as they should not.
+//! Reading problem files: the variations that are accepted, and the errors for bad files.
 
 use std::fs;
 
@@ -7,6 +7,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::heap;
+use crate::scale::{cases, threshold};
 use crate::support::{below, encodings, in_repository, instance, options, route};
 
 const PLAIN: &str = r#"{"name": "é", "mesh": {"shape": "hexagon", "radius": 2},
@@ -316,7 +317,8 @@ fn what_is_past_the_limits_is_refused_before_it_takes_memory() {
     }
 }
 
-/// Swaps one word or number of `text` for an awkward one, or moves a stretch of it.
+/// Damages `text` at random. It swaps two words, deletes a stretch, or replaces a word or a number
+/// by an awkward value.
 pub fn mutated(text: &str, rng: &mut ChaCha8Rng) -> String {
     const AWKWARD: [&str; 20] = [
         "0",
@@ -405,7 +407,7 @@ fn mutated_problems_and_solutions_never_panic() {
     {
         let original = instance(&text);
         let answer = route(&original, "meander").to_json();
-        for _ in 0..300 {
+        for _ in 0..cases(300) {
             if let Ok(instance) =
                 Problem::from_toml(&mutated(&text, &mut rng)).and_then(Instance::new)
             {
@@ -423,5 +425,5 @@ fn mutated_problems_and_solutions_never_panic() {
             }
         }
     }
-    assert!(routed > 100, "{routed}");
+    assert!(routed > threshold(100), "{routed}");
 }

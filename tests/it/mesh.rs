@@ -4,6 +4,7 @@ use std::collections::{HashMap, HashSet};
 
 use lmroute::{ArcId, Graph, Lattice, Mesh, Shape};
 
+use crate::scale::sample;
 use crate::support::{count_paths, in_repository};
 
 #[test]
@@ -77,8 +78,8 @@ fn port_names_are_fixed_and_run_round_the_boundary() {
 #[test]
 fn every_port_of_a_ragged_mesh_has_one_name() {
     for lattice in [Lattice::Hexagonal, Lattice::Square, Lattice::Triangular] {
-        // Every subset of a block of cells, with its holes, islands and pinches.
-        for subset in 1..1 << 12 {
+        // Try every subset of a block of cells. They include holes, islands and narrow necks.
+        for subset in sample(1..1 << 12) {
             let cells = (0..12)
                 .filter(|cell| subset >> cell & 1 == 1)
                 .map(|cell| (cell % 4 - 2, cell / 4 - 1))
@@ -98,8 +99,8 @@ fn every_port_of_a_ragged_mesh_has_one_name() {
     }
 }
 
-/// Whether sending SPODE's first terminal to `first`, and following bar and cross from there,
-/// matches everything.
+/// Whether `graph` has the same wiring as SPODE's `couplers`, if SPODE's first terminal is mapped
+/// to the arc `first`. The rest of the mapping follows from bar and cross.
 fn matches_from(graph: &Graph, couplers: &[[usize; 4]], first: ArcId) -> bool {
     let terminals =
         || (0..couplers.len()).flat_map(|coupler| (0..4).map(move |port| (coupler, port)));

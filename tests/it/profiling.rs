@@ -1,4 +1,4 @@
-//! Taking a run out of a study, and profiling it.
+//! Extracting a single run from a study, and profiling that run.
 
 use std::fs;
 use std::path::Path;
@@ -35,7 +35,8 @@ const STUDY: &str = r#"
     sweep = { "mesh.radius" = [2, 3] }
 "#;
 
-/// `project/` has the study, its file, and its results in `out/`.
+/// Runs `STUDY` in a temporary folder. Its files are in `project/studies/`, and its results in
+/// `project/out/`.
 fn project() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let inner = folder.path().join("project/studies");
@@ -197,7 +198,7 @@ fn a_profile_names_the_engine_s_functions_and_stages() {
         assert!(
             fs::read_to_string(folder.join(file))
                 .unwrap()
-                .contains("route::tree::Tree::join")
+                .contains("tree::Tree::join")
         );
     }
     fs::write(

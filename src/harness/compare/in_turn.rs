@@ -13,6 +13,7 @@ use crate::harness::groups::grouped;
 use crate::harness::plan::Study;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::quantiles::{median, median_interval};
+use crate::harness::store::stamp::BuildKind;
 use crate::support::error::{Error, Result};
 
 /// The factors by which a change of time is judged.
@@ -108,6 +109,9 @@ pub(super) fn compare(
         sides: programs.map(|path| path.display().to_string()),
         ..Findings::default()
     };
+    if let Some(difference) = BuildKind::difference(programs.map(BuildKind::of_program)) {
+        findings.add(ChangeVerdict::Note, difference);
+    }
     let trials = trials(study, &rules.runs, &mut findings)?;
     let mut comparer = Comparer {
         turns: BuildTurns::new(programs),

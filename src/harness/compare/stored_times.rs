@@ -7,6 +7,7 @@ use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::median;
 use crate::harness::store::origin::Origin;
+use crate::harness::store::stamp::BuildKind;
 
 /// A sweep point gets a verdict if its time changed by more than this factor, after allowing for
 /// the machine's speed.
@@ -92,6 +93,11 @@ impl LogRatios {
 /// Adds the changes of time in `pairs` to `findings`: for each sweep point, and then for each
 /// strategy as a whole.
 pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: Vec<RunPair<'_>>) {
+    if let Some(why) = BuildKind::difference([old.build_kind, new.build_kind]) {
+        let text = format!("the times are not compared: {why}");
+        findings.add(ChangeVerdict::Unsure, text);
+        return;
+    }
     let pairs = comparable(findings, pairs, old.jobs == new.jobs);
     // The yardstick is code of the standard library, so it may differ between compilers.
     let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();

@@ -50,6 +50,7 @@ fn facts(results: &Results) -> Vec<(&'static str, String)> {
         ("Machine", format!("{}, {at_a_time} at a time", origin.cpu)),
         ("Limits", limits),
     ];
+    facts.extend(origin.build_kind.caution().map(|text| ("Caution", text)));
     if origin.cpu.contains("; ") {
         let caution = "Medians and totals of time mix these machines. Ratios never do.";
         facts.push(("Caution", caution.into()));

@@ -15,3 +15,5 @@ pub(super) mod proofs;
 pub(super) mod report_files;
 pub(super) mod results;
 pub(super) mod runs_csv;
+mod sources;
+pub(super) mod stamp;

@@ -1,4 +1,4 @@
-//! Delays and targets on layouts, with their waveguides.
+//! On a layout, delays and targets include the lengths of the waveguides.
 
 use lmroute::chip::trace;
 use lmroute::{Instance, Pin, Problem, Solution, Status, Unit, verify};
@@ -15,7 +15,7 @@ fn on(mesh: Value, more: Value) -> Result<Instance, String> {
     instance.map_err(|error| error.to_string())
 }
 
-/// The ways from `in1` to `out1` on the rectangle of four modes, with `target` at the sink.
+/// Routes a net from `in1` to `out1` on the Clements mesh of four modes, with `target` at the sink.
 fn line(target: Value) -> Result<Solution, String> {
     let net =
         json!({"name": "n", "source": "in1", "sinks": [with(&json!({"pin": "out1"}), target)]});
@@ -41,7 +41,7 @@ fn delays_include_the_waveguides() {
 }
 
 #[test]
-fn so_do_those_of_a_trace() {
+fn the_delays_of_a_trace_include_the_waveguides() {
     let state = &lmroute::read_states(folder().join("clements-bar.csv")).unwrap()[0];
     for (file, delays) in [("clements", [25.78, 29.85]), ("clements-bare", [9.2, 18.4])] {
         for (port, delay_ps) in ["in0", "in1"].into_iter().zip(delays) {
@@ -81,7 +81,7 @@ fn a_refusal_is_in_the_unit_of_the_target() {
 }
 
 #[test]
-fn so_are_the_commands() {
+fn the_commands_answer_in_the_unit_of_the_target() {
     let scratch = tempfile::tempdir().unwrap();
     let problem = example("layout").problem().to_json();
     std::fs::write(scratch.path().join("p.json"), problem).unwrap();

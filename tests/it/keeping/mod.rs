@@ -11,6 +11,7 @@ use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 
 use crate::problems::suite;
+use crate::scale::{cases, sample, threshold};
 use crate::support::{below, in_repository, instance, line, lmroute, options, route};
 
 mod chains;
@@ -41,8 +42,8 @@ fn settings_alone(solution: &Solution) -> ChipState {
     )
 }
 
-/// The kept nets are as they were, and the listed changes are just what turns the old settings into
-/// the new.
+/// Asserts that the kept nets have their old paths, and that the listed changes are exactly the
+/// couplers whose settings differ.
 fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
     verify(instance, new).unwrap();
     let changes = new.changes.as_ref().unwrap();
@@ -68,8 +69,8 @@ fn check_changes(instance: &Instance, old: &Solution, new: &Solution) {
     assert_eq!(differing.copied().collect::<Vec<_>>(), changes.couplers);
 }
 
-/// Every legal path on to `sink` of at most `left` more arcs, with a bit for each of its
-/// waveguides.
+/// Adds to `found` every legal way to extend `path` to `sink` by at most `left` arcs. Each path
+/// comes with a bit mask of its waveguides.
 fn all_paths(
     graph: &Graph,
     path: &mut Vec<ArcId>,
@@ -93,7 +94,9 @@ fn all_paths(
     }
 }
 
-/// Each net has its choices of waveguides, and whether each is a move.
+/// The fewest nets that must move so that all fit beside the `used` waveguides, or `None` if they
+/// cannot fit. For each net, `nets` lists its possible paths: a bit mask of waveguides, and whether
+/// taking that path is a move.
 fn fewest_moves(nets: &[Vec<(u128, bool)>], used: u128) -> Option<usize> {
     let Some((choices, others)) = nets.split_first() else {
         return Some(0);
@@ -109,7 +112,7 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
     let graph = Graph::new(&Mesh::hexagon(1)).unwrap();
     let mut rng = ChaCha8Rng::seed_from_u64(9);
     let mut tally = [0; 3];
-    for _ in 0..500 {
+    for _ in 0..cases(500) {
         let mut ports = graph.ports().to_vec();
         let mut port = || ports.swap_remove(below(&mut rng, ports.len()));
         let pins: Vec<_> = (0..4).map(|_| (port(), port().opposite())).collect();
@@ -177,7 +180,10 @@ fn the_fewest_lines_move_on_a_chip_of_seven_cells() {
             .into_iter()
             .for_each(|fewest| tally[fewest.min(2)] += 1);
     }
-    assert!(tally.iter().all(|&count| count > 1), "{tally:?}");
+    assert!(
+        tally.iter().all(|&count| count >= threshold(2)),
+        "{tally:?}"
+    );
 }
 
 fn circuits() -> Vec<Instance> {
@@ -216,7 +222,7 @@ fn an_unchanged_problem_changes_nothing_by_its_solution_or_by_its_settings() {
 fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
     let mut rng = ChaCha8Rng::seed_from_u64(7);
     let mut mended = 0;
-    for intact in circuits() {
+    for intact in sample(circuits()) {
         let old = route(&intact, "meander");
         let mut problem = intact.problem().clone();
         let Some(hit) = old.couplers.get(below(&mut rng, old.couplers.len().max(1))) else {
@@ -254,7 +260,7 @@ fn a_new_fault_moves_only_the_nets_that_it_hits_and_those_in_their_way() {
         }
         mended += 1;
     }
-    assert!(mended > 15, "{mended}");
+    assert!(mended > threshold(15), "{mended}");
 }
 
 #[test]
