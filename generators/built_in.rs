@@ -14,14 +14,15 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::BUILDING;
 use crate::support::random::Random;
 
-/// About how many bytes a broken coupler takes in the problem and in its graph.
+/// The approximate number of bytes that one faulty coupler adds to the problem and its graph.
 const FAULT_BYTES: usize = 350;
-/// About how many bytes the planter's tables and a copy of the graph take, for each arc.
+/// The approximate memory, in bytes per arc, for the planter's tables and one copy of the graph.
 const ARC_BYTES: usize = 30;
-/// About how many more bytes the family `tight` takes for each arc, to compute a maximum flow.
+/// The approximate extra memory, in bytes per arc, that the family `tight` needs to compute a
+/// maximum flow.
 const FLOW_BYTES: usize = 100;
 
-/// The instance of `family` for a `seed` and an `index`, with the given `name`.
+/// Generates the instance of `family` that `seed` and `index` select, and gives it the `name`.
 pub(super) fn instance(
     family: &Family,
     parameters: &Parameters,
@@ -76,8 +77,8 @@ fn ensure_room(family: &Family, parameters: &Parameters, graph: &Graph) -> Resul
     BUILDING.ensure(arc_bytes * graph.arc_count() + FAULT_BYTES * faults as usize)
 }
 
-/// Makes a planted `problem` impossible, by adding 1 to its first length. The planted length has
-/// the right parity, so adding 1 gives the wrong parity.
+/// Makes a planted `problem` impossible by adding 1 to its first required length. That length had
+/// the right parity, so it now has the wrong parity.
 fn break_parity(problem: &mut Problem) {
     let mut sinks = problem.nets.iter_mut().flat_map(|net| &mut net.sinks);
     if let Some(length) = sinks.find_map(|sink| sink.length.as_mut()) {
@@ -85,7 +86,8 @@ fn break_parity(problem: &mut Problem) {
     }
 }
 
-/// Breaks a `share` of the couplers. Both the couplers and their faults are drawn at random.
+/// Gives a fault to the fraction `share` of the couplers. The couplers and their faults are chosen
+/// at random.
 fn draw_faults(graph: &Graph, share: f64, rng: &mut ChaCha8Rng) -> Vec<Fault> {
     let mut couplers: Vec<_> = graph.couplers().collect();
     rng.shuffle(&mut couplers);

@@ -52,8 +52,8 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
     Some(())
 }
 
-/// Plants the net numbered `net` as a shortest path. Its pins are random ports, or random inner
-/// arcs if a distance is given.
+/// Plants one net along a shortest path. `net` is the net's number. The pins are random inner arcs
+/// if `parameters` sets a distance, and random ports otherwise.
 fn short_net(planter: &mut Planter<'_>, parameters: &Parameters, net: u32) -> Option<()> {
     let (source, sink) = match parameters.distance {
         Some(distance) => {

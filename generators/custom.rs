@@ -19,13 +19,14 @@ pub(super) type Make = dyn Fn(&Draw<'_>) -> Result<Problem> + Send + Sync + RefU
 pub struct Draw<'a> {
     /// The study's seed.
     pub seed: u64,
-    /// The number of the problem among those of this seed, counted from 0.
+    /// The index of the problem, starting at 0 for each seed.
     pub index: u64,
     pub(super) settings: &'a BTreeMap<String, String>,
 }
 
 impl Draw<'_> {
-    /// The value of `parameter`, parsed as a `T`, such as a number, a `bool` or a `String`.
+    /// Parses the value of `parameter` as a `T`. For example, `T` can be a number type, `bool` or
+    /// `String`.
     pub fn get<T: FromStr>(&self, parameter: &str) -> Result<T> {
         let value = keyword(
             "parameter",
@@ -44,8 +45,8 @@ impl Draw<'_> {
     }
 }
 
-/// Runs a user's family on `draw`, and turns a panic into an error. The problem gets `name` unless
-/// the family has named it.
+/// Calls a user's family with `draw`, and converts a panic to an error. If the family leaves the
+/// problem unnamed, `name` is used.
 pub(super) fn instance(make: &Make, draw: &Draw<'_>, name: String) -> Result<Problem> {
     let mut problem = catch_unwind(|| make(draw)).map_err(|panic| {
         let message = quoted(panic_message(&*panic));

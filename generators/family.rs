@@ -22,12 +22,12 @@ pub(crate) struct Family {
     pub(super) recipe: Recipe,
 }
 
-/// How a family makes a problem. The function returns `None` if its random choices did not work
-/// out, and is then called again.
+/// The function with which a family makes a problem. If its random choices lead to no usable
+/// problem, the function returns `None` and is called again.
 #[derive(Clone, Copy)]
 pub(super) enum Recipe {
     /// The problem is built together with a routing.
     Planted(Plant),
-    /// The problem is drawn at random, and may have no routing.
+    /// The problem is generated at random, and may have no routing.
     Drawn(fn(&Graph, &Parameters, &mut ChaCha8Rng, &mut Problem) -> Option<()>),
 }

@@ -1,4 +1,5 @@
-//! Random devices for the router to place. No coupler is named, and no routing is planted.
+//! Problems with random devices that the router must place. These problems name no couplers, and
+//! have no planted routing.
 
 use rand_chacha::ChaCha8Rng;
 use serde_json::json;
@@ -40,7 +41,7 @@ fn filters(
                 Some("any".into())
             }
         };
-        // The length of a ring that encloses a row of one, two or three cells.
+        // Choose the length that a ring has if it encloses a row of one, two or three cells.
         let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
         let difference = period * rng.between(1, 3);
         let stages = rng.between(1, parameters.stages);
@@ -62,8 +63,8 @@ fn filters(
                 json!({"type": "ring-loaded-mzi", "length": length, "difference": difference - period})
             }
             _ if period == 2 => json!({"type": "sagnac", "ratios": ratio}),
-            // Other lattices get an MZI instead of a Sagnac mirror. The mirror needs light to turn
-            // round, which only the hexagonal lattice allows.
+            // A Sagnac mirror needs light to reverse direction, which is possible only on the
+            // hexagonal lattice. Other lattices get an MZI instead.
             _ => json!({"type": "mzi", "difference": -i64::from(difference)}),
         };
         device["name"] = format!("d{number}").into();

@@ -54,7 +54,7 @@ fn ring(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
 }
 
 /// Plants one net from `source` to `sink`. If `parameters` gives a length, the net has that length.
-/// If not, the net fills a share of the mesh, and its length is rounded up to the right parity.
+/// Otherwise the length is a fraction of the mesh's capacity, rounded up to the right parity.
 fn fill(
     planter: &mut Planter<'_>,
     parameters: &Parameters,

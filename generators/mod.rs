@@ -1,7 +1,7 @@
-//! Families of problems, each generated from parameters and a seed.
+//! Families of problems. Each problem is generated from parameters and a seed.
 //!
 //! Most families are planted: they build each problem together with a routing, so the problem is
-//! known to have one. That routing is verified and then thrown away.
+//! known to be routable. That routing is verified and then discarded.
 //!
 //! ```
 //! use lmroute::generators::Generator;
@@ -108,9 +108,9 @@ impl Generator {
         Ok(generator)
     }
 
-    /// A family of your own. `parameters` lists the name and the default of each parameter, and
-    /// `make` builds one problem. [`Study::load_with`](crate::study::Study::load_with) lets a study
-    /// use the family and sweep its parameters.
+    /// Defines your own family. `parameters` lists the name and default value of each parameter,
+    /// and the function `make` builds one problem. To use the family in a study and sweep its
+    /// parameters, pass it to [`Study::load_with`](crate::study::Study::load_with).
     pub fn custom(
         name: &'static str,
         parameters: &[(&str, &str)],

@@ -6,9 +6,9 @@ use super::planter::Planter;
 use crate::mesh::ArcId;
 use crate::support::random::Random;
 
-/// How many times the tree may fail to reach a sink before its pins are abandoned. The count
-/// restarts whenever the tree reaches more sinks than ever before. A higher limit plants harder
-/// trees, but wastes more time on hopeless pins.
+/// The maximum number of failed attempts to reach a sink, before the tree's pins are abandoned. The
+/// count is reset whenever the tree reaches a record number of sinks. With a higher limit, harder
+/// trees can be planted, but more time is wasted on hopeless pins.
 const MOST_FAILURES: usize = 40;
 
 pub(super) const FAMILY: Family = Family {
@@ -27,11 +27,12 @@ pub(super) const FAMILY: Family = Family {
 /// The path from the source to one sink.
 struct TreeBranch {
     path: Vec<ArcId>,
-    /// The number of arcs at the start of `path` that the tree already had.
+    /// The number of arcs at the start of `path` that were already part of the tree.
     shared: usize,
 }
 
-/// Plants a beamformer called `name`, from a random port to ports on the far side of the chip.
+/// Plants a beamformer called `name`. Its source is a random port, and its sinks are ports on the
+/// far side of the chip.
 pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &str) -> Option<()> {
     let lookahead = &planter.graph.lookahead;
     let period = planter.period();
@@ -46,8 +47,8 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
         Some(steps) => steps,
         None => lookahead.residue(source, *ports.first()?)?,
     };
-    // The sinks are successive ports among those with the right parity. Some ports are skipped at
-    // random.
+    // Go through the ports in order, and use those with the right parity as sinks. Some suitable
+    // ports are skipped at random.
     let fanout = parameters.fanout as usize;
     let mut sinks = Vec::new();
     for port in ports {
@@ -73,8 +74,8 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     Some(())
 }
 
-/// The outward arcs of all ports that light can reach from port number `first`. The arcs are in
-/// order round the chip, starting at a random port on the side opposite `first`.
+/// The outward arcs of all ports that light can reach from port number `first`. The list goes
+/// around the edge of the chip. It starts at a random port that is roughly opposite `first`.
 fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
     let graph = planter.graph;
     let source = planter.port(first);
@@ -87,8 +88,8 @@ fn ports_across(planter: &mut Planter<'_>, first: usize) -> Vec<ArcId> {
         .collect()
 }
 
-/// Finds a branch to each of `sinks`. The first branch has `first_steps` steps, and each later
-/// branch is `step` steps longer than the previous branch.
+/// Finds a branch to each of the `sinks`. The number of steps is `first_steps` for the first
+/// branch, and increases by `step` for each later branch.
 fn grow_tree(
     planter: &mut Planter<'_>,
     source: ArcId,
@@ -141,7 +142,8 @@ fn find_branch(
 ) -> Option<TreeBranch> {
     let sketch = &mut planter.sketch;
     sketch.aim(sink, steps);
-    // A trunk is a path along the tree, from the source to where the new branch may leave it.
+    // A trunk is a path along the existing tree. It starts at the source, and ends at a point where
+    // the new branch could leave the tree.
     let root = [source];
     let mut trunks: Vec<&[ArcId]> = vec![&root];
     for TreeBranch { path, shared } in tree {

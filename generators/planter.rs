@@ -12,16 +12,16 @@ use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 
-/// A function that plants the nets of one problem. It returns `None` if the pins that it drew did
-/// not work out.
+/// A function that plants the nets of one problem. It chooses pins at random, and returns `None` if
+/// it cannot plant the nets between them.
 pub(super) type Plant = fn(&mut Planter<'_>, &Parameters) -> Option<()>;
 
 /// How long the planter keeps trying before it gives up on a set of parameters.
 #[derive(Clone, Copy)]
 pub(super) struct Patience {
-    /// The maximum number of attempts. Each attempt draws new pins.
+    /// The maximum number of attempts. Each attempt picks new pins.
     pub(super) attempts: u32,
-    /// The most steps that all attempts together may take, as `Sketch::work` counts them.
+    /// The maximum total work for all attempts, in the units of `Sketch::work`.
     pub(super) work: u64,
 }
 
@@ -32,13 +32,14 @@ impl Patience {
     };
 }
 
-/// The possible lengths of a path between the pins drawn so far. Only the net whose length the user
-/// can set is covered. These lengths are used to explain a failure.
+/// The lengths that are possible between the pins chosen so far. They are used to explain a failure
+/// to the user, so they are recorded only for the net whose length the user can set.
 #[derive(Default)]
 pub(super) struct AllowedLengths {
     /// The possible lengths, modulo the lattice's period.
     pub(super) residues: BTreeSet<u32>,
-    /// A lower bound on the length of a path between any pair of pins drawn so far.
+    /// A lower bound on the path length. It holds for every pair of pins that has been chosen so
+    /// far.
     pub(super) least: Option<u32>,
 }
 
@@ -46,7 +47,7 @@ pub(super) struct AllowedLengths {
 pub(super) struct PlantedNet {
     name: String,
     pub(super) paths: Vec<Vec<ArcId>>,
-    /// Whether the problem asks for the lengths of these paths.
+    /// Whether the problem requires the net's paths to have their planted lengths.
     has_lengths: bool,
 }
 
@@ -106,8 +107,9 @@ impl<'a> Planter<'a> {
         false
     }
 
-    /// Clears the mesh for a new attempt. Each attempt draws from its own part of the random
-    /// stream. So two problems that differ only in one parameter tend to get the same pins.
+    /// Clears the mesh for a new attempt. Each attempt starts at its own fixed position in the
+    /// stream of random numbers, regardless of earlier attempts. As a result, two problems that
+    /// differ in only one parameter tend to get the same pins.
     fn start_over(&mut self, attempt: u32) {
         self.sketch.rng.set_word_pos(u128::from(attempt) << 48);
         self.sketch.clear();
@@ -115,8 +117,8 @@ impl<'a> Planter<'a> {
         self.reserved.clear();
     }
 
-    /// Calls `plant` until it succeeds, up to 100 times. After each failed call, the nets and pins
-    /// from that call are removed. Nets that were planted earlier stay.
+    /// Calls `plant` until it succeeds, up to 100 times. If a call fails, the nets and pins that it
+    /// added are removed, but earlier nets are kept.
     pub(super) fn insist(&mut self, mut plant: impl FnMut(&mut Self) -> Option<()>) -> Option<()> {
         let kept = self.nets.len();
         for _ in 0..100 {
@@ -140,8 +142,8 @@ impl<'a> Planter<'a> {
         }
     }
 
-    /// The period of the lattice. The lengths of paths between the same two arcs differ by
-    /// multiples of it.
+    /// The period of the lattice. Any two paths between the same two arcs differ in length by a
+    /// multiple of the period.
     pub(super) fn period(&self) -> u32 {
         self.graph.lookahead.period
     }
@@ -158,14 +160,15 @@ impl<'a> Planter<'a> {
         Some(())
     }
 
-    /// Draws a random arc. Returns `None` if that arc is a port.
+    /// Picks a random arc. Returns `None` if that arc is a port.
     pub(super) fn any_arc(&mut self) -> Option<ArcId> {
         let arc = ArcId(self.sketch.rng.below(self.graph.arc_count()) as u32);
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
-    /// Draws a random arc away from the mesh's edge. It picks a row from the middle half of the
-    /// list of cells, and then picks a cell from the middle half of that row.
+    /// Picks a random arc that is far from the mesh's edge. It first picks a cell from the middle
+    /// half of the cell list, and takes that cell's row. The arc then comes from a cell in the
+    /// middle half of that row.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
         let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
@@ -179,7 +182,8 @@ impl<'a> Planter<'a> {
         self.arc_leaving(LatticeCoupler { cell, side })
     }
 
-    /// Draws one of the four arcs that leave `coupler`. Returns `None` if that arc is a port.
+    /// Picks one of the four arcs that leave `coupler`, at random. Returns `None` if that arc is a
+    /// port.
     fn arc_leaving(&mut self, coupler: LatticeCoupler) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let rng = &mut self.sketch.rng;
@@ -190,8 +194,8 @@ impl<'a> Planter<'a> {
             .filter(|&arc| !self.graph.is_port(arc))
     }
 
-    /// Draws a random coupler at `distance` from the coupler that `source` leaves, and returns a
-    /// random arc that enters it. The distance is counted in couplers.
+    /// Picks a random arc whose coupler is `distance` couplers away from the coupler that `source`
+    /// leaves. The returned arc enters its coupler.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let lattice = tiles.lattice;
@@ -213,25 +217,26 @@ impl<'a> Planter<'a> {
         self.arc_leaving(coupler).map(ArcId::opposite)
     }
 
-    /// The inward arc of the port with this `number`. Numbers past the last port wrap round.
+    /// The inward arc of the port with this `number`. The number is taken modulo the number of
+    /// ports.
     pub(super) fn port(&self, number: usize) -> ArcId {
         self.graph.ports()[number % self.graph.ports().len()]
     }
 
-    /// Draws the number of a random port.
+    /// Picks a random port, and returns its number.
     pub(super) fn any_port(&mut self) -> usize {
         self.sketch.rng.below(self.graph.ports().len())
     }
 
-    /// Records which lengths a path from `source` to `sink` can have, for the error message if
-    /// planting fails.
+    /// Records the possible lengths of a path from `source` to `sink`. If planting fails, the error
+    /// message uses these lengths.
     pub(super) fn note_pins(&mut self, source: ArcId, sink: ArcId) {
         let graph = self.graph;
         let Some(residue) = graph.lookahead.residue(source, sink) else {
             return;
         };
-        // A path's length equals its steps, plus 1 for its first arc, minus 1 for each end that is
-        // a port.
+        // To get a path's length from its number of steps, add 1 for the first arc, and subtract 1
+        // for each end that is a port.
         let ports = graph.uncounted(source) + graph.uncounted(sink);
         let period = self.period();
         let least = (graph.lookahead.least_steps(source, sink) + 1).saturating_sub(ports);
@@ -241,8 +246,9 @@ impl<'a> Planter<'a> {
         self.allowed.least = Some(self.allowed.least.map_or(least, |known| known.min(least)));
     }
 
-    /// The length for a net between two inner arcs: `asked` if it is given, or else a random length
-    /// in the paper's range of 12 to 26. Returns `None` if the length has the wrong parity.
+    /// Chooses the length of a net between two inner arcs. Uses `asked` if it is given, and
+    /// otherwise picks a random length from 12 to 26, as the paper does. Returns `None` if the
+    /// length has the wrong parity.
     pub(super) fn choose_length(
         &mut self,
         asked: Option<u32>,
@@ -263,8 +269,8 @@ impl<'a> Planter<'a> {
     /// Finds a shortest path between two reserved pins, and marks it as used.
     pub(super) fn shortest(&mut self, source: ArcId, sink: ArcId) -> Option<Vec<ArcId>> {
         self.graph.lookahead.residue(source, sink)?;
-        // The length of a shortest path is usually close to its lower bound. So the first search
-        // stops just beyond that bound, which saves time on a large mesh.
+        // The length of a shortest path is usually close to its lower bound. The first search
+        // therefore stops just beyond that bound, which saves time on a large mesh.
         let near = self.graph.lookahead.least_steps(source, sink) + 10;
         let steps = [near, u32::MAX].into_iter().find_map(|most| {
             self.sketch.aim(sink, most);
@@ -273,7 +279,7 @@ impl<'a> Planter<'a> {
         self.sketch.path(source, sink, steps)
     }
 
-    /// Plants a net of `length` between reserved inner pins.
+    /// Plants a net of the given `length` between two inner pins that are already reserved.
     pub(super) fn exact_net(
         &mut self,
         name: String,
@@ -290,8 +296,9 @@ impl<'a> Planter<'a> {
         Some(())
     }
 
-    /// Plants two nets without lengths: `in` from a random port to `input`, and `out` from `output`
-    /// to a random port. Both arcs must be reserved.
+    /// Plants two nets that have no required length. The net `in` goes from a random port to
+    /// `input`, and the net `out` goes from `output` to a random port. `input` and `output` must
+    /// already be reserved.
     pub(super) fn bus(&mut self, prefix: &str, input: ArcId, output: ArcId) -> Option<()> {
         let [source, sink] = [self.any_port(), self.any_port()].map(|number| self.port(number));
         self.reserve(&[source, sink])?;

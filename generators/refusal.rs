@@ -1,19 +1,21 @@
-//! The error message for a family that found no instance: why it failed, and what to change.
+//! Builds the error message when a family cannot generate an instance. The message says why the
+//! family failed, and what to change.
 
 use super::family::Family;
 use super::parameters::Parameters;
 use super::planter::{AllowedLengths, Patience, Plant, Planter};
 
-/// When a length fails, this many shorter lengths and this many longer lengths are tried as
-/// suggestions.
+/// If the requested length fails, the generator looks for a length to suggest instead. It tries
+/// this many shorter lengths, and this many longer lengths.
 const NEIGHBOURS: usize = 3;
-/// The patience that is used to test a length before suggesting it. It is less than
-/// `Patience::FULL`, so a length that passes the test is sure to work when the user asks for it.
+/// The patience for testing a length before it is suggested to the user. A real request gets
+/// `Patience::FULL`, which is greater. So if a length passes this test, it will also work in a real
+/// request.
 const PROBE: Patience = Patience {
     attempts: 300,
     work: 2_000_000,
 };
-/// The parameters for which a higher value needs more room on the mesh.
+/// Raising any of these parameters makes a problem need more room on the mesh.
 const DEMANDS: [&str; 8] = [
     "distance", "fanout", "step", "fill", "demand", "nets", "devices", "stages",
 ];

@@ -1,5 +1,5 @@
-//! Nets between random ports, with no routing planted. Like a user's requests, they may be
-//! impossible.
+//! Problems whose nets connect random ports. No routing is planted, so these problems may be
+//! impossible, just like a user's problems.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -12,10 +12,11 @@ use crate::problem::{Length, Net, Problem, Sink};
 use crate::search::{Budget, Deadline, Distances, Ends};
 use crate::support::random::Random;
 
-/// The maximum slack of a net in the family `requests`. Slack is the number of waveguides by which
-/// the net's length exceeds that of the shortest walk.
+/// The maximum slack of a net in the family `requests`. The slack is the net's required length
+/// minus the length of its shortest walk, measured in waveguides.
 const MOST_SLACK: u32 = 12;
-/// In the family `requests`, one net in this many has no required length, on average.
+/// In the family `requests`, the probability that a net has no required length is 1 divided by this
+/// number.
 const OPEN_ONE_IN: usize = 4;
 
 pub(super) const REQUESTS: Family = Family {
@@ -85,8 +86,8 @@ fn tight(
     let room = Room::between(graph, &pairs, |_| true, budget).found()?;
     let wanted = (parameters.demand * room.most() as f64).round() as u32;
     let spare = wanted.checked_sub(lengths.iter().sum())?;
-    // The spare length is cut at random points, and each net gets one piece. So some nets are long
-    // and some are short.
+    // Split the spare length at random points, and give each net one piece. This makes some nets
+    // long and others short.
     let period = graph.lookahead.period;
     let detours = (spare + period / 2) / period;
     let mut cuts: Vec<_> = pairs[1..].iter().map(|_| rng.between(0, detours)).collect();
@@ -99,9 +100,9 @@ fn tight(
     Some(())
 }
 
-/// Takes pairs of ports from the end of `ports` until it finds a pair that a walk can join. Returns
-/// that pair, and the length of its shortest walk. A pair without a walk would make the problem
-/// trivially impossible.
+/// Removes pairs of ports from the end of `ports` until it finds a pair that is connected by a
+/// walk. Returns that pair and the length of its shortest walk. Unconnected pairs are skipped
+/// because they would make the problem trivially impossible.
 fn next_pair(
     graph: &Graph,
     ports: &mut Vec<ArcId>,

@@ -1,5 +1,5 @@
-//! Random legal paths for the planter. No routing strategy is used here, so the generated problems
-//! favour no strategy.
+//! Finds random legal paths for the planter. It uses none of the routing strategies, so that the
+//! generated problems do not favour any of them.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -7,19 +7,19 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Distances;
 use crate::support::random::Random;
 
-/// The longest detour that one random walk tries to find, in steps beyond the shortest path. A long
-/// walk tends to block its own way, so a longer path starts as a shortest path and is then
-/// lengthened.
+/// The maximum number of steps by which one random walk may exceed the shortest path. A longer walk
+/// tends to block itself. To get a longer path, the sketch therefore finds a shortest path and then
+/// lengthens it.
 const LONGEST_DETOUR: u32 = 20;
 
-/// Tracks which waveguides are in use, and draws random paths through the free waveguides.
+/// Tracks which waveguides are in use, and finds random paths through the free waveguides.
 pub(super) struct Sketch<'a> {
     pub(super) graph: &'a Graph,
     pub(super) rng: ChaCha8Rng,
     /// Whether each waveguide is in use.
     used: Vec<bool>,
     distances: Distances,
-    /// The steps that all walks and searches have taken so far.
+    /// A measure of the work done so far: the total number of steps in all walks and searches.
     pub(super) work: u64,
 }
 
@@ -27,14 +27,14 @@ pub(super) struct Sketch<'a> {
 struct Errand {
     /// The arc that the walk must reach.
     to: ArcId,
-    /// The fewest steps that the walk may have.
+    /// The minimum number of steps in the walk.
     least: usize,
-    /// The most steps that the walk may have.
+    /// The maximum number of steps in the walk.
     most: usize,
     /// How many arcs the walk may try before it gives up.
     tries: usize,
-    /// Whether `aim` was called for `to`. If it was, exact distances prune the walk. If it was not,
-    /// the lookahead prunes the walk.
+    /// Whether `aim` has computed the exact distances to the arc `to`. If so, the walk is pruned
+    /// with those distances. Otherwise it is pruned with the lookahead.
     is_aimed: bool,
 }
 
@@ -64,8 +64,8 @@ impl<'a> Sketch<'a> {
         self.used.fill(false);
     }
 
-    /// Finds the distances to `to` through the free waveguides, up to `most` steps. Call this
-    /// before `steps_from` or `path`.
+    /// Computes the distance from each arc to the arc `to`, using only free waveguides. The search
+    /// stops at a distance of `most` steps. Call this before `steps_from` or `path`.
     pub(super) fn aim(&mut self, to: ArcId, most: u32) {
         let used = &self.used;
         self.work += self
@@ -74,13 +74,14 @@ impl<'a> Sketch<'a> {
             .len() as u64;
     }
 
-    /// The fewest steps from `arc` to the arc that was last given to `aim`.
+    /// The minimum number of steps from `arc` to the target of the most recent call to `aim`.
     pub(super) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.distances.steps_from(arc)
     }
 
-    /// Finds a random path from `from` to `to` that has exactly `steps` steps, and marks it as
-    /// used. Both ends must be marked already, and `aim` must have been called for `to`.
+    /// Finds a random path between the arcs `from` and `to`, and marks it as used. `steps` is the
+    /// exact number of steps that the path must have. The caller must first mark both end arcs, and
+    /// call `aim` for `to`.
     pub(super) fn path(&mut self, from: ArcId, to: ArcId, steps: u32) -> Option<Vec<ArcId>> {
         let shortest = self
             .steps_from(from)
@@ -145,8 +146,8 @@ impl<'a> Sketch<'a> {
         path.len() - before
     }
 
-    /// Extends `path`, which is a single arc, by a random walk with backtracking. Returns `true`
-    /// once the errand's target can come next. The target itself is not added.
+    /// Extends `path` by a random walk with backtracking. At the start, `path` holds a single arc.
+    /// Returns `true` as soon as `errand.to` can be the next arc, but does not add that arc.
     fn walk(&mut self, path: &mut Vec<ArcId>, errand: Errand) -> bool {
         let Errand {
             to,
@@ -156,7 +157,7 @@ impl<'a> Sketch<'a> {
             is_aimed,
         } = errand;
         let goal = self.graph.lookahead.goal(to);
-        // The arcs that are left to try, each with its index in the path.
+        // The arcs that have not been tried yet, each with its index in the path.
         let mut untried: Vec<(ArcId, usize)> = Vec::new();
         for _ in 0..tries {
             self.work += 1;

@@ -1,4 +1,4 @@
-//! `lmroute bisect`: finds the commit that brought a regression.
+//! `lmroute bisect`: finds the commit that introduced a regression.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -9,7 +9,7 @@ use super::flags::{GATE, ToleranceFlags};
 use crate::harness::history::{Commit, Repository, Suspects};
 use crate::harness::{Rules, Slowdown, Study};
 
-/// Find the commit that brought a regression; exit 1 if no single one can be named
+/// Find the commit that introduced a regression; exit with 1 if no single commit can be identified
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A revision without the regression
@@ -20,7 +20,7 @@ pub(super) struct Args {
     /// The study that shows the regression
     #[arg(long, value_name = "STUDY", default_value = GATE, alias = "in-turn")]
     study: PathBuf,
-    /// Look only at these runs of the study, by the numbers that `compare` prints
+    /// Use only these runs of the study; give the run numbers that `compare` prints
     #[arg(long, value_name = "N,…", value_delimiter = ',')]
     run: Vec<u64>,
     #[command(flatten)]
@@ -46,8 +46,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         return Ok(Exit::Negative);
     };
     let (left, latest_good) = halve(suspects, &repository, &study, &slowdown, &good, out)?;
-    // Compare the last good and the first bad commit again, since noise may have caused a wrong
-    // verdict during the bisection.
+    // Noise may have caused a wrong verdict during the bisection. So compare the last good commit
+    // with the first bad commit once more.
     let before = latest_good.as_ref().unwrap_or(&good);
     let after = Build::of_working(&repository, &left[left.len() - 1])?;
     let step = builds::compare(&study, &args.study, [before, &after], slowdown.rules())?;
@@ -78,8 +78,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(Exit::Negative)
 }
 
-/// Bisects `suspects` to find the cause of `slowdown`. Returns the remaining suspects, and the
-/// latest build that tested good. The last remaining suspect has the slowdown.
+/// Bisects `suspects` to find the commit that caused `slowdown`. Returns the commits that remain
+/// suspect, and the build of the last commit that passed the test. The last of the returned commits
+/// is known to have the slowdown.
 fn halve(
     mut suspects: Suspects,
     repository: &Repository,

@@ -1,5 +1,5 @@
-//! The builds of lmroute that a command compares. Each is a program, or a git revision that is
-//! built in a cache.
+//! The builds of lmroute that a command compares. A build is either an existing program or a git
+//! revision. Revisions are compiled in a cache.
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
@@ -13,11 +13,11 @@ use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 use crate::support::text::plain;
 
-/// A program that can be run, with the names under which it is shown.
+/// A runnable lmroute program, with the names that identify it in the output.
 pub(super) struct Build {
     pub(super) program: PathBuf,
-    /// The argument that names this build in a later command. For a revision it is the commit's id,
-    /// which stays valid when the branch moves on.
+    /// The argument that selects this build in a later command. For a revision, this is the commit
+    /// id, which remains valid after new commits are added to the branch.
     pub(super) argument: OsString,
     pub(super) title: String,
 }
@@ -104,8 +104,8 @@ impl Build {
     }
 }
 
-/// The command that profiles the regression with this `number`. `runs` are the runs that have the
-/// regression, and `source` is a study or a result folder.
+/// Builds the command that profiles one regression. `number` identifies the regression, `runs`
+/// lists the affected runs, and `source` is a study or a result folder.
 pub(super) fn profile_command(
     source: &Path,
     builds: &[OsString],
@@ -123,8 +123,8 @@ pub(super) fn profile_command(
     command_line(words)
 }
 
-/// Runs `study` on both `builds` in turn, and compares them. `source` is where the study was read
-/// from.
+/// Runs `study` with both `builds` in turn, and compares the results. `source` is the name or path
+/// that was used to load the study.
 pub(super) fn compare(
     study: &Study,
     source: &Path,
@@ -144,7 +144,7 @@ pub(super) fn compare(
     bar.finish_and_clear();
     let mut comparison = compared?;
     comparison.name_sides(builds.map(|it| it.title.clone()));
-    // No commands are suggested for a study from standard input, which cannot be read again.
+    // A study from standard input cannot be read a second time, so suggest no commands for it.
     if source != Path::new("-") {
         let arguments = builds.map(|it| it.argument.clone());
         comparison.add_commands(|number, runs| profile_command(source, &arguments, number, runs));

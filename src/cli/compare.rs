@@ -34,8 +34,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let stored = sides.map(|side| Results::files(side)).concat();
     let inputs = sides.into_iter().chain(&args.in_turn).chain(&stored);
     refuse_to_overwrite(inputs, &[], args.markdown.clone())?;
-    // A folder may have the same name as a branch. Such a name means the folder only if the folder
-    // holds results.
+    // A name may match both a folder and a git branch. In that case, it refers to the folder only
+    // if the folder contains results.
     let is_folder =
         |path: &&PathBuf| path.is_dir() && (Results::are_in(path) || revision(path).is_none());
     let comparison = if args.in_turn.is_none() && sides.iter().any(is_folder) {
@@ -60,8 +60,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 fn of_folders(args: &Args) -> Result<Comparison> {
     let [old, new] = [Results::read(&args.old)?, Results::read(&args.new)?];
     let mut comparison = Comparison::of_results(&old, &new, args.tolerance.rules().tolerance)?;
-    // If this repository has both commits, the suggested commands profile their builds and not the
-    // running program.
+    // If both commits exist in this repository, the suggested commands profile the builds of those
+    // commits. Otherwise they profile the running program.
     let commits = [&old, &new].map(|it| revision(it.commit().as_ref()).map(|(_, commit)| commit));
     let builds: Vec<OsString> = match commits {
         [Some(old), Some(new)] if old != new => vec![old.short_id().into(), new.short_id().into()],

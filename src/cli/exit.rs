@@ -4,7 +4,8 @@ use std::io::{self, Write};
 
 use crate::support::error::Error;
 
-/// How a command ended, from best to worst. The number is the exit status.
+/// How a command ended. The variants are ordered from best to worst, and each variant's value is
+/// its exit status.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Exit {
     Success = 0,
@@ -45,8 +46,8 @@ impl From<io::Error> for EarlyStop {
     }
 }
 
-/// A writer that discards its output once the reader has closed the pipe. Commands whose exit
-/// status is a verdict use it, so that they run to the end.
+/// A writer that discards its output after the reader has closed the pipe. This lets a command run
+/// to completion, which matters if its exit status reports a verdict.
 pub(super) struct IgnoreClosedPipe<W>(pub(super) W);
 
 fn unless_closed<T>(result: io::Result<T>, instead: T) -> io::Result<T> {

@@ -18,14 +18,15 @@ pub(super) const GATE: &str = "gate";
 
 #[derive(clap::Args)]
 pub(super) struct TaskFlags {
-    /// What to keep low, wire or loss; overrides the problem file
+    /// The quantity to minimise, `wire` or `loss`; overrides the problem file
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
-    /// Keep the routes that are still legal in an earlier solution, or in the chip's present
-    /// settings
+    /// Read an earlier solution or the chip's current settings, and keep those routes that are
+    /// still legal
     #[arg(long, value_name = "FILE")]
     pub(super) keep: Option<PathBuf>,
-    /// Let kept nets move, but try to move few; with --optimal, prove that no routing moves fewer
+    /// Allow kept nets to move, but try to move few of them; with --optimal, prove that no routing
+    /// moves fewer nets
     #[arg(long, requires = "keep")]
     may_move: bool,
     /// A net or a device that must not move, even with --may-move; may be repeated
@@ -35,10 +36,10 @@ pub(super) struct TaskFlags {
 
 #[derive(clap::Args)]
 pub(super) struct ToleranceFlags {
-    /// Tolerate a change of this many percent in each run's count of pushes
+    /// Allow each run's number of pushes to change by up to this percentage
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     pushes_tolerance: f64,
-    /// Tolerate a change of this many percent in each run's wire length and loss
+    /// Allow each run's wire length and loss to change by up to this percentage
     #[arg(long, value_name = "PERCENT", default_value = "0", value_parser = percent)]
     wire_tolerance: f64,
 }
@@ -50,7 +51,7 @@ pub(super) struct LimitFlags {
     #[arg(long, value_name = "SECONDS", value_parser = seconds)]
     #[arg(default_value_t = in_seconds(Limits::default()))]
     time_limit: f64,
-    /// The limit on pushes, which count search nodes
+    /// The limit on the number of pushes, which measure the work of a search
     #[arg(long, value_name = "N", value_parser = count, default_value_t = Limits::default().pushes)]
     max_pushes: u64,
     /// The limit on the memory for search nodes
@@ -66,12 +67,12 @@ pub(super) struct StrategyFlags {
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// The factor for meander's work on shortening a routing, shrinking a conflict and moving fewer
-    /// nets; 0 takes the first answer found
+    /// Scale the work that meander spends on improving an answer (less wire, a smaller conflict,
+    /// fewer moved nets). Use 0 to accept the first answer found
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Search until the least wire length or loss is proved, or a limit is reached; with
-    /// --may-move, also prove the fewest moves (meander only)
+    /// Search until the wire length or loss is proved to be minimal, or until a limit is reached.
+    /// With --may-move, also prove that the number of moved nets is minimal (meander only)
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them
@@ -80,17 +81,19 @@ pub(super) struct StrategyFlags {
     /// Set one of meander's parameters; may be repeated
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
     set: Vec<(String, u64)>,
-    /// Which of two nodes with equal keys is taken first: the first or the last to be queued
+    /// Which node to take when two keys are equal: the node queued first, or the node queued last
     #[arg(long, value_name = "ORDER", default_value_t)]
     tie_break: TieBreak,
-    /// How best-first searches estimate the distance left: formula (hexagons only) or exact
+    /// How best-first searches estimate the remaining distance: `formula` (hexagonal meshes only)
+    /// or `exact`
     #[arg(long, value_name = "KIND", default_value_t)]
     estimator: Estimator,
     /// Route a net's sinks in the order listed, instead of sorting them by the detour that each
     /// needs
     #[arg(long)]
     no_ordering: bool,
-    /// Let lemar queue an arc again, even if it has reached that arc at the same length before
+    /// Let lemar queue an arc even if an earlier path of the same length has already reached that
+    /// arc
     #[arg(long)]
     revisit: bool,
 }
@@ -119,8 +122,8 @@ pub(super) struct PhysicsFlags {
 }
 
 impl TaskFlags {
-    /// Copies `--may-move` and `--stay` into `options`. It fails if the strategy would ignore an
-    /// option.
+    /// Copies `--may-move` and `--stay` into `options`. Fails if the chosen strategy would ignore
+    /// one of the options.
     pub(super) fn options(&self, options: Options) -> Result<Options, Error> {
         options.check(self.keep.is_some())?;
         Ok(Options {
@@ -130,7 +133,8 @@ impl TaskFlags {
         })
     }
 
-    /// Reads the problems of `file`, and applies the objective and the `physics` from the flags.
+    /// Reads the problems in `file`, and applies the objective flag and the `physics` flags to
+    /// them.
     pub(super) fn read(&self, file: &Path, physics: &PhysicsFlags) -> Result<Vec<Entry>, Error> {
         let mut entries = read_problems(file)?;
         physics.apply(&mut entries)?;

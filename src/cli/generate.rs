@@ -1,4 +1,4 @@
-//! `lmroute generate`: prints seeded problems of a family.
+//! `lmroute generate`: generates problems of one family from a seed, and prints them.
 
 use std::io::Write;
 
@@ -7,7 +7,7 @@ use clap::{Arg, ArgMatches, Command};
 use super::exit::{CommandResult, Exit};
 use crate::generators::{FAMILIES, Generator, PARAMETERS};
 
-/// Print seeded problems of a family as JSON Lines
+/// Generate problems of one family from a seed, and print them as JSON Lines
 #[derive(clap::Args)]
 #[command(after_help = family_help())]
 pub(super) struct Args {

@@ -16,7 +16,7 @@ use crate::router::explain::reasons::warnings_about_the_chip;
 use crate::support::error::Result;
 use crate::support::text::{plain, rounded, tidy};
 
-/// List the lengths that each connection and each device can have on its own
+/// List the possible lengths of each connection and each device, if it were routed alone
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A problem file, or - for standard input; the lengths in it are ignored
@@ -24,8 +24,8 @@ pub(super) struct Args {
     /// Print a line of JSON for each problem
     #[arg(long)]
     json: bool,
-    /// The greatest length to try; on a layout it is in µm or ps, like the printed lengths. By
-    /// default, device sizes are tried up to 40 typical waveguides
+    /// The maximum length to try. For a layout, give it in the unit of the printed lengths (µm or
+    /// ps). By default, a device's size is limited to 40 times the mean waveguide length
     #[arg(long, value_name = "N")]
     max_length: Option<u32>,
     /// The delay of one coupler pass; overrides the problem file
@@ -77,8 +77,8 @@ fn lengths_of(args: &Args, router: &mut Router, entry: &Entry) -> Result<(Instan
     Ok((instance, lengths))
 }
 
-/// Prints to standard error what was assumed about the chip, whether nets were left out, and which
-/// routes the verifier rejected.
+/// Prints notes to standard error. They list the assumptions about the chip, say if any nets were
+/// left out, and name the routes that the verifier rejected.
 fn print_notes(problem: &str, instance: &Instance, lengths: &AllLengths) {
     for warning in warnings_about_the_chip(instance) {
         note(plain(&format!("note: {problem}: {warning}")));
@@ -107,7 +107,7 @@ fn print_notes(problem: &str, instance: &Instance, lengths: &AllLengths) {
     }
 }
 
-/// Success if every length was decided, and the verifier accepted every route.
+/// Returns `Success` only if every length was decided and the verifier accepted every route.
 fn exit_status(lengths: &AllLengths) -> Exit {
     let of_connections = lengths
         .connections
@@ -161,8 +161,8 @@ fn describe_connection(
     let (source, sink) = (pin(lengths.source), pin(lengths.sink));
     let title = format!("{problem}, net {}: {source} to {sink}", lengths.net);
     writeln!(out, "{}{}", plain(&title), precision(instance))?;
-    // A path's number of coupler passes is its number of arcs minus 1. Its length does not count
-    // the arcs that are ports.
+    // The number of coupler passes on a path is its number of arcs minus 1. The arcs at ports are
+    // not included in the path's length, so they are added here.
     let is_port = |name: ArcName| graph.arc(name).is_some_and(|arc| graph.is_port(arc));
     let extra_passes = i64::from(is_port(lengths.source)) + i64::from(is_port(lengths.sink)) - 1;
     let written = |length: u32| instance.ruler.written(length.into(), extra_passes);
@@ -176,8 +176,9 @@ fn describe_connection(
     )
 }
 
-/// The impossible lengths of a connection, in a few phrases: the gaps among the lengths of the
-/// right parity, the lengths that are too long, and the wrong parity.
+/// Describes the impossible lengths of a connection in a few phrases. The phrases cover three
+/// cases: lengths that are impossible although their parity is right, lengths that are too long,
+/// and lengths with the wrong parity.
 fn impossible_lengths(
     lengths: &Lengths,
     step: u32,
@@ -209,8 +210,8 @@ fn impossible_lengths(
     phrases
 }
 
-/// The difference between neighbouring lengths in a list: the chip's period, or the resolution if
-/// lengths are rounded.
+/// The spacing of the lengths in a printed list. It is the resolution if lengths are rounded, and
+/// otherwise the chip's period.
 fn step(graph: &Graph) -> u32 {
     match graph.steps.resolution() {
         1 => graph.lookahead.period,
@@ -218,7 +219,8 @@ fn step(graph: &Graph) -> u32 {
     }
 }
 
-/// The words that tell how the listed lengths are rounded. They are empty if the lengths are exact.
+/// A phrase that describes how the listed lengths are rounded. It is empty if the lengths are
+/// exact.
 fn precision(instance: &Instance) -> String {
     match instance.graph().steps.resolution() {
         1 => String::new(),
@@ -282,8 +284,8 @@ fn print_lists(
     Ok(())
 }
 
-/// Splits `lengths` into runs that rise by `step`, and writes each run. A long run is abbreviated,
-/// as in `10, 12, … 40`.
+/// Splits `lengths` into sequences that increase by `step`, and formats each sequence. A long
+/// sequence is abbreviated, as in `10, 12, … 40`.
 fn runs(lengths: &[u32], step: u32, written: impl Fn(u32) -> String) -> Vec<String> {
     let describe = |run: &[u32]| match *run {
         [first, second, _, _, .., last] => {

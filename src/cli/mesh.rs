@@ -14,11 +14,11 @@ use crate::support::text::plain;
 /// Draw a mesh with its cells, couplers and ports labelled, or write it as a netlist
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A chip file or a problem file; from a problem file, the first problem's mesh and faults are
-    /// used
+    /// A chip file or a problem file. For a problem file, the command uses the mesh and faults of
+    /// the first problem
     #[arg(conflicts_with_all = ["radius", "rows", "lattice", "modes"])]
     file: Option<PathBuf>,
-    /// The number of rings of cells round the centre
+    /// The number of rings of cells around the centre
     #[arg(long, default_value_t = 2, conflicts_with = "rows")]
     radius: u32,
     /// The number of rows of a rectangular mesh
@@ -39,7 +39,7 @@ pub(super) struct Args {
     /// Write the picture here instead of to standard output
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
-    /// Write the mesh as a chip file: a SAX netlist with positions, to rename and extend
+    /// Write the mesh as a chip file that you can edit. The file is a SAX netlist with positions
     #[arg(long, value_name = "OUT.json")]
     netlist: Option<PathBuf>,
     /// Print each port's name with its inward and outward arc
@@ -136,8 +136,8 @@ fn counts(graph: &Graph) -> String {
     format!("{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")
 }
 
-/// Lines that say how each instance of a netlist was interpreted, and what the netlist's lengths
-/// leave out. There are none for a lattice.
+/// Explains how each instance of a netlist was interpreted, and what is not included in the
+/// netlist's lengths. The text is empty for a lattice.
 fn understood(graph: &Graph) -> String {
     let Naming::Netlist(numbering) = &graph.naming else {
         return String::new();
@@ -159,8 +159,7 @@ fn understood(graph: &Graph) -> String {
     lines.map(|line| plain(&line) + "\n").collect()
 }
 
-/// All warnings about the chip's layout. None is left out, since it is not known what will be
-/// routed on the chip.
+/// All warnings about the chip's layout. No nets are known yet, so any warning may matter.
 fn warnings(chip: &Problem) -> String {
     let warnings = chip.mesh.warnings().iter();
     warnings

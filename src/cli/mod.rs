@@ -1,7 +1,8 @@
 //! The command line, which is the only part of the crate that prints or exits.
 //!
-//! Begin with `run`. Each subcommand has a file of its name, with its `Args` and its own `run`.
-//! `flags.rs` has the flags that subcommands share, and `exit.rs` the exit statuses.
+//! Start reading at `run`. Each subcommand has a file with the same name, which defines the
+//! subcommand's `Args` and `run`. The shared flags are in `flags.rs`, and the exit statuses are in
+//! `exit.rs`.
 //!
 //! May use: `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`, `search`,
 //! `support`.

@@ -8,8 +8,8 @@ use crate::problem::Entry;
 use crate::support::error::{Error, Result};
 use crate::support::output::{destination, takes_several};
 
-/// Fails if a file in `outputs` is named twice, is among the `inputs`, or is referred to by a
-/// problem in `entries`.
+/// Fails if an output would overwrite another output, one of the `inputs`, or a file that a problem
+/// in `entries` refers to.
 pub(super) fn refuse_to_overwrite<'a>(
     inputs: impl IntoIterator<Item = &'a PathBuf>,
     entries: &'a [Entry],
@@ -47,8 +47,9 @@ pub(super) fn refuse_to_overwrite<'a>(
     Ok(())
 }
 
-/// The output file for the problem at `index` of `count`. A single problem gets `OUT.svg`, and
-/// several get `OUT-1.svg`, `OUT-2.svg` and so on. A stream such as `/dev/stdout` keeps its name.
+/// The output file for the problem at `index`, where `count` is the number of problems. For
+/// example, `OUT.svg` stays unchanged for a single problem, and becomes `OUT-1.svg`, `OUT-2.svg`
+/// and so on for several problems. A stream such as `/dev/stdout` always keeps its name.
 pub(super) fn numbered(path: &Path, index: usize, count: usize) -> PathBuf {
     if count == 1 || path.as_os_str() == "-" || takes_several(path) {
         return path.into();

@@ -1,4 +1,4 @@
-//! Works on items in several threads, and delivers the results in the order of the items.
+//! Processes items on several threads, and delivers the results in the order of the items.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::sync::mpsc::{self, Receiver, Sender};
@@ -13,11 +13,11 @@ enum News<R> {
     Done,
 }
 
-/// Works through `items` on up to `jobs` threads, and passes the results to `take` in the order of
-/// the items.
+/// Processes `items` in parallel, and passes the results to `take` in the order of the items.
+/// `jobs` is the maximum number of threads.
 ///
-/// Each thread makes its own worker with `new_worker`. A worker may give any number of results for
-/// an item. If `take` fails, the work ends as soon as the items under way are done.
+/// Each thread creates its own worker with `new_worker`. A worker may produce any number of results
+/// for one item. If `take` fails, the workers finish their current items and then stop.
 pub(super) fn map_in_order<T: Send, R: Send, E, W: FnMut(usize, T, &mut dyn FnMut(R))>(
     items: Vec<T>,
     jobs: usize,

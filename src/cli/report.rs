@@ -14,7 +14,8 @@ pub(super) struct Args {
     /// Write the report here instead of into the result folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Leave the titles off the figures in figures/ and latex/, for a paper that has captions
+    /// Omit the titles from the figures in figures/ and latex/; useful if your paper has its own
+    /// captions
     #[arg(long)]
     no_titles: bool,
 }

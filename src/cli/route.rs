@@ -28,25 +28,25 @@ pub(super) struct Args {
     /// Print each solution as a line of JSON instead of a summary
     #[arg(long)]
     json: bool,
-    /// Draw the routing; for several problems, to OUT-1.svg, OUT-2.svg, …
+    /// Draw the routing; if there are several problems, the files are OUT-1.svg, OUT-2.svg, …
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
-    /// Draw the search, as the pushes on each waveguide; numbered like --svg
+    /// Draw the number of pushes on each waveguide; the files are numbered as for --svg
     #[arg(long, value_name = "OUT.svg", conflicts_with = "keep")]
     search_svg: Option<PathBuf>,
     /// Write the coupler settings as a table
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
-    /// Write the programmed mesh as a SAX netlist; numbered like --svg
+    /// Write the programmed mesh as a SAX netlist; the files are numbered as for --svg
     #[arg(long, value_name = "OUT.json")]
     sax: Option<PathBuf>,
-    /// Write a formula for any SAT solver, which is satisfiable exactly if the problem can be
-    /// routed; numbered like --svg
+    /// Write a formula for any SAT solver. The formula is satisfiable if and only if the problem
+    /// can be routed. The files are numbered as for --svg
     #[arg(long, value_name = "OUT.cnf")]
     dimacs: Option<PathBuf>,
     #[command(flatten)]
     task: TaskFlags,
-    /// Show where the work went: each stage's calls, answers, pushes and time
+    /// Show the work of each stage: the number of calls, answers and pushes, and the time
     #[arg(long)]
     stages: bool,
     /// Log the progress of each search to standard error
@@ -82,9 +82,10 @@ enum Report {
 struct SolvedProblem {
     instance: Instance,
     solution: Arc<Solution>,
-    /// The pushes on each waveguide. It is empty unless the search is to be drawn.
+    /// The number of pushes on each waveguide. The list is empty unless a picture of the search was
+    /// requested.
     pushes: Vec<u64>,
-    /// The end of the problem's time limit, which the search and the advice share.
+    /// The problem's deadline. It applies to both the routing search and the search for ways out.
     deadline: Deadline,
 }
 
@@ -92,7 +93,7 @@ struct SolvedProblem {
 struct Worker<'a> {
     args: &'a Args,
     options: &'a Options,
-    /// The states of the chip that `--keep` names.
+    /// The chip states that were read from the `--keep` file.
     states: Option<&'a [ChipState]>,
     /// The number of problems in the file.
     count: usize,
@@ -103,8 +104,8 @@ struct Worker<'a> {
 struct Printer<'a, W> {
     out: W,
     table: Option<SettingsTable<'a>>,
-    /// Whether any file is to be written. If so, routing goes on even after standard output is
-    /// closed.
+    /// Whether the command writes any files. If it does, routing continues even after standard
+    /// output is closed.
     writes_files: bool,
     /// The number of problems whose answer has not come yet.
     unanswered: usize,
@@ -112,13 +113,13 @@ struct Printer<'a, W> {
 }
 
 impl Args {
-    /// The output paths that are written once for each problem, with a number in the file name.
+    /// The paths of the outputs that have a separate, numbered file for each problem.
     fn outputs_for_each_problem(&self) -> impl Iterator<Item = &Path> {
         let flags = [&self.svg, &self.search_svg, &self.sax, &self.dimacs];
         flags.into_iter().filter_map(|flag| flag.as_deref())
     }
 
-    /// Every file that the command writes for `count` problems.
+    /// All files that the command will write, if `count` is the number of problems.
     fn outputs(&self, count: usize) -> Vec<PathBuf> {
         let mut outputs = Vec::new();
         for path in self.outputs_for_each_problem() {
@@ -276,8 +277,9 @@ impl Worker<'_> {
         Report::Advice(indented(&lines))
     }
 
-    /// Writes the netlist, the pictures and the formula of the problem at `index`, as far as the
-    /// flags ask for them. A file that fails is reported, and does not stop the others.
+    /// Writes the files that the flags request for the problem at `index`: its netlist, pictures
+    /// and formula. If one file cannot be written, the error is reported and the other files are
+    /// still written.
     fn export(&self, index: usize, solved: &SolvedProblem, report: &mut dyn FnMut(Report)) {
         let SolvedProblem {
             instance,
@@ -344,8 +346,8 @@ fn answer(args: &Args, solved: &SolvedProblem) -> Report {
     }
 }
 
-/// Reports a problem that could not be read. In JSON Lines it still gets a line of output, so that
-/// the lines of input and output stay in step.
+/// Reports a problem that could not be read. With JSON Lines, the problem still gets a line of
+/// output, so that each output line corresponds to one input line.
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
     let needs_line = args.json && entry.line.is_some();
     let text = if needs_line {

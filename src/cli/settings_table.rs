@@ -10,14 +10,14 @@ use crate::support::error::Result;
 use crate::support::memory::{Gauge, TABULATING};
 use crate::support::output::write_whole;
 
-/// Roughly the bytes that a solution takes for each coupler that it sets.
+/// The approximate size of a solution, in bytes per coupler setting.
 const COUPLER_BYTES: usize = 200;
 
 /// Collects the routed solutions. The table is written only at the end, since its columns depend on
 /// all of them.
 pub(super) struct SettingsTable<'a> {
     path: &'a Path,
-    /// The solutions so far, or the error if they no longer fit in memory.
+    /// The solutions collected so far, or an error if they no longer fit in memory.
     solutions: Result<Vec<Arc<Solution>>>,
     memory: Gauge,
 }

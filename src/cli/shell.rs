@@ -1,4 +1,4 @@
-//! Writes the commands that lmroute suggests to the user, quoted for a shell.
+//! Formats the commands that lmroute suggests to the user, and quotes their arguments for a shell.
 
 use std::ffi::OsStr;
 use std::sync::OnceLock;

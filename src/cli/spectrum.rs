@@ -19,15 +19,15 @@ use crate::support::text::plain;
 /// Tabulate and draw the transmission of a programmed chip at each frequency
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A problem file; if SETTINGS is given, a chip file will do too
+    /// A problem file; if SETTINGS is given, this may also be a chip file
     file: PathBuf,
     /// A solution or a table of settings; - for standard input [default: route the problem]
     settings: Option<PathBuf>,
     /// The port where the light enters; may be repeated [default: the sources of the nets]
     #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
     from: Vec<String>,
-    /// The width of the sweep, in GHz, or in cycles per coupler pass if the chip has no delays
-    /// [default: about two free spectral ranges]
+    /// The width of the sweep in GHz. If the chip has no delays, the unit is cycles per coupler
+    /// pass [default: about two free spectral ranges]
     #[arg(long, value_name = "GHZ")]
     span: Option<f64>,
     /// The number of frequencies
@@ -90,7 +90,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(Exit::Success)
 }
 
-/// Reads the settings of `chip` from `path`, and prints a note on anything that had to be assumed.
+/// Reads the settings of `chip` from `path`, and prints a note for each assumption that it makes.
 fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
@@ -102,8 +102,8 @@ fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     Ok(state)
 }
 
-/// Routes `problem` with the default options, and returns the state that this gives the chip. If
-/// there is no routing, it prints the reason and returns `None`.
+/// Routes `problem` with the default options, and returns the resulting state of the chip. If no
+/// routing is found, prints the reason and returns `None`.
 fn routed_state(problem: &Instance) -> Option<ChipState> {
     let solution = Router::new(Options::default()).route(problem);
     let name = plain(&solution.name);

@@ -10,7 +10,7 @@ use super::exit::{CommandResult, Exit, note};
 use crate::harness::{Results, RunOptions, RunOutcome, Shard, Study};
 use crate::problem::Status;
 
-/// Run a study and write its results; the same command resumes it
+/// Run a study and write its results; repeat the command to resume an interrupted study
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A study file, or a built-in study: paper, radii, scaling, requests, tight, placed, ablation
@@ -28,7 +28,8 @@ pub(super) struct Args {
     /// Start afresh, replacing the results in the folder
     #[arg(long)]
     overwrite: bool,
-    /// Print every benchmark and strategy, not only the study's headline
+    /// Print the results of every benchmark and strategy, instead of only the study's headline
+    /// results
     #[arg(long)]
     all: bool,
 }
@@ -62,7 +63,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(judge(&results).max(exit_for_input))
 }
 
-/// The result folder for when `--out` is not given, such as `out/paper` or `out/paper-2-of-4`.
+/// The default result folder, such as `out/paper` or `out/paper-2-of-4`. It is used if `--out` is
+/// not given.
 fn default_folder(study: &Study, shard: Option<Shard>) -> PathBuf {
     let name = match shard {
         Some(shard) => format!("{}-{shard}", study.name()).replace('/', "-of-"),
@@ -71,7 +73,8 @@ fn default_folder(study: &Study, shard: Option<Shard>) -> PathBuf {
     Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-"))
 }
 
-/// Prints why each invalid problem could not be read, and returns the exit status for that.
+/// Prints why each invalid problem could not be read. Returns `BadInput` if any problem was
+/// invalid, and `Success` otherwise.
 fn report_invalid_problems(results: &Results) -> Exit {
     let invalid = results
         .rows()

@@ -1,4 +1,4 @@
-//! `lmroute trace`: follows light through a chip, from its coupler settings alone.
+//! `lmroute trace`: follows light through a chip, using only the coupler settings.
 
 use std::io::Write;
 use std::path::PathBuf;
@@ -13,25 +13,27 @@ use crate::support::error::Result;
 use crate::support::output::write_whole;
 use crate::support::text::plain;
 
-/// Tell where light goes on a chip, from its coupler settings alone
+/// Show where light goes on a chip, using only the coupler settings
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A chip file, or a problem file from which the mesh, faults and losses are taken
+    /// A chip file, or a problem file that supplies the mesh, faults and losses
     chip: PathBuf,
-    /// A solution, or a table with a column coupler and a column state or ratio; - for standard
-    /// input
+    /// A solution, or a table with the columns `coupler` and either `state` or `ratio`; use - for
+    /// standard input
     settings: PathBuf,
-    /// Where the light enters; may be repeated [default: each port whose light gets to a port]
+    /// Where the light enters; may be repeated [default: every port from which light reaches a
+    /// port]
     #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
     from: Vec<String>,
-    /// The state of the couplers that the settings do not list; by default, the trace stops at such
-    /// a coupler
+    /// The state to assume for any coupler that is missing from the settings; by default, the trace
+    /// stops at such a coupler
     #[arg(long, value_name = "STATE", value_parser = ["bar", "cross"], ignore_case = true)]
     idle: Option<String>,
     /// Print a line of JSON instead of a summary
     #[arg(long)]
     json: bool,
-    /// Draw the light paths; for the settings of several problems, to OUT-1.svg, OUT-2.svg, …
+    /// Draw the light paths; if the settings cover several problems, the files are OUT-1.svg,
+    /// OUT-2.svg, …
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
     #[command(flatten)]

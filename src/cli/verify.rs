@@ -15,8 +15,8 @@ use crate::support::text::plain;
 pub(super) struct Args {
     /// The problem file
     problem: PathBuf,
-    /// A solution for each problem, in the same order, as `route --json` prints them; - for
-    /// standard input
+    /// The solutions as printed by `route --json`, one per problem and in the problems' order;
+    /// use - for standard input
     solution: PathBuf,
     #[command(flatten)]
     physics: PhysicsFlags,
@@ -63,7 +63,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(exit)
 }
 
-/// Prints to standard error what a legal `solution` leaves unmet, and what could not be checked.
+/// Prints notes about a legal `solution` to standard error. They list device sizes that do not
+/// match, phases that are not set, and values that could not be checked.
 fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     for warning in instance.unmatched_sizes(&solution.nets) {
         note(format_args!("{name}: warning: {warning}"));
@@ -81,8 +82,8 @@ fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     }
 }
 
-/// The kinds of figures in `solution` that cannot be checked, because the problem has no data for
-/// them. Each kind comes with the flags that would supply the data.
+/// Lists the quantities in `solution` (losses or delays) that cannot be checked, because the
+/// problem lacks the necessary data. Each entry also names the flags that would supply the data.
 fn unchecked(
     instance: &Instance,
     solution: &Solution,

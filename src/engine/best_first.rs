@@ -13,11 +13,12 @@ use crate::mesh::{ArcId, Grain};
 use crate::problem::options::TieBreak;
 use crate::search::Stamped;
 
-/// The estimate for an arc from which the sink cannot be reached. It is above every length, but
-/// adding a length to it cannot overflow.
+/// The estimate for an arc from which the sink cannot be reached. It is greater than any real
+/// length, but small enough that adding a length cannot overflow.
 const OUT_OF_REACH: u32 = u32::MAX / 2;
 
-/// One best-first search: its queue of partial paths, and all that it needs to extend them.
+/// The state of one best-first search: the queue of partial paths, and the data that is needed to
+/// extend them.
 pub(crate) struct Frontier<'a> {
     view: View<'a>,
     meter: PushMeter<'a>,
@@ -25,7 +26,7 @@ pub(crate) struct Frontier<'a> {
     exits: &'a mut Stamped<[ArcExit; 2]>,
     trail: &'a mut TrailSpace,
     queue: Queue<'a>,
-    /// Whether the node queued last goes first among nodes with equal keys.
+    /// Whether a tie between equal keys is won by the node that was queued last.
     last_in_first: bool,
 }
 
@@ -37,8 +38,8 @@ impl<'a> Frontier<'a> {
         frontier
     }
 
-    /// Begins a search for `connection`, and also lends out the tables in which a rule can remember
-    /// the arcs that it has visited.
+    /// Begins a search for `connection`. Also returns the tables in which a rule can record the
+    /// visited arcs.
     pub(crate) fn with_visits(connection: &'a mut Connection<'_>) -> (Self, &'a mut Visits) {
         let Connection {
             view,
@@ -66,7 +67,7 @@ impl<'a> Frontier<'a> {
         (frontier, visits)
     }
 
-    /// Queues the connection's starts, and runs the loop under `rule`.
+    /// Queues a node for each `Start` of the connection, and then runs the search loop with `rule`.
     pub(crate) fn search<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
         let steps = &self.view.graph.steps;
         for start in self.view.starts {
@@ -94,10 +95,10 @@ impl<'a> Frontier<'a> {
         }
     }
 
-    /// Runs the loop under `rule` on the nodes that are queued now.
+    /// Runs the search loop with `rule`, starting from the nodes that are already in the queue.
     ///
-    /// The outcome is `Impossible` if the queue runs empty, or if the rule ends the loop at the
-    /// sink. Only the caller knows whether that is a proof.
+    /// The outcome is `Impossible` if the queue becomes empty, or if the rule stops the search at
+    /// the sink with a wrong length. Only the caller knows whether this proves that no path exists.
     pub(crate) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
         match (self.last_in_first, self.view.graph.steps.are_even()) {
             (true, true) => self.expand::<R, true, true>(rule),
@@ -107,15 +108,16 @@ impl<'a> Frontier<'a> {
         }
     }
 
-    /// The best-first loop. It is compiled separately for each tie-break, and for graphs whose
-    /// waveguides all have the length 1 (`IS_EVEN`).
+    /// The best-first loop. It is compiled separately for each combination of the two constants.
+    /// `LAST_IN_FIRST` selects the tie-break, and `IS_EVEN` means that all waveguides have
+    /// length 1.
     #[inline(never)]
     fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool, const IS_EVEN: bool>(
         &mut self,
         rule: &mut R,
     ) -> Outcome {
-        // The loop's state is copied into locals. The compiler then knows that writing a node
-        // cannot change that state, and keeps it in registers.
+        // Copy the loop's state into local variables. The compiler then knows that writing a node
+        // cannot change these variables, so it can keep them in registers.
         let target = self.view.length.least;
         let arena = self.arena;
         let sink = self.view.sink;
@@ -138,7 +140,8 @@ impl<'a> Frontier<'a> {
                 break Outcome::Impossible;
             };
             pops += 1;
-            // The sink's exits are never cached, so only a cache miss has to test for the sink.
+            // The sink's exits are never cached, so a node at the sink always misses the cache. The
+            // test for the sink is therefore needed only after a miss.
             let [first, second] = match self.exits.get_ref(node.arc.index()) {
                 Some(exits) => exits,
                 None if node.arc != self.view.sink => self
@@ -150,8 +153,8 @@ impl<'a> Frontier<'a> {
                 None if R::ENDS_AT_SINK => break Outcome::Impossible,
                 None => continue,
             };
-            // Up to half of all nodes have no usable exit. They are dropped before the trail is
-            // moved.
+            // Up to half of all nodes have no usable exit. Drop those nodes now, to avoid the cost
+            // of moving the trail.
             if !rule.expands(node) || node.depth >= first.depth_limit.max(second.depth_limit) {
                 continue;
             }
@@ -163,8 +166,8 @@ impl<'a> Frontier<'a> {
                 trail.place_of(node)
             };
             trail.move_to(node, place);
-            // Queues the child that takes one exit, if the path may go there. This is a macro
-            // because a loop or a closure over the two exits costs a quarter more time.
+            // Queues the child node for one exit, if the path may take that exit. This is a macro
+            // because handling the two exits with a loop or a closure takes 25% more time.
             macro_rules! offer {
                 ($exit:ident) => {
                     let own_steps = if IS_EVEN { 1 } else { steps.of($exit.arc) };
@@ -212,13 +215,13 @@ impl<'a> Frontier<'a> {
         outcome
     }
 
-    /// A new, empty list in the arena, in which a rule can set nodes aside.
+    /// Creates an empty list in the arena. A rule can use the list to keep nodes for later.
     pub(crate) fn new_list(&self) -> &'a List<'a> {
         self.arena.alloc(List::new())
     }
 
-    /// Rebuilds the queue with the keys of `rule`. The nodes in `set_aside` are queued first, and
-    /// then the nodes of the old queue. Nodes with equal new keys stay in that order.
+    /// Rebuilds the queue with the keys of `rule`. It first queues the nodes in `set_aside`, and
+    /// then the nodes of the old queue. Nodes whose new keys are equal stay in that order.
     pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, set_aside: &'a List<'a>) {
         let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
         while let Some(node) = set_aside.pop_front().or_else(|| old.pop()) {
@@ -229,8 +232,8 @@ impl<'a> Frontier<'a> {
     }
 }
 
-/// Works out the two exits of the arc `from`. An exit that is missing or taken gets a depth limit
-/// of 0.
+/// Computes the two exits of the arc `from`. If an exit does not exist or is not free, its depth
+/// limit is 0.
 #[inline(never)]
 fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [ArcExit; 2] {
     let mut exits = [ArcExit::default(); 2];

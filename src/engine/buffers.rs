@@ -7,18 +7,19 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::Stamped;
 use crate::support::hash::IntSet;
 
-/// The largest arena, in bytes, that is kept from one problem to the next. Keeping an arena ties up
-/// memory, but a push costs twice as much in fresh pages as in reused pages.
+/// An arena of up to this many bytes is kept for the next problem. Keeping an arena ties up memory,
+/// but it saves time: a push takes twice as long in newly allocated pages as in reused pages.
 const KEPT_ARENA_BYTES: usize = 512 << 20;
 
-/// One successor of an arc, with the figures that the loop needs to queue it.
+/// One successor of an arc, with the values that the best-first loop needs in order to queue it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct ArcExit {
     pub(super) arc: ArcId,
     /// The successor's own length, plus the estimate from the successor to the sink.
     pub(super) ahead: u32,
-    /// A node may take this exit only if its depth is below this limit. A deeper node would reach
-    /// the sink with too long a path. The limit is 0 if the exit is closed.
+    /// A node may take this exit only if the node's depth is less than this limit. From a deeper
+    /// node, any path to the sink through this exit would be too long. The limit is 0 if the exit
+    /// cannot be used.
     pub(super) depth_limit: u32,
 }
 
@@ -39,7 +40,7 @@ pub(crate) struct SearchBuffers {
 pub(crate) struct Visits {
     /// A set of arcs, by their indices.
     pub(crate) arcs: Stamped<bool>,
-    /// A set of pairs of a length and an arc, each packed by `pair_key`.
+    /// A set of (length, arc) pairs. `pair_key` packs each pair into one integer.
     pub(crate) arcs_at_length: IntSet<u64>,
 }
 

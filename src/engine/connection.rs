@@ -21,7 +21,7 @@ pub trait Search: Send + Sync {
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Outcome {
-    /// The arcs from one of the starts to the sink, both included.
+    /// The arcs of the path, from its start arc up to and including the sink.
     Found(Vec<ArcId>),
     /// The search has proved that there is no such path. The router ignores this claim if a limit
     /// has been reached.
@@ -30,8 +30,8 @@ pub enum Outcome {
     GaveUp,
 }
 
-/// An arc at which a path may begin: the net's source, or an arc of the paths that the net already
-/// has.
+/// An arc at which a new path may begin. It is either the net's source, or an arc on one of the
+/// net's existing paths.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Start {
@@ -41,16 +41,17 @@ pub struct Start {
     pub length: u32,
 }
 
-/// The part of a connection that a search only reads.
+/// The read-only part of a connection.
 #[derive(Clone, Copy)]
 pub(crate) struct View<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) states: &'a ArcStates,
     pub(crate) starts: &'a [Start],
     pub(crate) sink: ArcId,
-    /// What the sink's own arc adds to the length of a path. On a lattice, a port adds 0.
+    /// The length that the sink's arc adds to a path. On a lattice, it is 0 if the sink is a port.
     pub(crate) sink_length: u32,
-    /// What the sink's own arc adds to the depth of a node. This is at least 1, even for a port.
+    /// The number of steps that the sink's arc adds to a node's depth. It is at least 1, even if
+    /// the sink is a port.
     pub(crate) sink_steps: u32,
     /// The length that the path must have, counted from the net's source.
     pub(crate) length: Length,
@@ -66,7 +67,8 @@ pub(crate) enum EstimateSource<'a> {
     Exact(&'a Distances),
 }
 
-/// One sink to be reached at a given length, through the waveguides that are still free.
+/// A request for a path of a given length to one sink. The path may use only waveguides that are
+/// still free.
 pub struct Connection<'a> {
     pub(crate) view: View<'a>,
     pub(crate) options: &'a Options,
@@ -100,8 +102,9 @@ impl<'a> Connection<'a> {
         self.options
     }
 
-    /// The arcs that may follow `arc`, with the bar exit first. Each is either the sink, or a free
-    /// arc that is not a port. The search itself must keep a path from using a waveguide twice.
+    /// The arcs that may follow `arc`, with the bar exit first. Each of these arcs is either the
+    /// sink, or a free arc that is not a port. The caller must ensure that a path does not use a
+    /// waveguide twice.
     #[inline]
     pub fn successors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + use<'a> {
         let view = self.view;
@@ -119,16 +122,16 @@ impl<'a> Connection<'a> {
         self.view.estimate(arc)
     }
 
-    /// Counts one search node. Returns `false` if a limit is reached, and the search must then give
-    /// up.
+    /// Counts one search node. Returns `false` if a limit has been reached, in which case the
+    /// search must give up.
     #[inline]
     #[must_use]
     pub fn push(&mut self) -> bool {
         self.budget.push()
     }
 
-    /// Counts one search node as [`Self::push`] does, and records that it lies at `arc`, for a
-    /// picture of the search.
+    /// Counts one search node, like [`Self::push`]. Also records that the node is at `arc`, so that
+    /// the search can be drawn.
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {
@@ -141,8 +144,8 @@ impl<'a> Connection<'a> {
         self.budget.pops += 1;
     }
 
-    /// Reports the bytes that the search's nodes take now. Returns `false` if that is over the
-    /// memory limit, and the search must then give up.
+    /// Reports how many bytes the search's nodes currently occupy. Returns `false` if this exceeds
+    /// the memory limit, in which case the search must give up.
     #[inline]
     #[must_use]
     pub fn hold(&mut self, bytes: u64) -> bool {

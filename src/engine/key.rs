@@ -1,17 +1,17 @@
-//! Running the best-first loop with a key function from outside the crate.
+//! Runs the best-first loop with a key function that the user supplies.
 
 use super::best_first::Frontier;
 use super::connection::{Connection, Outcome};
 use super::rule::{Candidate, Rule};
 
-/// The cap on a user's keys, in grains. It bounds the queue's memory, since the queue has a bucket
-/// for each key up to the greatest in use.
+/// The maximum value of a user's key, in grains. The queue has a bucket for every key up to the
+/// largest key in use, so this maximum limits the queue's memory.
 const GREATEST_KEY: u32 = 1 << 24;
 
 /// A rule that orders paths by a user's function, and prunes nothing.
 struct Keyed<F> {
     key: F,
-    /// The cap on the keys, in the chip's unit of length.
+    /// The maximum key, in the chip's unit of length.
     greatest: u32,
 }
 
@@ -23,13 +23,13 @@ impl<F: Fn(Candidate) -> u32> Rule<'_> for Keyed<F> {
 }
 
 impl Connection<'_> {
-    /// Searches best first, on the same arena and queue as the published strategies. The partial
-    /// path with the least `key` is extended next. Only paths that cannot arrive within the length
-    /// are dropped, so the search is complete with any key.
+    /// Runs a best-first search, with the same arena and queue as the published strategies. The
+    /// partial path with the smallest `key` is extended next. A path is dropped only if it cannot
+    /// reach the sink within the required length, so the search is complete with any key.
     ///
-    /// Keep the keys small, since the queue has a bucket for each value. Keys above 2²⁴ all count
-    /// as 2²⁴. On a chip whose typical waveguide is 32 units long or more, a key is first divided
-    /// by a sixteenth of that length.
+    /// Keep the keys small, because the queue has a bucket for each value. Keys above 2²⁴ are
+    /// treated as 2²⁴. If the chip's typical waveguide is at least 32 units long, each key is first
+    /// divided by one sixteenth of that waveguide's length.
     ///
     /// ```
     /// use lmroute::{Connection, Outcome, Search};

@@ -7,11 +7,12 @@ use crate::mesh::ArcId;
 use crate::problem::Limit;
 use crate::search::Budget;
 
-/// Hands out pushes in batches. The loop counts a batch down in a register, and the limits are
-/// checked only between batches.
+/// Grants pushes to the search loop in batches. Within a batch, the loop only decrements a counter
+/// in a register. The limits are checked between batches.
 pub(super) struct PushMeter<'a> {
     pub(super) budget: &'a mut Budget,
-    /// The budget's count of pushes when the search began. Each later push made one node.
+    /// The number of pushes that the budget had counted when the search began. Every push since
+    /// then has created one node.
     pushes_before: u64,
 }
 
@@ -27,9 +28,11 @@ impl<'a> PushMeter<'a> {
         (self.budget.pushes() - self.pushes_before) * NODE_BYTES
     }
 
-    /// Counts the `spent` pushes of the last batch, and returns the size of the next batch, or 0
-    /// if a limit is reached. `other_bytes` is the memory that the search takes besides its nodes,
-    /// and `arc` is where the next push takes place.
+    /// Records the number of pushes `spent` in the last batch, and returns the size of the next
+    /// batch. Returns 0 if a limit has been reached.
+    ///
+    /// `other_bytes` is the memory that the search uses in addition to its nodes. `arc` is the arc
+    /// of the next push.
     #[cold]
     pub(super) fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump, arc: ArcId) -> u64 {
         self.budget.spend(spent);
@@ -45,8 +48,8 @@ impl<'a> PushMeter<'a> {
         granted
     }
 
-    /// Reports the final figures to the budget when the loop ends: the `spent` pushes of the last
-    /// batch, the pops, and the memory in use.
+    /// Updates the budget when the search loop ends. It records the pushes `spent` in the last
+    /// batch, the number of pops, and the memory in use.
     pub(super) fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {
         self.budget.spend(spent);
         self.budget.pops += pops;
@@ -54,8 +57,9 @@ impl<'a> PushMeter<'a> {
     }
 }
 
-/// Whether the arena can take another batch of nodes. The arena panics if the system refuses it
-/// memory. So when the arena will soon need a large chunk, this makes a test allocation first.
+/// Returns whether the arena can hold another batch of nodes. The arena panics if an allocation
+/// fails. To avoid that panic, this function makes a test allocation whenever the arena is about to
+/// need a large chunk.
 fn can_grow(arena: &Bump) -> bool {
     const MEBIBYTE: usize = 1 << 20;
     let needs_large_chunk =

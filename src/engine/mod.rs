@@ -1,14 +1,15 @@
 //! The arena search: a best-first search for one path of an exact length.
 //!
-//! The published strategies run on this engine, and so does a user's own key, through
-//! [`Connection::best_first`]. `meander` shares the CSR graph, but uses neither the arena nor the
-//! arc bitsets.
+//! The published strategies run on this engine. A user can run it with a custom key by calling
+//! [`Connection::best_first`]. `meander` uses the same CSR graph, but neither the arena nor the arc
+//! bitsets.
 //!
-//! A search for an exact length may reach one arc by many different paths, so it queues paths and
-//! not arcs. Three ideas make a queued path cheap.
+//! A search for an exact length may reach one arc by many different paths, so its queue holds paths
+//! rather than arcs. Three ideas keep the cost of each path low.
 //!
-//! **1. The graph is two CSR arrays** (`mesh/csr.rs`). An arc is a number. Its successors, at most
-//! two, lie side by side in `targets`, from `offsets[arc]` up to `offsets[arc + 1]`.
+//! **1. The graph is two CSR arrays** (`mesh/csr.rs`). An arc is a number, and has at most two
+//! successors. They are stored in `targets`, from the index `offsets[arc]` up to `offsets[arc +
+//! 1]`.
 //!
 //! ```text
 //! arc        0       1       2    3
@@ -18,7 +19,7 @@
 //!
 //! **2. The states of the arcs are bitsets** (`mesh/states.rs`). An arc is free, activated (it
 //! carries a net) or forbidden. A search only reads the bits. The router changes them between
-//! searches, when it fixes a path or rips one up.
+//! searches, when it adds or removes a path.
 //!
 //! **3. A path is one node in a bump arena** (`node.rs`). The node holds the path's last arc, its
 //! length so far, and a link to its parent. Paths share their beginnings, so extending a path takes
@@ -32,11 +33,11 @@
 //! ```
 //!
 //! **The queue** (`queue.rs`) has a bucket for each key, since keys are small integers. A bucket is
-//! a list that is linked through the nodes themselves, so the queue needs no entries of its own.
+//! a linked list whose links are stored in the nodes, so the queue needs no separate entries.
 //!
-//! **The trail** (`trail.rs`) keeps a path from using a waveguide twice. It holds the path being
-//! extended in an array, and tests a waveguide in constant time. To go from node d to node f above,
-//! it keeps a and b, and writes e and f over c and d.
+//! **The trail** (`trail.rs`) prevents a path from using a waveguide twice. It stores the current
+//! path in an array, and tests in constant time whether a waveguide is on that path. To move from
+//! node d to node f in the diagram, it keeps a and b, and replaces c and d with e and f.
 //!
 //! **The best-first loop** (`best_first.rs`) joins these parts:
 //!
@@ -49,9 +50,10 @@
 //!         queue a child, with the key that the rule gives it
 //! ```
 //!
-//! A strategy supplies only the rule (`rule.rs`): a key, and perhaps some pruning. `key.rs` makes a
-//! rule from a user's closure, `meter.rs` enforces the loop's limits, and `connection.rs` is the
-//! interface between a search and the router. Begin with `node.rs` and `rule.rs`.
+//! A strategy supplies only the rule (`rule.rs`), which computes the keys and may prune paths.
+//! `key.rs` makes a rule from a user's closure, `meter.rs` enforces the loop's limits, and
+//! `connection.rs` is the interface between a search and the router. Start reading at `node.rs` and
+//! `rule.rs`.
 //!
 //! May use: `mesh`, `problem`, `search`, `support`.
 

@@ -7,16 +7,17 @@ use crate::mesh::{ArcId, Waveguides};
 /// A pointer to the next node of a list, or `None` at the list's end.
 pub(super) type ListLink<'a> = Cell<Option<&'a Node<'a>>>;
 
-/// A partial path: its last arc, and a link to the rest. A node is also its own entry in the queue.
+/// A partial path, stored as its last arc and a link to its parent node. The node also serves as
+/// the queue entry for the path.
 pub(crate) struct Node<'a> {
-    /// The path without its last arc, or `None` if the path is only a start.
+    /// The path without its last arc, or `None` if the path consists only of its start arc.
     pub(super) parent: Option<&'a Node<'a>>,
     /// The node that follows this one in its bucket of the queue, or in another list.
     pub(super) next: ListLink<'a>,
     /// The last arc of the path.
     pub(crate) arc: ArcId,
-    /// The length of the path from the net's source. If the sink is a port without a length, it
-    /// still adds 1 to the depth, so that a child is always deeper than its parent.
+    /// The length of the path from the net's source. A sink always adds at least 1 to the depth,
+    /// even if it is a port of length 0. This ensures that a child is deeper than its parent.
     pub(super) depth: u32,
 }
 

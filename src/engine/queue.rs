@@ -1,4 +1,4 @@
-//! The bucket queue. Its buckets are lists that are linked through the nodes themselves.
+//! The bucket queue. Each bucket is a linked list, whose links are stored in the nodes themselves.
 
 use std::cell::Cell;
 
@@ -10,8 +10,8 @@ use crate::mesh::Grains;
 /// A singly linked list of nodes. A node can be in only one list at a time.
 pub(crate) struct List<'a> {
     first: ListLink<'a>,
-    /// The link of the last node, which `push_back` fills next. It is `None` if the link to fill is
-    /// `first`.
+    /// The last node's link, where `push_back` attaches the next node. If this is `None`, the next
+    /// node goes into `first` instead.
     end: Cell<Option<&'a ListLink<'a>>>,
 }
 
@@ -54,8 +54,8 @@ impl<'a> List<'a> {
     }
 }
 
-/// A priority queue of nodes, with a bucket for each key up to the greatest in use. The buckets
-/// live in the arena.
+/// A priority queue of nodes. It has one bucket for every key, up to the largest key in use. The
+/// buckets are stored in the arena.
 #[derive(Clone, Copy)]
 pub(super) struct Queue<'a> {
     arena: &'a Bump,
@@ -75,8 +75,8 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// Queues `node` at the front or at the back of the bucket for `key`. After one push at the
-    /// front, all later pushes must be at the front too.
+    /// Adds `node` to the front or the back of the bucket for `key`. Once a node has been added at
+    /// the front, all later nodes must also be added at the front.
     #[inline]
     pub(super) fn push(&mut self, key: Grains, node: &'a Node<'a>, at_front: bool) {
         let key = key.entry() as usize;
@@ -92,7 +92,7 @@ impl<'a> Queue<'a> {
         self.least = self.least.min(key);
     }
 
-    /// Takes the first node of the lowest bucket that has one.
+    /// Removes and returns the first node of the non-empty bucket with the lowest key.
     #[inline]
     pub(super) fn pop(&mut self) -> Option<&'a Node<'a>> {
         loop {
@@ -103,7 +103,8 @@ impl<'a> Queue<'a> {
         }
     }
 
-    /// The bytes of the arena that the buckets take, outgrown arrays included.
+    /// The number of bytes that the buckets occupy in the arena. This includes old arrays that have
+    /// been replaced by larger arrays.
     #[inline]
     pub(super) fn bytes(&self) -> u64 {
         self.bytes

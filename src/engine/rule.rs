@@ -1,4 +1,5 @@
-//! What a strategy tells the best-first loop: which path to extend next, and which paths to drop.
+//! The interface by which a strategy tells the best-first loop which path to extend next, and which
+//! paths to drop.
 
 use super::node::Node;
 use crate::mesh::{ArcId, Grains};
@@ -14,13 +15,13 @@ pub struct Candidate {
     pub length: u32,
     /// A lower bound on the length from the path's end to the sink. This is the paper's h.
     pub estimate: u32,
-    /// The length that the whole path must have, or the lower end of a range. This is the paper's
-    /// L.
+    /// The required length of the whole path, which the paper calls L. If a range of lengths is
+    /// allowed, this is the lower end of the range.
     pub target: u32,
 }
 
 impl Candidate {
-    /// A lower bound on the path's length once it reaches the sink: g + h.
+    /// A lower bound on the length that the path will have when it reaches the sink: g + h.
     #[inline]
     pub(crate) fn total(self) -> u32 {
         self.length + self.estimate
@@ -30,11 +31,11 @@ impl Candidate {
 /// The part of a best-first search that differs between strategies. A strategy may run several
 /// rules on one queue, one after another.
 pub(crate) trait Rule<'a> {
-    /// Whether the search estimates the length that is left to the sink. If not, every estimate is
-    /// 0.
+    /// Whether the search estimates the remaining length to the sink. If it does not, every
+    /// estimate is 0.
     const ESTIMATES: bool = true;
-    /// Whether the loop stops when it first takes the sink from the queue, even if the length is
-    /// wrong.
+    /// Whether the search stops as soon as a path to the sink is taken from the queue, even if that
+    /// path has the wrong length.
     const ENDS_AT_SINK: bool = false;
 
     /// The key of a path in the queue. The path with the least key is extended first.

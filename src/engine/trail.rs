@@ -1,10 +1,10 @@
-//! The trail: the path that is being extended, kept so that testing whether it uses a waveguide
-//! takes constant time.
+//! The trail stores the path that is currently being extended. It can test in constant time whether
+//! that path uses a given waveguide.
 //!
-//! Each arc of the path has a place, which is one above that of the arc before it. One array holds
-//! the arc at each place, and another the place at which each waveguide was last written. Old
-//! entries need not be erased: a waveguide is on the path only if the two arrays agree about it,
-//! and its place is before the path's end.
+//! The arcs of the path have consecutive indices, called places. One array maps each place to an
+//! arc. A second array maps each waveguide to the place where it was last written. A waveguide is
+//! on the path only if the two arrays agree, and its place is before the end of the path. Old
+//! entries therefore do not need to be erased.
 
 use super::node::Node;
 use crate::mesh::{ArcId, Graph};
@@ -12,7 +12,7 @@ use crate::mesh::{ArcId, Graph};
 /// The node at one place of the trail, and the waveguide of that node's arc.
 #[derive(Clone, Copy, Default)]
 struct TrailEntry {
-    /// The node's address. It is only compared, and never followed.
+    /// The node's address. It is used only for comparisons, and is never dereferenced.
     node: usize,
     waveguide: usize,
 }
@@ -34,13 +34,13 @@ pub(super) struct TrailSpace {
 
 /// The path of the node that is being expanded.
 pub(super) struct Trail<'a> {
-    /// The entry at each place.
+    /// One entry for each position on the trail.
     entries: &'a mut [TrailEntry],
-    /// For each waveguide, the place at which it was last written.
+    /// For each waveguide, its most recent position on the trail.
     places: &'a mut [u32],
-    /// The place of the path's first arc.
+    /// The position on the trail of the path's first arc.
     start: usize,
-    /// The place after the path's last arc.
+    /// The position on the trail just after the path's last arc.
     end: usize,
 }
 
@@ -64,8 +64,9 @@ impl TrailSpace {
 }
 
 impl Trail<'_> {
-    /// The place that the node `last` will have on the trail: the number of arcs before it. This is
-    /// needed on graphs with unequal waveguides, where a node's depth cannot serve as its place.
+    /// The position that the node `last` will have on the trail, which is the number of arcs before
+    /// it. If waveguides have different lengths, this position cannot be read from the node's
+    /// depth.
     pub(super) fn place_of(&self, last: &Node<'_>) -> usize {
         let mut node = last;
         let mut after = 0;
@@ -88,14 +89,16 @@ impl Trail<'_> {
         self.entries[place].node == std::ptr::from_ref(node).addr() && place < self.end
     }
 
-    /// Makes the trail hold the path of `last`, which ends at `last_place`. The path is written
-    /// backwards, until it meets a node that the trail already has.
+    /// Updates the trail to hold the path of the node `last`, with that node at `last_place`.
+    /// Entries are written from the end of the path backwards. Writing stops at a node that is
+    /// already on the trail.
     #[inline]
     pub(super) fn move_to(&mut self, last: &Node<'_>, last_place: usize) {
         let mut node = last;
         let mut place = last_place;
-        // Most moves change only the last few entries, so those are written without a test.
-        // Rewriting an entry does no harm, and costs less than a mispredicted branch.
+        // A move usually changes only the last few entries, so write those entries without checking
+        // whether they changed. An unnecessary write is harmless, and costs less than a
+        // mispredicted branch.
         for _ in 0..2 {
             let Some(parent) = node.parent else { break };
             self.write(place, node);

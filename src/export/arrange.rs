@@ -1,9 +1,10 @@
-//! Positions for the nodes of a graph, such that distances on the page are close to the distances
-//! along its edges.
+//! Positions the nodes of a graph so that their distances on the page are close to their distances
+//! in the graph.
 //!
-//! Pivot MDS (Brandes and Pich) gives a first layout with the right outline. Stochastic gradient
-//! descent on the stress (Zheng, Pawar and Goodman) then improves the details. Each node is tied by
-//! springs only to its nearest nodes and to a few pivots, so the time is linear in the nodes.
+//! Pivot MDS (Brandes and Pich) gives a first layout with the right overall shape. Stochastic
+//! gradient descent (Zheng, Pawar and Goodman) then improves the details, by minimising the stress
+//! in springs between the nodes. Each node has springs only to its nearest nodes and to a few
+//! pivots, so the running time is linear in the number of nodes.
 
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -14,7 +15,8 @@ use crate::support::random::Random;
 /// How much work is spent on each node. More work untangles the graph better.
 #[derive(Clone, Copy)]
 struct Care {
-    /// The number of far-apart nodes to which every node is tied.
+    /// The number of pivots. Pivots are widely spaced nodes, and every node has a spring to each
+    /// pivot.
     pivots: usize,
     /// The number of nearest nodes to which each node is tied.
     neighbours: usize,
@@ -37,23 +39,24 @@ const LEAST_CARE: Care = Care {
     rounds: 8,
     shuffles: false,
 };
-/// The most nodes that a graph can have and still get full care. A page shows few details of a
-/// larger graph anyway.
+/// Graphs with up to this many nodes get `FULL_CARE`. In a larger graph, few details are visible on
+/// a page anyway.
 const NODES_IN_FULL: usize = 4000;
-/// The number of springs between near nodes that is cheap enough for any graph. In a small graph,
-/// each node is tied to more neighbours, until the graph has this many springs.
+/// The number of springs between nearby nodes that any graph can afford. To reach this number in a
+/// small graph, each node is tied to more neighbours than usual.
 const SPRINGS: usize = 100_000;
-/// The least distance between the middles of two couplers, in edge lengths. It keeps the couplers
-/// of a tangled chip from overlapping.
+/// The minimum distance between the centres of two couplers, as a multiple of the length of one
+/// edge. It prevents couplers from overlapping on a tangled chip.
 const CLEARANCE: f64 = 1.25;
 /// The rounds of power iteration for each axis of the first layout.
 const POWER_ITERATIONS: u32 = 60;
-/// The space between two pieces of the graph that are not connected, in edge lengths.
+/// The space between two disconnected pieces of the graph, as a multiple of the length of one edge.
 const GAP: f64 = 3.0;
 
 impl Care {
-    /// The work to spend on each node of a graph with `nodes` nodes. A larger graph gets less work
-    /// per node, down to `LEAST_CARE`. Above that floor, the total time is roughly constant.
+    /// The work to spend on each node, where `nodes` is the size of the graph. A larger graph gets
+    /// less work per node, which keeps the total time roughly constant. However, the work per node
+    /// never falls below `LEAST_CARE`.
     fn for_graph(nodes: usize) -> Self {
         let share = (NODES_IN_FULL as f64 / nodes as f64).sqrt();
         let scaled =
@@ -67,9 +70,9 @@ impl Care {
     }
 }
 
-/// A position for each node, with edges about 1 long. `edges` lists the neighbours of each node.
-/// The nodes `2 k` and `2 k + 1` are the two ends of one coupler. Pieces of the graph that are not
-/// connected are laid out in rows.
+/// Computes a position for each node, so that each edge has a length of about 1. `edges` lists the
+/// neighbours of each node. The nodes `2 * k` and `2 * k + 1` are the two ends of one coupler. If
+/// the graph has disconnected pieces, they are placed in rows.
 pub(super) fn arrange(edges: &[Vec<usize>]) -> Vec<Point> {
     let mut points = vec![Point::default(); edges.len()];
     let mut is_placed = vec![false; edges.len()];
@@ -116,8 +119,8 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// About `count` nodes that are nearest to `start`, each with its distance in edges. They come
-    /// nearest first, beginning with `start`.
+    /// Finds approximately `count` nodes that are closest to `start`, and the number of edges from
+    /// `start` to each. The list is sorted by distance, so `start` itself comes first.
     fn nearest(&mut self, start: usize, count: usize) -> Vec<(usize, f64)> {
         let mut found = vec![(start, 0.0)];
         let mut next = 0;
@@ -140,7 +143,7 @@ impl Walker<'_> {
     }
 }
 
-/// Two nodes, and how far apart they should lie: the number of edges between them.
+/// Two nodes and their ideal distance, which is the number of edges between them.
 struct Spring {
     a: usize,
     b: usize,
@@ -167,7 +170,8 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     let scale = wanted / springs.iter().map(drawn).sum::<f64>().max(1e-9);
     let rng = &mut ChaCha8Rng::seed_from_u64(0);
     for &node in piece {
-        // A little noise separates the nodes that have the same distances to all pivots.
+        // Nodes with the same distances to all pivots get the same position, so add a little noise
+        // to separate them.
         let [x, y] = [(); 2].map(|()| rng.below(1000) as f64 / 5000.0);
         points[node] = points[node] * scale + Point { x, y };
     }
@@ -183,9 +187,9 @@ fn arrange_piece(piece: &[usize], walker: &mut Walker<'_>, points: &mut [Point])
     }
 }
 
-/// Picks up to `count` pivots among the `sorted` nodes, each as far as possible from the earlier
-/// pivots. Adds a spring from every node to each pivot. Returns, for each pivot, its squared
-/// distances to the nodes.
+/// Picks up to `count` of the nodes in `sorted` as pivots. Each new pivot is as far as possible
+/// from the earlier pivots. Adds a spring from every node to each pivot. Returns one list per
+/// pivot, which holds the squared distances from that pivot to all nodes.
 fn tie_to_pivots(
     sorted: &[usize],
     count: usize,
@@ -217,8 +221,8 @@ fn tie_to_pivots(
     columns
 }
 
-/// Moves the two nodes of each spring towards their proper distance. A larger `step` moves them
-/// further, and a long spring pulls less than a short one.
+/// Moves the two nodes of each spring so that their distance gets closer to the spring's rest
+/// length. A larger `step` moves the nodes further. Long springs are weaker than short springs.
 fn relax(springs: &[Spring], step: f64, points: &mut [Point]) {
     for &Spring { a, b, length } in springs {
         let gap = points[a] - points[b];
@@ -275,8 +279,8 @@ fn centre_twice(columns: &mut [Vec<f64>]) {
     }
 }
 
-/// The unit vector, at right angles to `excluded`, along which the `columns` vary most. It is found
-/// by power iteration from the guess `axis`.
+/// Finds the direction in which the `columns` vary most, among the directions perpendicular to
+/// `excluded`. Uses power iteration with `axis` as the first guess, and returns a unit vector.
 fn strongest_axis(columns: &[Vec<f64>], mut axis: Vec<f64>, excluded: &[f64]) -> Vec<f64> {
     for _ in 0..POWER_ITERATIONS {
         let weights: Vec<_> = columns.iter().map(|column| dot(column, &axis)).collect();

@@ -1,4 +1,4 @@
-//! The picture of a bare mesh, with its names.
+//! The picture of a bare mesh, labelled with the names of its parts.
 
 use super::frame::CouplerFrame;
 use super::geometry::cell_centre;
@@ -43,8 +43,8 @@ pub fn draw_mesh(graph: &Graph) -> String {
     picture.finish("", vec![legend], f64::INFINITY)
 }
 
-/// The SVG that writes the name of `coupler` on it. A netlist's coupler also gets a dot at its
-/// first terminal.
+/// The SVG that labels `coupler` with its name. If the coupler comes from a netlist, a dot also
+/// marks its first terminal.
 fn coupler_name(graph: &Graph, coupler: CouplerName, frame: CouplerFrame) -> String {
     let name = shortened(&coupler.to_string());
     // The text runs along the coupler, but is never upside down.

@@ -13,7 +13,7 @@ use crate::problem::{
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::text::{plain, wrapped};
 
-/// The characters in one line of the reason that the legend gives for a failure.
+/// The line width, in characters, of the legend text that explains a failure.
 const REASON_WIDTH: usize = 64;
 const DRAIN_COLOUR: &str = "#777";
 const BOTTLENECK_COLOUR: &str = "#f4b63f";
@@ -61,8 +61,9 @@ pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
 }
 
-/// The nets of `solution`, or of its partial routing, and their paths as arcs. A net is left out if
-/// it has no paths, or a path that does not lie on `graph`.
+/// Returns the nets to draw, and their paths as arcs. The nets come from `solution`, or from its
+/// partial routing if it has one. A net is omitted if it has no paths, or if any of its paths is
+/// not on `graph`.
 fn drawable_nets(graph: &Graph, solution: &Solution) -> (Vec<RoutedNet>, Vec<Paths>) {
     let on_mesh = |net: &RoutedNet| {
         let paths: Paths = net
@@ -79,7 +80,7 @@ fn drawable_nets(graph: &Graph, solution: &Solution) -> (Vec<RoutedNet>, Vec<Pat
     nets.iter().filter_map(on_mesh).unzip()
 }
 
-/// The reason that `solution` gives for not being routed, wrapped for the legend.
+/// The reason why `solution` is not routed, split into lines that fit the legend.
 fn reason_lines(solution: &Solution) -> Vec<String> {
     let reason = plain(solution.reason.as_deref().unwrap_or(""));
     let words: Vec<_> = reason.split_whitespace().map(shortened).collect();
@@ -100,7 +101,7 @@ fn swatch(colour: &str, dashes: &str) -> String {
     format!(r#"<path d="M-11 0h22" {} {dashes}/>"#, stroke(colour, 2.6))
 }
 
-/// The SVG attribute that makes a line of `width` dashed.
+/// The SVG attribute for a dashed line of the given `width`.
 fn dashes(width: f64) -> String {
     format!(
         r#"stroke-dasharray="{:.1} {:.1}""#,
@@ -123,8 +124,8 @@ fn draw_drains(picture: &mut Picture<'_>, drains: &[Vec<ArcId>]) -> Vec<LegendEn
     vec![LegendEntry::new(swatch, "drain of spare light")]
 }
 
-/// Draws the nets, and returns their entries for the legend. Each path has its own colour and
-/// badge, and is drawn from where it leaves the earlier paths of its net.
+/// Draws the nets, and returns their legend entries. Each path has its own colour and badge. If a
+/// path shares its first part with an earlier path of the same net, that part is not drawn again.
 fn draw_nets(
     picture: &mut Picture<'_>,
     instance: &Instance,
@@ -145,8 +146,8 @@ fn draw_nets(
             let name = shortened(&net.name);
             let pin = || shortened(&graph.pin(path[last]).to_string());
             let is_port_alone = last == 0 && graph.is_port(path[0]);
-            // `tagged` is the index of the arc that gets the badge: the middle of a lone path, or
-            // near the sink of a branch.
+            // `tagged` is the index of the arc that gets the badge. If the net has one path, the
+            // badge goes in the middle. If the net is a tree, each path's badge goes near its sink.
             let (tag, name, tagged) = match paths.len() {
                 1 if is_port_alone => (number.to_string(), format!("{name} at {}", pin()), 0),
                 1 => (number.to_string(), name, (path.len() / 2) & !1),
@@ -177,8 +178,8 @@ fn draw_nets(
     legend
 }
 
-/// Labels each splitting coupler with its ratio. A named splitter also gets a tag, such as `S1`,
-/// and a legend entry. Returns the legend entries.
+/// Writes the ratio beside each coupler that splits light. A named splitter also gets a tag, such
+/// as `S1`, and a legend entry. Returns the legend entries.
 fn draw_splitters(
     picture: &mut Picture<'_>,
     graph: &Graph,
@@ -239,8 +240,8 @@ fn draw_bottleneck(
     )]
 }
 
-/// Draws the pins of each net in the conflict. A dashed straight line joins a source to each sink,
-/// if both have a fixed place.
+/// Draws the pins of each net in the conflict. If a source and its sink both have fixed positions,
+/// a straight dashed line joins them.
 fn draw_conflict(
     picture: &mut Picture<'_>,
     instance: &Instance,
@@ -283,7 +284,8 @@ fn draw_conflict(
     legend
 }
 
-/// Where `pin` lies in the picture, or `None` if the router was left to choose its place.
+/// The position of `pin` in the picture, or `None` if the problem lets the router choose the
+/// position.
 fn pin_position(picture: &Picture<'_>, instance: &Instance, pin: Anchor) -> Option<Point> {
     let Some(terminal) = pin.terminal() else {
         return pin.arc().map(|arc| picture.middle(arc));
@@ -292,8 +294,8 @@ fn pin_position(picture: &Picture<'_>, instance: &Instance, pin: Anchor) -> Opti
     Some(picture.geometry.frame_ahead(site[0])?.middle)
 }
 
-/// The lengths that the first few sinks of the net numbered `net` ask for, as text to follow the
-/// net's name. The text is empty if they ask for none.
+/// The required lengths of a net's first few sinks, formatted to follow the net's name. `net` is
+/// the index of the net. The text is empty if those sinks have no required lengths.
 fn asked_lengths(instance: &Instance, net: usize) -> String {
     let sinks = &instance.schematic.nets[net].sinks;
     let asked = |sink: usize| {

@@ -8,8 +8,8 @@ use crate::problem::{Instance, Solution};
 use crate::support::hash::IntMap;
 use crate::support::text::thousands;
 
-/// The classes of push counts, each given by its least count and its colour. Every picture uses the
-/// same classes, so that two searches can be compared.
+/// The colour scale for push counts. Each entry holds the lowest count of a class, and the colour
+/// of that class. All pictures use the same scale, so that two searches can be compared.
 const CLASSES: [(u64, &str); 7] = [
     (1, "#b7d7ee"),
     (2, "#8dbde0"),
@@ -23,9 +23,9 @@ const ROUTE_COLOUR: &str = "#d55e00";
 const SOURCE_MARK: &str = r##"<circle r="4" fill="#fff" stroke="#000" stroke-width="1.6"/>"##;
 const SINK_MARK: &str = r##"<path d="M-4-4h8v8h-8z" fill="#000" stroke="#fff"/>"##;
 
-/// Draws, as SVG, how many `pushes` a search made on each waveguide, with the paths of `solution`
-/// on top. [`Router::route_counting`](crate::Router::route_counting) returns those counts. A large
-/// mesh is cropped to the part that was searched.
+/// Draws a search as SVG. Each waveguide is coloured by its count in `pushes`, and the paths of
+/// `solution` are drawn on top. [`Router::route_counting`](crate::Router::route_counting) returns
+/// the counts. A large mesh is cropped to the part that was searched.
 pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> String {
     let graph = instance.graph();
     let nets = solution
@@ -70,8 +70,8 @@ pub fn draw_search(instance: &Instance, solution: &Solution, pushes: &[u64]) -> 
     picture.finish(title.trim_start_matches(": "), legend, PAGE_WIDTH)
 }
 
-/// Colours each `visited` waveguide by its number of pushes. Returns the scale for the legend, up
-/// to the highest class that occurs.
+/// Colours each `visited` waveguide by its number of pushes. Returns the legend entries for the
+/// colour scale, which ends at the highest class in the picture.
 fn draw_pushes(picture: &mut Picture<'_>, visited: &[(ArcId, u64)]) -> Vec<LegendEntry> {
     let mut scale = Vec::new();
     for (class, &(least, colour)) in CLASSES.iter().enumerate() {

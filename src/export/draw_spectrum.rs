@@ -7,13 +7,14 @@ use super::picture::shortened;
 use crate::optics::{Curve, Spectrum};
 use crate::support::text::COLOURS;
 
-/// How far the power axis reaches below the strongest light, in decibels. Weaker light is drawn on
-/// the lower edge.
+/// The maximum range of the power axis, in decibels below the strongest light. Any weaker light is
+/// drawn at the bottom edge of the chart.
 const DEEPEST_DB: f64 = 40.0;
 /// A long curve is thinned by grouping its samples into at most this many columns. Each column is a
 /// tenth of a pixel wide.
 const COLUMNS: usize = 6200;
-/// The most curves that are drawn. Each colour is used for one solid curve and one dashed curve.
+/// The maximum number of curves to draw. Each colour is used for one solid curve and one dashed
+/// curve.
 const MOST_CURVES: usize = 2 * COLOURS.len();
 
 /// Draws the power of each curve in decibels, as SVG. If there are more than 18 curves, only the 18
@@ -53,7 +54,7 @@ pub fn draw_spectrum(spectrum: &Spectrum) -> String {
     })
 }
 
-/// The points to draw for one curve, in decibels. None lies more than `depth` decibels below 0.
+/// The points to draw for one curve, in decibels. Values below `-depth` are raised to `-depth`.
 fn points(detunings: &[f64], powers: &[f64], depth: f64) -> Vec<ChartPoint> {
     let count = powers.len().min(detunings.len());
     let point = |sample: usize| ChartPoint {
@@ -64,8 +65,8 @@ fn points(detunings: &[f64], powers: &[f64], depth: f64) -> Vec<ChartPoint> {
     outline(&powers[..count]).map(point).collect()
 }
 
-/// The indices of the samples to draw, in rising order. Only the weakest and the strongest sample
-/// in each column are drawn.
+/// The indices of the samples to draw, in increasing order. The chart is divided into narrow
+/// columns, and only the weakest and strongest samples of each column are drawn.
 fn outline(powers: &[f64]) -> impl Iterator<Item = usize> {
     let width = powers.len().div_ceil(COLUMNS).max(1);
     (0..powers.len()).step_by(width).flat_map(move |start| {
@@ -80,7 +81,8 @@ fn loss_db(power: f64) -> f64 {
     -10.0 * power.log10()
 }
 
-/// The `most` curves with the highest peaks, in their original order.
+/// Selects the curves with the highest peaks, and keeps their original order. `most` is the maximum
+/// number of curves to select.
 fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     let peaks: Vec<_> = curves
         .iter()
@@ -93,8 +95,8 @@ fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     numbers.into_iter().map(|number| &curves[number]).collect()
 }
 
-/// How many decibels the power axis extends below 0. The axis includes the weakest light, but ends
-/// at most about `DEEPEST_DB` below the strongest light.
+/// The number of decibels by which the power axis extends below 0. The axis normally reaches down
+/// to the weakest light. However, it stops about `DEEPEST_DB` below the strongest light.
 fn depth_db(curves: &[&Curve]) -> f64 {
     let losses = || {
         curves

@@ -1,4 +1,4 @@
-//! The picture of where light goes.
+//! The picture of the paths that light takes through a chip.
 
 use std::collections::HashSet;
 
@@ -13,15 +13,15 @@ use crate::support::hash::{IntMap, IntSet};
 
 /// The opacity of the weakest light. Stronger light is drawn more opaque.
 const PALEST: f64 = 0.2;
-/// The lit arcs of all drawn traces may exceed the chip's arc count by at most this number. This
-/// bounds the size of the picture.
+/// Limits the size of the picture. The total number of lit arcs in the drawn traces is at most this
+/// number plus the number of arcs on the chip.
 const SPARE_ARCS: usize = 100_000;
-/// The most echoes of one end whose lengths the legend lists.
+/// The maximum number of echo lengths in one legend entry.
 const ECHOES_IN_LEGEND: usize = 3;
 
-/// Draws the `traces` of a chip in `state` as SVG, each in its own colour. The picture also shows
-/// the couplers' states, and where the light ends. If the traces cover a large chip many times
-/// over, only the first few are drawn, and the legend says so.
+/// Draws `traces` as SVG, each in its own colour. The picture also shows where the light ends, and
+/// the coupler states from `state`. If drawing all traces would make the picture too large, only
+/// the first traces are drawn, and the legend says so.
 pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Result<String> {
     let graph = chip.graph();
     let ratios = state.ratios(chip.graph())?;
@@ -78,8 +78,8 @@ fn lit_arcs(graph: &Graph, trace: &Trace) -> Vec<(ArcId, f64)> {
         .collect()
 }
 
-/// Draws the lit `arcs` of one trace as runs. A run goes from one split to the next. A run with
-/// less power is drawn paler.
+/// Draws the lit `arcs` of one trace. Each section between two splits is drawn separately, and
+/// sections with less power are paler.
 fn draw_light(
     picture: &mut Picture<'_>,
     graph: &Graph,
@@ -88,8 +88,8 @@ fn draw_light(
     colour: &str,
 ) {
     let mut undrawn: IntMap<_, _> = arcs.iter().copied().collect();
-    // A run is a stretch of arcs between splits. A run that starts at a split also holds the arc
-    // before the split, so that the drawn lines join up.
+    // A run is a sequence of arcs from one split to the next. If a run starts at a split, it also
+    // includes the arc before that split, so that the drawn lines connect.
     let mut runs = Vec::from_iter(arcs.first().map(|&(source, _)| vec![source]));
     while let Some(mut run) = runs.pop() {
         let first = run.len() - 1;
@@ -109,7 +109,7 @@ fn draw_light(
     }
 }
 
-/// The legend's text for one `end` of `trace`.
+/// The legend text that describes the light from `trace` that arrives at `end`.
 fn describe(trace: &Trace, end: &TraceEnd) -> String {
     let echoes = end.echoes.iter().take(ECHOES_IN_LEGEND);
     let mut lengths: Vec<_> = echoes.map(Echo::written_length).collect();
@@ -122,7 +122,7 @@ fn describe(trace: &Trace, end: &TraceEnd) -> String {
     format!("{from} to {to}: {power}, length {}", lengths.join(", "))
 }
 
-/// Labels each coupler that splits light with its ratio, as a percentage.
+/// Writes the ratio, as a percentage, beside each coupler that splits light.
 fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
     let mut splitting = Vec::from_iter(ratios);
     splitting.retain(|&(_, &ratio)| CouplerState::of(ratio) == CouplerState::Partial);
@@ -134,7 +134,8 @@ fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
     }
 }
 
-/// Leaves out each trace that is merely the reverse of an earlier, unbranched trace.
+/// Removes each trace that only repeats an earlier trace in the opposite direction. Traces with
+/// branches are always kept.
 fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     let mut paths = HashSet::new();
     let mut distinct = Vec::new();

@@ -48,7 +48,7 @@ impl CouplerFrame {
         TerminalFrame { at, out, away }
     }
 
-    /// The frame for a netlist's `placement`, whose y axis points up.
+    /// Converts a netlist's `placement` to a frame. In a netlist, the y axis points up.
     pub(super) fn of_placement(placement: &Placement) -> Self {
         let (sin, cos) = placement.rotation.unwrap_or(0.0).to_radians().sin_cos();
         let along = Point { x: cos, y: -sin };

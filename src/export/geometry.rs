@@ -14,7 +14,8 @@ const BLIND_PORT_LENGTH: f64 = 5.0;
 #[derive(Clone, Copy)]
 pub(super) struct Bezier(pub(super) [Point; 4]);
 
-/// The positions of a chip's couplers, from which the curves of its waveguides follow.
+/// The positions of a chip's couplers. The curves of the waveguides are computed from these
+/// positions.
 pub(super) struct Geometry<'a> {
     graph: &'a Graph,
     /// The frame of each coupler, in the order of [`Graph::couplers`].
@@ -68,7 +69,7 @@ impl Bezier {
         ])
     }
 
-    /// The curve of a port that leaves a terminal, and bends away from the coupler's axis.
+    /// The curve of a port. It starts at a terminal, and bends away from the coupler's axis.
     fn port(TerminalFrame { at, out, away }: TerminalFrame, length: f64) -> Self {
         let bend = at + out * (0.55 * length);
         let end = bend + (out + away * 1.1).unit() * (0.55 * length);
@@ -130,8 +131,8 @@ impl<'a> Geometry<'a> {
         }
     }
 
-    /// Where the middle of a port's label goes: just beyond the port's tip. `inward` is the arc by
-    /// which light enters the port, and `half` is half the label's width and height.
+    /// The position of the centre of a port's label, just beyond the tip of the port. `inward` is
+    /// the arc by which light enters the port. `half` holds the label's half-width and half-height.
     pub(super) fn port_label_middle(&self, inward: ArcId, half: Point) -> Point {
         // Neighbouring ports are close together, so each label is shifted a little away from its
         // coupler's axis.
@@ -147,8 +148,8 @@ impl<'a> Geometry<'a> {
     }
 }
 
-/// The length of a cell's side, in SVG units. A cell with fewer sides has sharper corners, which
-/// need more room.
+/// The length of a cell's side, in SVG units. Cells with fewer sides get longer sides, because
+/// their sharper corners need more room.
 fn side_length(lattice: Lattice) -> f64 {
     240.0 / f64::from(lattice.sides())
 }

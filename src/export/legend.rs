@@ -2,7 +2,7 @@
 
 use crate::support::text::xml;
 
-/// The most entries that `cut_short` leaves in one group.
+/// The maximum number of entries that `cut_short` keeps in one group.
 const MOST_ENTRIES: usize = 48;
 /// The least width of a legend, in SVG units. It leaves room for two columns.
 const LEAST_WIDTH: f64 = 400.0;
@@ -16,7 +16,7 @@ pub(super) struct LegendEntry {
     text: String,
 }
 
-/// A legend that is laid out, with its top left corner at the origin.
+/// A legend whose entries have been positioned. Its top left corner is at the origin.
 pub(super) struct Legend {
     pub(super) svg: String,
     pub(super) width: f64,
@@ -37,7 +37,8 @@ impl LegendEntry {
     }
 }
 
-/// Keeps the first `MOST_ENTRIES` of a group, and replaces the rest with a note of their number.
+/// Shortens `entries` to at most `MOST_ENTRIES` entries, and adds a note such as "and 3 more" if
+/// any were removed.
 pub(super) fn cut_short(mut entries: Vec<LegendEntry>) -> Vec<LegendEntry> {
     if let more @ 1.. = entries.len().saturating_sub(MOST_ENTRIES) {
         entries.truncate(MOST_ENTRIES);
@@ -46,15 +47,15 @@ pub(super) fn cut_short(mut entries: Vec<LegendEntry>) -> Vec<LegendEntry> {
     entries
 }
 
-/// About how wide an entry with `text` is, its swatch included.
+/// The approximate width of an entry with the given `text`, including its swatch.
 fn entry_width(text: &str) -> f64 {
     let letter_width = |letter: char| if letter.is_ascii() { 5.3 } else { 9.5 };
     44.0 + text.chars().map(letter_width).sum::<f64>()
 }
 
 impl Legend {
-    /// Lays out `title` and then `groups`, at least as wide as the picture above. Each group starts
-    /// a new row, and gets as many columns as fit.
+    /// Lays out the `title`, followed by the `groups`. The legend is at least as wide as the
+    /// picture above it. Each group starts a new row, and uses as many columns as fit.
     pub(super) fn new(title: &str, groups: &[Vec<LegendEntry>], picture_width: f64) -> Self {
         let width_of = |entry: &LegendEntry| entry_width(&entry.text);
         let widths = groups.iter().flatten().map(width_of);

@@ -11,20 +11,21 @@ use crate::support::error::Result;
 use crate::support::memory::EXPORTING;
 use crate::support::output::write_whole;
 
-/// About how many bytes the picture of a bare chip takes, for each arc.
+/// The approximate size of the picture of a bare chip, in bytes per arc.
 const PICTURE_BYTES: usize = 170;
-/// About how many bytes the names add to a picture, for each arc of the chip.
+/// The approximate size of the name labels in a picture, in bytes per arc of the chip.
 const NAMES_BYTES: usize = 200;
-/// About how many bytes it takes to find positions for a netlist that has none, for each arc.
+/// The approximate memory, in bytes per arc, that is needed to arrange the couplers of a netlist
+/// without placements.
 const ARRANGING_BYTES: usize = 400;
-/// About how many bytes the netlist of a lattice takes, for each arc.
+/// The approximate size of a lattice's netlist, in bytes per arc.
 const NETLIST_BYTES: usize = 300;
-/// About how many bytes each arc that carries light adds to a picture.
+/// The approximate number of bytes that a picture needs for each lit arc.
 const LIT_ARC_BYTES: usize = 300;
-/// About how many bytes each arc that carries light takes in the SAX netlist of a circuit.
+/// The approximate size of a circuit's SAX netlist, in bytes per lit arc.
 const CIRCUIT_BYTES: usize = 2600;
 
-/// A kind of export, with the size that decides how much memory it takes.
+/// A kind of export. Some variants hold a size, which is used to estimate the memory needed.
 #[derive(Clone, Copy)]
 #[cfg_attr(not(feature = "cli"), allow(dead_code))]
 pub(crate) enum Export {
@@ -55,7 +56,8 @@ impl Export {
         Self::Picture(pushes.iter().filter(|&&count| count > 0).count())
     }
 
-    /// Writes the text that `make` returns to `path`, unless making it would not fit into memory.
+    /// Calls `make`, and writes the resulting text to `path`. Fails without calling `make` if the
+    /// export would not fit into memory.
     pub(crate) fn write(
         self,
         path: &Path,
@@ -74,8 +76,8 @@ impl Export {
             Naming::Lattice(_) => (true, true),
             Naming::Netlist(numbering) => (false, numbering.placements().all(|it| it.is_some())),
         };
-        // The memory for arranging is freed before drawing begins, so the need is the larger of the
-        // two amounts, and not their sum.
+        // The memory for arranging the couplers is freed before drawing begins. The peak use is
+        // therefore the larger of the two amounts, and not their sum.
         let arranging = if is_placed { 0 } else { ARRANGING_BYTES * arcs };
         EXPORTING.ensure(match self {
             Self::LabelledMesh => arranging.max((PICTURE_BYTES + NAMES_BYTES) * arcs),

@@ -1,8 +1,9 @@
 //! Files for people and for other tools: pictures, SAX netlists and tables of settings.
 //!
-//! Each `draw_` file makes one kind of picture. The pictures of a chip are drawn on a `Picture`, so
-//! begin with `picture.rs`, and with `geometry.rs`, which says where the parts lie. `sax.rs` writes
-//! a routed circuit, `sax_mesh.rs` a bare chip, and `table.rs` the settings.
+//! Each `draw_` file makes one kind of picture. All pictures of a chip are built with `Picture`, so
+//! start reading at `picture.rs`. Then read `geometry.rs`, which computes the positions of the
+//! chip's parts. `sax.rs` writes a routed circuit, `sax_mesh.rs` writes a bare chip, and `table.rs`
+//! writes the settings.
 //!
 //! May use: `mesh`, `optics`, `problem`, `support`.
 

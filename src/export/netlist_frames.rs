@@ -6,12 +6,13 @@ use super::frame::{CouplerFrame, PITCH, TerminalId};
 use super::point::Point;
 use crate::mesh::Placement;
 
-/// For each terminal of a coupler, the terminal that it is joined to, or `None` for a port.
+/// The connections of one coupler's four terminals. Each entry is the terminal at the other end of
+/// the waveguide, or `None` for a port.
 pub(super) type Joints = [Option<TerminalId>; 4];
 
-/// A frame for each coupler. The netlist's `placements` are used if every coupler has a placement
-/// and most couplers lie apart from their neighbours. Otherwise the couplers are arranged by their
-/// `joints`.
+/// Computes a frame for each coupler. The frames follow the netlist's `placements` if every coupler
+/// has a placement, and most couplers are not on top of their neighbours. Otherwise the couplers
+/// are arranged automatically from their `joints`.
 pub(super) fn netlist_frames(
     joints: &[Joints],
     placements: Option<Vec<Placement>>,
@@ -19,7 +20,8 @@ pub(super) fn netlist_frames(
     if let Some(placements) = placements
         && let Some(mut frames) = to_scale(&placements, joints)
     {
-        // A netlist that turns or mirrors no coupler is taken to give only positions.
+        // If no coupler is rotated or mirrored, assume that the netlist gives only positions, and
+        // choose the orientations here.
         if !placements
             .iter()
             .any(|it| it.rotation.is_some() || it.mirror)
@@ -33,9 +35,9 @@ pub(super) fn netlist_frames(
     frames
 }
 
-/// Turns and mirrors each coupler so that its terminals point towards what they are joined to.
-/// `axis` picks the coupler's direction, given its frame and the direction that its neighbours
-/// suggest.
+/// Rotates and mirrors each coupler so that its terminals face the connected neighbours. The
+/// function `axis` chooses the coupler's direction. It receives the coupler's current frame, and
+/// the direction that best fits the neighbours.
 fn face_neighbours(
     frames: &mut [CouplerFrame],
     joints: &[Joints],
@@ -60,8 +62,8 @@ fn face_neighbours(
     }
 }
 
-/// The frames for `placements`, scaled so that the median coupler lies `PITCH` from its nearest
-/// neighbour. Returns `None` if most couplers lie on the same spot as a neighbour.
+/// Converts `placements` to frames. The positions are scaled so that the median distance from a
+/// coupler to its nearest neighbour is `PITCH`. Returns `None` if that median distance is 0.
 fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<Vec<CouplerFrame>> {
     let mut frames: Vec<_> = placements.iter().map(CouplerFrame::of_placement).collect();
     let nearest = |(coupler, joints): (usize, &Joints)| {
@@ -80,8 +82,8 @@ fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<Vec<CouplerFr
     Some(frames)
 }
 
-/// Arranges the couplers by their `joints` alone. Each end of a coupler is a separate node, so
-/// arranging the nodes also sets the couplers' directions.
+/// Arranges the couplers using only their `joints`. The two ends of a coupler are separate nodes,
+/// so the positions of the nodes also determine each coupler's direction.
 fn arranged(joints: &[Joints]) -> Vec<CouplerFrame> {
     let end_of = |it: &TerminalId| 2 * it.coupler as usize + usize::from(it.number / 2);
     let neighbours = |end: usize| {

@@ -1,5 +1,5 @@
-//! An SVG picture of a chip, while it is being drawn. Styles are plain attributes, which every SVG
-//! tool reads.
+//! Builds an SVG picture of a chip. Styles are written as plain attributes, because every SVG tool
+//! supports those.
 
 use std::collections::BTreeSet;
 
@@ -21,7 +21,8 @@ const FULL_SIZE: f64 = 750.0;
 /// The width of a page, in pixels. A wider picture is scaled down to fit, and its marks and legend
 /// are enlarged to stay readable.
 pub(super) const PAGE_WIDTH: f64 = 1000.0;
-/// The most arcs of a route that go into one `path` element. Parsers limit an attribute's length.
+/// The maximum number of arcs in one SVG `path` element. A long route needs several elements,
+/// because parsers limit the length of an attribute.
 const ARCS_PER_ELEMENT: usize = 500;
 
 /// A picture of a chip. `new` draws the bare mesh, other methods draw on top of it, and `finish`
@@ -33,8 +34,8 @@ pub(super) struct Picture<'a> {
     pub(super) body: String,
     /// The part of the plane that is shown. It grows to include every label.
     view: Rectangle,
-    /// The size of the view relative to `FULL_SIZE`, and at least 1. Text and marks grow with it,
-    /// so that they stay readable when the picture is scaled down.
+    /// The size of the view divided by `FULL_SIZE`, but never less than 1. A larger zoom enlarges
+    /// text and marks, so that they stay readable when the picture is scaled down.
     pub(super) zoom: f64,
     /// Whether the picture is cropped, so that part of the mesh lies outside it.
     pub(super) is_detail: bool,
@@ -176,7 +177,7 @@ impl<'a> Picture<'a> {
         self.label(edge + direction * (reach + 0.5), 6.0, "#222", text);
     }
 
-    /// About half the width and half the height of `text` in the font size `size`.
+    /// Estimates the half-width and half-height of `text` at the given font `size`.
     fn half_extent(&self, size: f64, text: &str) -> Point {
         Point {
             x: 0.29 * text.chars().count() as f64,
@@ -199,8 +200,8 @@ impl<'a> Picture<'a> {
         2.2 * self.zoom.powf(0.6).min(2.4)
     }
 
-    /// Draws `path` from its arc number `first` on, with arrows. `dashes` holds further SVG
-    /// attributes for the line.
+    /// Draws `path` with arrows, starting from the arc at the index `first`. `dashes` holds extra
+    /// SVG attributes for the line.
     pub(super) fn path(&mut self, path: &[ArcId], first: usize, colour: &str, dashes: &str) {
         let stroke = stroke(colour, self.line_width());
         let mut start = first;
@@ -223,8 +224,8 @@ impl<'a> Picture<'a> {
         self.body += &format!("<g fill=\"{colour}\">{arrows}</g>\n");
     }
 
-    /// The SVG path data for a line along `arcs` and through the couplers between them. If the arc
-    /// `before` is given, the line begins at the end of that arc.
+    /// The SVG path data for a line that follows `arcs` and passes through the couplers between
+    /// them. If `before` is given, the line starts at the end of that arc.
     fn outline(&self, before: Option<ArcId>, arcs: &[ArcId]) -> String {
         let mut pen = before.map(|arc| self.geometry.curve(arc).end());
         let origin = pen.unwrap_or_else(|| self.geometry.curve(arcs[0]).start());
@@ -273,8 +274,8 @@ impl<'a> Picture<'a> {
         self.geometry.curve(arc).middle()
     }
 
-    /// Returns the SVG, with `title` and the `groups` of the legend below the chip. It is scaled to
-    /// be at most `page_width` wide.
+    /// Returns the finished SVG. `title` and the legend's `groups` appear below the chip. The
+    /// picture is scaled so that its width is at most `page_width`.
     pub(super) fn finish(
         self,
         title: &str,
@@ -305,8 +306,8 @@ impl<'a> Picture<'a> {
             "<g transform=\"translate({left:.1} {:.1})scale({:.2})\">{}</g>\n</svg>\n",
             self.view.high.y, self.zoom, legend.svg,
         );
-        // The SVG body of a large chip is too large to copy, so the header is inserted into the
-        // same string.
+        // For a large chip, copying the SVG body would take too much memory. So insert the header
+        // into the existing string instead.
         let mut svg = self.body;
         svg.insert_str(0, &head);
         svg + &foot

@@ -59,7 +59,7 @@ impl Point {
         self.dot(self).sqrt()
     }
 
-    /// The unit vector in the same direction. The zero vector gives the unit vector to the right.
+    /// The unit vector in the same direction. For the zero vector, the result points to the right.
     pub(super) fn unit(self) -> Self {
         if self.norm() > 1e-9 {
             self * (1.0 / self.norm())
@@ -77,7 +77,7 @@ impl Point {
     }
 }
 
-/// An upright rectangle.
+/// An axis-aligned rectangle.
 #[derive(Clone, Copy)]
 pub(super) struct Rectangle {
     /// The top left corner.

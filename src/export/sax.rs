@@ -11,18 +11,18 @@ use crate::problem::{
 };
 use crate::support::hash::{IntMap, IntSet};
 
-/// The circuit that a legal `solution` programs, as a SAX netlist in JSON. It has the couplers that
-/// the solution sets, and the waveguides between them. A ring that no light can enter lacks one
-/// waveguide, since SAX cannot solve the closed ring.
+/// Exports the circuit of a legal `solution` as a SAX netlist in JSON. The netlist contains the
+/// couplers that the solution sets, and the waveguides between them. If light cannot enter a ring,
+/// one waveguide of that ring is omitted, because SAX cannot solve the closed ring.
 ///
 /// Each coupler is a `tunable_coupler`, or a `heated_mzi` if the chip has heaters. Its ports are
-/// `in0`, `in1`, `out0` and `out1`, and bar joins the two that have the same number. A waveguide
-/// with a phase or a delay of its own is one more `tunable_coupler`, set to bar.
+/// `in0`, `in1`, `out0` and `out1`. The bar state joins `in0` to `out0`, and `in1` to `out1`. A
+/// waveguide with its own phase or delay becomes an extra `tunable_coupler` in the bar state.
 ///
 /// The circuit's ports are the pins at which light enters or leaves. A port of the chip keeps its
-/// name. A pin inside the chip is called `net0_source` or `net0_sink1`, counting from 0. A name
-/// that SAX would refuse is changed: the coupler `in` becomes `c_in`, and the port `west 1` becomes
-/// `p_west_1`.
+/// name. A pin inside the chip gets a name such as `net0_source` or `net0_sink1`, where the numbers
+/// start at 0. Names that SAX would reject are changed. For example, the coupler `in` becomes
+/// `c_in`, and the port `west 1` becomes `p_west_1`.
 pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, Violation> {
     verify(instance, solution)?;
     let graph = instance.graph();
@@ -120,7 +120,8 @@ impl<'a> CircuitWriter<'a> {
         json!({"component": component, "settings": settings})
     }
 
-    /// Adds the waveguide of `arc`, which joins `terminal` to what lies `beyond`.
+    /// Adds the waveguide of `arc` to the netlist. One end of the waveguide is at `terminal`, and
+    /// `beyond` describes the other end.
     fn add_waveguide(&mut self, arc: ArcId, terminal: &'a str, beyond: Beyond<'a>) {
         let ruler = self.instance.ruler;
         let delay_ps = ruler.delay_ps(0, ruler.extra(self.instance.graph(), arc));
@@ -147,7 +148,7 @@ impl<'a> CircuitWriter<'a> {
         });
     }
 
-    /// Joins `terminal` directly to what lies `beyond` it.
+    /// Connects `terminal` directly to the terminal or port `beyond`.
     fn connect(&mut self, terminal: &'a str, beyond: Beyond<'a>) {
         match beyond {
             Beyond::Terminal(other) => self.connections.insert(terminal, other.into()),
@@ -155,8 +156,8 @@ impl<'a> CircuitWriter<'a> {
         };
     }
 
-    /// Returns the netlist as JSON, given the `instances` of the couplers. The instances of the
-    /// waveguides are added, with names that are not `taken`.
+    /// Returns the netlist as JSON. `instances` holds the couplers, and this method adds the
+    /// waveguides to it. The waveguides get names that are not in `taken`.
     fn finish(mut self, mut instances: BTreeMap<String, Value>, taken: &[String]) -> String {
         let names = instance_names(
             self.waveguides
@@ -192,8 +193,8 @@ fn is_short_loop(one: &str, other: &str) -> bool {
     })
 }
 
-/// The pins at which light enters or leaves the circuit. Each is given as the arc that points into
-/// the circuit, with its port name for the netlist. The chip's own ports come first.
+/// The pins at which light enters or leaves the circuit. Each entry holds the arc that points into
+/// the circuit, and the pin's port name in the netlist. Pins that are ports of the chip come first.
 fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> {
     let graph = instance.graph();
     let meetings = meetings(instance, &solution.nets);
@@ -225,9 +226,12 @@ fn outer_pins(instance: &Instance, solution: &Solution) -> Vec<(ArcId, String)> 
     found
 }
 
-/// Adds to `cut` one waveguide of each ring that light can neither enter nor leave. Without loss,
-/// such a ring can hold any field at all, so SAX's matrix would be singular. `ratios` maps each arc
-/// that enters a coupler of the circuit to that coupler's ratio.
+/// Opens each ring that light can neither enter nor leave, by adding one of its waveguides to
+/// `cut`. If such a ring is lossless, the field inside it is undetermined, which makes SAX's matrix
+/// singular.
+///
+/// The keys of `ratios` are the arcs that enter the circuit's couplers, and the values are the
+/// ratios of those couplers.
 fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<usize>) {
     let is_joined = |arc: ArcId, cut: &IntSet<usize>| {
         !cut.contains(&arc.waveguide())
@@ -235,8 +239,8 @@ fn open_dark_rings(graph: &Graph, ratios: &IntMap<ArcId, f64>, cut: &mut IntSet<
             && ratios.contains_key(&arc.opposite())
     };
     let mut entries = Vec::from_iter(ratios.keys().copied());
-    // Light can enter at every unconnected terminal, so search from those terminals first. Any arc
-    // that this search misses lies on a ring that light cannot enter.
+    // Light can enter at every unconnected terminal, so the search starts from those terminals. An
+    // arc that is not reached from any of them lies on a ring that light cannot enter.
     entries.sort_unstable_by_key(|&arc| (is_joined(arc, cut), arc));
     let mut reached = IntSet::default();
     for entry in entries {

@@ -11,8 +11,8 @@ use crate::support::hash::IntMap;
 const PYTHON_KEYWORDS: &str = "False None True and as assert async await break class continue \
     def del elif else except finally for from global if import in is lambda nonlocal not or pass \
     raise return try while with yield";
-/// Names that no instance may have, because SAX uses them as keyword arguments. They are the
-/// models' settings, and `func`, by which SAX passes the circuit.
+/// Names that an instance must not have, because SAX already uses them as keyword arguments. SAX
+/// uses `func` to pass the circuit, and the other names are settings of the models.
 const ARGUMENTS: [&str; 10] = [
     "coupling",
     "delay_ps",
@@ -26,14 +26,14 @@ const ARGUMENTS: [&str; 10] = [
     "func",
 ];
 
-/// Valid and distinct names for a circuit's ports. If two ports want the same name, the first keeps
-/// it.
+/// Converts the `wanted` port names to valid, distinct names. If two ports have the same name, the
+/// first port keeps the name.
 pub(super) fn port_names(wanted: Vec<String>) -> Vec<String> {
     mended(wanted, "p_", HashSet::new())
 }
 
-/// Valid and distinct names for a circuit's instances, none of which is in `taken`. SAX drops an
-/// instance that has the name of a port, so `taken` must include the ports.
+/// Converts the `wanted` instance names to valid, distinct names that are not in `taken`. `taken`
+/// must include the port names, because SAX drops any instance that has the same name as a port.
 pub(super) fn instance_names(wanted: Vec<String>, taken: &[String]) -> Vec<String> {
     let reserved = PYTHON_KEYWORDS
         .split(' ')
@@ -51,10 +51,12 @@ fn is_identifier(name: &str) -> bool {
         && name.chars().all(is_xid_continue)
 }
 
-/// Makes `names` into distinct identifiers. A name that is an identifier and is not `taken` stays
-/// as it is. Any other name is rewritten, with `prefix` in front: `-1,0,3` becomes `c_m1_0_3`.
+/// Converts `names` to distinct identifiers. A name is kept if it is already an identifier and is
+/// not in `taken`. Every other name is rewritten and gets the `prefix`. For example, `-1,0,3`
+/// becomes `c_m1_0_3`.
 fn mended(mut names: Vec<String>, prefix: &str, mut taken: HashSet<String>) -> Vec<String> {
-    // First claim every name that stays, so that no rewritten name can take it.
+    // First reserve all names that need no change, so that a rewritten name cannot collide with
+    // them.
     let mut unfit = Vec::new();
     for name in &mut names {
         let stays = is_identifier(name) && taken.insert(name.clone());
@@ -75,8 +77,8 @@ fn mended(mut names: Vec<String>, prefix: &str, mut taken: HashSet<String>) -> V
     names
 }
 
-/// Names `couplers` as instances, avoiding the names of `ports`. Returns those names, and for each
-/// arc that enters one of the couplers, the name of its terminal.
+/// Gives each coupler an instance name that differs from all names in `ports`. Returns the instance
+/// names, and a map from each arc that enters a coupler to the name of the terminal that it enters.
 pub(super) fn terminal_names(
     graph: &Graph,
     couplers: impl Iterator<Item = CouplerName>,

@@ -28,7 +28,7 @@ impl CouplerSymbol {
         Self::Dead,
     ];
 
-    /// The symbol for a coupler's `fault` if it has one, and otherwise for its `state`.
+    /// The symbol for a coupler. It shows the `fault` if there is one, and otherwise the `state`.
     pub(super) fn of(fault: Option<FaultState>, state: Option<CouplerState>) -> Self {
         match (fault, state) {
             (Some(FaultState::Bar), _) => Self::StuckBar,
@@ -67,7 +67,8 @@ impl CouplerSymbol {
         LegendEntry::new(format!(r##"<use xlink:href="#{}"/>"##, self.id()), text)
     }
 
-    /// The SVG that defines the symbol: a rounded box, with a line for each way through it.
+    /// The SVG that defines the symbol: a rounded box, with a line for each path that light can
+    /// take through the coupler.
     pub(super) fn definition(self) -> String {
         const BAR: &str = "M-8-2.8h16M-8 2.8h16";
         const CROSS: &str = "M-8-2.8L8 2.8M-8 2.8L8-2.8";

@@ -6,12 +6,12 @@ use std::iter::once;
 use crate::problem::{CouplerSetting, HEATER_COLUMNS, PHASE_COLUMNS, PhaseSetting, Solution};
 use crate::support::text::{csv, csv_cell};
 
-/// The settings of `solutions` as CSV, with a row for each coupler.
+/// Formats the settings of `solutions` as CSV, with one row for each coupler.
 ///
 /// The columns are `problem`, `coupler`, `state` and `ratio`. If the chip has heaters,
 /// `heater0_rad` and `heater1_rad` follow. If a solution sets phases, the columns `arc` and
-/// `phase_rad` list the shifters on the waveguides. That list is independent of the couplers in the
-/// same rows.
+/// `phase_rad` list the shifters on the waveguides. A shifter is unrelated to the coupler that
+/// happens to share its row.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let solutions = Vec::from_iter(solutions);
     let mut couplers = solutions.iter().flat_map(|solution| &solution.couplers);
@@ -66,8 +66,9 @@ fn phase_cells(setting: &PhaseSetting) -> [String; 2] {
     [arc, setting.phase.to_string()]
 }
 
-/// The cell for a name, escaped so that a spreadsheet does not run it as a formula. Lattice
-/// coordinates are not escaped: they may start with a minus, but are harmless.
+/// The CSV cell for a name. The name is escaped so that a spreadsheet does not treat it as a
+/// formula. Lattice coordinates may start with a minus sign, but they are harmless and are not
+/// escaped.
 fn name_cell(name: impl Display, is_coordinates: bool) -> String {
     let name = name.to_string();
     if is_coordinates {

@@ -23,7 +23,7 @@ pub(super) struct Batch {
     pub(super) kept: Option<Kept>,
 }
 
-/// Where the routes that are already on the chip come from.
+/// The origin of the chip's existing routes.
 pub(super) enum Kept {
     File(PathBuf),
     Solution(Box<Solution>),
@@ -33,7 +33,7 @@ pub(super) enum Kept {
 pub(super) struct Workload {
     pub(super) title: String,
     pub(super) batches: Vec<Batch>,
-    /// The files that the workload was read from, which no output may replace.
+    /// The workload's input files. No output may overwrite them.
     pub(super) inputs: Vec<PathBuf>,
 }
 
@@ -69,7 +69,8 @@ impl Workload {
         })
     }
 
-    /// The problems of some `runs` of a study or a result folder, each with the options of its run.
+    /// Loads the problems of the given `runs` from a study or a result folder. Each problem keeps
+    /// the options of its run.
     pub(super) fn of_runs(source: &Path, runs: &[u64]) -> Result<Self> {
         let replays = Replay::all(source, runs)?;
         let title = match replays.len() {
@@ -111,7 +112,8 @@ impl Workload {
 }
 
 impl Batch {
-    /// Each problem of the batch, with the state of its chip if routes are to be kept.
+    /// The problems of the batch. If existing routes must be kept, each problem comes with the
+    /// state of its chip.
     fn problems(&self) -> Result<Vec<(&Instance, Option<ChipState>)>> {
         let states = match &self.kept {
             Some(Kept::File(path)) => Some(read_states(path)?),
@@ -132,8 +134,8 @@ impl Batch {
     }
 }
 
-/// The totals of the first pass over the problems. Only in that pass are the stages counted and all
-/// answers verified.
+/// The totals from the first time that the problems are routed. This is the only pass that records
+/// stage statistics and verifies every answer.
 #[derive(Default)]
 pub(super) struct CheckedPass {
     statuses: Vec<Status>,
@@ -194,8 +196,9 @@ impl CheckedPass {
     }
 }
 
-/// Routes all `batches` over and over for `time`, and samples the stack `frequency` times a second.
-/// Returns the profile, scaled to one pass, and the totals of the first pass.
+/// Routes all `batches` repeatedly while sampling the stack. `time` is the duration, and
+/// `frequency` is the number of samples per second. Returns the profile and the totals of the first
+/// pass. The profile is scaled to represent one pass over the problems.
 pub(super) fn profile(
     batches: &[Batch],
     time: Duration,
@@ -224,8 +227,9 @@ pub(super) fn profile(
         return Ok((sampler.finish(1)?, checked));
     }
     drop(sampler);
-    // The samples of the first pass are discarded, since counting stages and verifying answers is a
-    // large part of a short search. The passes below leave that work out.
+    // The first pass also records stage statistics and verifies the answers. For a short search,
+    // that extra work would be a large part of the profile, so the samples of the first pass are
+    // discarded. The passes below skip the extra work.
     for ((router, _), batch) in work.iter_mut().zip(batches) {
         router.set_options(batch.options.clone());
     }

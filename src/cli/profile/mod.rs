@@ -1,7 +1,7 @@
 //! `lmroute profile`: shows where the router spends its time.
 //!
-//! Begin with `run`. `batch.rs` profiles this build. `other_builds.rs` runs two other builds, which
-//! profile themselves.
+//! Start reading at `run`. `batch.rs` profiles the running program itself. `other_builds.rs` starts
+//! two other builds of lmroute, and each of them profiles itself.
 //!
 //! May use: what `cli` may use.
 
@@ -24,21 +24,23 @@ use crate::support::text::{duration, thousands};
 /// A profile with fewer samples than this gets a warning, since a function's share can then be off
 /// by several percentage points.
 const FEW_SAMPLES: u64 = 100;
-/// The groups of flags that `profile` shares with `route`. They conflict with `--run`, because a
-/// study's run has its own options, and with `--diff`, which routes nothing.
+/// The groups of flags that `profile` shares with `route`. They cannot be used with `--run`,
+/// because a study's run has its own options. They cannot be used with `--diff` either, because
+/// `--diff` routes nothing.
 const OF_ROUTE: [&str; 4] = ["TaskFlags", "PhysicsFlags", "StrategyFlags", "LimitFlags"];
 
 /// Route problems over and over under pprof, and show where the time goes
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A problem file; with --run, a result folder, a study file or a built-in study
+    /// A problem file. If --run is given, name a result folder, a study file or a built-in study
+    /// instead
     #[arg(required_unless_present = "diff")]
     file: Option<PathBuf>,
     /// Profile the runs with these numbers (the column `run` of runs.csv), each with its own
     /// options
     #[arg(long, value_name = "N,…", value_delimiter = ',', conflicts_with_all = OF_ROUTE)]
     run: Vec<u64>,
-    /// How many seconds to sample; with --builds, for each of the two builds
+    /// The sampling time in seconds; with --builds, each build is sampled for this long
     #[arg(long, value_name = "N", default_value = "5", value_parser = seconds)]
     seconds: Duration,
     /// Write a flamegraph

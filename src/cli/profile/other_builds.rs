@@ -1,5 +1,5 @@
-//! Profiles the same problems with two other builds. The builds take turns, so that a change in the
-//! machine's speed affects both.
+//! Profiles two builds of lmroute on the same problems, by running each build as a separate
+//! program. The builds take turns, so that a change in the machine's speed affects both.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -15,13 +15,14 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::output::write_whole;
 use crate::support::text::plain;
 
-/// The least time for which a build samples in one turn, in seconds.
+/// The minimum sampling time of one build in one turn, in seconds.
 const TURN_SECONDS: f64 = 0.5;
-/// The most turns that each build takes on one batch. A longer profile gets longer turns.
+/// The maximum number of turns for each build on one batch. If more sampling time is requested, the
+/// turns become longer.
 const MOST_ROUNDS: f64 = 8.0;
 
-/// Profiles `batches` with the old and the new build in `names`. There is no old profile if that
-/// build has no `profile` command.
+/// Profiles `batches` with two builds. `names` holds the old build and then the new build. The old
+/// build's profile is `None` if that build has no `profile` command.
 pub(super) fn profile(
     names: [&Path; 2],
     batches: &[Batch],
@@ -54,8 +55,8 @@ pub(super) fn profile(
         ]);
         arguments.extend(["--folded".into(), folded.clone().into()]);
         for round in 0..rounds as usize {
-            // The Thue-Morse sequence decides which build runs first, so that a steady drift in the
-            // machine's speed affects both builds equally.
+            // The Thue-Morse sequence (ABBA BAAB…) decides which build runs first in each round.
+            // With this order, a steady drift in the machine's speed affects both builds equally.
             let leader = round.count_ones() as usize % 2;
             for side in [leader, 1 - leader] {
                 if side == 0 && !old_can_profile {
@@ -70,8 +71,8 @@ pub(super) fn profile(
     Ok((old_can_profile.then_some(old), new))
 }
 
-/// Writes `batch` to files in `folder`, and returns the arguments with which another build routes
-/// it.
+/// Writes `batch` to files in `folder`. Returns the command-line arguments that make another build
+/// route those files.
 fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
     let problems = folder.join("problems.jsonl");
     let lines = batch

@@ -1,8 +1,8 @@
-//! Charts of curves and bars, for the reports of studies and for spectra.
+//! Line charts and bar charts, for study reports and for spectra.
 //!
-//! Begin with `model`, which describes a chart in no particular format. `scale` picks the range and
-//! the ticks of each axis, `style` picks the look of each series, and `svg` draws the chart. The
-//! harness writes the same charts for LaTeX.
+//! Start reading at `model`, which describes a chart independently of the output format. `scale`
+//! picks the range and the ticks of each axis, `style` picks the appearance of each series, and
+//! `svg` draws the chart. The LaTeX version of a chart is written by the harness.
 //!
 //! May use: what `export` may use.
 

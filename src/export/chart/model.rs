@@ -12,7 +12,8 @@ pub(crate) struct Chart {
     pub(crate) id: String,
     /// The heading above the chart. An empty title takes no room.
     pub(crate) title: String,
-    /// The strategy that the chart's ratios are relative to. Empty if it shows no ratios.
+    /// The name of the strategy that serves as the reference for the chart's ratios. It is empty if
+    /// the chart shows no ratios.
     pub(crate) baseline: String,
     /// The text below the chart, such as what the marks mean.
     pub(crate) note: String,
@@ -50,8 +51,8 @@ impl Chart {
         }
     }
 
-    /// The corners of the step curve through `points`. The last corner has an infinite x, which
-    /// stands for the chart's right edge.
+    /// The corners of a staircase curve that passes through `points`. The last corner has an
+    /// infinite x, which represents the chart's right edge.
     pub(crate) fn corners(&self, points: &[ChartPoint]) -> Vec<(f64, f64)> {
         let start = points
             .first()
@@ -65,8 +66,8 @@ impl Chart {
             .collect()
     }
 
-    /// The pixels by which series number `place` is shifted sideways, so that the whiskers of
-    /// several series at one x do not hide each other.
+    /// The sideways shift, in pixels, of the series with the index `place`. Without the shift,
+    /// whiskers at the same x would hide each other.
     pub(crate) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
         if self.kind == ChartKind::Lines {
@@ -84,7 +85,7 @@ pub(crate) enum ChartKind {
     Lines,
     /// Curves through many points, without marks.
     Dense,
-    /// Step curves that rise from 0.
+    /// Staircase curves that start at 0 and rise.
     Steps,
     /// Step curves that begin at the height of their first point.
     Anytime,
@@ -141,15 +142,16 @@ impl Series {
         })
     }
 
-    /// The unbroken parts of a line. A line breaks at each sweep value for which it has no point.
+    /// The continuous segments of the line. The line has a gap wherever the series has no point for
+    /// a sweep value.
     pub(crate) fn stretches(&self) -> impl Iterator<Item = &[ChartPoint]> {
         self.points
             .chunk_by(|one, next| one.place + 1 == next.place)
     }
 
-    /// The indices of the points that get a mark on a step curve: one point in each third of the
-    /// curve, and the last point. The positions vary from series to series, so that the marks do
-    /// not hide each other.
+    /// The indices of the points that get a mark on a staircase curve. One point is marked in each
+    /// third of the curve, and the last point is marked too. The positions differ between series,
+    /// so that the marks do not hide each other.
     fn marked_steps(&self) -> impl Iterator<Item = usize> {
         let count = self.points.len();
         let phase = self.style.number * 3 % 7;

@@ -1,4 +1,4 @@
-//! The range and the ticks of an axis. The SVG and the LaTeX of a chart share them.
+//! The range and the ticks of an axis. They are the same in the SVG and LaTeX versions of a chart.
 
 use super::model::{AxisUnit, Chart, ChartKind, ChartPoint};
 use crate::support::text::tidy;
@@ -30,7 +30,7 @@ impl AxisScale {
         let mut ys = values(|point| point.y);
         if chart.kind == ChartKind::Bars {
             xs.extend(whisker_ends);
-            // Bars of ratios get some room on both sides of 1.
+            // If the bars show ratios, make the axis extend a little to both sides of 1.
             xs.extend([0.8, 1.25]);
         } else {
             ys.extend(whisker_ends);
@@ -74,8 +74,8 @@ impl AxisScale {
         Self::linear(-3.0, 103.0, ticks.into())
     }
 
-    /// A linear scale from `low` rounded down to `high` rounded up, with a small margin at each
-    /// end.
+    /// A linear scale that covers `low` to `high`. The range is extended to the next tick on each
+    /// side, and then by a small margin.
     fn fitted(low: f64, high: f64) -> Self {
         let span = (high - low).max(1e-3 * high).max(1e-6);
         let step = round_step(span, 6.0);
@@ -91,8 +91,9 @@ impl AxisScale {
         Self::linear(least, most, ticks)
     }
 
-    /// A scale with ticks at the sorted `values` of a sweep. A tick is left out if its label has no
-    /// room. The scale is logarithmic if the values span a factor of 12 or more.
+    /// A scale with a tick at each of a sweep's `values`, which must be sorted. A tick is omitted
+    /// if there is no room for its label. The scale is logarithmic if `high` is at least 12 times
+    /// `low`.
     fn swept(low: f64, high: f64, values: &[f64]) -> Self {
         let is_logarithmic = low > 0.0 && high >= 12.0 * low;
         let pad = if high > low { 0.04 } else { 1.0 };
@@ -122,7 +123,7 @@ impl AxisScale {
         scale
     }
 
-    /// A logarithmic scale from a round number at or below `low` to one at or above `high`.
+    /// A logarithmic scale that covers `low` to `high`. Both ends are extended to round numbers.
     fn logarithmic(unit: AxisUnit, low: f64, high: f64) -> Self {
         let powers = low.log10().floor() as i32..=high.log10().ceil() as i32;
         let steps: &[f64] = match high / low {
@@ -167,8 +168,8 @@ impl AxisScale {
     }
 }
 
-/// The smallest round step that covers `span` in at most `count` steps. A round step is 1, 2 or 5
-/// times a power of ten.
+/// The smallest step size with which `count` steps cover `span`. Only round sizes are considered:
+/// 1, 2 or 5 times a power of ten.
 fn round_step(span: f64, count: f64) -> f64 {
     let power = 10f64.powf((span / count).log10().floor());
     let mut steps = [1.0, 2.0, 5.0].into_iter().map(|factor| factor * power);
@@ -177,7 +178,7 @@ fn round_step(span: f64, count: f64) -> f64 {
         .unwrap_or(10.0 * power)
 }
 
-/// A tick at each multiple of `step`, from `first` times the step to `last` times the step.
+/// One tick at `k * step` for each whole number `k` from `first` to `last`.
 fn multiples(step: f64, first: f64, last: f64) -> Vec<Tick> {
     let tick = |value| Tick {
         value,

@@ -1,9 +1,9 @@
-//! How a series looks, in SVG and in pgfplots. The series of a report differ in their marks and
-//! dashes too, so that they can be told apart in grey.
+//! The appearance of a series, in SVG and in pgfplots. In a report, each series has its own marks
+//! and dashes as well as a colour, so that the series can be distinguished in greyscale.
 
 use crate::support::text::COLOURS;
 
-/// The shape of a mark, in both formats.
+/// The shape of a mark, described for both SVG and pgfplots.
 pub(crate) struct MarkShape {
     /// The SVG path of the shape, centred on the origin.
     pub(crate) outline: &'static str,
@@ -35,7 +35,8 @@ const MARKS: [MarkShape; 6] = [
     shape("M0 4.2L4-3H-4z", "triangle*", "scale=1.4, rotate=180"),
     shape("M4.2 0L-3 4V-4z", "triangle*", "scale=1.4, rotate=270"),
 ];
-/// The dash patterns, in pixels. Seven patterns and six marks give 42 different series.
+/// The dash patterns, in pixels. Combining the seven patterns with the six marks gives distinct
+/// styles for 42 series.
 const DASHES: [&[f64]; 7] = [
     &[],
     &[6.0, 3.0],
@@ -73,8 +74,8 @@ impl Style {
         }
     }
 
-    /// The style for a curve with fine detail, which dashes would hide. The curve is solid unless
-    /// an earlier curve has the same colour.
+    /// The style for a curve with fine detail. Dashes would hide the detail, so the curve is solid
+    /// unless an earlier curve has the same colour.
     pub(crate) fn solid(number: usize) -> Self {
         Self {
             number,
@@ -97,7 +98,7 @@ impl Style {
 
     /// The index of the series' colour in `COLOURS`.
     pub(crate) fn colour_number(self) -> usize {
-        // The palest colour comes last, because it is faint when printed in grey.
+        // The palest colour comes last, because it is hard to see when printed in greyscale.
         const ORDER: [usize; COLOURS.len()] = [0, 1, 2, 3, 4, 6, 8, 7, 5];
         ORDER[self.number % ORDER.len()]
     }
@@ -110,7 +111,8 @@ impl Style {
         &MARKS[self.number % MARKS.len()]
     }
 
-    /// The lengths of the line's dashes and gaps in turn, in pixels. Empty for a solid line.
+    /// The alternating lengths of the line's dashes and gaps, in pixels. The list is empty for a
+    /// solid line.
     pub(crate) fn dashes(self) -> &'static [f64] {
         match self.dashing {
             Dashing::Varied => DASHES[self.number % DASHES.len()],

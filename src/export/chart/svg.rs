@@ -9,7 +9,7 @@ use crate::support::text::{wrapped, xml};
 const WIDTH: f64 = 460.0;
 /// The height of the plot area of a report's chart.
 const HEIGHT: f64 = 220.0;
-/// The width of a chart of dense curves, which need more room.
+/// The width of a chart with dense curves. Such a chart needs more room than other charts.
 const DENSE_WIDTH: f64 = 708.0;
 /// The height of the plot area of a chart of dense curves.
 const DENSE_HEIGHT: f64 = 300.0;
@@ -50,12 +50,14 @@ struct PlotArea {
 }
 
 impl PlotArea {
-    /// The horizontal position of `value`. A value beyond the axis lies on the right edge.
+    /// The horizontal position of `value`. A value that exceeds the axis range is placed at the
+    /// right edge.
     fn x(&self, value: f64) -> f64 {
         self.left + self.x.share(value).min(1.0) * (self.right - self.left)
     }
 
-    /// The vertical position of `value`. A value beyond the axis lies on the top edge.
+    /// The vertical position of `value`. A value that exceeds the axis range is placed at the top
+    /// edge.
     fn y(&self, value: f64) -> f64 {
         self.bottom - self.y.share(value).min(1.0) * (self.bottom - self.top)
     }
@@ -74,7 +76,7 @@ struct ChartCanvas<'a> {
 }
 
 impl<'a> ChartCanvas<'a> {
-    /// Lays `chart` out, without drawing anything yet.
+    /// Computes the layout of `chart`, but does not draw anything yet.
     fn new(chart: &'a Chart) -> Self {
         let (x, y) = AxisScale::of(chart);
         let top = if chart.title.is_empty() { 10.0 } else { 30.0 };
@@ -219,7 +221,8 @@ impl<'a> ChartCanvas<'a> {
         self.body += "</g>";
     }
 
-    /// The whole SVG document: a white page, what was drawn, and a frame round the plot area.
+    /// The whole SVG document. It has a white background, the elements drawn so far, and a frame
+    /// around the plot area.
     fn finish(self) -> String {
         let Self {
             chart,
@@ -246,7 +249,8 @@ impl<'a> ChartCanvas<'a> {
     }
 }
 
-/// The straight lines between the points of `series`, moved right by `shift`.
+/// The straight lines that connect the points of `series`. They are moved `shift` pixels to the
+/// right.
 fn joining_lines(plot: &PlotArea, series: &Series, shift: f64) -> String {
     let corner =
         |point: &ChartPoint| format!("{:.1} {:.1}", plot.x(point.x) + shift, plot.y(point.y));

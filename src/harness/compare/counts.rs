@@ -1,4 +1,5 @@
-//! Comparing two runs on their deterministic figures: the outcome, pushes, wire length and loss.
+//! Compares the deterministic results of two runs: the outcome, the number of pushes, the wire
+//! length and the loss.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::rules::AllowedChange;
@@ -27,8 +28,8 @@ fn is_timed_out(row: &Row) -> bool {
     row.limit == Some(Limit::Time)
 }
 
-/// Adds the differences between the `old` and the `new` run to `findings`. `stages` describes the
-/// stages whose work changed, and is called only if something got worse.
+/// Compares the `old` run with the `new` run, and adds the differences to `findings`. The function
+/// `stages` is called only if something got worse. It describes the stages whose work changed.
 pub(super) fn compare(
     findings: &mut Findings,
     [old, new]: [&Row; 2],
@@ -39,7 +40,7 @@ pub(super) fn compare(
     let differences = if old.status != new.status || is_faulty(old) != is_faulty(new) {
         vec![of_outcome(old, new)]
     } else if is_timed_out(old) || is_timed_out(new) {
-        // The counts of a run that was stopped by the clock depend on the machine's speed.
+        // If a run timed out, its counts depend on the machine's speed, so they are not compared.
         Vec::new()
     } else {
         of_figures(old, new, tolerance)
@@ -71,8 +72,9 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     let verdict = if is_cut_short && is_near && !is_faulty(old) && !is_faulty(new) {
         ChangeVerdict::Unsure
     } else {
-        // If the old run was solved, any change of outcome is a regression. If a routing became a
-        // proof or the reverse, one of the two answers is wrong.
+        // If the old run was solved, any change of outcome is a regression. This includes a change
+        // between a routing and a proof of infeasibility, because one of those answers must be
+        // wrong.
         let is_better = !old.is_solved() && !is_faulty(new) && (new.is_solved() || is_faulty(old));
         ChangeVerdict::of_change(!is_better)
     };
@@ -91,7 +93,8 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     }
 }
 
-/// The differences beyond `tolerance` between two runs that ended in the same way.
+/// Compares the measurements of two runs with the same outcome, and returns the differences that
+/// exceed `tolerance`.
 fn of_figures(old: &Row, new: &Row, tolerance: AllowedChange) -> Vec<Difference> {
     let difference = |figure, name: &str, measure: RunMeasure, percent: f64| {
         let (before, after) = measure(old).zip(measure(new))?;
@@ -104,7 +107,8 @@ fn of_figures(old: &Row, new: &Row, tolerance: AllowedChange) -> Vec<Difference>
             text: format!("{name} {before} -> {after}"),
         })
     };
-    // If both runs reached their limit on pushes, their pushes show only what the limits were.
+    // If both runs stopped at their push limits, comparing their pushes would only compare the
+    // limits.
     let are_capped = old.limit == Some(Limit::Pushes) && new.limit == old.limit;
     let differences = [
         difference(RunFigure::Pushes, "pushes", PUSHES, tolerance.pushes).filter(|_| !are_capped),

@@ -23,8 +23,8 @@ const VERDICTS: [(ChangeVerdict, &str); 4] = [
     (ChangeVerdict::Regression, "REGRESSION"),
 ];
 
-/// Says which figure of a run has changed. When a regression is picked for follow-up, the variants
-/// that are declared later take precedence.
+/// Identifies which measurement of a run has changed. The variants are in order of increasing
+/// priority, which decides which regression is investigated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum RunFigure {
     Wire,
@@ -44,7 +44,7 @@ pub(super) struct Evidence {
     pub(super) figure: RunFigure,
     /// The new value divided by the old.
     pub(super) ratio: f64,
-    /// The numbers of the runs, as in the study or in the new results. The run with the largest
+    /// The run numbers, taken from the study or from the new results. The run with the largest
     /// regression comes first.
     pub(super) runs: Vec<u64>,
 }

@@ -1,5 +1,5 @@
-//! What the command line does with a comparison: it prints how to profile each regression, and
-//! `bisect` looks for one regression in other builds.
+//! Helps the command line to investigate regressions. It suggests a profiling command for each
+//! regression, and lets `bisect` test other builds for one regression.
 
 use std::path::Path;
 
@@ -12,7 +12,7 @@ use crate::support::error::Result;
 /// The most runs that are listed in the profiling command for one regression.
 const MOST_PROFILED: usize = 12;
 
-/// One regression, to be looked for in other builds.
+/// One regression, with the data that is needed to test other builds for it.
 pub(crate) struct Slowdown {
     pub(crate) text: String,
     evidence: Evidence,
@@ -25,8 +25,8 @@ impl Comparison {
         self.0.sides = sides;
     }
 
-    /// Gives each regression a command that profiles it. `command` is called with the regression's
-    /// number, counted from 1, and the numbers of its runs.
+    /// Attaches a profiling command to each regression. The function `command` builds it from the
+    /// regression's number (starting at 1) and the numbers of the affected runs.
     pub(crate) fn add_commands(&mut self, command: impl Fn(usize, &[u64]) -> String) {
         let regressions = self
             .0
@@ -45,9 +45,9 @@ impl Comparison {
         self.0.markdown()
     }
 
-    /// The regression to follow up. A changed outcome has the highest priority, then a longer time,
-    /// and then a worse count. Among regressions of one kind, the one with the largest ratio is
-    /// picked.
+    /// Picks the most serious regression, for further investigation. A changed outcome ranks above
+    /// a longer time, and a longer time ranks above a worse count. Within each kind, the regression
+    /// with the largest ratio ranks highest.
     pub(crate) fn worst(&self, rules: &Rules) -> Option<Slowdown> {
         let regressions = self.0.with_verdict(ChangeVerdict::Regression);
         let regressions = regressions.filter_map(|it| Some((&it.text, it.evidence.as_ref()?)));
@@ -74,13 +74,13 @@ impl Slowdown {
         &self.rules
     }
 
-    /// Whether the second program shows this regression when compared with the first program. Also
-    /// returns the reason as text. The answer is `None` if the second program cannot finish the
-    /// runs.
+    /// Tests whether the second of the `programs` has this regression, relative to the first.
+    /// Returns the answer and an explanation. The answer is `None` if the second program cannot
+    /// finish the runs.
     ///
-    /// A slowdown counts only if its ratio exceeds the square root of the original regression's
-    /// ratio. A smaller difference may be chance, since code layout alone changes times by a few
-    /// percent.
+    /// Code layout alone changes times by a few percent, so a small slowdown may be due to chance.
+    /// A slowdown therefore counts only if its ratio exceeds the square root of the original
+    /// regression's ratio.
     pub(crate) fn is_in(
         &self,
         study: &Study,

@@ -1,5 +1,5 @@
-//! Comparing two builds by running a study on both in turn. Counts are compared once. Times are
-//! measured repeatedly, until a change is either certain or ruled out.
+//! Compares two builds by running a study with each build in turn. Counts are compared once. Times
+//! are measured repeatedly, until a change is either confirmed or ruled out.
 
 use std::path::Path;
 use std::time::{Duration, Instant};
@@ -15,12 +15,15 @@ use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::quantiles::{median, median_interval};
 use crate::support::error::{Error, Result};
 
-/// The factors by which a change of time is judged.
+/// The thresholds that decide whether a running time has changed. Each threshold is a ratio of two
+/// times.
 #[derive(Clone, Copy)]
 struct Margins {
-    /// A change of time is reported once its whole confidence interval lies beyond this factor.
+    /// A change is reported if the whole confidence interval shows a slowdown or speedup of more
+    /// than this factor.
     changed: f64,
-    /// A change of time is ruled out once its whole confidence interval lies within this factor.
+    /// A change is ruled out if the whole confidence interval shows a slowdown or speedup of less
+    /// than this factor.
     unchanged: f64,
 }
 
@@ -29,33 +32,34 @@ const OF_A_POINT: Margins = Margins {
     changed: 1.04,
     unchanged: 1.08,
 };
-/// The margins for judging a single run. They are wide, because the layout of a build's code
-/// affects the time of one problem more than the time of a whole sweep point.
+/// The margins for judging a single run. Each build has a different code layout in memory, which
+/// affects the time of a single problem more than the time of a whole sweep point. These margins
+/// are therefore wide.
 const OF_A_SUSPECT: Margins = Margins {
     changed: 1.08,
     unchanged: 1.16,
 };
-/// The probability that one test reports a change that is not there. It is small because a study
-/// makes hundreds of tests.
+/// The probability that one statistical test reports a change where there is none. It must be
+/// small, because a study needs hundreds of tests.
 const RISK_OF_FALSE_ALARM: f64 = 1e-4;
-/// The probability that one test rules out a change that is there.
+/// The probability that one statistical test wrongly rules out a real change.
 const RISK_OF_MISSING: f64 = 0.02;
 /// How many pairs of turns are timed before the first test for a change. The number doubles for
 /// each further test.
 const FIRST_PAIRS: usize = 24;
-/// The most pairs of turns that are timed for one verdict. The limit rises to twice the number of
-/// runs if that is greater.
+/// The maximum number of pairs of turns to time for one verdict. If the verdict covers many runs,
+/// the limit is raised to allow two pairs per run.
 const MOST_PAIRS: usize = 768;
-/// How many pairs of turns are spent on timing the stages of a regression. The pairs are divided
-/// among the regression's runs.
+/// The number of pairs of turns that are used to time the stages of one regression. This total is
+/// shared among the affected runs.
 const STAGE_PAIRS: usize = 12;
-/// The time after which no more turns are begun for one verdict.
+/// The time limit for reaching one verdict. No further batch of turns is started after this time.
 const PATIENCE: Duration = Duration::from_secs(30);
-/// A run gets a verdict of its own if it slowed down by more than this factor. The median over a
-/// sweep point would miss a change that affects only a few problems.
+/// A run is judged separately if it slowed down by more than this factor. This catches a change
+/// that affects only a few problems, which the median over a sweep point would miss.
 const SUSPECT_RATIO: f64 = 2.5;
-/// A moderately slower run gets a verdict of its own if its extra time exceeds this share of its
-/// sweep point's total time.
+/// A run that is only moderately slower is judged separately if the time that it lost exceeds this
+/// share of the total time of its sweep point.
 const SUSPECT_SHARE: f64 = 0.04;
 
 /// A run that both builds solved, with its times so far.
@@ -67,12 +71,13 @@ struct TimedRun<'a> {
 }
 
 impl TimedRun<'_> {
-    /// For each pair of turns, the logarithm of the new time divided by the old.
+    /// The value ln(new time / old time) for each pair of turns.
     fn log_ratios(&self) -> impl Iterator<Item = f64> {
         self.times.iter().map(|[old, new]| (new / old).ln())
     }
 
-    /// How many seconds longer the new build takes, as the median over the pairs of turns.
+    /// The extra time that the new build takes, in seconds. This is the median over all pairs of
+    /// turns.
     fn seconds_lost(&self) -> f64 {
         median(self.times.iter().map(|[old, new]| new - old))
     }
@@ -89,15 +94,16 @@ struct TimeChange {
     pairs: usize,
 }
 
-/// A comparison of two builds that is under way.
+/// The state of an ongoing comparison between two builds.
 struct Comparer<'a> {
     turns: BuildTurns<'a>,
     rules: &'a Rules,
     findings: Findings,
 }
 
-/// Runs `study` on both `programs`, the old build and the new build, and finds what changed.
-/// `progress` is called with the number of finished runs and the total number of runs.
+/// Runs `study` with the old build and with the new build, and finds what changed. `programs` holds
+/// the two builds. `progress` is called with the number of finished runs and the total number of
+/// runs.
 pub(super) fn compare(
     study: &Study,
     programs: [&Path; 2],
@@ -139,8 +145,8 @@ pub(super) fn compare(
     Ok(comparer.findings)
 }
 
-/// The `wanted` runs of `study`, or all its runs if `wanted` is empty. If an `lmroute` program
-/// cannot do a run, the run is left out and a note is added to `findings`.
+/// Selects the runs of `study` whose numbers are in `wanted`, or all runs if `wanted` is empty.
+/// Runs that use an external strategy or keep routes are skipped, with a note in `findings`.
 fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Result<Vec<Trial<'a>>> {
     let runs = study.runs();
     if let Some(run) = wanted.iter().find(|&&run| run >= runs.len() as u64) {
@@ -184,7 +190,8 @@ fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Resu
 }
 
 impl Comparer<'_> {
-    /// Compares the answers of the two builds. Returns the run if its times can be compared too.
+    /// Compares the two builds' answers for one run. Returns the run if its times can also be
+    /// compared.
     fn compare_counts<'a>(&mut self, mut trial: Trial<'a>) -> Result<Option<TimedRun<'a>>> {
         let [old, new] = self.turns.answers(&mut trial)?;
         if [&old, &new]
@@ -229,8 +236,8 @@ impl Comparer<'_> {
             let is_costly =
                 ratio > OF_A_SUSPECT.changed && run.seconds_lost() > SUSPECT_SHARE * whole;
             if ratio > SUSPECT_RATIO || is_costly {
-                // The run is timed afresh, because the times that singled it out would bias the
-                // verdict.
+                // Discard the earlier times and measure again. The run was selected because those
+                // times were high, so they would bias the verdict.
                 run.times.clear();
                 self.compare_times(std::slice::from_mut(run), OF_A_SUSPECT)?;
             }
@@ -238,8 +245,8 @@ impl Comparer<'_> {
         Ok(())
     }
 
-    /// Times `runs` on both builds, and adds any change of time to the findings. Returns the
-    /// verdict, or `None` if a change is ruled out.
+    /// Times `runs` with both builds, and adds a finding if the running time may have changed.
+    /// Returns the verdict, or `None` if a change is ruled out.
     fn compare_times(
         &mut self,
         runs: &mut [TimedRun<'_>],
@@ -280,9 +287,9 @@ impl Comparer<'_> {
         Ok(Some(verdict))
     }
 
-    /// Keeps timing `runs` until a change of time is certain or is ruled out. Returns `None` if a
-    /// change is ruled out. The verdict is `Unsure` if the limit on turns or on time is reached
-    /// first.
+    /// Times `runs` repeatedly, until a change in their running time is either confirmed or ruled
+    /// out. Returns `None` if a change is ruled out. The verdict is `Unsure` if the turn limit or
+    /// the time limit is reached first.
     fn time_until_sure(
         &mut self,
         runs: &mut [TimedRun<'_>],
@@ -321,7 +328,8 @@ impl Comparer<'_> {
         }
     }
 
-    /// Adds a note for each strategy, with the median change of time over all its `runs`.
+    /// Adds a note for each strategy. The note gives the median ratio of new time to old time over
+    /// that strategy's `runs`.
     fn note_overall_ratios(&mut self, runs: &[TimedRun<'_>]) {
         for (strategy, runs) in grouped(runs, |run| &run.row.strategy) {
             let ratio = median(runs.iter().map(|run| median(run.log_ratios()))).exp();

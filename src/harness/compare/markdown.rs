@@ -2,8 +2,8 @@
 
 use super::findings::{ChangeVerdict, ComparisonFinding, Findings};
 
-/// The most findings that are listed for each verdict. Code hosts refuse a comment of more than
-/// some tens of thousands of characters.
+/// The maximum number of findings to list for each verdict. Code hosting sites limit a comment to a
+/// few tens of thousands of characters.
 const MOST_LISTED: usize = 30;
 
 /// Escapes `text` so that no part of it is rendered as a link, image, formula or @-mention.
@@ -16,7 +16,8 @@ fn escaped(text: &str) -> String {
         _ => c.into(),
     };
     let text: String = text.replace("->", "→").chars().map(escape).collect();
-    // A list item that begins with `1.`, `1)`, `-` or `+` would open a nested list.
+    // If the text of a list item begins with `1.`, `1)`, `-` or `+`, Markdown reads it as a nested
+    // list.
     match text.find(|c: char| !c.is_ascii_digit()) {
         Some(at) if text[at..].starts_with(['.', ')', '-', '+']) => {
             format!("{}\\{}", &text[..at], &text[at..])

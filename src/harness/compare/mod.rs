@@ -1,9 +1,9 @@
 //! Finding what changed between two builds. Counts are compared exactly, and times are compared
 //! with an allowance for noise.
 //!
-//! Begin with `Comparison` below, which is made in one of two ways. `stored` compares two result
-//! folders, and `in_turn` runs two programs alternately. Both use `counts`, and both list what they
-//! find as `findings`.
+//! Start reading at `Comparison` below. Two modules can make a comparison: `stored` compares two
+//! result folders, and `in_turn` runs two programs alternately. Both modules use the module
+//! `counts`, and report their results with the types in `findings`.
 //!
 //! May use: `plan`, `run`, `statistics`, `store`, and what `harness` may use.
 
@@ -31,8 +31,8 @@ use crate::harness::plan::Study;
 use crate::harness::store::results::Results;
 use crate::support::error::Result;
 
-/// What changed in a study's results from one build to another. It prints as a list of changes with
-/// a verdict.
+/// The changes in a study's results from one build to another. Printing a comparison shows the list
+/// of changes and a verdict.
 #[derive(Debug, Clone)]
 pub struct Comparison(Findings);
 
@@ -52,8 +52,8 @@ impl Comparison {
         stored::compare(old, new, tolerance).map(Self)
     }
 
-    /// Runs the built-in strategies of `study` on two `lmroute` programs, which may be of any
-    /// release. The programs take turns on each problem, so that the machine's noise affects both
+    /// Runs the built-in strategies of `study` with two `lmroute` programs. The programs may come
+    /// from any release. They take turns on each problem, so that the machine's noise affects both
     /// equally. `progress` is called with the number of finished runs and the total number of runs.
     pub fn in_turn(
         study: &Study,

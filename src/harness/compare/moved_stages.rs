@@ -6,10 +6,10 @@ use crate::problem::StageStats;
 use crate::problem::options::Stage;
 use crate::support::text::{duration, thousands};
 
-/// The most stages that one description names.
+/// The maximum number of stages to mention in one description.
 const MOST_NAMED: usize = 3;
-/// A stage is reported as slower only if it accounts for more than this share of the total extra
-/// time of all slower stages.
+/// A stage is reported as slower only if it causes more than this fraction of the total slowdown.
+/// The total is the sum of the extra times of all slower stages.
 const LEAST_SHARE: f64 = 0.15;
 
 #[derive(Default, Clone, Copy)]
@@ -19,13 +19,14 @@ struct StageWork {
     seconds: f64,
 }
 
-/// The work of each stage, summed over some runs: first on the old build, then on the new build.
+/// The work of each stage, summed over a set of runs. Each pair holds the old build's work,
+/// followed by the new build's work.
 #[derive(Default)]
 pub(super) struct MovedStages(IndexMap<String, [StageWork; 2]>);
 
 impl MovedStages {
-    /// Adds the old and the new stages of one run. The run is skipped unless its strategy has
-    /// stages and both builds counted them.
+    /// Adds the stage statistics of one run, from both the old build and the new build. The run is
+    /// skipped if its strategy has no stages, or if either build did not record them.
     fn add(&mut self, sides: [&[StageStats]; 2]) {
         let is_whole = |stage: &StageStats| stage.name == Stage::Strategy.info().name;
         if sides
@@ -52,8 +53,8 @@ impl MovedStages {
         moved
     }
 
-    /// Describes the stages whose pushes or calls changed the most. `None` if no stages were
-    /// counted.
+    /// Describes the stages whose number of pushes or calls changed the most. Returns `None` if no
+    /// stage statistics were recorded.
     pub(super) fn counts(&self) -> Option<String> {
         let has_moved = |(_, [old, new]): &(_, &[StageWork; 2])| {
             (old.calls, old.pushes) != (new.calls, new.pushes)
@@ -82,8 +83,8 @@ impl MovedStages {
         (!self.0.is_empty()).then(|| named.join(", "))
     }
 
-    /// Describes the stages that slowed down the most, and then those whose counts changed. `None`
-    /// if no stages were counted.
+    /// Describes the stages that slowed down the most, followed by the stages whose counts changed.
+    /// Returns `None` if no stage statistics were recorded.
     pub(super) fn times_and_counts(&self) -> Option<String> {
         let added_time = |[old, new]: &[StageWork; 2]| (new.seconds - old.seconds).max(0.0);
         let whole: f64 = self.0.values().map(added_time).sum();

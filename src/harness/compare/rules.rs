@@ -8,7 +8,7 @@ pub(crate) struct AllowedChange {
     pub(crate) wire: f64,
 }
 
-/// Which runs and figures two builds are compared on.
+/// Selects the runs and the measurements that are used to compare two builds.
 #[derive(Debug, Clone)]
 pub(crate) struct Rules {
     pub(crate) tolerance: AllowedChange,

@@ -16,7 +16,8 @@ use crate::support::text::plain;
 #[derive(PartialEq)]
 struct LostRun<'a> {
     benchmark: &'a str,
-    /// Why the run has no counterpart, as a phrase that completes a message such as "3 runs …".
+    /// Why the run has no counterpart in the other results. The text completes a message that
+    /// begins with, for example, "3 runs".
     fate: &'static str,
 }
 
@@ -56,7 +57,8 @@ impl<'a> MatchedRuns<'a> {
     }
 }
 
-/// Finds what changed from the `old` results to the `new`. A run that is gone is a regression.
+/// Finds what changed from the `old` results to the `new` results. A run that is missing from `new`
+/// counts as a regression.
 pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) -> Result<Findings> {
     let MatchedRuns { pairs, lost, added } = MatchedRuns::of(old, new);
     if pairs.is_empty() {
@@ -88,7 +90,7 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     Ok(findings)
 }
 
-/// Whether both runs reached their limit on pushes, but after different numbers of pushes.
+/// Whether both runs stopped at a push limit, but after different numbers of pushes.
 fn stop_at_different_limits([old, new]: &[&Row; 2]) -> bool {
     old.limit == Some(Limit::Pushes) && new.limit == old.limit && old.pushes != new.pushes
 }
