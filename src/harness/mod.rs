@@ -1,18 +1,18 @@
-//! The benchmark harness: studies, their reports, and the comparison and profiling of builds.
+//! The benchmark harness. It runs studies, writes their reports, and compares and profiles builds.
 //!
 //! A study passes through six modules in this order, and each module uses only earlier ones:
 //!
-//! 1. `plan` reads a study file, and spells it out as problems and strategies to run on them.
+//! 1. `plan` reads a study file, and expands it into a list of runs.
 //! 2. `store` keeps the results in a folder, from which an interrupted study can resume.
-//! 3. `statistics` sums the stored runs up as medians, totals and intervals.
-//! 4. `run` does the runs that the folder lacks. It verifies, times and stores each, and then
-//!    writes the summary.
+//! 3. `statistics` summarises the stored runs as medians, totals and intervals.
+//! 4. `run` executes the runs that are not in the folder yet. It verifies, times and stores each
+//!    run, and then writes the summary.
 //! 5. `report` turns the results into tables and charts.
 //! 6. `compare` finds what changed between two result folders, or between two builds.
 //!
-//! `row` is the record of one run, which all six modules share, so begin there. `replay` takes a
-//! run out of a study to route it again. Two modules are independent of studies: `history` builds
-//! other git revisions, and `profile` samples where the time goes.
+//! Begin with `row`, because all six modules use its record of a run. `replay` extracts one run
+//! from a study, so that the run can be repeated. Two modules are independent of studies: `history`
+//! builds other git revisions, and `profile` measures which functions take the time.
 //!
 //! May use: `export`, `generators`, `problem`, `router`, `support`.
 

@@ -10,7 +10,7 @@ use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::support::error::{Error, Result};
 
-/// Everything that is needed to repeat one run with the same counts.
+/// Everything that is needed to repeat one run and get the same work counts.
 pub(crate) struct Replay {
     pub(crate) title: String,
     pub(crate) instance: Instance,

@@ -20,8 +20,8 @@ pub struct Row {
     pub parameters: String,
     /// The seed of the generator and of the strategy.
     pub seed: u64,
-    /// The problem's index among those generated from the seed, or among those in the benchmark's
-    /// files.
+    /// The problem's index. Generated problems are numbered separately for each seed. Problems from
+    /// files are numbered across all of the benchmark's files.
     pub instance: u64,
     /// The problem's name.
     pub problem: String,
@@ -37,7 +37,7 @@ pub struct Row {
     pub pushes: u64,
     /// The search nodes that were taken from a queue, as in [`Stats`](crate::Stats).
     pub pops: u64,
-    /// The most bytes that the search's nodes and their queue took at once.
+    /// The peak memory used by the search's nodes and their queue, in bytes.
     pub peak_arena_bytes: u64,
     /// The wire length, if the problem was routed.
     pub wire_length: Option<u64>,
@@ -52,7 +52,7 @@ pub struct Row {
     pub loss_bound_db: Option<f64>,
     /// How many kept nets were moved, if the problem was routed on top of an earlier routing.
     pub moved: Option<u64>,
-    /// Whether it is proved that no routing moves fewer kept nets.
+    /// Whether the number of kept nets that were moved is proved to be the minimum.
     pub fewest: Option<bool>,
     /// The number of nets in the conflict, if the problem is `infeasible`.
     pub conflict: Option<u64>,
@@ -81,8 +81,8 @@ pub struct Row {
     pub seconds_reported: Option<f64>,
     /// Whether `pushes` can be compared with the pushes of other strategies.
     pub pushes_comparable: bool,
-    /// Whether the answer is an outside router's claim that no routing exists, which lmroute could
-    /// neither confirm nor contradict.
+    /// Whether an outside router claimed that no routing exists, and lmroute could neither confirm
+    /// nor disprove the claim.
     pub unconfirmed: bool,
     /// The processor that did the run. Empty if it is not known.
     pub cpu: String,
@@ -90,9 +90,10 @@ pub struct Row {
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not record the size.
     pub size: Option<Size>,
-    /// The settings of the run, by name. A generated problem gives all its family's parameters,
-    /// including defaults. A problem from a file gives its tags and swept fields. The strategy adds
-    /// its disabled stages and the parameters that it sets.
+    /// The settings of the run, by name. For a generated problem, they include all parameters of
+    /// its family, even those left at their defaults. For a problem from a file, they include its
+    /// tags and swept fields. They also include the strategy's disabled stages, and any parameters
+    /// that the strategy sets.
     pub settings: BTreeMap<String, String>,
     /// The work of each stage in the run's first search. Only `meander` has stages.
     pub stages: Vec<StageStats>,
@@ -101,8 +102,8 @@ pub struct Row {
     pub(crate) progress: ProgressLog,
 }
 
-/// The milestones of a search, in order. Any two logs compare equal, so that the equality of two
-/// rows depends only on their public fields.
+/// The milestones of a search, in order. `==` treats any two logs as equal, so that comparing two
+/// rows compares only their public fields.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct ProgressLog {
     pub(crate) milestones: Vec<Milestone>,
@@ -114,8 +115,8 @@ impl PartialEq for ProgressLog {
     }
 }
 
-/// A moment in a search: the work done so far, the best wire length or loss found, and the lower
-/// bound proved.
+/// A snapshot of a search. It records the work done, the best wire length or loss so far, and the
+/// best lower bound so far.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) struct Milestone {
     pub(crate) pushes: u64,
@@ -130,7 +131,7 @@ pub(crate) struct Milestone {
 pub enum RunOutcome {
     /// The run gave a verified routing, or an uncontradicted proof that no routing exists.
     Solved,
-    /// The run reached the limit on time or on pushes, or its answer came too late.
+    /// The run reached its time limit or push limit, or its answer came too late.
     TimeOut,
     /// The run reached the limit on memory.
     OutOfMemory,
@@ -167,8 +168,8 @@ pub struct Size {
     pub nets: u64,
     /// The number of sinks of all nets.
     pub sinks: u64,
-    /// The greatest length that a sink or a relation asks for, or 0 if none asks for a length. A
-    /// range of lengths counts as its lower end.
+    /// The greatest length that any sink or relation requires, or 0 if no length is required. For a
+    /// range of lengths, the minimum is used.
     pub length: u64,
     /// The sum of all the lengths that sinks and relations ask for.
     pub total_length: u64,
@@ -240,7 +241,7 @@ impl Row {
         }
     }
 
-    /// Whether the run's objective was the least loss rather than the least wire.
+    /// Whether the run minimised loss rather than wire length.
     pub(crate) fn lowers_loss(&self) -> bool {
         self.loss_bound_db.is_some()
     }
@@ -271,7 +272,7 @@ impl Row {
         self.title_with(&self.problem)
     }
 
-    /// The name that a message uses for all runs of this row's strategy at this row's sweep point.
+    /// How messages refer to this row's strategy and sweep point.
     pub(crate) fn point_title(&self) -> String {
         self.title_with("")
     }
@@ -282,7 +283,7 @@ impl Row {
         Vec::from_iter(parts.filter(|part| !part.is_empty())).join(", ")
     }
 
-    /// Copies `solution` into the row, with its time as the only repetition.
+    /// Copies `solution` into the row. The solution's time is recorded as a single repetition.
     pub(crate) fn enter(&mut self, solution: &Solution) {
         let changes = solution.changes.as_ref();
         let stats = solution.stats;

@@ -1,5 +1,6 @@
-//! Comparing the times in two result folders. The times were measured minutes or months apart, and
-//! a shared machine's speed can halve in between. So only a large change gets a verdict.
+//! Comparing the times in two result folders. The folders may have been written minutes or months
+//! apart, and a shared machine's speed can halve in that time. So only a large change gets a
+//! verdict.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::moved_stages::MovedStages;
@@ -16,18 +17,18 @@ const POINT_FACTOR: f64 = 1.8;
 const BLIND_FACTOR: f64 = 2.5;
 /// A single run gets a verdict if its time changed by more than this factor in every repetition.
 const RUN_FACTOR: f64 = 10.0;
-/// A whole strategy gets a verdict if its time changed by more than this factor, over many runs on
-/// a steady machine.
+/// On a steady machine and with enough runs, a strategy as a whole gets a verdict if its time
+/// changed by more than this factor.
 const STRATEGY_FACTOR: f64 = 1.25;
-/// The fewest runs on which a whole strategy gets a verdict.
+/// The minimum number of runs needed for a verdict on a strategy as a whole.
 const STRATEGY_RUNS: usize = 30;
 /// The machine counts as steady if the yardstick's time changed by less than this factor.
 const STEADY: f64 = 1.1;
 /// A sweep point is listed only if its time changed by more than this factor, both as measured and
 /// as corrected by the yardstick.
 const VISIBLE: f64 = 1.15;
-/// The fewest timings whose median is trusted. With fewer, one interruption could decide the
-/// median.
+/// The minimum number of timings for a reliable median. With fewer timings, a single interruption
+/// could distort the median.
 const FEWEST_TIMINGS: u64 = 3;
 
 /// An old run, followed by the new run on the same problem.
@@ -36,11 +37,11 @@ type RunPair<'a> = [&'a Row; 2];
 /// How the times of some runs changed. Each field is the median of ln(new time / old time).
 #[derive(Clone, Copy)]
 struct LogRatios {
-    /// The change of the runs' own times.
+    /// The change in the runs' times, as measured.
     measured: f64,
-    /// The change of the yardstick's times.
+    /// The change in the yardstick's time.
     yardstick: f64,
-    /// The change of the runs' times after each is divided by its own yardstick.
+    /// The change in time, after each run's time is divided by that run's yardstick time.
     corrected: f64,
 }
 
@@ -69,11 +70,11 @@ impl LogRatios {
         )
     }
 
-    /// The change that the machine's speed does not explain.
+    /// The part of the change in time that is not due to the machine's speed.
     ///
-    /// On some processors, the yardstick's time can jump although the machine's speed is steady. So
-    /// the machine may account for anything from none to all of the yardstick's change. Its share
-    /// is estimated from `usual`, the corrected change of a typical sweep point in the study.
+    /// On some processors, the yardstick's time can jump even though the machine's speed is steady.
+    /// So only a part of the yardstick's change may be due to the machine. That part is estimated
+    /// from `usual`, which is the corrected change at a typical sweep point of the study.
     fn unexplained(self, usual: f64) -> f64 {
         let machine =
             (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
@@ -89,11 +90,12 @@ impl LogRatios {
     }
 }
 
-/// Adds the changes of time in `pairs` to `findings`: for each sweep point, and then for each
-/// strategy as a whole.
+/// Compares the old and new times in `pairs`, and adds the changes to `findings`. The times are
+/// compared first for each sweep point, and then for each strategy as a whole.
 pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: Vec<RunPair<'_>>) {
     let pairs = comparable(findings, pairs, old.jobs == new.jobs);
-    // The yardstick is code of the standard library, so it may differ between compilers.
+    // The yardstick runs code from the standard library, so its speed may depend on the compiler
+    // version.
     let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();
     if !has_yardstick {
         let text = "the compilers differ, so times are not corrected for the machine's load";
@@ -128,8 +130,8 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: 
     findings.add(ChangeVerdict::Note, advice);
 }
 
-/// The pairs in which both runs are solved and were timed under the same conditions. Adds a finding
-/// that counts the pairs whose conditions differed.
+/// Keeps the pairs in which both runs were solved and were timed under the same conditions. If the
+/// conditions differed for some pairs, the number of such pairs is reported in `findings`.
 fn comparable<'a>(
     findings: &mut Findings,
     mut pairs: Vec<RunPair<'a>>,
@@ -149,17 +151,17 @@ fn comparable<'a>(
     pairs
 }
 
-/// The corrected change of a typical sweep point, which is the median of `changes` when they are
-/// sorted by absolute value.
+/// The corrected change at a typical sweep point. It is the middle value when the corrected changes
+/// are sorted by magnitude.
 fn usual_change(changes: &[LogRatios]) -> f64 {
     let mut corrected: Vec<_> = changes.iter().map(|change| change.corrected).collect();
     corrected.sort_by(|one, other| one.abs().total_cmp(&other.abs()));
     corrected[(corrected.len() - 1) / 2]
 }
 
-/// Reports the `change` of one strategy at one sweep point. The verdict is certain if the change
-/// exceeds `factor` after allowing for the machine's speed. If the verdict is uncertain, each run
-/// with an extreme change is also reported separately.
+/// Reports how the time of one strategy changed at one sweep point. The verdict is certain if the
+/// time changed by more than `factor`, after correcting for the machine's speed. If the verdict is
+/// uncertain, any run whose time changed drastically is also reported by itself.
 fn judge_point(
     findings: &mut Findings,
     pairs: &[RunPair<'_>],
@@ -193,8 +195,8 @@ fn judge_point(
     }
 }
 
-/// Reports the change of time over all runs of `strategy`. The finding is only a note, unless the
-/// change is large and the machine's speed was steady.
+/// Reports the change in time over all runs of `strategy`. The change gets a verdict only if it is
+/// large and the machine's speed was steady. Otherwise it is reported as a note.
 fn judge_strategy(
     findings: &mut Findings,
     strategy: &str,
@@ -231,8 +233,8 @@ fn report(findings: &mut Findings, verdict: ChangeVerdict, text: String, pairs: 
     }
 }
 
-/// Whether either run is slower than the other by more than `factor`. The slower run must have
-/// several repetitions, and its fastest repetition is compared with the other run's median time.
+/// Whether one of the two runs is clearly slower than the other. A run is clearly slower if it was
+/// timed several times, and even its best time exceeds `factor` times the other run's median.
 fn is_beyond([one, other]: RunPair<'_>, factor: f64) -> bool {
     let is_slower = |slow: &Row, fast: &Row| {
         slow.repetitions >= FEWEST_TIMINGS && slow.seconds_min > factor * fast.seconds

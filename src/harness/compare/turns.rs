@@ -13,10 +13,10 @@ use crate::harness::statistics::quantiles::median;
 use crate::problem::{Instance, Solution, StageStats, Status};
 use crate::support::error::Result;
 
-/// The seconds of routing to aim for in one turn. A quicker problem is routed several times in the
-/// turn, and the median time is taken.
+/// How long one turn should last, in seconds. If a problem takes less time than this, it is routed
+/// several times in the turn, and the median time is used.
 const TURN_SECONDS: f64 = 5e-3;
-/// The most times that one turn routes its problem.
+/// The maximum number of times that a problem is routed in one turn.
 const MOST_COPIES: f64 = 12.0;
 
 /// One run of the study, to be done by both builds.
@@ -66,8 +66,8 @@ impl<'a> BuildTurns<'a> {
         ask(&command, instance, trial.copies, limits, &[])
     }
 
-    /// The verified answers of the old and the new build. Also sets `trial.copies`, according to
-    /// how long the answers took.
+    /// The verified answers from the old build and the new build. Also sets `trial.copies` based on
+    /// how long the builds took.
     pub(super) fn answers(&self, trial: &mut Trial<'_>) -> Result<[Row; 2]> {
         let instance = trial.task.build()?;
         let answer_of = |side| {
@@ -86,9 +86,9 @@ impl<'a> BuildTurns<'a> {
         Ok([old, new])
     }
 
-    /// Gives each build one turn, and returns the answers of the old and the new build. If a turn
-    /// routes the problem several times, the first answer is dropped because it only warms the
-    /// process up.
+    /// Gives each build one turn, and returns the answers from the old build and the new build. If
+    /// a turn routes the problem several times, its first answer is only a warm-up and is
+    /// discarded.
     fn pair(
         &mut self,
         trial: &Trial<'_>,
@@ -96,8 +96,8 @@ impl<'a> BuildTurns<'a> {
         flags: &[&str],
     ) -> Result<[Vec<Solution>; 2]> {
         self.pairs += 1;
-        // The Thue–Morse sequence decides which build goes first. It has no period, so it cannot
-        // fall into step with a pattern in the problems.
+        // The Thue–Morse sequence decides which build goes first. The sequence is not periodic, so
+        // it cannot line up with a repeating pattern in the problems.
         let first = self.pairs.count_ones() as usize % 2;
         let mut answers = [Vec::new(), Vec::new()];
         for side in [first, 1 - first] {
@@ -108,8 +108,8 @@ impl<'a> BuildTurns<'a> {
         Ok(answers)
     }
 
-    /// The old and the new time in each of `pairs` pairs of turns. A pair in which either build
-    /// fails is left out.
+    /// Times both builds, and returns `[old time, new time]` for each pair of turns. `pairs` is the
+    /// number of pairs to run. A pair is omitted if either build fails.
     pub(super) fn times(&mut self, trial: &Trial<'_>, pairs: usize) -> Result<Vec<[f64; 2]>> {
         let instance = trial.task.build()?;
         let time = |answers: Vec<Solution>| {
@@ -124,8 +124,9 @@ impl<'a> BuildTurns<'a> {
         Ok(times)
     }
 
-    /// The stages of the old and the new build. Each stage has its median time over `pairs` pairs
-    /// of turns. The list is empty for a release that cannot count stages.
+    /// The stage statistics of the old build and the new build. Each stage's time is the median
+    /// over all turns, and `pairs` is the number of turns per build. A build that is too old to
+    /// report stages gets an empty list.
     pub(super) fn stages(
         &mut self,
         trial: &Trial<'_>,
@@ -142,7 +143,8 @@ impl<'a> BuildTurns<'a> {
     }
 }
 
-/// The stages of the first of `answers`, each with its median time over all the answers.
+/// The stage statistics of the first answer, with each stage's time replaced by its median over all
+/// `answers`.
 fn median_stages(answers: &[Solution]) -> Vec<StageStats> {
     let mut stages = answers.first().map_or(Vec::new(), |it| it.stages.clone());
     for stage in &mut stages {

@@ -22,8 +22,8 @@ const BUILD_SETTINGS: [&str; 4] = [
 /// The cache folder. It holds a checkout, Cargo's build folder, and the programs built so far.
 pub(crate) struct Cache {
     folder: PathBuf,
-    /// The version of Cargo and the build settings in the environment. They are part of the key of
-    /// each cached program.
+    /// Cargo's version, and the environment variables that affect a build. This text is part of
+    /// each program's cache key.
     toolchain: String,
 }
 

@@ -117,15 +117,16 @@ impl Repository {
         Ok(listing.lines().filter(is_built).collect())
     }
 
-    /// Whether `commit` is checked out and has uncommitted changes to tracked files.
+    /// Whether `commit` is checked out, and tracked files in the working tree have uncommitted
+    /// changes.
     pub(crate) fn has_changes_on(&self, commit: &Commit) -> bool {
         self.commit("HEAD").is_ok_and(|head| head == *commit)
             && git(&["status", "--porcelain", "--untracked-files=no"])
                 .is_ok_and(|it| !it.is_empty())
     }
 
-    /// The commits that are in the history of `bad` but not of `good`, with parents before their
-    /// children. Each commit is given as its own id followed by its parents' ids.
+    /// The commits that are in the history of `bad`, but not in the history of `good`. Parents come
+    /// before their children. Each entry holds a commit's id, followed by the ids of its parents.
     pub(crate) fn between(&self, good: &Commit, bad: &Commit) -> Result<Vec<Vec<String>>> {
         if good == bad || git(&["merge-base", "--is-ancestor", &good.id, &bad.id]).is_err() {
             return Err(Error::new(format!(

@@ -1,4 +1,4 @@
-//! The commits that may be the first bad one, and which of them to try next.
+//! Tracking which commits could be the first bad commit, and choosing the next commit to try.
 
 use std::collections::HashMap;
 
@@ -18,9 +18,9 @@ pub(crate) struct Suspects {
 }
 
 impl Suspects {
-    /// Starts a bisection of `commits`, in which parents come before their children. Each commit is
-    /// given as its own id followed by its parents' ids. The last commit is bad, and any parent
-    /// that is not listed is good.
+    /// Starts a bisection of `commits`. Each entry holds a commit's id, followed by the ids of its
+    /// parents. Parents must come before their children. The last commit is taken to be bad, and
+    /// any parent without an entry of its own is taken to be good.
     pub(crate) fn new(commits: &[Vec<String>]) -> Self {
         let count = commits.len();
         let places: HashMap<_, _> = commits.iter().map(|ids| &ids[0]).zip(0..).collect();
@@ -42,8 +42,8 @@ impl Suspects {
         }
     }
 
-    /// The place and the id of the commit to try next: the one that splits the remaining suspects
-    /// most evenly. `None` if no commit is left to try.
+    /// The index and id of the commit to try next. This is the commit that splits the remaining
+    /// suspects most evenly. `None` if there are no more commits to try.
     pub(crate) fn next(&self) -> Option<(usize, &str)> {
         let count = self.left.count_ones();
         let imbalance = |&place: &usize| {
@@ -89,8 +89,8 @@ mod tests {
     use super::*;
     use crate::support::random::Random;
 
-    /// The parents of each commit in a random history. Without `merges`, the history is a line.
-    /// With `merges`, it branches and joins, and the last commit merges all the others.
+    /// The parents of each commit in a random history. If `merges` is false, the history is linear.
+    /// Otherwise the history has branches and merges, and its last commit merges all other commits.
     fn history(count: usize, merges: bool, rng: &mut ChaCha8Rng) -> Vec<Vec<usize>> {
         let mut parents = vec![Vec::new()];
         for commit in 1..count {

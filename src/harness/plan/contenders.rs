@@ -29,7 +29,7 @@ const MAX_CONTENDERS: usize = 10_000;
 /// The name of the setting that lists the stages which are turned off.
 pub(crate) const WITHOUT: &str = "without";
 
-/// The contenders in `list`. They may name the `known` strategies, and paths are relative to
+/// Reads the contenders in `list`. An entry may name any strategy in `known`. Paths are relative to
 /// `folder`.
 pub(crate) fn contenders(
     list: &Field<'_>,
@@ -44,8 +44,8 @@ pub(crate) fn contenders(
     distinct(list, "label", all, |contender| contender.label.clone())
 }
 
-/// The index of the contender that `field` names. If `field` holds the label of a sweep, the
-/// sweep's first contender is chosen, unless some contender has exactly that label.
+/// The index of the contender whose label is in `field`. If no contender has that label but a sweep
+/// does, the sweep's first contender is chosen.
 pub(crate) fn find_one(field: &Field<'_>, contenders: &[Contender]) -> Result<usize> {
     let labels = contenders.iter().map(|it| it.label.as_str()).zip(0..);
     let sweeps = contenders.iter().map(|it| it.group.as_str()).zip(0..);
@@ -83,7 +83,8 @@ impl Contender {
         }
     }
 
-    /// Records a setting in the label and in `settings`. The caller applies it to the options.
+    /// Records a setting in the label and in `settings`. The options are not changed here, so the
+    /// caller must apply the setting to them.
     fn note(&mut self, name: &str, value: String) {
         self.label += &format!(" {name}={value}");
         match self.settings.iter_mut().find(|(known, _)| known == name) {
@@ -115,8 +116,8 @@ impl Contender {
     }
 }
 
-/// The contenders of one entry in the list of strategies. An entry with a sweep may have up to
-/// `room` contenders, and any other entry has one.
+/// The contenders defined by one entry in the list of strategies. An entry without a sweep defines
+/// one contender. For an entry with a sweep, `room` is the maximum number of contenders.
 fn entry(
     field: &Field<'_>,
     known: &[Strategy],
@@ -199,7 +200,8 @@ fn trust(field: Field<'_>) -> Result<Trust> {
     })
 }
 
-/// Sets the options for the `SWITCHES` in `table`, and adds them to the contender's label.
+/// Applies the `SWITCHES` in `table` to the contender's options, and adds each applied switch to
+/// the contender's label.
 fn apply_switches(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
     let options = &mut contender.options;
     if let Some(field) = table.get("tie_break") {
@@ -228,8 +230,8 @@ fn apply_switches(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
     Ok(())
 }
 
-/// A copy of `base` for each combination of the values in `axes`. Fails if there would be more than
-/// `room` copies.
+/// One copy of `base` for each combination of the values in `axes`. Fails if the number of copies
+/// would exceed `room`.
 fn sweep(base: Contender, axes: Field<'_>, room: usize) -> Result<Vec<Contender>> {
     let mut all = vec![base];
     for (name, axis) in axes.entries()? {

@@ -1,5 +1,5 @@
-//! The fields of a problem that a sweep over files reads or sets. A study names a field by its path
-//! in the problem's JSON, such as `mesh.radius` or `nets[0].name`.
+//! Reading and setting the fields of a problem, for sweeps over problem files. A study identifies a
+//! field by its path in the problem's JSON, such as `mesh.radius` or `nets[0].name`.
 
 use serde_json::Value as Json;
 
@@ -8,9 +8,9 @@ use crate::problem::{Entry, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 
-/// Every value under `field`, each with a dotted path that begins with `path`. TOML reads an
-/// unquoted key such as `mesh.radius` as nested tables, so this function joins the parts of the key
-/// again.
+/// Flattens the nested tables under `field` into a list of values, each with a dotted path that
+/// begins with `path`. This is needed because TOML parses an unquoted key such as `mesh.radius` as
+/// nested tables.
 pub(super) fn leaves<'a>(path: &str, field: Field<'a>) -> Result<Vec<(String, Field<'a>)>> {
     if !matches!(field.value, Value::Table(_)) {
         return Ok(vec![(path.trim_start_matches('.').into(), field)]);
@@ -56,9 +56,9 @@ fn no_field(entry: &Entry, path: &str) -> Error {
     ))
 }
 
-/// Looks `path` up among a problem's tags, its measures of size, and its fields. For a list, the
-/// length is returned. An invalid problem gives an empty value, and so gets a sweep point of its
-/// own.
+/// The value that `path` names in a problem. The search order is the problem's tags, then its size
+/// measures, then its JSON fields. If the value is a list, its length is returned. Invalid problems
+/// all return an empty string, so they form a separate sweep point.
 pub(super) fn get_field(entry: &Entry, path: &str) -> Result<String> {
     let Ok(problem) = &entry.problem else {
         return Ok(String::new());
@@ -80,8 +80,8 @@ pub(super) fn get_field(entry: &Entry, path: &str) -> Result<String> {
     }
 }
 
-/// Sets the field at `path` to `value`, which is read as JSON or else as text. An invalid problem
-/// is left as it is.
+/// Sets the problem's field at `path` to `value`. The value is parsed as JSON if possible, and is
+/// treated as a string otherwise. Does nothing if the problem is invalid.
 pub(super) fn set_field(entry: &mut Entry, path: &str, value: &str) -> Result<()> {
     let Ok(mut json) = entry.problem.as_ref().map(as_json) else {
         return Ok(());

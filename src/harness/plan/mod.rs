@@ -1,8 +1,8 @@
 //! Planning a study: from a study file to the list of its runs.
 //!
-//! Begin with `study`, which has the types. `read` builds them from a file, with the help of
-//! `contenders` for the strategies and `points` for the problems. `task` numbers the runs, and
-//! builds the problem of each.
+//! Begin with `study`, which defines the types. `read` builds these types from a file. It calls
+//! `contenders` to read the strategies, and `points` to read the problems. `task` numbers the runs,
+//! and builds the problem for each run.
 //!
 //! May use: what `harness` may use.
 

@@ -1,5 +1,5 @@
-//! Spelling out the sweep points of a benchmark, whose problems come from a generator family or
-//! from files.
+//! Expanding a benchmark into its sweep points. The problems at each point are either generated or
+//! read from files.
 
 use std::path::PathBuf;
 
@@ -16,14 +16,14 @@ use crate::support::text::thousands;
 const MAX_POINTS: usize = 100_000;
 /// The most problems that a whole study may read from files.
 const MAX_LISTED: usize = 1_000_000;
-/// The most copies of problems in a whole study. A sweep that sets a field copies every problem for
-/// each of its points.
+/// The maximum number of problem copies in a study. When a sweep changes a field, every problem is
+/// copied once for each sweep point.
 const MAX_COPIES: usize = 200_000;
 /// The limit on the total size of all copied problems in a study, in bytes of JSON.
 const MAX_COPIED_BYTES: usize = 100_000_000;
 
-/// A sweep point that is being built. It holds the parameters that are set so far, and the
-/// generator or the problems to which they apply.
+/// A sweep point under construction. It holds the parameter values chosen so far, along with either
+/// a generator or a list of problems.
 #[derive(Clone)]
 struct DraftPoint<T> {
     settings: Vec<(String, String)>,
@@ -46,7 +46,7 @@ impl<T> DraftPoint<T> {
     }
 }
 
-/// Running totals over the benchmarks read so far, which are checked against the limits on a
+/// Counters for the benchmarks that have been read so far. They are used to enforce the limits on a
 /// study's size.
 #[derive(Default)]
 pub(crate) struct Tally {
@@ -77,8 +77,8 @@ fn combinations<'a>(fields: impl Iterator<Item = Field<'a>>) -> usize {
     fields.map(count).fold(1, usize::saturating_mul)
 }
 
-/// Returns `items`, which were read from `list`. Fails if there are none, or if two have the same
-/// `name`.
+/// Returns `items` unchanged, after checking that there is at least one item and that no two items
+/// have the same `name`. Errors point to `list`, the field that the items came from.
 pub(crate) fn distinct<T>(
     list: &Field<'_>,
     what: &str,
@@ -100,8 +100,8 @@ pub(crate) fn distinct<T>(
     }
 }
 
-/// Extends a sweep by the parameter `name`: each of `points` is copied for each value in `field`.
-/// `read` reads a value, and `set` applies it to a copy.
+/// Adds the parameter `name` to a sweep. Every point in `points` is copied once for each value in
+/// `field`. The callback `read` parses a value, and the callback `set` applies the value to a copy.
 fn extend_sweep<T: Clone>(
     points: &[DraftPoint<T>],
     name: &str,
@@ -123,8 +123,9 @@ fn extend_sweep<T: Clone>(
     Ok(extended)
 }
 
-/// The sweep points of a generator family: one for each combination of the values that `table`
-/// gives to the parameters `names`. Each point has `count` problems.
+/// The sweep points for a family of generated problems. `table` lists values for the parameters in
+/// `names`, and each combination of values becomes one point. `count` is the number of problems per
+/// point.
 pub(super) fn of_family(
     table: &Table<'_>,
     names: &[&str],
@@ -153,9 +154,9 @@ pub(super) fn of_family(
     Ok(points.into_iter().map(|it| it.finish(source)).collect())
 }
 
-/// The sweep points of the problems in `paths`. If `sweep` is a table, its values are written into
-/// the problems' fields. Otherwise `sweep` lists field names, and the problems are grouped by those
-/// fields.
+/// The sweep points for the problems in the files at `paths`. If `sweep` is a table, it lists
+/// values to assign to the problems' fields. Otherwise it lists field names, and problems with
+/// equal values in those fields form one point.
 pub(super) fn of_files(
     paths: &[PathBuf],
     sweep: Option<Field<'_>>,
@@ -189,7 +190,8 @@ pub(super) fn of_files(
         .collect())
 }
 
-/// A copy of `problems` for each combination of the values that `table` gives to their fields.
+/// One copy of `problems` for each sweep point. `table` lists values for some fields, and each copy
+/// has those fields set to one combination of the values.
 fn with_fields_set(
     problems: Vec<ListedProblem>,
     table: Field<'_>,
@@ -211,7 +213,7 @@ fn with_fields_set(
     Ok(points)
 }
 
-/// Groups `problems` by their values in the fields that `names` lists.
+/// Groups `problems` by the values of certain fields. `names` lists those fields.
 fn grouped_by_fields(
     problems: Vec<ListedProblem>,
     names: Field<'_>,
@@ -234,7 +236,8 @@ fn grouped_by_fields(
     Ok(points.collect())
 }
 
-/// Adds a sweep of `size` points to `tally`. Each point has its own copy of `problems`.
+/// Adds the points and problem copies of one sweep to `tally`. `size` is the number of points, and
+/// each point has its own copy of `problems`.
 fn count_copies(problems: &[ListedProblem], size: usize, tally: &mut Tally) -> Result<()> {
     add(&mut tally.points, size, MAX_POINTS, "points")?;
     let copies = size.saturating_mul(problems.len());

@@ -46,8 +46,8 @@ pub(crate) fn program(table: &Table<'_>, folder: &Path) -> Result<Program> {
     })
 }
 
-/// The files that a command names: the program `name`, and each argument or `--flag=value` that is
-/// the path of a file.
+/// The files that a command refers to. These are the program `name`, and any argument that is the
+/// path of a file. In an argument of the form `--flag=value`, the value is checked too.
 fn files_in_command(name: &str, arguments: &[String]) -> Vec<PathBuf> {
     let mut files = Vec::from_iter(on_path(name));
     for argument in arguments {

@@ -42,7 +42,7 @@ const STUDY_KEYS: [&str; 9] = [
     "strategies",
     "benchmarks",
 ];
-/// The keys that any benchmark may have, in addition to those of a variation.
+/// The keys that any benchmark may have, not counting the keys of `Variation`.
 const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
 /// The most runs that a study may have.
 const MAX_RUNS: u64 = 10_000_000;
@@ -59,7 +59,8 @@ pub(super) struct RunSettings {
     repetitions: u32,
 }
 
-/// By default there is a limit on pushes but none on time, so that the counts repeat exactly.
+/// By default, pushes are limited but time is not, so that the work counts are exactly
+/// reproducible.
 impl Default for RunSettings {
     fn default() -> Self {
         Self {
@@ -75,8 +76,8 @@ impl Default for RunSettings {
     }
 }
 
-/// What the names in a study can refer to: the files in a folder, and the user's own strategies and
-/// families.
+/// The things that a study file can refer to by name: files in a folder, and the user's own
+/// strategies and families.
 #[derive(Clone, Copy)]
 pub(super) struct Scope<'a> {
     pub(super) folder: &'a Path,
@@ -85,17 +86,18 @@ pub(super) struct Scope<'a> {
 }
 
 impl Study {
-    /// Reads a built-in study by its name, or else the study file at the given path. The path `-`
-    /// is standard input.
+    /// Reads a study. `name_or_path` is the name of a built-in study, the path of a study file, or
+    /// `-` for standard input.
     ///
     /// The built-in studies are `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`,
-    /// `ablation` and `gate`. A study may name the built-in strategies and those in `extra`.
+    /// `ablation` and `gate`. A study may use the built-in strategies and the strategies in
+    /// `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
         Self::load_with(name_or_path, extra, &[])
     }
 
-    /// Reads a study as [`Self::load`] does. The study may also name [your own](Generator::custom)
-    /// `families`.
+    /// Like [`Self::load`], but the study may also use the [custom generators](Generator::custom)
+    /// in `families`.
     pub fn load_with(
         name_or_path: impl AsRef<Path>,
         strategies: &[Strategy],
@@ -133,8 +135,8 @@ impl Study {
         Self::from_toml_with(text, extra, &[])
     }
 
-    /// Reads a study from its text as [`Self::from_toml`] does. The study may also name [your
-    /// own](Generator::custom) `families`.
+    /// Like [`Self::from_toml`], but the study may also use the [custom
+    /// generators](Generator::custom) in `families`.
     pub fn from_toml_with(
         text: &str,
         strategies: &[Strategy],
@@ -179,7 +181,8 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     })
 }
 
-/// The name that `table` gives to a study or a benchmark, or else `default`.
+/// The name of a study or benchmark, as given in `table`. Returns `default` if `table` gives no
+/// name.
 fn name(table: &Table<'_>, default: &str) -> Result<String> {
     let name = table.optional("name", |field| field.text())?;
     Ok(plain(name.unwrap_or(default).trim()))
@@ -204,7 +207,7 @@ fn headline(
     })
 }
 
-/// The `inherited` settings, with the values that `table` overrides.
+/// A copy of the `inherited` settings, overridden by any values in `table`.
 pub(super) fn settings(table: &Table<'_>, inherited: &RunSettings) -> Result<RunSettings> {
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
@@ -268,7 +271,8 @@ pub(super) fn benchmark(
         (Some(family), None) => generated_problems(&table, family, scope, tally)?,
         (None, Some(file)) => problems_in_files(&table, file, scope, tally)?,
         _ => {
-            // Unknown keys are reported first, because the most likely cause is a misspelt key.
+            // Unknown keys are reported first, because a misspelt key is the most likely reason why
+            // `family` or `file` is missing.
             field.table(&[&any_keys[..], &PARAMETERS.map(|(name, _)| name)].concat())?;
             return Err(field.error("give either \"family\" or \"file\""));
         }
@@ -297,7 +301,8 @@ pub(super) fn benchmark(
     })
 }
 
-/// The indices of the contenders that a benchmark lists, or of all if it has no list.
+/// The indices of the contenders that a benchmark lists. If the benchmark has no such list, every
+/// contender is chosen.
 fn chosen_contenders(table: &Table<'_>, contenders: &[Contender]) -> Result<Vec<usize>> {
     let Some(list) = table.get("strategies") else {
         return Ok((0..contenders.len()).collect());
@@ -306,7 +311,8 @@ fn chosen_contenders(table: &Table<'_>, contenders: &[Contender]) -> Result<Vec<
     distinct(&list, "label", chosen, |&it| contenders[it].label.clone())
 }
 
-/// The keys of a benchmark of generated problems, apart from its family's parameters.
+/// The keys that a benchmark may have if its problems are generated. The family's own parameters
+/// are not included.
 fn family_keys() -> Vec<&'static str> {
     [&BENCHMARK_KEYS[..], &variation::KEYS, &["family", "count"]].concat()
 }
@@ -318,7 +324,7 @@ fn file_keys() -> Vec<&'static str> {
 
 /// The problems of one benchmark.
 struct ProblemSet {
-    /// The benchmark's name if the study gives it none.
+    /// The name to use if the study file does not name the benchmark.
     default_name: String,
     points: Vec<SweepPoint>,
     files: Vec<PathBuf>,

@@ -1,5 +1,5 @@
-//! Reading the copy of a study that a result folder keeps. The copy may name strategies, families
-//! and files that are not available, so only the part that is needed is read.
+//! Reading the copy of a study file that is stored in a result folder. The copy may refer to
+//! strategies, families and files that are not available, so only the necessary part is read.
 
 use std::path::Path;
 
@@ -12,9 +12,9 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 
 impl Study {
-    /// The study in `text`, reduced to the benchmark `name`. Its files are looked for in `folder`.
-    /// `labels` are the strategies in the stored results. A strategy that is not built in is
-    /// replaced by a stand-in that always fails.
+    /// Reads the study in `text`, keeping only the benchmark called `name`. Paths are relative to
+    /// `folder`. `labels` lists the strategies that appear in the stored results. Any strategy that
+    /// is not built in is replaced by a placeholder that always fails.
     pub(crate) fn one_benchmark(
         text: &str,
         name: &str,

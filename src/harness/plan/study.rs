@@ -1,4 +1,4 @@
-//! What a study consists of: contenders, and benchmarks to run them on.
+//! The parts of a study: its contenders and its benchmarks.
 
 use std::ffi::OsString;
 use std::path::PathBuf;
@@ -18,21 +18,21 @@ pub struct Study {
     pub(crate) name: String,
     /// The text of the study file. Each result folder keeps a copy.
     pub(crate) text: String,
-    /// The folder that the paths of problem files are relative to. `None` if the study names no
-    /// problem files.
+    /// The base folder for relative paths to problem files. `None` if the study uses no problem
+    /// files.
     pub(crate) files_from: Option<PathBuf>,
-    /// The label of the contender that ratios are taken against.
+    /// The label of the contender that the other contenders are compared with.
     pub(crate) baseline: String,
     pub(crate) headline: Headline,
     pub(crate) contenders: Vec<Contender>,
     pub(crate) benchmarks: Vec<Benchmark>,
-    /// The source code of the strategies that are not compiled into this build. It is part of the
-    /// study's fingerprint.
+    /// The source code of any strategies that are not compiled into this build. This code is
+    /// included in the study's fingerprint.
     pub(crate) scripts: String,
 }
 
-/// The benchmarks and strategies that the short table of results shows. An empty list stands for
-/// all of them.
+/// The benchmarks and strategies to show in the short table of results. If either list is empty, it
+/// selects everything.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub(crate) struct Headline {
     pub(crate) benchmarks: Vec<String>,
@@ -63,25 +63,26 @@ pub(crate) struct Program {
     pub(crate) identity: String,
 }
 
-/// Says which of an outside router's self-reported figures the study trusts.
+/// Which of the measurements that an outside router reports about itself are trusted by the study.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Trust {
     pub(crate) time: bool,
     pub(crate) pushes: bool,
 }
 
-/// A set of problems, with the contenders to run on it and the limits of each run.
+/// A set of problems, along with the contenders that run on them and the limits for each run.
 #[derive(Clone)]
 pub(crate) struct Benchmark {
     pub(crate) name: String,
     pub(crate) points: Vec<SweepPoint>,
-    /// The files that the problems were read from. Empty for a generator family.
+    /// The files that the problems were read from. Empty if the problems are generated.
     pub(crate) files: Vec<PathBuf>,
-    /// The contenders to run, as indices into those of the study.
+    /// The contenders to run, as indices into the study's list of contenders.
     pub(crate) contenders: Vec<usize>,
     pub(crate) seeds: Vec<u64>,
     pub(crate) limits: Limits,
-    /// The time limit for an outside router, which may ignore the limit on pushes.
+    /// The time limit for an outside router. It is needed because such a router may ignore the
+    /// limit on pushes.
     pub(crate) patience: Option<Duration>,
     /// How many times each run is timed.
     pub(crate) repetitions: u32,
@@ -108,7 +109,7 @@ pub(super) enum ProblemSource {
 /// A problem from a file.
 #[derive(Clone)]
 pub(super) struct ListedProblem {
-    /// The problem's index among all those in its benchmark's files.
+    /// The problem's index, counted across all of the benchmark's files.
     pub(super) index: u64,
     pub(super) entry: Entry,
 }
@@ -119,8 +120,8 @@ impl Study {
         &self.name
     }
 
-    /// A hash of everything that decides the study's runs. The comments, the layout and the path of
-    /// the study file do not affect it.
+    /// A hash of everything that determines the study's runs. The hash does not depend on the study
+    /// file's comments, formatting or location.
     pub(crate) fn fingerprint(&self) -> String {
         let mut text = format!("{:?}{}", (&self.name, &self.baseline), self.scripts);
         text.extend(self.contenders.iter().map(Contender::identity));
@@ -151,7 +152,7 @@ impl Contender {
 }
 
 impl Benchmark {
-    /// The number of problems for each seed, over all sweep points.
+    /// The number of problems per seed, summed over all sweep points.
     pub(super) fn problem_count(&self) -> u64 {
         self.points.iter().map(SweepPoint::count).sum()
     }

@@ -1,4 +1,4 @@
-//! The tasks of a study. A task is one problem, with the runs of all contenders on it.
+//! The tasks of a study. A task consists of one problem and every contender's runs on that problem.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -13,8 +13,8 @@ use crate::support::interrupt::abandonable;
 use crate::support::memory::STUDYING;
 use crate::support::text::plain;
 
-/// One problem of a study. All its runs go into the same shard, so that their times come from the
-/// same machine.
+/// One problem of a study. All runs on the problem go into the same shard, so that they are timed
+/// on the same machine.
 #[derive(Clone, Copy)]
 pub(crate) struct StudyTask<'a> {
     pub(crate) benchmark: &'a Benchmark,
@@ -28,10 +28,11 @@ pub(crate) struct StudyTask<'a> {
 }
 
 impl Study {
-    /// Fails if the study's tasks and rows would not fit into memory. When the study is split into
-    /// `shards`, only the rows of one shard count.
+    /// Fails if the study's tasks and rows would not fit in memory. `shards` is the number of
+    /// shards. Only one shard's rows need to fit.
     pub(crate) fn ensure_room(&self, shards: usize) -> Result<()> {
-        /// The memory that one run takes, roughly, with its stages and its part of the report.
+        /// The approximate number of bytes needed per run, including the run's stage statistics and
+        /// its share of the report.
         const RUN_BYTES: usize = 3500;
         let bytes = |benchmark: &Benchmark| {
             let tasks = benchmark.problem_count() as usize * benchmark.seeds.len();
@@ -82,15 +83,15 @@ impl Study {
         runs
     }
 
-    /// The problem that `row` of this study's results was run on.
+    /// The problem of the run `row`, which must come from this study's results.
     pub fn problem(&self, row: &Row) -> Result<Problem> {
         let (.., instance) = self.run_of(row)?;
         Ok(instance.problem().clone())
     }
 
-    /// Finds the run that `row` records, and builds its problem. The run is matched by its strategy
-    /// and problem rather than by its number, because a partly read study numbers its runs
-    /// differently.
+    /// Finds the run that `row` records, and builds its problem. The run is looked up by strategy
+    /// and problem. Its number cannot be used, because the numbers change when only part of a study
+    /// is read.
     pub(crate) fn run_of(&self, row: &Row) -> Result<(StudyTask<'_>, &Contender, Instance)> {
         let title = row.title();
         let is_its_run = |(task, contender): &(StudyTask<'_>, &Contender)| {
@@ -148,8 +149,8 @@ impl StudyTask<'_> {
         settings.collect::<Vec<_>>().join(" ")
     }
 
-    /// The problem's index among those generated from its seed, or among those in its benchmark's
-    /// files.
+    /// The problem's index. Generated problems are numbered separately for each seed. Problems from
+    /// files are numbered across all of the benchmark's files.
     fn number(&self) -> u64 {
         match &self.point.source {
             ProblemSource::Family { .. } => self.index,
@@ -219,8 +220,8 @@ impl StudyTask<'_> {
         row
     }
 
-    /// The settings that the task's rows record. The sweep point overrides the generator's
-    /// parameters, which override the tags of `problem`.
+    /// The settings to record in the task's rows. They come from the sweep point, the generator's
+    /// parameters and the tags of `problem`, in that order of priority.
     fn settings(&self, problem: Option<&Problem>) -> BTreeMap<String, String> {
         let tags = problem.into_iter().flat_map(|problem| &problem.tags);
         let of_generator = match &self.point.source {

@@ -1,5 +1,5 @@
-//! Changes that a benchmark makes to each of its problems, so that a study can measure routing for
-//! the least loss, and routing on top of kept routes.
+//! Changes that a benchmark makes to each of its problems. With these changes, a study can test how
+//! well a router minimises loss, or how well it adds nets to an existing routing.
 
 use std::ops::RangeInclusive;
 
@@ -13,19 +13,20 @@ use crate::support::error::Result;
 use crate::support::input::{Field, Table};
 use crate::support::random::Random;
 
-/// The keys of a benchmark that set its variation.
+/// The keys with which a benchmark defines its `Variation`.
 pub(crate) const KEYS: [&str; 2] = ["random_losses", "added"];
-/// Losses are drawn in thousandths of a decibel.
+/// Random losses are generated in thousandths of a decibel.
 const UNITS_PER_DB: f64 = 1000.0;
 
 /// The changes that a benchmark makes to each of its problems. The default changes nothing.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Variation {
-    /// If set, each coupler gets a random loss in this range, and the objective becomes `loss`. The
-    /// unit is a thousandth of a decibel.
+    /// The range of random losses, in thousandths of a decibel. If it is set, each coupler gets a
+    /// loss from this range, and the objective becomes `loss`.
     random_losses: Option<RangeInclusive<u32>>,
-    /// If set, the problem is first routed without its last `added` devices or nets. Each run then
-    /// adds them to that routing, and may move the existing routes.
+    /// The number of devices or nets to hold back, counted from the end of the problem. If this is
+    /// set, the rest of the problem is routed first. Each run then adds the held-back items to that
+    /// routing, and may move the existing routes.
     pub(crate) added: Option<usize>,
 }
 
@@ -66,9 +67,9 @@ impl Variation {
         })
     }
 
-    /// The routing that is on the chip before the last devices or nets are added, or `None` if the
-    /// benchmark adds nothing. Every strategy starts from this routing. The routing is empty if the
-    /// rest of the problem cannot be routed.
+    /// The routing that every strategy starts from, or `None` if `added` is not set. It is found by
+    /// routing the problem without its last `added` devices or nets. If that smaller problem is not
+    /// routed, the routing is empty.
     pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<Solution> {
         let added = self.added?;
         let before = instance.changed(|problem| {

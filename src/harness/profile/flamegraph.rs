@@ -8,8 +8,8 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::error::{Error, Result};
 use crate::support::text::plain;
 
-/// The least number of time units in a whole profile. Times are rounded to whole units, so the unit
-/// must be small enough that rounding loses little.
+/// A profile's total time must be at least this many time units. Times are rounded to whole units,
+/// so a small unit keeps the rounding error small.
 const LEAST_UNITS: f64 = 1e5;
 /// The units of time to choose from, largest first, each with its length in seconds.
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];
@@ -20,8 +20,8 @@ impl Profile {
         draw(&[self], title, "Widths are time.")
     }
 
-    /// The flamegraph as SVG, coloured by how each function's own time differs from its time in
-    /// `old`.
+    /// The flamegraph, as SVG. Each function's colour shows how much its own time has changed since
+    /// the profile `old`.
     pub(crate) fn flamegraph_against(&self, old: &Self, title: &str) -> Result<Vec<u8>> {
         let key = "Widths are the new time. Red takes longer than before, and blue less long.";
         draw(&[old, self], title, key)

@@ -17,7 +17,7 @@ mod tables;
 pub use sampler::Sampler;
 pub use stacks::Profile;
 
-/// The number of samples per second. The number is prime, so that the samples do not fall into step
+/// The number of samples per second. The number is prime, so that sampling does not synchronise
 /// with periodic work.
 pub const FREQUENCY: u16 = 997;
 

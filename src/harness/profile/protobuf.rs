@@ -7,8 +7,8 @@ use prost::Message;
 
 use super::stacks::Profile;
 
-/// A whole profile. Its parts refer to a string by its index in `strings`, whose first entry must
-/// be empty.
+/// A whole profile. Every string in the profile is stored as an index into `strings`. The first
+/// entry of `strings` must be the empty string.
 #[derive(Message)]
 struct ProfileMessage {
     #[prost(message, repeated, tag = "1")]
@@ -62,8 +62,8 @@ struct Function {
     name: u64,
 }
 
-/// The name of the sampled quantity. The format has no unit below a nanosecond, so each time is
-/// written as the total for 1,000 repetitions of the work. A picosecond thus becomes a nanosecond.
+/// The name of the sampled quantity. Profiles are in picoseconds, but the format's smallest unit is
+/// the nanosecond. So each time is written as the total for 1,000 repetitions of the work.
 const PASSES: &str = "cpu_for_1000_passes";
 
 impl Profile {
@@ -73,8 +73,8 @@ impl Profile {
         let first_name = strings.len() as u64;
         let mut samples = Vec::new();
         for (stack, &picoseconds) in &self.stacks {
-            // The index of a function's name also serves as the id of the function and of its
-            // location.
+            // One number serves as the index of a function's name, as the function's id, and as the
+            // id of its location.
             let ids = stack
                 .iter()
                 .rev()

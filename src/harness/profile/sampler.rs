@@ -11,17 +11,18 @@ use crate::support::error::{Error, Result};
 /// The crates whose functions appear in a profile. Time in any other code, such as the allocator,
 /// is charged to the calling function.
 const CRATES: [&str; 2] = ["lmroute::", "batsat::"];
-/// The modules that only call the router. Their functions are left out of a profile.
+/// The modules that merely wrap the router. Their functions are omitted from a profile.
 const CALLERS: [&str; 4] = ["cli::", "harness::profile::", "python::", "main"];
-/// The libraries in which no sample is taken, because unwinding the stack there can deadlock or
+/// No samples are taken inside these libraries, because unwinding the stack there can deadlock or
 /// crash.
 const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
 
-/// Returns `address` unchanged. The build script makes the linker call this in place of
+/// Returns `address` unchanged. The build script tells the linker to use this function in place of
 /// `_Unwind_FindEnclosingFunction`.
 ///
-/// pprof uses the original function to merge all the samples within one compiled function. After
-/// merging, the time of all those samples would be charged to just one of the inlined functions.
+/// pprof calls `_Unwind_FindEnclosingFunction` to merge all samples that fall in the same compiled
+/// function. That function may contain many inlined functions, and merging would charge all the
+/// time to just one of them.
 #[cfg(target_os = "linux")]
 #[expect(unsafe_code, reason = "the linker needs this name")]
 #[unsafe(export_name = "__wrap__Unwind_FindEnclosingFunction")]
@@ -36,7 +37,8 @@ pub struct Sampler {
 }
 
 impl Sampler {
-    /// Starts taking `frequency` samples a second, or as many as the system's clock allows.
+    /// Starts sampling. `frequency` is the number of samples per second, although the system's
+    /// clock may allow fewer.
     pub fn start(frequency: u16) -> Result<Self> {
         let guard = ProfilerGuardBuilder::default()
             .frequency(frequency.into())
@@ -48,8 +50,8 @@ impl Sampler {
         })
     }
 
-    /// Stops sampling, and returns the profile of one pass. `passes` is how many times the same
-    /// work was done since the start.
+    /// Stops sampling, and returns the profile. `passes` is the number of times that the work was
+    /// done during sampling. All times in the profile are divided by this number.
     pub fn finish(self, passes: u64) -> Result<Profile> {
         let seconds = self.started.elapsed().as_secs_f64() / passes as f64;
         let report = self.guard.report().build_unresolved().map_err(failed)?;
@@ -103,8 +105,8 @@ fn functions(frame: &backtrace::Frame) -> Vec<String> {
     backtrace::resolve_frame(frame, |symbol| {
         symbols.extend(symbol.name().map(|name| format!("{name:#}")));
     });
-    // If pprof merged the samples of a compiled function, the functions inlined into it are not
-    // known. In that case, only the outermost function is named.
+    // pprof may merge samples from different addresses in one compiled function. Such samples do
+    // not show which inlined function was running, so only the outermost function is named.
     let is_exact = frame.symbol_address() == frame.ip();
     let known = symbols
         .iter()

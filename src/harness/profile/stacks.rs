@@ -11,9 +11,9 @@ use crate::support::text::plain;
 /// A picosecond, in seconds.
 pub(super) const PICOSECOND: f64 = 1e-12;
 
-/// The time spent in each call stack while the profiled work is done once. A profile holds times
-/// rather than counts of samples, so two profiles can be compared even if one was sampled for
-/// longer.
+/// The time spent in each call stack during one execution of the profiled work. A profile stores
+/// times rather than sample counts, so two profiles can be compared even if one was recorded for
+/// longer than the other.
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct Profile {
     /// For each call stack, the picoseconds spent in its innermost function. A stack lists the
@@ -33,8 +33,8 @@ pub(super) struct FunctionTime {
 }
 
 impl Profile {
-    /// The profile that divides `seconds` among the stacks in `samples`, in proportion to their
-    /// counts.
+    /// Builds a profile whose total time is `seconds`. Each stack in `samples` gets a part of that
+    /// time in proportion to its sample count.
     #[cfg(any(can_sample, test))]
     pub(super) fn of_samples(samples: Vec<(Vec<String>, u64)>, seconds: f64) -> Self {
         let mut profile = Self {

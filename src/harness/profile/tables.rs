@@ -7,7 +7,8 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::text::{Align, columns, duration};
 
 impl Profile {
-    /// A table of the `count` functions with the most time of their own.
+    /// A table of the functions that take the most time, not counting time in the functions that
+    /// they call. `count` limits the number of rows.
     pub(crate) fn top_functions(&self, count: usize) -> String {
         let whole = self.seconds();
         let percent = |seconds: f64| format!("{:.1}%", 100.0 * seconds / whole);
@@ -25,8 +26,8 @@ impl Profile {
         )
     }
 
-    /// A table of the `count` functions whose own time has changed the most since `old`. The
-    /// largest increase comes first.
+    /// A table of the functions whose own time has changed the most since the profile `old`.
+    /// `count` limits the number of rows. The largest increase comes first.
     pub(crate) fn top_changes(&self, old: &Self, count: usize) -> String {
         let mut changes = BTreeMap::<&str, OwnTimeChange<'_>>::new();
         for (side, sign, profile) in [(0, -1.0, old), (1, 1.0, self)] {
@@ -79,9 +80,9 @@ impl OwnTimeChange<'_> {
         self.seconds[1] - self.seconds[0]
     }
 
-    /// The caller that contributes the most to the change in the function's time, shortened to the
-    /// last two parts of its path. The function's time may have grown only because this caller
-    /// calls it more often.
+    /// The name of the caller that accounts for most of the change in this function's time. The
+    /// caller matters because the function may not be slower at all, but only called more often.
+    /// The name is shortened to its last two parts, such as `Type::method`.
     fn main_caller(&self) -> String {
         let sign = self.growth().signum();
         let most = self

@@ -16,15 +16,16 @@ enum Against {
     Time,
 }
 
-/// One step of a step curve. The step begins at `work`, in pushes or seconds, and has the height
-/// `cost` until the next step.
+/// One step of a step curve. The step begins at x = `work`, which is in pushes or seconds. The
+/// curve then stays at y = `cost` until the next step.
 struct Stair {
     work: f64,
     cost: f64,
 }
 
-/// The charts that plot the wire length and the loss of `case` against pushes and against time. An
-/// objective gets no charts if every routing already equalled its lower bound when it was found.
+/// The charts that show how the wire length and the loss improve in `case`. Each objective is
+/// plotted against pushes and against time. An objective gets no charts if there was never a gap
+/// between a routing and its lower bound.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let routed_for_loss: HashSet<_> = case
         .rows()
@@ -51,7 +52,8 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     charts
 }
 
-/// One chart of `objective` against the work done. `runs` has the runs to show for each entrant.
+/// A chart that plots `objective` against the work done. `runs` lists, for each entrant, the runs
+/// to include.
 fn chart(
     case: &ReportCase<'_>,
     runs: &[Vec<&Row>],
@@ -98,8 +100,8 @@ fn chart(
     }
 }
 
-/// The curves of one entrant's best routing and of its bound, each as the mean over `rows`. A curve
-/// is left out unless every run has the figures for it.
+/// Two curves for one entrant, which show the cost of the best routing so far and the lower bound.
+/// Each curve is averaged over `rows`. A curve is omitted if any run lacks the necessary data.
 fn best_and_bound(
     entrant: &Entrant<'_>,
     rows: &[&Row],
@@ -124,8 +126,9 @@ fn best_and_bound(
 /// The step curve of `cost` over the milestones of a run. `None` if the run recorded no milestones.
 fn staircase(row: &Row, against: Against, cost: fn(&Milestone) -> f64) -> Option<Vec<Stair>> {
     let milestones = &row.progress.milestones;
-    // The milestones come from the run's first search, whose caches were cold. So their times are
-    // scaled to end at the run's median time.
+    // The milestones come from the run's first search, which ran with cold caches and so may have
+    // been slow. Their times are therefore scaled so that the last milestone falls at the run's
+    // median time.
     let scale = SECONDS(row)? / milestones.last()?.seconds.max(1e-9);
     let stair = |milestone: &Milestone| Stair {
         work: match against {
@@ -151,8 +154,8 @@ fn single_step(row: &Row, objective: Objective, against: Against) -> Option<Vec<
     Some(vec![Stair { work, cost }])
 }
 
-/// The mean of the step curves of some runs. The mean begins where the last of the curves begins.
-/// `None` if there are no runs, or if a run has no curve.
+/// The mean of the step curves of some runs. The mean starts at the first x where all the curves
+/// are defined. `None` if there are no runs, or if a run has no curve.
 fn mean_curve(
     name: String,
     style: Style,
@@ -165,7 +168,8 @@ fn mean_curve(
     let start = runs.iter().map(|stairs| stairs[0].work).fold(0.0, f64::max);
     let mut later = Vec::from_iter(runs.iter().flatten().map(|stair| stair.work));
     later.retain(|&work| work > start);
-    // Thinning starts at the last step, so that the last step is always kept.
+    // The steps are sorted in reverse, because thinning always keeps the first element and the
+    // curve must keep its last step.
     later.sort_by(|one, other| other.total_cmp(one));
     later.dedup();
     let kept = later

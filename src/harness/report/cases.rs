@@ -1,5 +1,5 @@
-//! Sorting the runs of a study into cases. A case is what one chart, or one group of rows in a
-//! table, shows.
+//! Grouping the runs of a study into cases. A case is the set of runs behind one chart, or behind
+//! one group of rows in a table.
 
 use std::collections::{BTreeSet, HashMap};
 
@@ -14,7 +14,7 @@ use crate::harness::store::results::Results;
 /// The runs that one chart compares.
 ///
 /// A case is usually a whole benchmark, which may sweep one numeric parameter. If a benchmark
-/// sweeps further parameters, each combination of their values is a case of its own.
+/// sweeps additional parameters, each combination of their values forms a separate case.
 pub(super) struct ReportCase<'a> {
     pub(super) name: String,
     /// A name that no other case has, and that is safe in a file name.
@@ -41,9 +41,9 @@ pub(super) fn value_of(row: &Row, parameter: &str) -> Option<f64> {
 
 /// How the parameters vary over the runs of one benchmark.
 struct SweptParameters<'a> {
-    /// The numeric parameter with the most values, which goes on the x axis.
+    /// The parameter to plot on the x axis. It is the numeric parameter that has the most values.
     along_x: Option<&'a str>,
-    /// The other parameters that have several values.
+    /// The parameters that vary but are not on the x axis.
     others: Vec<&'a str>,
 }
 
@@ -67,7 +67,7 @@ impl<'a> SweptParameters<'a> {
         }
     }
 
-    /// The names and values of the parameters that decide which case `row` belongs to.
+    /// The parameters that determine the case of `row`, as pairs of name and value.
     fn case_of(&self, row: &'a Row) -> Vec<(&'a str, &'a str)> {
         row.point()
             .filter(|(name, _)| self.others.contains(name))
@@ -75,7 +75,7 @@ impl<'a> SweptParameters<'a> {
     }
 }
 
-/// An id for a case called `name`, which differs from the ids of the `earlier` cases.
+/// Makes an id from the case's `name`. The id is different from the id of every case in `earlier`.
 fn unique_id(name: &str, earlier: &[ReportCase<'_>]) -> String {
     let mut id = slug(&name.chars().take(80).collect::<String>());
     while id.is_empty() || earlier.iter().any(|case| case.id == id) {
@@ -140,8 +140,8 @@ impl<'a> ReportCase<'a> {
             .copied()
     }
 
-    /// For each problem that both `entrant` and the baseline solved, the pair of their runs. The
-    /// baseline's run comes second.
+    /// The pairs `[entrant's run, baseline's run]`, with one pair for each problem that both
+    /// strategies solved.
     pub(super) fn against_baseline(&self, entrant: &Entrant<'a>) -> Vec<[&'a Row; 2]> {
         let base: HashMap<_, _> = self.entrants[self.baseline]
             .rows
@@ -158,15 +158,15 @@ impl<'a> ReportCase<'a> {
     }
 }
 
-/// Divides a figure of the first run by the same figure of the second run. `None` if the two
-/// figures cannot be compared.
+/// A function that divides some measurement of the first run by the same measurement of the second
+/// run. It returns `None` if the two measurements cannot be compared.
 pub(super) type Quotient = fn([&Row; 2]) -> Option<f64>;
 
-/// A figure whose ratio to the baseline a report shows.
+/// A quantity that a report shows as a ratio to the baseline.
 pub(super) struct Ratio {
-    /// The figure's name as it appears in file names.
+    /// The name of the quantity, as used in file names.
     pub(super) id: &'static str,
-    /// The figure's name in tables and on axes.
+    /// The name of the quantity, as shown in tables and on axes.
     pub(super) label: &'static str,
     pub(super) quotient: Quotient,
 }
@@ -194,13 +194,15 @@ fn of_times([one, other]: [&Row; 2]) -> Option<f64> {
     Some(SECONDS(one)? / SECONDS(other)?).filter(|_| one.cpu == other.cpu)
 }
 
-/// The ratio of two counts. A count of 0 is taken as 1, so that the ratio has a logarithm.
+/// The ratio of `count` between two runs. A count of 0 is treated as 1, so that the logarithm of
+/// the ratio is always defined.
 fn of_counts([one, other]: [&Row; 2], count: RunMeasure) -> Option<f64> {
     Some(count(one)?.max(1.0) / count(other)?.max(1.0))
 }
 
-/// The geometric mean of `quotient` over the distinct problems of `pairs`. Several pairs on one
-/// problem, as with several seeds, are averaged first and count as one sample.
+/// The geometric mean of `quotient` over `pairs`, with each problem weighted equally. If several
+/// pairs have the same problem, for example with different seeds, they are first averaged into one
+/// sample.
 pub(super) fn mean_ratio(pairs: &[[&Row; 2]], quotient: Quotient) -> Option<MeanEstimate> {
     let logs = pairs
         .iter()

@@ -24,8 +24,9 @@ pub(super) struct ChartPlan {
 }
 
 impl ChartPlan {
-    /// The chart of `case`, or `None` if it would have no point. `points_of` is given each entrant
-    /// with its index, and returns `None` to leave the entrant out.
+    /// Builds the chart for `case`, or returns `None` if the chart would be empty. The callback
+    /// `points_of` receives each entrant and its index. It returns the entrant's points, or `None`
+    /// to omit the entrant.
     pub(super) fn fill<'a>(
         self,
         case: &ReportCase<'a>,
@@ -136,8 +137,9 @@ fn bars_of(case: &ReportCase<'_>, ratio: &Ratio) -> Option<Chart> {
     })
 }
 
-/// A chart of the share of runs that is solved within a given time. With several strategies there
-/// is also a performance profile, which divides each time by the best time on the same problem.
+/// A chart of the percentage of runs that are solved within a given time. If there are several
+/// strategies, a second chart shows a performance profile, in which each run's time is divided by
+/// the best time on the same problem.
 pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
     let time = |row: &Row| SECONDS(row).filter(|_| row.is_solved());
     let x = Axis::new("time for each problem", AxisUnit::Seconds);
@@ -156,8 +158,8 @@ pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
     charts
 }
 
-/// A chart that plots, for each x, the share of runs whose `time` is at most x. `within` is the
-/// phrase that describes x in the chart's note.
+/// A chart that shows, for each x, the percentage of runs whose `time` is at most x. `within`
+/// completes the phrase "solved within …" in the chart's note.
 fn distribution(
     case: &ReportCase<'_>,
     id: &str,
@@ -183,8 +185,8 @@ fn distribution(
     })
 }
 
-/// The cumulative distribution of `values` as a step curve, in percent of the number of `runs`. A
-/// long curve is thinned, but keeps its last step.
+/// The cumulative distribution of `values`, as a step curve. The y values are percentages of
+/// `runs`, the total number of runs. A long curve is thinned, but keeps its last step.
 fn cumulative(mut values: Vec<f64>, runs: usize) -> Vec<ChartPoint> {
     values.sort_by(f64::total_cmp);
     let stride = values.len().div_ceil(MOST_STEPS).max(1);

@@ -12,11 +12,11 @@ use crate::harness::statistics::totals::{
 };
 use crate::problem::Status;
 
-/// The charts of `case` against its swept parameter, or none if it has no sweep.
+/// The charts that plot `case` against its swept parameter. A case without a sweep has no charts.
 ///
-/// Pushes, time and wire length are always drawn. A chart of the share of solved runs is added
-/// unless every run is routed. If any run proves its problem impossible, two more charts show the
-/// shares of routed runs and of refuted runs.
+/// The first three charts show pushes, time and wire length. If some run found no routing, a
+/// further chart shows the percentage of runs that were solved. If some run proved its problem
+/// impossible, two more charts split that percentage into routed runs and refuted runs.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let Some(parameter) = case.swept else {
         return Vec::new();
@@ -70,7 +70,7 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// Only the runs on the problems that all entrants routed.
+    /// A copy that keeps a run only if every entrant routed that run's problem.
     fn routed_by_all(&self) -> Self {
         let values = self.values.iter().map(|value| SweptValue {
             x: value.x,
@@ -99,7 +99,7 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// The name of the swept parameter, with its unit if it is a built-in parameter.
+    /// The name of the swept parameter. For a built-in parameter, the label includes the unit.
     fn x_label(&self) -> String {
         let unit = match self.parameter {
             "length" | "total_length" | "step" => "waveguides",
@@ -113,8 +113,9 @@ impl<'a> SweptRuns<'a> {
         format!("{} ({unit})", self.parameter)
     }
 
-    /// The line of entrant number `entrant`. `summarise` turns the entrant's runs at one value into
-    /// the height and the whisker of a point, or into `None` for a gap in the line.
+    /// The line for the entrant at index `entrant`. The callback `summarise` receives the entrant's
+    /// runs at one value of the parameter. It returns a point's height and whisker, or `None` to
+    /// leave a gap in the line.
     fn line(
         &self,
         entrant: usize,
@@ -170,7 +171,7 @@ fn wire(runs: &SweptRuns<'_>) -> Option<Chart> {
     })
 }
 
-/// The chart of the share of runs for which `is_counted` holds.
+/// A chart of the percentage of runs that satisfy `is_counted`.
 fn share(
     runs: &SweptRuns<'_>,
     id: &str,
@@ -196,8 +197,8 @@ fn note_on_quartiles(runs: &SweptRuns<'_>) -> String {
     )
 }
 
-/// A point at the median of `measure` over `rows`, with a whisker between the quartiles. Values
-/// below `floor` are raised to `floor`, since a logarithmic axis has no 0.
+/// A chart point at the median of `measure` over `rows`, with a whisker from the lower to the upper
+/// quartile. Values below `floor` are raised to `floor`, because a logarithmic axis cannot show 0.
 fn quartiles(rows: &[&Row], measure: RunMeasure, floor: f64) -> Option<ChartPoint> {
     let totals = Totals(rows);
     let quantile = |share| Some(totals.quantile(measure, share)?.max(floor));
@@ -209,7 +210,8 @@ fn quartiles(rows: &[&Row], measure: RunMeasure, floor: f64) -> Option<ChartPoin
     })
 }
 
-/// A point at the percentage of `rows` for which `is_counted` holds, with its 95% interval.
+/// A chart point whose y value is the percentage of `rows` that satisfy `is_counted`. The point
+/// includes a 95% confidence interval.
 fn percentage(rows: &[&Row], is_counted: fn(&Row) -> bool) -> ChartPoint {
     let share = rows.iter().filter(|row| is_counted(row)).count() as f64 / rows.len() as f64;
     let distinct_problems = grouped(rows, |row| row.content()).len();

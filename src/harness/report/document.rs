@@ -28,8 +28,8 @@ pub(super) struct ReportTable {
     pub(super) id: &'static str,
     pub(super) caption: &'static str,
     pub(super) header: Vec<&'static str>,
-    /// The index of the column at which the table is cut in two if it is too wide for the page.
-    /// That column begins the second half.
+    /// The index of the first column in the table's second half. A table is split into halves only
+    /// if it is too wide for the page.
     pub(super) split: usize,
     pub(super) groups: Vec<RowGroup>,
     /// The numbers that the cells show, in full precision.
@@ -55,9 +55,9 @@ pub(super) struct Datum {
     pub(super) benchmark: String,
     /// The name of the strategy or stage that the number is about.
     pub(super) series: String,
-    /// What the number is relative to, if it is a ratio or a change.
+    /// If the number is a ratio or a change, the name of the baseline that it is compared with.
     pub(super) baseline: String,
-    /// For a point of a curve: the label of the x axis, and the point's x.
+    /// If the datum is a point on a curve, the label of the x axis and the point's x value.
     pub(super) against: Option<(String, f64)>,
     pub(super) quantity: String,
     pub(super) unit: &'static str,
@@ -68,7 +68,7 @@ pub(super) struct Datum {
 }
 
 impl Datum {
-    /// Fills in the value, the interval and the samples from an estimated ratio.
+    /// Fills in the value, the interval and the number of samples from the ratio in `estimate`.
     pub(super) fn with_ratio(self, estimate: Option<MeanEstimate>) -> Self {
         Self {
             unit: "ratio",

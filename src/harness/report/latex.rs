@@ -25,8 +25,7 @@ pub(super) fn paper(document: &ReportDocument) -> String {
     let fact = |(name, fact): &(&str, String)| format!("\\textbf{{{name}:}} {}", latex(fact));
     paper += &Vec::from_iter(document.facts.iter().map(fact)).join("\\\\\n");
     for section in &document.sections {
-        // The heading goes into the box of the first block, so that no page break separates the
-        // heading from that block.
+        // The heading shares a box with the first block, so that a page break cannot separate them.
         let mut heading = format!(
             "\\section*{{{}}}\n{}\\par\\medskip\n",
             section.title,
@@ -42,8 +41,8 @@ pub(super) fn paper(document: &ReportDocument) -> String {
     paper + "\\end{document}\n"
 }
 
-/// The contents of `section` in blocks that must each stay on one page: the pieces of its tables,
-/// and then its charts in pairs.
+/// Splits `section` into blocks, each of which must stay on one page. A block is either one piece
+/// of a table or a pair of charts. The tables come first.
 fn blocks(section: &Section) -> Vec<String> {
     let mut blocks = Vec::new();
     for table in &section.tables {

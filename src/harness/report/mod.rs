@@ -2,8 +2,8 @@
 //!
 //! Begin with `contents`, which lists the facts and sections of a report. `cases` groups the runs
 //! that belong in one chart. The modules `tables`, `charts`, `curves`, `anytime` and `stages` turn
-//! those groups into a `document`, which has no format yet. `html`, `latex` and `data` write the
-//! document out.
+//! those groups into a `document`, which is independent of the output format. `html`, `latex` and
+//! `data` each write the document in one format.
 //!
 //! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
@@ -46,8 +46,8 @@ impl Default for ReportOptions {
 }
 
 impl Results {
-    /// Writes `report.html` and `report.tex` into `folder`. Each figure and table also gets files
-    /// of its own under `figures/` and `latex/`, and its numbers go under `data/`.
+    /// Writes `report.html` and `report.tex` into `folder`. Each figure and table is also written
+    /// separately, under `figures/` and `latex/`. The underlying numbers are written under `data/`.
     pub fn write_report(&self, folder: impl AsRef<Path>) -> Result<()> {
         self.write_report_with(folder, &ReportOptions::default())
     }

@@ -12,7 +12,8 @@ use crate::harness::store::results::Results;
 /// A stage gets a bar only if it takes at least this percentage of the time.
 const LEAST_PERCENT: f64 = 0.5;
 
-/// A chart of the time by stage for each strategy that has stages and turns none of them off.
+/// One chart for each strategy that runs with all its stages on. The chart shows the time spent in
+/// each stage. A strategy without stages gets no chart.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let has_all_stages = |entrant: &&Entrant<'_>| !entrant.rows[0].settings.contains_key(WITHOUT);
     let entrants = case
@@ -25,7 +26,8 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
         .collect()
 }
 
-/// The chart of entrant number `place`, or `None` if its runs recorded no time by stage.
+/// The chart for the entrant at index `place`, or `None` if that entrant's runs have no stage
+/// times.
 fn chart(case: &ReportCase<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
     let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
     let total =
@@ -63,7 +65,8 @@ fn chart(case: &ReportCase<'_>, place: usize, entrant: &Entrant<'_>) -> Option<C
     })
 }
 
-/// The table of what each stage gains. There is no table unless the study turns stages off.
+/// The table that shows the benefit of each stage. There is no table unless the study turns stages
+/// off.
 pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
     let absences = results.ablation();
     if absences.is_empty() {

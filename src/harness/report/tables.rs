@@ -7,7 +7,7 @@ use crate::harness::statistics::quantiles::MeanEstimate;
 use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
 use crate::support::text::{duration, rounded, thousands};
 
-/// The cell for a figure that is not known.
+/// The text that a cell shows if its value is unknown.
 const NONE: &str = "–";
 
 /// The tables of times, pushes and wire lengths. As in the paper, the benchmarks of multi-pin nets
@@ -56,7 +56,7 @@ fn results_table(
     }
 }
 
-/// A datum about `entrant` in `case`, which has no value yet.
+/// Creates a datum for `entrant` in `case`. The datum's value is filled in later.
 fn datum(case: &ReportCase<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum {
     Datum {
         benchmark: case.name.clone(),
@@ -67,7 +67,8 @@ fn datum(case: &ReportCase<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum 
     }
 }
 
-/// The rows of `case` in the table of results. Their numbers are added to `data`.
+/// The rows for `case` in the table of results. The numbers shown in these rows are also added to
+/// `data`.
 fn results_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
     let common = case.routed_by_all();
     let mut rows = Vec::new();
@@ -152,7 +153,8 @@ fn ratio_cell(estimate: Option<MeanEstimate>) -> String {
     }
 }
 
-/// The rows of `case` in the table of ratios. Their numbers are added to `data`.
+/// The rows for `case` in the table of ratios. The numbers shown in these rows are also added to
+/// `data`.
 fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
     let baseline = case.entrants[case.baseline].name;
     let mut rows = Vec::new();

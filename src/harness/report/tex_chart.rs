@@ -26,7 +26,8 @@ impl PgfAxis {
         Self { scale, offset }
     }
 
-    /// The coordinate of `value`. A value beyond the axis lies at the axis's end.
+    /// The coordinate of `value` on this axis. A value outside the axis's range is clamped to that
+    /// range.
     fn at(&self, value: f64) -> String {
         format!("{:.5e}", value.min(self.scale.most) - self.offset)
     }
@@ -42,8 +43,8 @@ impl PgfAxis {
         let ticks = Vec::from_iter(scale.ticks.iter().map(|tick| self.at(tick.value)));
         let braced = |tick: &Tick| format!("{{{}}}", latex(&tick.label));
         let labels = Vec::from_iter(scale.ticks.iter().map(braced));
-        // The list of labels ends in a comma. Otherwise TeX would strip the braces off a lone
-        // label, and cut the label at any comma in it.
+        // The list of labels needs a trailing comma. Without it, TeX would strip the braces from a
+        // list with only one label, and then split that label at any commas.
         format!(
             "{axis}mode={mode}, {axis}min={}, {axis}max={}, {axis}tick={{{}}}, \
              {axis}ticklabels={{{},}}, {axis}label={{{}}},\n",
@@ -87,7 +88,7 @@ impl PgfAxes {
     }
 }
 
-/// The y axis of a bar chart. It has the name of series number `n` at the height `-n`.
+/// The y axis of a bar chart. The name of the `n`th series is placed at y = `-n`.
 fn scale_of_names(series: &[Series]) -> AxisScale {
     let ticks = series.iter().enumerate().map(|(place, series)| Tick {
         value: -(place as f64),
@@ -181,7 +182,7 @@ fn bar(axes: &PgfAxes, series: &Series, foot: f64, y: f64) -> String {
         + &format!("\\node[anchor=west, font=\\scriptsize] at (axis cs:{edge},{y}) {{{figure}}};\n")
 }
 
-/// The legend entry, line, whiskers and marks of series number `place`.
+/// The TeX that draws the series at index `place`, with its line, whiskers, marks and legend entry.
 fn curve(axes: &PgfAxes, chart: &Chart, place: usize) -> String {
     let series = &chart.series[place];
     let colour = colour(series);

@@ -12,7 +12,8 @@ const LINES_PER_PIECE: usize = 44;
 const HEADING_WIDTH: usize = 9;
 /// A cell's text wraps at this many characters.
 const CELL_WIDTH: usize = 25;
-/// A title or a remark wraps at this many characters, to fit a column of a two-column paper.
+/// The number of characters at which a title or remark wraps, so that it fits in one column of a
+/// two-column paper.
 const LINE_WIDTH: usize = 52;
 
 /// The TeX that typesets box register 2. If the box is wider than the line and `graphicx` is
@@ -29,7 +30,8 @@ enum TableItem<'a> {
 }
 
 impl TableItem<'_> {
-    /// The item's lines in a `tabular` that shows the table's first column and then `columns`.
+    /// The lines for this item in a `tabular` environment. They show the table's first column,
+    /// followed by the columns in the range `columns`.
     fn lines(self, columns: &Range<usize>) -> Vec<String> {
         let across = |font: &str, text: &str| {
             let line = |it: &String| {
@@ -51,8 +53,8 @@ impl TableItem<'_> {
     }
 }
 
-/// The lines of one row, showing the first cell and the cells in `columns`. A cell of more than
-/// `width` characters continues on the next line.
+/// The lines of text for one row. They show the row's first cell, followed by the cells in
+/// `columns`. A cell that is longer than `width` characters wraps onto the next line.
 fn stacked(cells: &[impl AsRef<str>], columns: &Range<usize>, width: usize) -> Vec<String> {
     let shown = cells[..1].iter().chain(&cells[columns.clone()]);
     let cells = Vec::from_iter(shown.map(|cell| wrapped(cell.as_ref(), width)));
@@ -72,8 +74,8 @@ fn stacked(cells: &[impl AsRef<str>], columns: &Range<usize>, width: usize) -> V
         .collect()
 }
 
-/// `table` as LaTeX, in pieces that each fit on a page. TeX cuts a piece into a left and a right
-/// half if it is too wide.
+/// `table` as LaTeX, split into pieces that each fit on a page. If a piece is too wide, TeX splits
+/// it again into a left half and a right half.
 pub(super) fn pieces(table: &ReportTable) -> Vec<String> {
     let end = table.header.len();
     let piece = |items: &Vec<TableItem<'_>>| {
@@ -119,7 +121,8 @@ fn paginated(table: &ReportTable) -> Vec<Vec<TableItem<'_>>> {
     pieces
 }
 
-/// A `tabular` of `items` that shows the table's first column and then `columns`.
+/// A `tabular` environment that contains `items`. It shows the table's first column, followed by
+/// the columns in the range `columns`.
 fn tabular(table: &ReportTable, items: &[TableItem<'_>], columns: &Range<usize>) -> String {
     let ended =
         |lines: Vec<String>| String::from_iter(lines.into_iter().map(|line| line + " \\\\\n"));

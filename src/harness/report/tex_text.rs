@@ -3,7 +3,7 @@
 
 use unicode_normalization::char::decompose_canonical;
 
-/// The characters that are set in mathematics mode. Each entry is a character and then its TeX.
+/// The characters that need TeX's math mode. Each entry is a character followed by its TeX command.
 const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ϑ\vartheta ι\iota
     κ\kappa λ\lambda μ\mu µ\mu ν\nu ξ\xi οo π\pi ρ\rho ς\varsigma σ\sigma τ\tau υ\upsilon φ\varphi ϕ\phi χ\chi ψ\psi ω\omega
     Γ\Gamma Δ\Delta ∆\Delta Θ\Theta Λ\Lambda Ξ\Xi Π\Pi Σ\Sigma Υ\Upsilon Φ\Phi Ψ\Psi Ω\Omega
@@ -11,11 +11,13 @@ const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsi
     →\rightarrow ←\leftarrow ↔\leftrightarrow ↑\uparrow ↓\downarrow ⇒\Rightarrow √\surd ∑\sum ∏\prod ∫\int ∂\partial
     ∇\nabla ∈\in ∩\cap ∪\cup ∅\emptyset ¬\neg ℓ\ell ħ\hbar °^\circ ′' †^\dagger ‡^\ddagger ⁺^+ ⁻^- ⁿ^n
     ⁰^0 ¹^1 ²^2 ³^3 ⁴^4 ⁵^5 ⁶^6 ⁷^7 ⁸^8 ⁹^9 ₀_0 ₁_1 ₂_2 ₃_3 ₄_4 ₅_5 ₆_6 ₇_7 ₈_8 ₉_9";
-/// The characters that are set in text mode. Each entry is a character and then its TeX.
+/// The characters that have a TeX command in text mode. Each entry is a character followed by its
+/// command.
 const LETTERS: &str = r#"\\textbackslash ~\textasciitilde ^\textasciicircum <\textless >\textgreater |\textbar "\texttt{\char34}
     –\textendash —\textemdash ‘` ’' “`` ”'' …\dots §\S ¶\P £\pounds ©\copyright ¡\textexclamdown ¿\textquestiondown ß\ss
     Ł\L ł\l Ø\O ø\o Æ\AE æ\ae Œ\OE œ\oe ı\i ΑA ΒB ΕE ΖZ ΗH ΙI ΚK ΜM ΝN ΟO ΡP ΤT ΧX"#;
-/// The characters that need the font encoding T1. Each entry is a character and then its TeX.
+/// The characters that need the T1 font encoding. Each entry is a character followed by its TeX
+/// command.
 const T1_LETTERS: &str =
     r"Đ\DJ đ\dj Ð\DH ð\dh Þ\TH þ\th Ŋ\NG ŋ\ng «\guillemotleft »\guillemotright „\quotedblbase";
 const T1: &str = r"\fontencoding{T1}\selectfont";
@@ -46,8 +48,8 @@ pub(super) fn latex(text: &str) -> String {
     for c in unicode_normalization::UnicodeNormalization::nfc(text) {
         match c {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
-            // Braces keep these characters from forming a ligature, and from being read as part of
-            // the command before them.
+            // The braces stop TeX from forming a ligature with these characters, or reading them as
+            // part of a preceding command.
             '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
             '-' if escaped.ends_with('-') => escaped += "{}-",
             _ if c.is_control() || c.is_whitespace() => escaped.push(' '),
@@ -83,8 +85,8 @@ fn accented(c: char) -> Option<String> {
     let mut parts = Vec::new();
     decompose_canonical(c, |part| parts.push(part));
     let (&base, accents) = parts.split_first().filter(|(base, _)| **base != c)?;
-    // An i loses its dot under an accent. Accents with code points below U+0320 are drawn above the
-    // letter.
+    // An accent above the letter `i` replaces its dot. The accents that are drawn above a letter
+    // have code points less than U+0320.
     let is_dotless = base == 'i' && accents[0] < '\u{320}';
     let with = |letter: String, &accent: &char| match ACCENTS.iter().find(|it| it.0 == accent) {
         Some((_, command)) => Some(format!("\\{command}{{{letter}}}")),

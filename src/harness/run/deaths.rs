@@ -1,8 +1,8 @@
-//! Finding the run that crashed the whole process, so that a resumed study can get past it.
+//! Finding the run that crashed the whole process, so that a resumed study can skip it.
 //!
-//! A user's strategy runs inside the study's process, and can abort it. So the result folder
-//! records each such run before it begins. A run that was begun but has no row was under way when
-//! the process died.
+//! A user's strategy runs inside the study's process, and can abort that process. So each run of a
+//! user's strategy is recorded in the result folder before it starts. If a recorded run has no row
+//! of results, it was still in progress when the process died.
 
 use std::collections::HashSet;
 
@@ -13,7 +13,8 @@ use crate::problem::Failure;
 /// death may only mean that the user killed the study.
 const MOST_DEATHS: usize = 2;
 
-/// The runs during which the study's process has died. A run is listed once for each death.
+/// The runs that were in progress when the study's process died. A run appears once for each time
+/// that this happened.
 pub(super) struct Deaths(Vec<u64>);
 
 impl Deaths {
@@ -35,7 +36,7 @@ impl Deaths {
         self.0.contains(&run)
     }
 
-    /// Whether the process has died during `run` so often that the run is not tried again.
+    /// Whether `run` has crashed the process so many times that it should not be tried again.
     pub(super) fn is_culprit(&self, run: u64) -> bool {
         self.0.iter().filter(|&&other| other == run).count() >= MOST_DEATHS
     }

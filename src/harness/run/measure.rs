@@ -14,13 +14,14 @@ use crate::support::error::Result;
 use crate::support::input::quoted;
 use crate::support::text::duration;
 
-/// An answer is late if it took longer than its time limit times this factor, plus `LATE_SECONDS`.
+/// An answer is late if it took more than `LATE_FACTOR * limit + LATE_SECONDS`, where `limit` is
+/// the time limit.
 const LATE_FACTOR: f64 = 1.1;
-/// The seconds by which an answer may overrun its time limit, on top of what `LATE_FACTOR` allows.
+/// The extra time, in seconds, that an answer may take before it counts as late.
 const LATE_SECONDS: f64 = 0.05;
 
-/// Runs `contender` on `instance`, and fills `row` in with the result. `earlier` is the routing
-/// that is already on the chip, if there is one.
+/// Runs `contender` on `instance`, and stores the result in `row`. `earlier` is the routing that is
+/// already on the chip, if there is one.
 pub(super) fn measure(
     mut row: Row,
     task: &StudyTask<'_>,
@@ -62,8 +63,8 @@ pub(super) fn measure(
     Ok(row)
 }
 
-/// Removes the bounds and the stages that an outside router reports, since lmroute cannot check
-/// them. For a user's strategy, also decides whether its pushes can be compared.
+/// Removes any bounds and stage statistics that an outside router reported, because lmroute cannot
+/// check them. If the router is a user's strategy, this function also sets `row.pushes_comparable`.
 fn discard_unverifiable(row: &mut Row, contender: &Contender) {
     row.wire_bound = None;
     row.loss_bound_db = None;
@@ -74,14 +75,14 @@ fn discard_unverifiable(row: &mut Row, contender: &Contender) {
     }
 }
 
-/// Whether a router seems to have counted its pushes. Finding a routing takes at least one push, so
-/// a routed answer with 0 pushes was not counted.
+/// Whether a router appears to count its pushes. Finding a routing takes at least one push. So if a
+/// router finds a routing but reports 0 pushes, it does not count them.
 fn has_counted(status: Status, pushes: u64) -> bool {
     pushes > 0 || status != Status::Routed
 }
 
-/// Replaces the time of the first search in `row` with the quartiles of the repetitions' `times`,
-/// if there were repetitions.
+/// Stores the minimum and the quartiles of `times` in `row`. If `times` is empty, the row keeps the
+/// time of the first search.
 fn enter_times(row: &mut Row, mut times: Vec<f64>) {
     if !times.is_empty() {
         row.repetitions = times.len() as u64;
@@ -90,7 +91,7 @@ fn enter_times(row: &mut Row, mut times: Vec<f64>) {
     }
 }
 
-/// Turns an answer into a time-out if its `seconds` are clearly beyond the time `limit`.
+/// Turns an answer into a time-out if its time, `seconds`, clearly exceeds `limit`.
 fn void_if_late(row: &mut Row, seconds: f64, limit: Duration) {
     if row.is_solved() && seconds > LATE_FACTOR * limit.as_secs_f64() + LATE_SECONDS {
         let taken = duration(seconds);
@@ -101,8 +102,8 @@ fn void_if_late(row: &mut Row, seconds: f64, limit: Duration) {
     }
 }
 
-/// Runs an outside `program` once, and returns its verified answer. Notes in `row` how it was
-/// timed, and whether its pushes can be compared.
+/// Runs an outside `program` once, and returns its verified answer. Also records in `row` how the
+/// program was timed, and whether its push count is comparable with other strategies' counts.
 fn ask_program(
     row: &mut Row,
     program: &Program,

@@ -11,7 +11,8 @@ use crate::harness::store::results::{Results, STUDY, SUMMARY};
 use crate::support::error::{Error, Result};
 use crate::support::input::{decode, read_bytes};
 
-/// Joins all the shards of one study and one build into the folder `out`.
+/// Merges the shards of a study into the folder `out`. All shards must be present, and must come
+/// from the same build.
 pub fn merge(
     shards: &[impl AsRef<Path>],
     out: impl AsRef<Path>,
@@ -45,8 +46,8 @@ pub fn merge(
     folder.finish(summary_csv)
 }
 
-/// The results of all `shards` together, sorted by run. The shards must be finished, and must make
-/// up exactly one study. No shard may be the folder `out`.
+/// The combined results of all `shards`, sorted by run. Every shard must be finished, and together
+/// the shards must cover one study exactly once. `out` must not be one of the shards.
 fn read_shards(shards: &[&Path], out: &Path) -> Result<Results> {
     let mut merged = Results {
         rows: Vec::new(),

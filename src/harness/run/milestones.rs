@@ -11,7 +11,7 @@ use crate::problem::options::Observer;
 pub(super) struct Recorder(Arc<Mutex<Vec<Milestone>>>);
 
 impl Recorder {
-    /// An observer that adds a milestone to this recorder at each report of progress.
+    /// An observer that records a milestone each time the search reports progress.
     pub(super) fn observer(&self) -> Observer {
         let milestones = self.0.clone();
         Observer::new(move |progress| {
@@ -27,8 +27,9 @@ impl Recorder {
         })
     }
 
-    /// The recorded milestones, one for each change of the best routing or the bound. A final
-    /// milestone has the figures of the verified `solution`. Empty if the solution is not routed.
+    /// Returns the recorded milestones. There is one for each change in the best routing or the
+    /// bound, and a final one for the verified `solution`. The list is empty if the solution has no
+    /// routing.
     pub(super) fn finish(self, solution: &Solution) -> Vec<Milestone> {
         let of_loss = solution.loss_db.zip(solution.loss_bound_db);
         let of_wire = solution.wire_length.zip(solution.wire_bound);
@@ -40,9 +41,9 @@ impl Recorder {
         let mut milestones =
             std::mem::take(&mut *self.0.lock().unwrap_or_else(PoisonError::into_inner));
         for milestone in &mut milestones {
-            // The search picks lengths within the problem's tolerances, and its bounds hold only
-            // for those lengths. So each bound is capped at the final bound, which holds for the
-            // whole problem.
+            // The search picks one length within each tolerance, so the bounds that it reports are
+            // valid only for those lengths. The final bound is valid for the whole problem, so
+            // every earlier bound is capped at the final bound.
             milestone.bound = milestone.bound.min(bound);
         }
         milestones.dedup_by_key(|it| (it.best, it.bound));

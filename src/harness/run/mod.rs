@@ -1,8 +1,10 @@
-//! Running a study: doing, verifying, timing and storing each run that its result folder lacks.
+//! Running a study. Each run that is not yet in the result folder is executed, verified, timed and
+//! stored.
 //!
-//! Begin with `Study::run` below. It resumes the folder, and hands the open tasks to `runner`,
-//! which shares them among threads. `measure` does one run, either in this process (`search`) or by
-//! starting an outside `program` under `supervise`. `merge` joins the shards of a study.
+//! Begin with `Study::run` below. It opens the folder and passes the remaining tasks to `runner`,
+//! which distributes them among threads. `measure` executes one run. It uses `search` for a
+//! strategy in this process, and `program` and `supervise` for an outside program. `merge` joins
+//! the shards of a study.
 //!
 //! May use: `plan`, `statistics`, `store`, and what `harness` may use.
 
@@ -31,7 +33,7 @@ use crate::harness::store::origin::{Origin, this_cpu};
 use crate::harness::store::results::Results;
 use crate::support::error::Result;
 
-/// How to run a study. None of these options changes the counts of a run.
+/// How to run a study. These options do not affect a run's work counts, such as its pushes.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct RunOptions {
@@ -54,13 +56,15 @@ impl Default for RunOptions {
 }
 
 impl Study {
-    /// Does the runs that `folder` lacks, and writes each run's row as soon as the run ends.
+    /// Executes the runs that are not in `folder` yet, and writes each run's row as soon as the run
+    /// ends.
     ///
     /// `progress` is called with the number of finished runs and the total number of runs. It is
     /// called once at the start, and then after each run.
     ///
-    /// If your own strategy has fields or captured values, its stored runs are not reused, unless
-    /// the strategy has a [version](crate::Strategy::with_version).
+    /// If your own strategy has fields or captured values, lmroute cannot tell whether they have
+    /// changed. So its stored runs are reused only if you give the strategy a
+    /// [version](crate::Strategy::with_version).
     pub fn run(
         &self,
         folder: impl AsRef<Path>,

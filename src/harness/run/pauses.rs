@@ -8,32 +8,33 @@ use crate::harness::row::Row;
 use crate::problem::Limit;
 use crate::support::error::Result;
 
-/// How often the watching thread reads the clock. Each reading is a beat.
+/// How often the background thread reads the clock to detect pauses.
 const BEAT: Duration = Duration::from_millis(25);
-/// A gap between two readings of the clock counts as a pause if it is longer than this. A busy
-/// machine causes only shorter gaps.
+/// A gap between two readings of the clock counts as a pause if it is longer than this. The gaps
+/// that a busy machine causes are shorter.
 const PAUSE: Duration = Duration::from_millis(125);
-/// A run that did not time out is repeated only if its pauses add up to at least this long.
+/// Pauses cause a run to be repeated only if they add up to at least this duration, or if the run
+/// timed out.
 const LONG_PAUSE: Duration = Duration::from_millis(500);
-/// Pauses are ignored if they take at most 1/`NEGLIGIBLE_PARTS` of a run's time.
+/// Pauses are ignored if their total duration is at most the run's time divided by this number.
 const NEGLIGIBLE_PARTS: u32 = 20;
-/// The most attempts at one run, if pauses keep spoiling its time.
+/// The maximum number of attempts at one run. A run is attempted again if a pause has distorted its
+/// time.
 const MOST_TRIES: u32 = 5;
 
-/// Watches for pauses, with a thread that reads the clock until this value is dropped. A signal
-/// handler is not used, because it would affect the whole process and would not notice a frozen
-/// container.
+/// Detects pauses, using a thread that keeps reading the clock until this value is dropped. A
+/// signal handler would affect the whole process, and would not notice when a container is frozen.
 pub(crate) struct Pauses(Arc<Mutex<Pulse>>);
 
 struct Pulse {
-    /// The time of the last beat, or `None` if the watching thread could not be started.
+    /// When the clock was last read, or `None` if the thread that reads it could not be started.
     last: Option<Instant>,
     /// The total time of all pauses so far.
     paused: Duration,
 }
 
-/// Reads the clock, and counts a long gap since the last beat as a pause. Returns the total time
-/// paused so far.
+/// Reads the clock. A long gap since the previous reading counts as a pause. Returns the total
+/// duration of all pauses so far.
 fn beat(pulse: &Mutex<Pulse>) -> Duration {
     let mut pulse = pulse.lock().unwrap_or_else(PoisonError::into_inner);
     if let Some(last) = pulse.last {
@@ -64,8 +65,8 @@ impl Pauses {
         Self(pulse)
     }
 
-    /// Calls `run`, and calls it again if a pause has spoilt its time. After `MOST_TRIES` tries,
-    /// the last row is returned anyway.
+    /// Calls `run`, and retries if a pause distorted the measured time. After `MOST_TRIES`
+    /// attempts, the last row is returned even if it was affected.
     pub(crate) fn undisturbed(&self, mut run: impl FnMut() -> Result<Row>) -> Result<Row> {
         let mut tries = 0;
         loop {

@@ -7,8 +7,9 @@ pub(crate) struct Process {
 }
 
 impl Process {
-    /// The process's resident bytes, with each shared page divided among the processes that share
-    /// it. This figure is slow to read. Only Linux has it, so elsewhere all resident bytes count.
+    /// The process's resident memory, in bytes. A page that `n` processes share counts as `1/n` of
+    /// a page. This value is slow to read, and only Linux provides it. On other systems, shared
+    /// pages count in full.
     pub(crate) fn proportional_bytes(&self) -> u64 {
         #[cfg(target_os = "linux")]
         match procfs::process::Process::new(self.id as i32).and_then(|it| it.smaps_rollup()) {
@@ -17,7 +18,7 @@ impl Process {
                 return maps.filter_map(|it| it.extension.map.get("Pss")).sum();
             }
             Err(_) if has_ended(self.id) => return 0,
-            // The figure cannot be read if the kernel is old, or if the process is another user's.
+            // The proportional size cannot be read on an old kernel, or for another user's process.
             Err(_) => {}
         }
         self.resident_bytes

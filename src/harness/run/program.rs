@@ -9,8 +9,8 @@ use crate::problem::{Instance, Limit, Solution, Status, vetted};
 use crate::support::error::{Error, Result, failure};
 use crate::support::input::quoted;
 
-/// The extra time that a program gets for starting up and printing. A program is stopped after 1.1
-/// × its time limit + `GRACE`.
+/// The extra time that a program gets for starting up and printing. A program is killed after
+/// `1.1 * time_limit * copies + GRACE`.
 const GRACE: Duration = Duration::from_secs(1);
 /// The fixed part of the limit on a program's output, in bytes.
 const OUTPUT_BYTES: u64 = 256 << 20;
@@ -25,12 +25,12 @@ const OUT_OF_MEMORY: [&str; 3] = ["bad_alloc", "MemoryError", "memory allocation
 pub(crate) struct ProgramLimits {
     /// The time limit for routing the problem once.
     pub(crate) time: Option<Duration>,
-    /// The most bytes of memory.
+    /// The memory limit, in bytes.
     pub(crate) memory: u64,
 }
 
-/// Runs `command` with the variables in `environment`. Its standard input has `copies` lines, each
-/// with the problem as JSON.
+/// Runs `command` with the variables in `environment`. The problem is sent to the command's
+/// standard input as one line of JSON, repeated `copies` times.
 pub(crate) fn ask(
     command: &[OsString],
     instance: &Instance,
@@ -68,8 +68,8 @@ pub(crate) fn ask(
     })
 }
 
-/// The answer of a program that has ended: a verified routing, a claim that none exists, or the
-/// reason why it gave neither.
+/// The answer from a program that has ended. The answer is a verified routing, a claim that no
+/// routing exists, or an explanation of why the program failed.
 pub(crate) fn answer(instance: &Instance, ended: &ProcessEnd) -> Solution {
     let ProcessEnd {
         cause,
@@ -110,9 +110,9 @@ pub(crate) fn answer(instance: &Instance, ended: &ProcessEnd) -> Solution {
     }
 }
 
-/// The last solution in `output`, which may also hold other text. If no solution is valid, the
-/// error describes the flaw in the first JSON object that has a status. The error is `None` if no
-/// object has a status.
+/// The last valid solution in `output`, which may also contain other text. If there is no valid
+/// solution, the error explains what is wrong with the first JSON object that has a `status` key.
+/// If there is no such object, the result is `Err(None)`.
 fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
     let mut found = Err(None);
     let mut rest = output;
@@ -122,8 +122,8 @@ fn last_solution(output: &str) -> std::result::Result<Solution, Option<Error>> {
             serde_json::Deserializer::from_str(rest).into_iter::<serde::de::IgnoredAny>();
         let end = match values.next() {
             Some(Ok(_)) => values.byte_offset(),
-            // The output was cut off within its last line. No solution can begin inside the
-            // unfinished value, and parsing again from each of its braces would be slow.
+            // The output ends in the middle of a JSON value on its last line. That value cannot
+            // contain a solution, and retrying from every `{` inside it would be slow.
             Some(Err(cause)) if cause.is_eof() && !rest.trim_end().contains('\n') => break,
             _ => 1,
         };

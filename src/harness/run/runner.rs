@@ -77,14 +77,15 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Does the runs of `tasks` that the folder lacks, on up to `jobs` threads. Returns the folder.
+    /// Executes the runs of `tasks` that are not in the folder yet, using up to `jobs` threads.
+    /// Returns the folder.
     pub(super) fn run(self, mut tasks: Vec<StudyTask<'_>>, jobs: usize) -> Result<ResultFolder> {
         (self.progress)(self.done.len() as u64);
         tasks.retain(|task| task.runs().any(|run| !self.done.contains(&run)));
         let is_suspect = |task: &StudyTask<'_>| task.runs().any(|run| self.deaths.is_suspect(run));
         let (suspects, others): (Vec<_>, Vec<_>) = tasks.into_iter().partition(is_suspect);
-        // A task that was under way when the process died is run alone. If the process dies again,
-        // only one run can be to blame.
+        // If a task was in progress when the process died, it now runs by itself. Then, if the
+        // process dies again, it is clear which run caused the crash.
         for task in &suspects {
             self.run_task(task)?;
         }
@@ -95,8 +96,8 @@ impl<'a> Runner<'a> {
             .unwrap_or_else(PoisonError::into_inner))
     }
 
-    /// Runs `tasks` on this thread and up to `jobs - 1` others. After an error, no further task is
-    /// begun.
+    /// Runs `tasks` in parallel. `jobs` is the maximum number of threads, including the current
+    /// thread. After an error, no new task is started.
     fn run_in_parallel(&self, tasks: &[StudyTask<'_>], jobs: usize) -> Result<()> {
         let next = AtomicUsize::new(0);
         let inherited = interrupt::current();
@@ -112,7 +113,7 @@ impl<'a> Runner<'a> {
         };
         let threads = Threads::up_to(jobs.min(tasks.len()));
         thread::scope(|scope| {
-            // If the system refuses a thread, the study goes on with the threads that it has.
+            // If a thread cannot be created, the study continues with fewer threads.
             let spawn = |_| thread::Builder::new().spawn_scoped(scope, work).ok();
             let others: Vec<_> = (1..threads.count()).map_while(spawn).collect();
             let mut result = work();
@@ -123,7 +124,7 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// Does and stores each run of `task` that the folder lacks.
+    /// Executes and stores each run of `task` that is not in the folder yet.
     fn run_task(&self, task: &StudyTask<'_>) -> Result<()> {
         let problem = BuiltProblem::of(task);
         let blank = task.blank_row(problem.as_ref().map(|it| &*it.instance), &self.cpu);

@@ -17,12 +17,12 @@ use crate::support::input::quoted;
 use crate::support::interrupt;
 use crate::support::text::panic_message;
 
-/// The shortest duration that is timed, in seconds. A quicker search is too short for the clock, so
-/// it is repeated for this long, and the mean time is taken.
+/// The shortest duration that the clock can measure well, in seconds. A faster search is repeated
+/// for this long, and its mean time is used.
 const BATCH_SECONDS: f64 = 30e-6;
 /// The most searches in one timed batch.
 const LARGEST_BATCH: u32 = 200;
-/// A user's strategy is abandoned when a search has taken twice its time limit plus this long.
+/// A user's strategy is abandoned if one search takes longer than `2 * time_limit + GRACE`.
 const GRACE: Duration = Duration::from_secs(2);
 /// How often the study checks for an interrupt while it waits for a user's strategy.
 const LOOK_EVERY: Duration = Duration::from_millis(50);
@@ -33,9 +33,10 @@ const STACK_BYTES: usize = 64 << 20;
 pub(super) struct Measurement {
     pub(super) solution: Solution,
     pub(super) progress: Vec<Milestone>,
-    /// The seconds of each repetition. Empty if only the time in `solution` counts.
+    /// The time of each repetition, in seconds. If this list is empty, the time in `solution` is
+    /// used.
     pub(super) times: Vec<f64>,
-    /// The seconds of the yardstick after each repetition.
+    /// The yardstick's time in seconds, measured after each repetition.
     pub(super) yardsticks: Vec<f64>,
 }
 
@@ -45,13 +46,13 @@ enum SearchEvent {
     Answered(Box<Solution>, Vec<Milestone>),
     /// One repetition has been timed.
     Timed { seconds: f64, yardstick: f64 },
-    /// A repetition and the first search made different numbers of pushes. So the repetitions did
-    /// not do the same work, and their times are discarded.
+    /// A repetition made a different number of pushes than the first search did. The searches
+    /// therefore did different work, so the times of the repetitions are discarded.
     Strayed,
 }
 
 impl Measurement {
-    /// The measurement of an answer that was not repeated.
+    /// A measurement that has only an answer, and no timed repetitions.
     pub(super) fn of(solution: Solution) -> Self {
         Self {
             solution,
@@ -61,8 +62,8 @@ impl Measurement {
         }
     }
 
-    /// The initial measurement, which the search's events replace. It is final only if the search
-    /// could not begin.
+    /// The placeholder that is used until the search reports an event. It remains as the result
+    /// only if the search could not start.
     fn not_started() -> Self {
         Self::of(Solution::crashed(&"no thread could be started for it"))
     }
@@ -100,8 +101,8 @@ pub(super) fn search_here(
     measurement
 }
 
-/// Measures a user's strategy on a new thread. If the strategy ignores its `time_limit`, the thread
-/// cannot be stopped, but the study goes on without it.
+/// Measures a user's strategy on a new thread. If the strategy ignores `time_limit`, there is no
+/// way to stop the thread, so the study abandons the thread and continues.
 pub(super) fn search_on_own_thread(
     options: Options,
     instance: Arc<Instance>,
@@ -145,8 +146,8 @@ pub(super) fn search_on_own_thread(
     measurement
 }
 
-/// A problem that is routed once to get the answer, and then `repetitions` times to measure the
-/// time.
+/// A problem that is routed once to get the answer, and then routed again for timing. `repetitions`
+/// is the number of timed searches.
 struct RepeatedSearch<'a> {
     instance: &'a Instance,
     /// The routing that is already on the chip, if there is one.
@@ -170,9 +171,9 @@ impl RepeatedSearch<'_> {
         }
     }
 
-    /// Does the first search and then the timed repetitions. The first search warms the caches up,
-    /// and only its stages and progress are recorded. A search that reaches a limit is not
-    /// repeated, since its time says little.
+    /// Runs a first search, and then the timed repetitions. The first search warms up the caches,
+    /// and supplies the answer, the stage statistics and the milestones. If the first search
+    /// reaches a limit, there are no repetitions, because their times would mean little.
     fn solve_and_time(&self, options: Options, mut report: impl FnMut(SearchEvent)) {
         let is_meander = options.strategy.is_meander();
         let recorder = Recorder::default();
@@ -214,8 +215,8 @@ impl RepeatedSearch<'_> {
         }
     }
 
-    /// The mean time of one search in a batch, in seconds. `None` if any search's count of pushes
-    /// differs from `pushes`.
+    /// Times a batch of searches, and returns the mean time per search in seconds. Returns `None`
+    /// if the push count of any search differs from `pushes`.
     fn time_batch(&self, router: &mut Router, pushes: u64) -> Option<f64> {
         let mut total = 0.0;
         let mut count = 0;
@@ -234,8 +235,8 @@ impl RepeatedSearch<'_> {
     }
 }
 
-/// Times a fixed task of a few microseconds. The task runs in the standard library's precompiled
-/// code, so its time depends on the machine's load but not on the build of lmroute.
+/// Times a fixed task that takes a few microseconds. The task uses only precompiled code from the
+/// standard library. So its time depends on the machine's load, but not on how lmroute was built.
 pub(super) fn yardstick() -> f64 {
     let parse = || {
         for _ in 0..60 {

@@ -12,20 +12,21 @@ use std::time::{Duration, Instant};
 use super::processes::{Process, processes};
 use crate::support::interrupt::is_interrupted;
 
-/// How often a program's memory is measured. The interval grows if measuring would take more than a
-/// twentieth of a core.
+/// How often a program's memory use is measured. The interval is lengthened if measuring would use
+/// more than 5% of a core.
 const LOOK_EVERY: Duration = Duration::from_millis(50);
-/// How many bytes at the end of a program's standard error are kept, to explain a crash.
+/// The number of bytes to keep from the end of a program's standard error. They help to explain a
+/// crash.
 const LAST_WORDS_BYTES: u64 = 2000;
 
 /// The limits at which a program is killed.
 #[derive(Clone, Copy)]
 pub(crate) struct ProcessLimits {
     pub(crate) time: Option<Duration>,
-    /// The most resident bytes of the program and its descendants together. On Linux, memory that
-    /// they share counts once.
+    /// The limit on the combined resident memory of the program and its descendants, in bytes. On
+    /// Linux, shared memory counts only once.
     pub(crate) memory: u64,
-    /// The most bytes on standard output and standard error together.
+    /// The limit on the combined size of standard output and standard error, in bytes.
     pub(crate) output: u64,
 }
 
@@ -71,7 +72,7 @@ pub(crate) fn supervise(
     let root = child.id();
     let printed = || Ok(stdout.metadata()?.len() + stderr.metadata()?.len());
     let waited = thread::scope(|scope| {
-        // Dropping `_running` at the end of this closure tells the watcher to stop.
+        // `_running` is dropped at the end of this closure, which tells the watcher to stop.
         let (_running, ended) = channel::<()>();
         let guard = &mut guard;
         let watch = move || watch_memory(root, limits.memory, guard, &ended);
@@ -95,8 +96,8 @@ pub(crate) fn supervise(
     })
 }
 
-/// Waits until `child` exits or reaches one of `limits`. Returns the cause, and the time since the
-/// child was `started`.
+/// Waits until `child` exits or reaches one of the `limits`. Returns the reason why the wait ended,
+/// and the time elapsed since `started`.
 fn wait(
     child: &mut Child,
     started: Instant,
@@ -116,7 +117,8 @@ fn wait(
         } else if limits.time.is_some_and(|time| elapsed > time) || is_interrupted() {
             EndCause::Time
         } else {
-            // Sleeping for a hundredth of the time so far keeps the measured time within about 1%.
+            // Each sleep lasts 1% of the elapsed time, so the measured time is accurate to about
+            // 1%.
             let nap = (elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10));
             thread::sleep(nap);
             continue;
@@ -133,9 +135,9 @@ fn tail(file: &mut File, most: u64) -> io::Result<String> {
     Ok(String::from_utf8_lossy(&bytes).into())
 }
 
-/// Returns when the process `root` and its descendants use more than `memory` bytes, or when the
-/// sender of `ended` is dropped. While it waits, this function keeps `guard` updated with the ids
-/// of the descendants.
+/// Blocks until the process `root` and its descendants exceed `memory`, a limit in bytes. Also
+/// returns if the channel `ended` is closed. While waiting, keeps `guard` updated with the ids of
+/// the descendants.
 fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>) {
     let mut family = HashSet::from([root]);
     let mut interval = LOOK_EVERY;
@@ -146,9 +148,9 @@ fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>)
         guard.cover(&family);
         let members = || all.iter().filter(|process| family.contains(&process.id));
         let exceeds = |bytes: fn(&Process) -> u64| members().map(bytes).sum::<u64>() > memory;
-        // The proportional sizes are read twice, because one reading can be too high. If a process
-        // ends during a reading, its share of a page passes to other processes, and is counted
-        // again.
+        // The memory use must exceed the limit in two readings, because a single reading can be too
+        // high. Processes that share a page each count a fraction of it. If one process ends during
+        // a reading, the other processes inherit its fraction, which may then be counted twice.
         if exceeds(|it| it.resident_bytes) && (0..2).all(|_| exceeds(Process::proportional_bytes)) {
             return;
         }
@@ -156,7 +158,8 @@ fn watch_memory(root: u32, memory: u64, guard: &mut Guard, ended: &Receiver<()>)
     }
 }
 
-/// The ids of the `known` processes that are still among `all`, and of all their descendants.
+/// The ids of the processes in `known` that are still running, and the ids of all their
+/// descendants. `all` lists the running processes.
 fn living_family(known: &HashSet<u32>, all: &[Process]) -> HashSet<u32> {
     let ids = all.iter().map(|process| process.id);
     let mut family: HashSet<_> = ids.filter(|id| known.contains(id)).collect();
@@ -168,10 +171,10 @@ fn living_family(known: &HashSet<u32>, all: &[Process]) -> HashSet<u32> {
     family
 }
 
-/// A guard that kills the program when the study ends. On Unix, the guard is a shell that leads the
-/// program's process group. The shell kills the group when the shell's input closes, which happens
-/// even if the study is killed without a chance to clean up. On other systems the guard does
-/// nothing.
+/// A guard that kills the program when the study ends. On Unix, the guard is a shell, which is the
+/// leader of the program's process group. When the shell's input closes, the shell kills the group.
+/// The input closes even if the study is killed with no chance to clean up. On other systems, the
+/// guard does nothing.
 struct Guard(Option<Child>);
 
 impl Guard {
@@ -197,8 +200,8 @@ impl Guard {
         Ok(Self(None))
     }
 
-    /// Tells the shell the ids of the program's living descendants, so that it also kills any that
-    /// have left the process group.
+    /// Sends the guard's shell the ids of the program's running descendants. With these ids, the
+    /// shell can also kill descendants that have left the process group.
     fn cover(&mut self, family: &HashSet<u32>) {
         if let Some(Child {
             stdin: Some(input), ..

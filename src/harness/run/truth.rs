@@ -13,7 +13,7 @@ const CHECK_PUSHES: u64 = 20_000_000;
 /// Whether a problem can be routed, as far as lmroute can tell quickly.
 #[derive(Clone, Copy)]
 pub(super) enum Truth {
-    /// A routing exists. `witness` says where it came from, for a message.
+    /// A routing exists. `witness` is a phrase that tells the user where the routing came from.
     Routable {
         witness: &'static str,
     },
@@ -49,8 +49,8 @@ impl Truth {
         }
     }
 
-    /// Judges `row`, in which an outside router claims that no routing exists. A false claim is
-    /// voided, and one that cannot be checked is marked as unconfirmed.
+    /// Checks an outside router's claim, recorded in `row`, that no routing exists. A false claim
+    /// is voided. A claim that cannot be checked is marked as unconfirmed.
     pub(super) fn judge(self, row: &mut Row) {
         match self {
             Self::Routable { witness } => contradict(row, witness),

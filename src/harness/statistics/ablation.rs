@@ -12,7 +12,8 @@ use crate::support::text::rounded;
 
 /// The table shows a slowdown only if the time grew by at least this factor.
 const LEAST_TIME_RATIO: f64 = 1.05;
-/// The table shows a worse answer or a weaker bound only if it differs by at least this percentage.
+/// The table shows that an answer or a bound got worse only if the change is at least this many
+/// percent.
 const LEAST_PERCENT: f64 = 0.5;
 
 /// The headings of the ablation table.
@@ -31,20 +32,20 @@ pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's a
     and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest are \
     left out.";
 
-/// Two runs on one problem: one with all stages, and one without some of them.
+/// Two runs on the same problem. One run has all stages on, and the other run has some stages off.
 struct AblatedPair<'a> {
     with: &'a Row,
     without: &'a Row,
 }
 
-/// The figures of an answer for which less is better, with their names.
+/// The costs of an answer, with their names. Lower values are better.
 const COSTS: [(&str, RunMeasure); 4] = [
     ("wire", |row| WIRE(row).filter(|_| !row.lowers_loss())),
     ("loss", |row| row.loss_db),
     ("moved", |row| row.moved.map(|moved| moved as f64)),
     ("conflict", |row| row.conflict.map(|nets| nets as f64)),
 ];
-/// The figures that measure how much an answer proves, with their names. Higher values are better.
+/// Measures of how much an answer proves, with their names. Higher values are better.
 const PROOFS: [(&str, RunMeasure); 2] = [
     ("bound", |row| {
         row.loss_bound_db.or(row.wire_bound.map(|wire| wire as f64))
@@ -58,12 +59,13 @@ pub(crate) struct Absence<'a> {
     pub(crate) effects: Vec<Effect<'a>>,
 }
 
-/// How one figure changes on one benchmark when some stages are turned off.
+/// How one measurement changes on one benchmark when some stages are turned off.
 pub(crate) struct Effect<'a> {
     pub(crate) benchmark: &'a str,
     pub(crate) figure: &'static str,
     column: Column,
-    /// The size of the change. It is a number of runs, a ratio or a percentage, as `unit` says.
+    /// The size of the change: a number of runs, a ratio or a percentage. The method `unit` tells
+    /// which.
     pub(crate) value: f64,
     pub(crate) runs: usize,
 }
@@ -78,8 +80,8 @@ enum Column {
 }
 
 impl Results {
-    /// The effects of turning stages off, with an entry for each set of stages that a strategy in
-    /// the study omits.
+    /// The effects of turning stages off. There is one entry for each set of stages that the study
+    /// turns off.
     pub(crate) fn ablation<'a>(&'a self) -> Vec<Absence<'a>> {
         let rows: HashMap<_, _> = self
             .valid_rows()
@@ -87,9 +89,9 @@ impl Results {
             .collect();
         let pair = |without: &'a Row| {
             let setting = format!(" {WITHOUT}={}", without.settings.get(WITHOUT)?);
-            // Removing the setting from a generated label gives the label of the strategy that uses
-            // all stages. If the user chose the label, the strategy is compared with the baseline
-            // instead.
+            // Find the strategy to compare with. A generated label includes the `without` setting,
+            // so removing that setting gives the label of the same strategy with all stages on. A
+            // label that the user chose lacks the setting, so the baseline is used instead.
             let label = if without.strategy.contains(&setting) {
                 without.strategy.replacen(&setting, "", 1)
             } else {
@@ -132,7 +134,8 @@ impl<'a> Absence<'a> {
         Self { stages, effects }
     }
 
-    /// The row of the ablation table: the stages, and then the most harmful effect in each column.
+    /// The cells of this row of the ablation table. The first cell names the stages. Each of the
+    /// other cells shows the most harmful effect of one kind.
     pub(crate) fn cells(&self) -> [String; 5] {
         let worst = |column| {
             let effects = self.effects.iter().filter(|it| it.column == column);
@@ -188,15 +191,17 @@ impl Effect<'_> {
     }
 }
 
-/// How many fewer runs are solved without the stages. The number is negative if more are solved.
+/// The drop in the number of solved runs when the stages are turned off. The result is negative if
+/// more runs are solved without the stages.
 fn fewer_solved(pairs: &[AblatedPair<'_>]) -> f64 {
     let with = pairs.iter().filter(|pair| pair.with.is_solved()).count();
     let without = pairs.iter().filter(|pair| pair.without.is_solved()).count();
     with as f64 - without as f64
 }
 
-/// The relative growth in the total of `measure` when the stages are turned off. A pair is included
-/// only if both its runs have the figure. `None` if the total is 0 with the stages on.
+/// The relative increase in the sum of `measure` when the stages are turned off. A pair is skipped
+/// if either of its runs has no value for `measure`. Returns `None` if the sum with the stages on
+/// is 0.
 fn relative_change(pairs: &[AblatedPair<'_>], measure: RunMeasure) -> Option<f64> {
     let both = || {
         pairs
@@ -208,8 +213,9 @@ fn relative_change(pairs: &[AblatedPair<'_>], measure: RunMeasure) -> Option<f64
     (with > 0.0).then(|| without / with - 1.0)
 }
 
-/// The total time without the stages, divided by the total time with them. Two runs with equal
-/// pushes count as equally fast, since their times differ only by noise.
+/// The total time with the stages off, divided by the total time with them on. If the two runs of a
+/// pair have the same push count, they are treated as equally fast, because any difference in time
+/// is noise.
 fn time_ratio(pairs: &[AblatedPair<'_>]) -> f64 {
     let time_without = |AblatedPair { with, without }: &AblatedPair<'_>| {
         if without.pushes == with.pushes {

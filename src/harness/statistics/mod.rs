@@ -1,8 +1,8 @@
 //! Statistics over the runs of a study, and the tables that show them in a terminal.
 //!
-//! Begin with `totals`, which has the counts, sums and medians over a set of runs. `quantiles` has
-//! the mathematics, and `ablation` works out what each stage gains. `summary` writes `summary.csv`,
-//! and `table` writes the terminal's table.
+//! Begin with `totals`, which computes counts, sums and medians over a set of runs. `quantiles`
+//! provides quantiles and confidence intervals, and `ablation` measures the benefit of each stage.
+//! `summary` writes `summary.csv`, and `table` formats the results for a terminal.
 //!
 //! May use: `plan`, `store`, and what `harness` may use.
 

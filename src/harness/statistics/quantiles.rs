@@ -2,8 +2,9 @@
 
 use distrs::StudentsT;
 
-/// The quantile of `values` at the fraction `share`, interpolated between neighbouring values.
-/// Returns 0 if there are no values. The values may be infinite, and are sorted in place.
+/// A quantile of `values`. For example, a `share` of 0.5 gives the median. The result is
+/// interpolated between neighbouring values, and is 0 if there are no values. Infinite values are
+/// allowed. The slice is sorted in place.
 pub(crate) fn quantile(values: &mut [f64], share: f64) -> f64 {
     values.sort_unstable_by(f64::total_cmp);
     let place = share * values.len().saturating_sub(1) as f64;
@@ -29,7 +30,8 @@ pub(crate) struct MeanEstimate {
     pub(crate) samples: usize,
 }
 
-/// The geometric mean of the numbers whose logarithms are `logs`, with Student's interval.
+/// The geometric mean of some numbers, given their logarithms in `logs`. The confidence interval
+/// uses Student's t-distribution.
 pub(crate) fn geometric_mean(logs: &[f64]) -> Option<MeanEstimate> {
     let count = logs.len() as f64;
     let mean = logs.iter().sum::<f64>() / count;
@@ -45,11 +47,12 @@ pub(crate) fn geometric_mean(logs: &[f64]) -> Option<MeanEstimate> {
     })
 }
 
-/// The cumulative binomial distribution: the probabilities of at most 0, 1, 2, … successes in
-/// `count` trials. Each trial succeeds with `chance`, strictly between 0 and 1.
+/// The cumulative binomial distribution. Item `k` is the probability of at most `k` successes.
+/// `count` is the number of trials. `chance` is the probability that one trial succeeds, and must
+/// be strictly between 0 and 1.
 fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
-    // The probability of each number of successes is kept as a logarithm. A plain probability could
-    // round to 0 for zero successes, which would make all later probabilities 0 too.
+    // Each probability is computed from the previous one, as a logarithm. Without logarithms, the
+    // first probability could underflow to 0, and all later probabilities would then be 0 too.
     let mut log_exactly = count as f64 * (1.0 - chance).ln();
     let mut at_most = 0.0;
     (0..=count).map(move |successes| {
@@ -60,8 +63,9 @@ fn binomial(count: usize, chance: f64) -> impl Iterator<Item = f64> {
     })
 }
 
-/// A confidence interval for the median that assumes no distribution. The true median lies beyond
-/// each end with a probability of at most `risk`. `None` if there are too few `values`.
+/// A distribution-free confidence interval for the median. The probability that the true median is
+/// below the interval is at most `risk`, and so is the probability that it is above. Returns `None`
+/// if there are too few `values`.
 pub(crate) fn median_interval(values: &mut [f64], risk: f64) -> Option<(f64, f64)> {
     values.sort_unstable_by(f64::total_cmp);
     let outer = binomial(values.len(), 0.5)
@@ -80,8 +84,9 @@ pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
     )
 }
 
-/// The upper end of the 95% interval for a success rate, found by bisection. At that rate, there is
-/// a 2.5% probability that at most the fraction `share` of `count` trials succeed.
+/// The upper end of the 95% interval for a success rate. `count` is the number of trials, and
+/// `share` is the fraction that succeeded. The function bisects to find the rate at which so few
+/// successes, or fewer, have a probability of 2.5%.
 fn upper_share(share: f64, count: usize) -> f64 {
     let successes = (share * count as f64 - 1e-9).ceil() as usize;
     let (mut low, mut high) = (0.0, 1.0);
@@ -111,7 +116,8 @@ mod tests {
         (rng.below(1 << 30) as f64 + 0.5) / f64::from(1 << 30)
     }
 
-    /// The share of random samples, each of `count` draws, whose `interval` contains 0.
+    /// Draws many random samples of size `count`, and computes `interval` for each sample. Returns
+    /// the fraction of those intervals that contain 0.
     fn coverage(draw: Draw, count: usize, interval: fn(&mut [f64]) -> (f64, f64)) -> f64 {
         let rng = &mut ChaCha8Rng::seed_from_u64(count as u64);
         let covers = |_: &usize| {
@@ -136,9 +142,9 @@ mod tests {
 
     #[test]
     fn the_interval_of_a_ratio_covers_what_it_says_from_three_problems_up() {
-        // Each entry is a distribution of logarithms with mean 0, and the least coverage that the
-        // test accepts for it. Student's interval covers exactly 95% only for the normal
-        // distribution.
+        // Each entry has a distribution of logarithms, with mean 0, and the lowest acceptable
+        // coverage. The thresholds differ because Student's interval has exactly 95% coverage only
+        // for the normal distribution.
         let populations: [(Draw, f64); 4] = [
             (|rng| distrs::Normal::ppf(uniform(rng), 0.0, 1.0), 0.94),
             (|rng| (uniform(rng) / uniform(rng)).ln(), 0.94),

@@ -9,7 +9,8 @@ use crate::harness::store::runs_csv::SettingColumns;
 use crate::problem::Status;
 use crate::support::text::csv;
 
-/// The first columns of the file. A column for each outcome and for each setting follows them.
+/// The first columns of the file. After them comes one column for each outcome, and one for each
+/// setting.
 const FIRST_COLUMNS: &str = "benchmark,family,parameters,strategy,\
     runs,routed,infeasible,unknown,invalid,\
     pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
@@ -40,7 +41,8 @@ pub(crate) fn summary_csv(results: &Results) -> String {
     csv(lines)
 }
 
-/// The cells that sum up `rows`, from the column `runs` to the last outcome.
+/// The cells that summarise `rows`. They start at the column `runs`, and end with the outcome
+/// columns.
 fn figures(rows: &[&Row]) -> Vec<String> {
     let totals = Totals(rows);
     let statuses = [

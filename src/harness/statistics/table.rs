@@ -32,7 +32,7 @@ impl Results {
         self.table_of(&self.origin.headline)
     }
 
-    /// The text of [`Self::table`] for every benchmark and strategy, whatever the study's
+    /// Like [`Self::table`], but shows every benchmark and strategy, ignoring the study's
     /// `headline`.
     pub fn full_table(&self) -> String {
         self.table_of(&Headline::default())
@@ -61,7 +61,8 @@ impl Results {
         table + &self.ablation_table()
     }
 
-    /// The table of what each stage gains, with its key. Empty unless the study turns stages off.
+    /// The table that shows the benefit of each stage, with an explanation of the table. Empty
+    /// unless the study turns stages off.
     fn ablation_table(&self) -> String {
         let rows = self.ablation();
         if rows.is_empty() {
@@ -75,7 +76,7 @@ impl Results {
     }
 }
 
-/// A sentence for each strategy with unsolved runs or unconfirmed proofs among `rows`.
+/// One sentence for each strategy that has unsolved runs or unconfirmed proofs in `rows`.
 fn remarks(rows: &[&Row]) -> String {
     let mut text = String::new();
     for (strategy, rows) in grouped(rows.iter().copied(), |row| &row.strategy) {
@@ -102,8 +103,9 @@ impl<'a> BenchmarkBlock<'a> {
         }
     }
 
-    /// The block's lines, all of one width: the title, the headings, and a line for each of
-    /// `strategies`. The line is blank for a strategy that did not run on this benchmark.
+    /// The block's lines, padded to equal width. The title and headings come first, followed by one
+    /// line for each entry of `strategies`. A strategy that did not run on this benchmark gets a
+    /// blank line.
     fn lines(&self, strategies: &[&str]) -> Vec<String> {
         let mut widths = COLUMNS.map(width);
         for (_, cells) in &self.rows {
@@ -131,8 +133,8 @@ impl<'a> BenchmarkBlock<'a> {
     }
 }
 
-/// One strategy's cells under `COLUMNS`. `rows` are all its runs, and `common` are its runs on the
-/// problems that all strategies routed.
+/// One strategy's cells, in the order of `COLUMNS`. `rows` holds all of the strategy's runs.
+/// `common` holds only its runs on problems that every strategy routed.
 fn cells(rows: &[&Row], common: &[&Row]) -> [String; 4] {
     let totals = Totals(rows);
     let time = totals.median(SECONDS);
@@ -147,7 +149,7 @@ fn cells(rows: &[&Row], common: &[&Row]) -> [String; 4] {
     cells.map(|cell| cell.unwrap_or("-".into()))
 }
 
-/// Sets `blocks` next to each other, with the labels of their strategies on the left.
+/// Prints `blocks` side by side, with a column of strategy labels on the left.
 fn side_by_side(blocks: &[BenchmarkBlock<'_>]) -> String {
     let rows = blocks.iter().flat_map(|block| &block.rows);
     let by_strategy = grouped(rows, |(label, _)| *label).into_iter();
@@ -164,7 +166,7 @@ fn side_by_side(blocks: &[BenchmarkBlock<'_>]) -> String {
         .collect()
 }
 
-/// Pads each of `lines` with spaces to the width of the longest.
+/// Pads each line with spaces, so that all lines are as wide as the longest line.
 fn padded_alike(lines: &[impl AsRef<str>]) -> Vec<String> {
     let lines = || lines.iter().map(AsRef::as_ref);
     let longest = lines().map(width).max().unwrap_or(0);

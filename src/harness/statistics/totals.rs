@@ -1,5 +1,5 @@
-//! Counts, sums and medians over a set of runs. In a median, an unsolved run ranks worse than any
-//! solved run, however soon it ended.
+//! Counts, sums and medians over a set of runs. When a median is computed, an unsolved run ranks as
+//! worse than every solved run, even if the unsolved run ended quickly.
 
 use std::collections::HashMap;
 
@@ -9,17 +9,19 @@ use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
 use crate::harness::store::results::Results;
 use crate::problem::{Failure, Status};
 
-/// Reads one figure of a run. Returns `None` if the figure is missing or cannot be compared.
+/// A function that extracts one measurement from a run. It returns `None` if the measurement is
+/// missing or cannot be compared between runs.
 pub(crate) type RunMeasure = fn(&Row) -> Option<f64>;
 
 pub(crate) const PUSHES: RunMeasure = |row| row.pushes_comparable.then_some(row.pushes as f64);
-/// The time of a run, raised to at least a nanosecond. `None` for an outside program that reported
+/// The time of a run, with a minimum of one nanosecond. `None` for an outside program that reported
 /// no time.
 pub(crate) const SECONDS: RunMeasure =
     |row| (row.seconds > 0.0 || row.clock == Clock::Search).then_some(row.seconds.max(1e-9));
 pub(crate) const WIRE: RunMeasure = |row| row.wire_length.map(|wire| wire as f64);
 
-/// A footnote for times that lmroute did not measure directly around the search.
+/// A footnote that marks a time as measured in an unusual way. Normally, lmroute times just the
+/// search.
 struct ClockMark {
     clock: Clock,
     symbol: &'static str,
@@ -41,7 +43,7 @@ const CLOCK_MARKS: [ClockMark; 2] = [
     },
 ];
 
-/// A set of runs, with methods that sum it up.
+/// A set of runs, with methods that summarise the set.
 #[derive(Clone, Copy)]
 pub(crate) struct Totals<'a>(pub(crate) &'a [&'a Row]);
 
@@ -63,8 +65,8 @@ impl Totals<'_> {
         self.0.iter().filter(|row| row.unconfirmed).count()
     }
 
-    /// A phrase such as "2 time-out" for each way in which runs went unsolved, and a phrase for the
-    /// unconfirmed proofs.
+    /// Phrases that count the unsolved runs by outcome, such as "2 time-out". One more phrase
+    /// counts the unconfirmed proofs.
     pub(crate) fn remarks(self) -> Vec<String> {
         let unsolved = OUTCOMES
             .into_iter()
@@ -77,8 +79,8 @@ impl Totals<'_> {
             .collect()
     }
 
-    /// The sum of `measure` over the runs. `None` if there are no runs, or if a run lacks the
-    /// figure.
+    /// The sum of `measure` over the runs. `None` if there are no runs, or if `measure` returns
+    /// `None` for any run.
     pub(crate) fn sum(self, measure: RunMeasure) -> Option<f64> {
         self.0
             .iter()
@@ -87,8 +89,9 @@ impl Totals<'_> {
             .filter(|_| !self.0.is_empty())
     }
 
-    /// The quantile of `measure` at the fraction `share`, with unsolved runs ranked last. `None` if
-    /// the quantile falls among the unsolved runs, or if a solved run lacks the figure.
+    /// A quantile of `measure`. For example, a `share` of 0.5 gives the median. Unsolved runs are
+    /// ranked last. Returns `None` if the quantile falls among the unsolved runs, or if a solved
+    /// run has no value for `measure`.
     pub(crate) fn quantile(self, measure: RunMeasure, share: f64) -> Option<f64> {
         let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
         let values = valid.map(|row| {
@@ -116,13 +119,14 @@ impl Totals<'_> {
             .filter(move |mark| solved().any(|row| row.clock == mark.clock))
     }
 
-    /// The footnote symbols to print after a time of these runs. Empty if only searches were timed.
+    /// The footnote symbols to print after a time computed from these runs. Empty if lmroute itself
+    /// timed the search in every run.
     pub(crate) fn clock_mark(self) -> String {
         self.clocks().map(|mark| mark.symbol).collect()
     }
 
-    /// The sentences that explain the footnote symbols of these runs' times, and a warning if a
-    /// hung router may have slowed the runs. Each sentence begins with a space.
+    /// The notes on the times of these runs. The notes explain each footnote symbol, and warn the
+    /// reader if a hung router may have slowed the runs. Each sentence begins with a space.
     pub(crate) fn clock_notes(self) -> String {
         let explain = |mark: ClockMark| format!(" {} marks the {}.", mark.symbol, mark.meaning);
         let mut notes: String = self.clocks().map(explain).collect();
@@ -134,10 +138,11 @@ impl Totals<'_> {
     }
 }
 
-/// Given the runs of each strategy, keeps only the runs on the problems that all strategies routed.
+/// Filters each strategy's runs, keeping only the problems that every strategy routed.
 ///
-/// A strategy is left out, and keeps no runs, if it routed fewer than half as many problems as the
-/// best strategy. Including it would leave too few problems to compare the other strategies on.
+/// A strategy is ignored if it routed fewer than half as many problems as the best strategy, and
+/// its list comes back empty. Otherwise, one weak strategy could leave too few problems for a
+/// comparison.
 pub(crate) fn routed_by_all<'a, 'b>(
     strategies: impl IntoIterator<Item = &'b Vec<&'a Row>>,
 ) -> Vec<Vec<&'a Row>>
@@ -166,8 +171,8 @@ where
 }
 
 impl Results {
-    /// A line for each strategy that has runs with `outcome`. The line names the first such run,
-    /// gives its reason, and counts the others.
+    /// One line of text for each strategy that had a run end in `outcome`. The line names the
+    /// strategy's first such run, gives the reason, and says how many more there are.
     pub(crate) fn first_of_each(&self, outcome: RunOutcome) -> impl Iterator<Item = String> {
         let groups = grouped(
             self.rows.iter().filter(|row| row.outcome() == outcome),

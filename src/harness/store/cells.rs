@@ -1,6 +1,6 @@
-//! The cells of a result folder's CSV files: how each kind of value is written and read.
+//! How each kind of value is written to and read from the CSV files of a result folder.
 //!
-//! The readers also accept what a spreadsheet saves, such as decimal commas.
+//! The readers also accept changes that a spreadsheet program may make, such as decimal commas.
 
 use std::collections::HashMap;
 use std::str::FromStr;
@@ -99,7 +99,7 @@ pub(super) fn sheet_with(text: &str, column: &str) -> Result<Option<Sheet>> {
     })
 }
 
-/// The index of each of `columns` in the header of `sheet`. Fails if a column is missing.
+/// For each name in `columns`, its index in the header of `sheet`. Fails if a column is missing.
 pub(super) fn places<'a>(
     sheet: &Sheet,
     columns: impl Iterator<Item = &'a str>,
@@ -118,7 +118,8 @@ pub(super) fn places<'a>(
 /// One line of a CSV file, whose cells are looked up by the names of their columns.
 pub(super) struct CsvLine<'a> {
     pub(super) record: &'a StringRecord,
-    /// The index of each column that is read. Any other column counts as blank.
+    /// Maps the name of each expected column to its index. A column that is not in the map reads as
+    /// blank.
     pub(super) places: &'a HashMap<&'a str, usize>,
 }
 

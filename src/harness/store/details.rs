@@ -15,11 +15,12 @@ const OF_THE_RUN: [&str; 4] = ["run", "benchmark", "parameters", "strategy"];
 /// A CSV file that has any number of lines for each run.
 pub(crate) struct DetailFile {
     pub(crate) file: &'static str,
-    /// The file's own columns, which follow those that identify the run.
+    /// The columns that are specific to this file. They come after the columns that identify the
+    /// run.
     columns: &'static [&'static str],
-    /// Writes the lines of a run, with a cell for each of `columns`.
+    /// Returns the lines for one run. Each line has a cell for each entry of `columns`.
     write: fn(&Row) -> Vec<Vec<String>>,
-    /// Parses one line of the file, and adds the data to the row of the line's run.
+    /// Parses one line of the file, and adds the line's data to the given row.
     read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
 }
 
@@ -76,9 +77,9 @@ impl DetailFile {
         lines
     }
 
-    /// Parses the file's `text`, and adds each line to its run's row. `rows` must be sorted by run.
-    /// A line whose run has no row is skipped, because a study may be killed after writing a run's
-    /// lines but before writing its row.
+    /// Parses the file's `text`, and adds the data from each line to the matching row. `rows` must
+    /// be sorted by run. Lines without a matching row are skipped. Such lines occur if a study is
+    /// killed after it writes a run's details but before it writes the run's row.
     pub(crate) fn read_into(&self, rows: &mut [Row], text: &str) -> Result<()> {
         let Some(sheet) = sheet_with(text, self.columns[self.columns.len() - 1])? else {
             let header = self.header().join(",");

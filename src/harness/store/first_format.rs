@@ -5,7 +5,8 @@ use crate::harness::row::{Clock, Row};
 use crate::support::input::{Field, Value};
 use crate::support::text::plain;
 
-/// Fills in the fields that format 1 lacks, as far as they follow from the folder's other files.
+/// Fills in the fields that are missing from rows in format 1, wherever the values can be derived
+/// from the folder's other files.
 pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
     let programs = outside_labels(study_text).unwrap_or_default();
     for row in rows {
@@ -16,8 +17,8 @@ pub(crate) fn migrate(rows: &mut [Row], origin: &Origin, study_text: &str) {
         if is_one_cpu(&origin.cpu) {
             row.cpu.clone_from(&origin.cpu);
         }
-        // Format 1 stored whatever figures an outside program reported, and 0 for a figure that the
-        // program left out.
+        // For an outside program, format 1 stored the program's own measurements without checking
+        // them. A measurement that the program did not report was stored as 0.
         if programs.contains(&row.strategy) {
             row.clock = Clock::Reported;
             row.pushes_comparable = false;

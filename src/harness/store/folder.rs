@@ -1,5 +1,5 @@
-//! Writing a result folder. The folder is locked while it is written, and it is valid after every
-//! row, so a study that is killed can resume.
+//! Writing a result folder. The folder is locked during writing. It is in a valid state after every
+//! row, so a study can resume after being killed.
 
 use std::fs::{self, File, TryLockError};
 use std::io::{self, Write};
@@ -20,11 +20,11 @@ use crate::support::text::csv;
 
 /// The file that a process locks while it writes the folder.
 const LOCK: &str = ".lock";
-/// The file that lists the risky runs that were begun, with a line for each attempt. A run is risky
-/// if it could crash the whole process.
+/// The file that gets a line each time a risky run starts. A run is risky if it could crash the
+/// whole process.
 const RISKED: &str = ".risked";
-/// How often appended rows are flushed to the disk. A kill loses no row, but a power cut can lose
-/// the rows since the last flush.
+/// How often appended rows are flushed to the disk. Killing the process loses no rows, but a power
+/// cut can lose the rows written since the last flush.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
 
 /// A result folder that this process is writing.
@@ -33,7 +33,7 @@ pub(crate) struct ResultFolder {
     /// The rows that the folder holds so far, and their origin.
     pub(crate) results: Results,
     log: LogState,
-    /// The settings that `runs.csv` has columns for.
+    /// The settings that currently have a column in `runs.csv`.
     settings: SettingColumns,
     /// When the files were last flushed to the disk.
     synced: Instant,
@@ -52,7 +52,8 @@ enum LogState {
 /// The CSV files of a result folder, open for appending.
 struct Log {
     runs: File,
-    /// Each of `DETAIL_FILES`, or `None` if the folder does not have that file yet.
+    /// One open file for each entry of `DETAIL_FILES`. An element is `None` if its file does not
+    /// exist yet.
     details: Vec<Option<File>>,
 }
 
@@ -74,7 +75,7 @@ impl Log {
         Ok(Self { runs, details })
     }
 
-    /// Whether every file that `row` has lines for is open.
+    /// Whether all the detail files needed for writing `row` are open.
     fn has_files_for(&self, row: &Row) -> bool {
         let mut files = self.details.iter().zip(DETAIL_FILES);
         files.all(|(file, details)| file.is_some() || details.lines(row).is_empty())
@@ -100,8 +101,9 @@ impl Log {
 }
 
 impl ResultFolder {
-    /// Opens the folder at `path` for the study `study_text`. Results of the same study, build and
-    /// shard are resumed. Any other results are an error, unless `overwrite` discards them.
+    /// Opens the folder at `path` for the study in `study_text`. If the folder has results from the
+    /// same study, build and shard, the study resumes from them. Any other results cause an error.
+    /// If `overwrite` is true, existing results are discarded instead.
     pub(crate) fn open(
         path: &Path,
         origin: Origin,
@@ -133,14 +135,15 @@ impl ResultFolder {
         self.path.join(file).exists()
     }
 
-    /// The error for a folder that already holds `what`. The folder is overwritten only at the
-    /// user's request.
+    /// The error to report when the folder already contains something that is described by `what`.
+    /// A folder is never overwritten unless the user asks for it.
     fn occupied_by(&self, what: &str) -> Error {
         let cure = "choose another folder with --out, or replace it with --overwrite";
         Error::new(format!("it holds {what}; {cure}")).in_file(self.path.display())
     }
 
-    /// Takes over the rows in the folder, if they are from the same study, build and shard.
+    /// Loads the rows that are already in the folder, provided that they come from the same study,
+    /// build and shard.
     fn resume(&mut self) -> Result<()> {
         let mut stored = Origin::read(&self.path)?;
         let current = &self.results.origin;
@@ -159,8 +162,8 @@ impl ResultFolder {
         Ok(())
     }
 
-    /// Writes the study and its origin into the folder. Existing files that have the names of
-    /// result files are replaced only if `overwrite` is set.
+    /// Writes the study and its origin into the folder. If an existing file has the same name as a
+    /// result file, it is replaced only when `overwrite` is true.
     fn start_afresh(&self, overwrite: bool) -> Result<()> {
         let Results {
             origin, study_text, ..
@@ -236,14 +239,15 @@ impl ResultFolder {
         noted.map_err(|cause| unwritable(&path, &cause))
     }
 
-    /// The runs that `risk` has recorded, each as often as it was begun.
+    /// The runs that `risk` has recorded. A run appears once for each time that it was started.
     pub(crate) fn risked(&self) -> Vec<u64> {
         let text = fs::read_to_string(self.path.join(RISKED)).unwrap_or_default();
         text.lines().filter_map(|run| run.parse().ok()).collect()
     }
 
-    /// Removes the rows whose runs must be repeated. If any row is removed, the record of risky
-    /// runs is reduced to `risked`, so that the removed runs do not appear to have crashed.
+    /// Removes the rows that satisfy `is_stale`, so that their runs are repeated. A risky run
+    /// without a row looks like a crash. So if any row is removed, the list of risky runs is
+    /// replaced by `risked`.
     pub(crate) fn forget(&mut self, is_stale: impl Fn(&Row) -> bool, risked: &[u64]) -> Result<()> {
         if !self.results.rows.iter().any(&is_stale) {
             return Ok(());
@@ -255,16 +259,17 @@ impl ResultFolder {
         self.rewrite(None)
     }
 
-    /// Rewrites the CSV files and opens them for appending. Rewriting drops a half-written line,
-    /// undoes a spreadsheet's formatting, and adds the columns and files that `next` needs.
+    /// Rewrites the CSV files and opens them for appending. The rewrite removes any half-written
+    /// line and any formatting from a spreadsheet. It also adds the columns and files that are
+    /// needed for the row `next`.
     fn start_log(&mut self, next: &Row) -> Result<Log> {
         self.rewrite(Some(next))?;
         let _ = fs::remove_file(self.path.join(SUMMARY));
         Log::open(&self.path)
     }
 
-    /// Writes the CSV files and the origin afresh in the current format, with the columns and files
-    /// that `next` will need. Any report is removed, because it is out of date.
+    /// Rewrites the CSV files and the origin in the current format. Adds any columns and files that
+    /// are needed for the row `next`. Any report is removed, because it is out of date.
     fn rewrite(&mut self, next: Option<&Row>) -> Result<()> {
         remove_report(&self.path);
         let rows = &self.results.rows;
@@ -287,8 +292,8 @@ impl ResultFolder {
         )
     }
 
-    /// Sorts the rows, and marks the folder as finished by writing `summary.csv`, whose text comes
-    /// from `summarise`. A folder that was already finished is left as it is.
+    /// Sorts the rows and writes `summary.csv`, which marks the folder as finished. The callback
+    /// `summarise` produces the file's text. A folder that was already finished is not changed.
     pub(crate) fn finish(mut self, summarise: fn(&Results) -> String) -> Result<Results> {
         let has_new_rows = !matches!(self.log, LogState::Closed);
         self.log = LogState::Closed;

@@ -1,8 +1,8 @@
-//! Result folders: their files, and how those are written and read back.
+//! Result folders: writing their files and reading them back.
 //!
-//! Begin with `results`, which reads a folder, and `folder`, which writes one. Each file has a
-//! module: `runs_csv` has a row for each run, `details` has the stages and the progress of the
-//! runs, and `origin` says which study, build and machine made them.
+//! Begin with `results`, which reads a folder, and `folder`, which writes one. Each kind of file
+//! has its own module. `runs_csv` stores one row for each run. `details` stores each run's stages
+//! and progress. `origin` records which study, build and machine produced the results.
 //!
 //! May use: `plan`, and what `harness` may use.
 

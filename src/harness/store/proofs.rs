@@ -7,8 +7,8 @@ use crate::harness::row::Row;
 use crate::problem::{Failure, Status};
 use crate::support::input::quoted;
 
-/// Voids the proof in `row` as false. `witness` says where a routing came from, in words such as
-/// "meander found".
+/// Marks the proof in `row` as false, because a routing exists. `witness` tells the user who found
+/// the routing, for example "meander found".
 pub(crate) fn contradict(row: &mut Row, witness: &str) {
     row.void(format!(
         "it claimed that no routing exists, but {witness} a verified one"
@@ -16,10 +16,11 @@ pub(crate) fn contradict(row: &mut Row, witness: &str) {
     row.failure = Some(Failure::FalseProof);
 }
 
-/// Voids each proof of impossibility if another run has routed the same problem. If a strategy gave
-/// a false proof, all its unconfirmed proofs are voided too.
+/// Voids a proof of impossibility if another run has routed the same problem. If a strategy gave
+/// one false proof, all of that strategy's unconfirmed proofs are voided too.
 pub(super) fn cross_check(rows: &mut [Row]) {
-    // The rows are reversed so that the first strategy to route a problem stays in the map.
+    // In the map, later entries overwrite earlier ones. So the rows are reversed, to keep the first
+    // strategy that routed each problem.
     let routed = rows.iter().rev().filter(|row| row.status == Status::Routed);
     let routers: HashMap<_, _> = routed.map(|row| (row.content(), &row.strategy)).collect();
     let mut contradictions = Vec::new();

@@ -38,7 +38,8 @@ impl Subfolder {
     }
 }
 
-/// `name` as lower-case ASCII words joined by hyphens, which is safe in a file name.
+/// Converts `name` to lower-case ASCII words joined by hyphens. The result is safe to use in a file
+/// name.
 pub(crate) fn slug(name: &str) -> String {
     let words = name
         .split(|c: char| !c.is_ascii_alphanumeric())
@@ -46,8 +47,8 @@ pub(crate) fn slug(name: &str) -> String {
     words.collect::<Vec<_>>().join("-").to_lowercase()
 }
 
-/// Removes the report in `folder`, if there is one. A file in a subfolder is removed only if it
-/// belongs to a chart or table on the report's page, so the user's own files stay.
+/// Removes the report in `folder`, if there is one. In subfolders, only the files of the report's
+/// own charts and tables are removed, so any files that the user added are kept.
 pub(crate) fn remove_report(folder: &Path) {
     let Ok(page) = fs::read_to_string(folder.join(PAGE)) else {
         return;

@@ -18,7 +18,7 @@ pub(crate) const RUNS: &str = "runs.csv";
 pub(crate) const SUMMARY: &str = "summary.csv";
 /// The folder's copy of the study file.
 pub(crate) const STUDY: &str = "study.toml";
-/// Roughly how many bytes of memory the rows and their report need for each byte of a CSV file.
+/// The approximate memory needed for the rows and their report, in bytes per byte of CSV.
 const MEMORY_PER_FILE_BYTE: usize = 8;
 
 /// The rows of a study and where they came from.
@@ -112,8 +112,8 @@ impl Results {
         self.rows.iter().filter(|row| row.status != Status::Invalid)
     }
 
-    /// How many of the study's runs these results lack, because the study is unfinished or the
-    /// folder holds only one shard.
+    /// The number of the study's runs that are missing from these results. Runs are missing if the
+    /// study is unfinished, or if the folder holds only one shard.
     pub fn missing(&self) -> u64 {
         self.origin.runs - self.rows.len() as u64
     }
@@ -123,8 +123,8 @@ impl Results {
 fn read_log<T>(folder: &Path, name: &str, read: impl FnOnce(&str) -> Result<T>) -> Result<T> {
     let path = folder.join(name);
     let mut bytes = read_bytes(&path)?;
-    // In an unfinished folder, a kill or a full disk may have cut the last line short. So a last
-    // line without a line ending is dropped.
+    // If the study is unfinished, the last line may be incomplete, because the process was killed
+    // or the disk was full. So the last line is dropped unless it has a line ending.
     let is_unfinished = !folder.join(SUMMARY).exists();
     if is_unfinished
         && bytes.starts_with(b"run,")

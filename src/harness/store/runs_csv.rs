@@ -1,7 +1,7 @@
 //! Writing and reading `runs.csv`, which has a row for each run.
 //!
-//! `COLUMNS` declares each column once, for the header, the writer and the reader. After those
-//! columns comes a `param_` column for each setting that some run has.
+//! `COLUMNS` declares the fixed columns. The header, the writer and the reader all use this one
+//! declaration. The fixed columns are followed by one `param_` column for each setting in the runs.
 
 use std::collections::{BTreeMap, BTreeSet, HashSet};
 
@@ -17,14 +17,15 @@ use crate::support::error::{Error, Result};
 use crate::support::input::Sheet;
 use crate::support::text::from_csv_cell;
 
-/// The start of the name of a setting's column.
+/// The prefix that marks a column as a setting.
 const SETTING_PREFIX: &str = "param_";
 
 /// A column of `runs.csv`.
 struct RunColumn {
     name: &'static str,
     write: fn(&Row) -> String,
-    /// Copies the column's cell from a line of the file into a row that began as `Row::blank`.
+    /// Parses this column's cell in a line of the file, and stores the value in a row. Each row
+    /// starts out as `Row::blank`.
     read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
 }
 
@@ -103,7 +104,7 @@ enum Since {
     Format1,
     /// Every file of format 2 has the column.
     Format2,
-    /// The column was added during format 2, so a file may lack it.
+    /// The column was added after format 2 was introduced, so it is optional.
     Later,
 }
 
@@ -200,8 +201,8 @@ impl SettingColumns {
         self.0.iter().map(|name| format!("{SETTING_PREFIX}{name}"))
     }
 
-    /// A cell for each setting, with the value that all of `rows` share. The cell is blank if the
-    /// rows have different values.
+    /// One cell for each setting. If all `rows` agree on the setting's value, the cell holds that
+    /// value. Otherwise the cell is blank.
     pub(crate) fn cells(&self, rows: &[&Row]) -> impl Iterator<Item = String> {
         self.0.iter().map(|name| {
             let first = rows[0].settings.get(name);
@@ -230,8 +231,8 @@ pub(super) fn cells(row: &Row, settings: &SettingColumns) -> Vec<String> {
     fixed.chain(settings.cells(&[row])).collect()
 }
 
-/// Reads the rows of `runs.csv`, and sorts them by run. The file may have been saved by a
-/// spreadsheet, with another separator, decimal commas, or columns moved or added.
+/// Reads the rows of `runs.csv`, and sorts them by run. The reader tolerates changes made in a
+/// spreadsheet: a different separator, decimal commas, and moved or added columns.
 pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
     let Some(sheet) = sheet_with(text, "problem_hash")? else {
         let first = columns().filter(|&(since, _)| since == Since::Format1);
@@ -260,8 +261,8 @@ pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
     Ok(rows)
 }
 
-/// The names of the columns to read from `sheet`: all that its format requires, and any optional
-/// columns that it has.
+/// The names of the columns to read from `sheet`. These are the columns that the sheet's format
+/// requires, plus any optional columns in its header.
 fn expected_columns(sheet: &Sheet, is_first_format: bool) -> impl Iterator<Item = &'static str> {
     let has = |name: &str| sheet.header.iter().any(|it| it.eq_ignore_ascii_case(name));
     let expected = columns().filter(move |(since, column)| match since {

@@ -1,29 +1,32 @@
-//! Who holds each waveguide, and what it costs to take one from another net.
+//! The board, which records who holds each waveguide, and the price of taking a waveguide from
+//! another net.
 
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Stamped, zeroed};
 
-/// A waveguide's price stops rising after this many fights, so that sums of prices cannot overflow.
+/// A waveguide's price stops rising after nets have taken the waveguide from each other this many
+/// times. The cap keeps sums of prices from overflowing.
 const MOST_HISTORY: u32 = 1 << 12;
 
 /// The price of a pin, or of a waveguide that the net already holds. No search can afford this
 /// price, but adding to it does not overflow.
 pub(crate) const PRICELESS: u32 = u32::MAX / 4;
 
-/// Whoever held a waveguide before it was borrowed, so that it can be given back.
+/// The previous holder of a borrowed waveguide. It is saved so that the waveguide can be returned.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Holder(u32);
 
 /// The state of every waveguide: free, reserved as a pin, or held by a net.
 #[derive(Default)]
 pub(crate) struct Board {
-    /// An entry for each waveguide. Any value below `pin` means free, and `pin + 1 + n` means net n.
+    /// The state of each waveguide. A value less than `pin` means that the waveguide is free. The
+    /// value `pin + 1 + n` means that net `n` holds the waveguide.
     holders: Vec<u32>,
-    /// The value in `holders` that marks a pin. Raising this value above every net's entry frees
-    /// all waveguides in constant time.
+    /// The value in `holders` that marks a pin. Any smaller value means that the waveguide is free,
+    /// so raising `pin` above all stored values frees every waveguide in constant time.
     pin: u32,
     nets: u32,
-    /// How often each waveguide has been fought over.
+    /// For each waveguide, the number of times that one net has taken it from another.
     history: Stamped<u32>,
     /// The nets that have lost a waveguide to another net. Negotiation empties the list.
     pub(crate) ripped_up: Vec<u32>,
@@ -37,8 +40,8 @@ impl Board {
         self.forget_history();
     }
 
-    /// Frees every waveguide for a routing of `nets` nets. Then it reserves the waveguides of `pins`,
-    /// and the waveguides that the graph marks as held.
+    /// Prepares the board for a new routing, in which the number of nets is `nets`. All waveguides
+    /// become free, except for the waveguides of `pins` and those that the graph marks as held.
     pub(crate) fn clear(&mut self, graph: &Graph, nets: usize, pins: impl Iterator<Item = ArcId>) {
         if u64::from(self.pin) + u64::from(self.nets) + nets as u64 + 2 > u32::MAX.into() {
             self.holders.fill(0);
@@ -72,8 +75,9 @@ impl Board {
         self.history.get(arc.waveguide()).unwrap_or(0)
     }
 
-    /// What `net` must pay for `arc`. A free arc costs nothing. The price of another net's arc rises
-    /// with each fight over it.
+    /// The price that `net` must pay to use `arc`. A free arc costs nothing. If another net holds
+    /// the arc, the price is 1 plus the number of times that one net has taken the arc from
+    /// another.
     #[inline]
     pub(crate) fn price(&self, arc: ArcId, net: u32) -> u32 {
         match self.net_on(arc) {
@@ -83,7 +87,8 @@ impl Board {
         }
     }
 
-    /// Puts `net` on `arc` during a search. The search must then `give_back` or `keep` the arc.
+    /// Lends `arc` to `net` during a search. The search must later call `give_back` or `keep` for
+    /// the arc.
     #[inline]
     pub(crate) fn borrow(&mut self, arc: ArcId, net: u32) -> Holder {
         Holder(std::mem::replace(
@@ -97,7 +102,8 @@ impl Board {
         self.holders[arc.waveguide()] = holder.0;
     }
 
-    /// Keeps a borrowed arc. If another net held it, that net is ripped up and the fight is counted.
+    /// Keeps a borrowed arc for good. If another net held the arc, that net is ripped up and the
+    /// arc's price rises.
     #[inline]
     pub(crate) fn keep(&mut self, arc: ArcId, Holder(holder): Holder) {
         if holder > self.pin {
@@ -107,7 +113,8 @@ impl Board {
         }
     }
 
-    /// Puts `net` on `arcs`, and rips up any net that is there. No arc may be a pin or the net's own.
+    /// Assigns `arcs` to `net`, and rips up any other net that holds one of them. The arcs must not
+    /// be pins, and must not belong to `net` already.
     #[inline]
     pub(crate) fn take(&mut self, arcs: &[ArcId], net: u32) {
         for &arc in arcs {

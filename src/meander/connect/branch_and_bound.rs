@@ -1,9 +1,10 @@
-//! Branch and bound over the waveguides, for lengths near the longest that fits on the chip. The
-//! search is complete.
+//! Branch and bound over the waveguides. The search is complete, and is meant for lengths close to
+//! the maximum that fits on the chip.
 //!
-//! A connected set of waveguides that is balanced at every coupler can be made into one path: where
-//! two of its loops meet, switching the coupler joins them. So the search decides only which
-//! waveguides are used, and the capacity bound prunes it.
+//! Suppose that a set of waveguides is connected, and that each coupler has equally many of them at
+//! its two ends. Such a set can always be turned into a single path, because two loops that meet at
+//! a coupler can be joined by switching that coupler. So the search only has to decide which
+//! waveguides are used. The capacity bound prunes the search.
 
 use std::ops::Range;
 
@@ -14,12 +15,13 @@ use crate::search::{Answer, Budget, Ends, Proof, Span};
 use crate::support::random::Random;
 
 const UNREACHED: u32 = u32::MAX / 4;
-/// The piece number of a waveguide that carries no flow, or has not been walked yet.
+/// The label of a waveguide that carries no flow, or has not been walked yet.
 const NO_PIECE: u32 = 0;
-/// The number of the piece of the flow that joins the link's ends. Loose rings have higher numbers.
+/// The label of the piece of flow that connects the link's two ends. Disconnected loops get higher
+/// labels.
 const PATH_PIECE: u32 = 1;
 
-/// A waveguide of the network, and whether the path is to use it.
+/// A decision on whether the path must use a given waveguide.
 #[derive(Clone, Copy)]
 struct WaveguideChoice {
     waveguide: usize,
@@ -32,7 +34,7 @@ struct TakenChoice {
     branch: WaveguideChoice,
     /// Whether the opposite branch has been searched already.
     is_second_choice: bool,
-    /// The length that the trail had before the decision.
+    /// The length of the search's undo list, `trail`, before this choice was made.
     mark: usize,
 }
 
@@ -45,23 +47,26 @@ enum Direction {
 #[derive(Default)]
 pub(in crate::meander) struct BranchAndBound {
     network: FlowNetwork,
-    /// The steps of the path's last arc, which is no part of the network.
+    /// The number of steps in the path's last arc. That arc is not part of the network.
     last_steps: u32,
     /// The waveguides that are fixed as used or unused, in the order in which they were fixed.
     trail: Vec<usize>,
     decisions: Vec<TakenChoice>,
-    /// Whether the current flow has been traced as a path, and is yet to be branched on.
+    /// Whether the search has traced a path from the current flow, but has not yet branched on that
+    /// flow.
     is_traced: bool,
-    /// The distance of each junction, in steps, for each `Direction`.
+    /// Each junction's distance from the source and to the sink, in steps. The array is indexed by
+    /// `Direction`.
     distances: [Vec<u32>; 2],
     queue: Vec<u32>,
-    /// For each waveguide, the connected piece of the current flow that it belongs to.
+    /// For each waveguide, the label of the connected piece of flow that contains the waveguide.
     pieces: Vec<u32>,
     stack: Vec<usize>,
 }
 
 impl BranchAndBound {
-    /// Starts a search between `ends`. The answer is the capacity bound: no path has more steps.
+    /// Starts a search between `ends`. Returns the capacity bound, which is an upper bound on the
+    /// number of steps in any path.
     pub(super) fn start(
         &mut self,
         graph: &Graph,
@@ -88,8 +93,9 @@ impl BranchAndBound {
         }
     }
 
-    /// Searches on to the next candidate, and leaves it in `path`. A candidate is a path that has
-    /// the link's steps, or a path from a new flow, which may be worth growing to those steps.
+    /// Continues the search until it finds a candidate path, and stores that path in `path`. A path
+    /// is a candidate if it has the number of steps that `link` requires. Any path from a new flow
+    /// is also a candidate, because growth may bring it to the required length.
     pub(super) fn next(
         &mut self,
         graph: &Graph,
@@ -108,8 +114,8 @@ impl BranchAndBound {
                 Some(WaveguideChoice { waveguide, is_used })
             } else {
                 self.trace(link.ends(), path);
-                // The second branch of a decision agrees with the flow that was traced earlier, so
-                // its path is not new.
+                // The first branch of a decision changes the flow, but the second branch keeps the
+                // flow that was already traced. So a second branch does not give a new path.
                 let is_new = self.decisions.last().is_none_or(|it| !it.is_second_choice);
                 if is_new || link.steps.contains(graph.steps.along(path)) {
                     return Answer::Found(());
@@ -137,8 +143,8 @@ impl BranchAndBound {
         self.trail.push(waveguide);
     }
 
-    /// Undoes decisions back to the latest decision with an untried branch, and returns that
-    /// branch.
+    /// Undoes decisions, newest first, until it finds one whose other branch has not been tried.
+    /// Returns that other branch.
     fn backtrack(&mut self) -> Option<TakenChoice> {
         let mut last = self.decisions.pop()?;
         while last.is_second_choice {
@@ -156,8 +162,9 @@ impl BranchAndBound {
         0..self.network.edges.len() / 2
     }
 
-    /// Fixes the waveguides that the decisions imply. Returns `false` if the decisions leave no path
-    /// with `steps`.
+    /// Marks waveguides as used or unused wherever the decisions so far force it. Returns `false`
+    /// if those decisions rule out every path whose length is in the range `steps`, or if a limit
+    /// is reached.
     fn propagate(&mut self, steps: Span, budget: &mut Budget) -> bool {
         let needed = 2 * steps.least.saturating_sub(self.last_steps);
         let holds_enough = |network: &mut FlowNetwork, budget: &mut Budget| {
@@ -173,7 +180,8 @@ impl BranchAndBound {
         let mut fixed_steps = self.last_steps;
         for waveguide in self.waveguides() {
             let [there, back] = self.network.edges_of(waveguide);
-            // Changing the waveguide would lose at least this much flow.
+            // Switching this waveguide between used and unused would reduce the flow by at least
+            // this much.
             let loss = self.network.reduced_cost(2 * waveguide)
                 + self.network.reduced_cost(2 * waveguide + 1);
             if !there.is_fixed && there.flows == back.flows && loss.abs() > spare_flow {
@@ -184,8 +192,8 @@ impl BranchAndBound {
         fixed_steps <= steps.most
     }
 
-    /// Rules out the waveguides that lie on no walk with `steps`. Returns `false` if one of them is
-    /// fixed as used, or if a limit is reached.
+    /// Rules out a waveguide if every walk through it is longer than `steps` allows. Returns
+    /// `false` if the search has already decided to use such a waveguide, or if a limit is reached.
     fn drop_unreachable(&mut self, steps: Span, budget: &mut Budget) -> bool {
         if !self.measure(Direction::FromSource, budget) || !self.measure(Direction::ToSink, budget)
         {
@@ -205,14 +213,14 @@ impl BranchAndBound {
         true
     }
 
-    /// The steps of the shortest walk from the source to the sink that uses `edge`.
+    /// The fewest steps in which a walk can go from the source to the sink by way of `edge`.
     fn steps_through(&self, edge: FlowEdge) -> u32 {
         let [from_source, to_sink] = &self.distances;
         from_source[edge.tail as usize] + edge.steps + to_sink[edge.head as usize] + self.last_steps
     }
 
-    /// Works out each junction's distance over the edges that are not ruled out. Returns `false` if a
-    /// limit is reached.
+    /// Computes each junction's distance from the source or to the sink, depending on `direction`.
+    /// Edges that have been ruled out are not used. Returns `false` if a limit is reached.
     fn measure(&mut self, direction: Direction, budget: &mut Budget) -> bool {
         let network = &self.network;
         let is_forward = direction == Direction::FromSource;
@@ -251,7 +259,8 @@ impl BranchAndBound {
         true
     }
 
-    /// Strings the piece of the flow that touches `ends` into one path, by Hierholzer's method.
+    /// Builds a path between `ends` that uses all the flow connected to the source, by Hierholzer's
+    /// method.
     fn trace(&mut self, ends: Ends, path: &mut Vec<ArcId>) {
         self.pieces.clear();
         self.pieces.resize(self.waveguides().len(), NO_PIECE);
@@ -263,8 +272,8 @@ impl BranchAndBound {
         self.is_traced = true;
     }
 
-    /// Gives the number `piece` to the used waveguides that are connected to the junction `start`.
-    /// Their arcs are reported from the last to the first.
+    /// Walks the piece of the flow that contains the junction `start`, and labels its waveguides
+    /// with `piece`. Calls `report` for each arc of the walk, in reverse order.
     fn walk_piece(&mut self, piece: u32, start: u32, mut report: impl FnMut(ArcId)) {
         let edges = &self.network.edges;
         self.stack.clear();
@@ -284,7 +293,8 @@ impl BranchAndBound {
         }
     }
 
-    /// Numbers the loose rings of the traced flow, and returns the highest number of any piece.
+    /// Labels each loop of flow that is disconnected from the traced path. Labels are consecutive
+    /// integers, and the highest label in use is returned.
     fn number_loose_pieces(&mut self) -> u32 {
         let mut last_piece = PATH_PIECE;
         for waveguide in self.waveguides() {
@@ -297,11 +307,11 @@ impl BranchAndBound {
         last_piece
     }
 
-    /// If the traced flow is in several pieces, chooses an unused waveguide that could tie one piece
-    /// to the others. It takes the piece that has the fewest such waveguides.
+    /// If the flow has several disconnected pieces, chooses an unused waveguide that could help to
+    /// join them. The waveguide comes from the piece that has the fewest waveguides to choose from.
     fn bridge(&mut self) -> Option<WaveguideChoice> {
-        /// The number of undecided waveguides that leave a piece of the flow, and the last such
-        /// waveguide.
+        /// The undecided waveguides that leave one piece of the flow. Only their count and the last
+        /// one found are stored.
         #[derive(Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
         struct Bridges {
             count: u32,
@@ -331,7 +341,8 @@ impl BranchAndBound {
         })
     }
 
-    /// Chooses any undecided waveguide, with the branch that contradicts the current flow.
+    /// Chooses any undecided waveguide, and decides it the opposite way to the current flow. For
+    /// example, a waveguide that carries flow is ruled out.
     fn against_the_flow(&self) -> Option<WaveguideChoice> {
         let flip_one_that = |flows: bool| {
             let mut waveguides = self.network.edges.chunks(2);

@@ -1,9 +1,12 @@
-//! The capacity bound: the greatest total length that paths between given arcs can have.
+//! The capacity bound, which is an upper bound on the total length of the paths between given arcs.
 //!
-//! Legal paths, together with their reverses, form a flow of one unit on each of their arcs. So the
-//! longest such flow has at least twice their length, even though it may also hold loose rings. That
-//! flow is a minimum-cost flow. Shortest augmenting paths keep it optimal while the branch and bound
-//! fixes and frees waveguides.
+//! Take any legal paths, and send one unit of flow along each path in both directions. The length
+//! of this flow is twice the total length of the paths. So the paths can be at most half as long as
+//! the longest possible flow. The bound may be too high, because a flow can also contain
+//! disconnected loops.
+//!
+//! Finding the longest flow is a minimum-cost flow problem. Whenever the branch and bound search
+//! makes or undoes a decision, shortest augmenting paths make the flow optimal again.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -26,25 +29,27 @@ pub(super) struct FlowEdge {
     pub(super) is_fixed: bool,
 }
 
-/// The numbers of the edges, at most two, that leave or enter a junction.
+/// The indices of up to two edges: either the edges that leave a junction, or the edges that enter
+/// it.
 #[derive(Clone, Copy, Default)]
 pub(super) struct EdgePair {
     edges: [u32; 2],
     len: u32,
 }
 
-/// A node of the network: one direction through a coupler, or through one half of a stuck coupler.
+/// A node of the network. It represents one direction of travel through a coupler. In a stuck
+/// coupler, each of the two ways through has its own junctions.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Junction {
     pub(super) leaving: EdgePair,
     pub(super) entering: EdgePair,
-    /// The units of flow that enter the junction, minus those that leave it.
+    /// The flow into the junction minus the flow out of it.
     excess: i32,
-    /// The junction's price in the dual of the flow problem.
+    /// The junction's potential, which is its variable in the dual of the flow problem.
     potential: i64,
 }
 
-/// How the search for an augmenting path has reached a junction.
+/// The best way to a junction that the search for an augmenting path has found so far.
 #[derive(Clone, Copy, Default)]
 struct Reached {
     distance: u32,
@@ -66,7 +71,8 @@ pub(crate) struct FlowNetwork {
     junction_of: Stamped<u32>,
     seen: Stamped<bool>,
     reached: Stamped<Reached>,
-    /// The open junctions, ranked by distance. A ticket is a place in `queued`.
+    /// The junctions that are waiting to be expanded, ordered by distance. Each entry's ticket is
+    /// an index into `queued`.
     heap: BinaryHeap<Reverse<Ranked>>,
     queued: Vec<u32>,
     /// The junctions that the current search has expanded, each with its distance.
@@ -89,9 +95,9 @@ impl EdgePair {
 }
 
 impl FlowNetwork {
-    /// Builds the network of the free waveguides that are connected to `links`, with flow on every
-    /// edge. Light must be able to leave each link's first arc, and to enter its last. Returns
-    /// `false` if a limit is reached.
+    /// Builds the network from the free waveguides that are connected to `links`. Initially, every
+    /// edge carries flow. In each link, the first arc must have a successor and the last arc must
+    /// have a predecessor. Returns `false` if a limit is reached.
     pub(crate) fn build(
         &mut self,
         graph: &Graph,
@@ -155,9 +161,10 @@ impl FlowNetwork {
         true
     }
 
-    /// Whether there is memory for more edges. If there is none, this also stops the search.
+    /// Whether there is enough memory for more edges. If there is not, the search is also stopped.
     fn can_grow(&self, budget: &mut Budget) -> bool {
-        /// The memory for one edge, roughly, with its share of the junctions and the search's tables.
+        /// The approximate number of bytes needed per edge, including the junctions and the
+        /// search's tables.
         const EDGE_BYTES: usize = 120;
         let count = self.edges.len();
         let fits = count < self.edges.capacity() || ROUTING.ensure(EDGE_BYTES * count).is_ok();
@@ -167,8 +174,8 @@ impl FlowNetwork {
         fits
     }
 
-    /// The junction that `arc` leads into, which is added if it is new. Arcs that have the same
-    /// successors share a junction.
+    /// The junction that `arc` leads into. The junction is created if it does not exist yet. Arcs
+    /// that have the same successors share a junction.
     fn junction_after(&mut self, graph: &Graph, arc: ArcId) -> u32 {
         let name = graph
             .successors(arc)
@@ -210,8 +217,8 @@ impl FlowNetwork {
         [self.edges[2 * waveguide], self.edges[2 * waveguide + 1]]
     }
 
-    /// What one unit of flow on `edge` costs at the junctions' current prices. The cost is at most 0
-    /// for an edge with flow, and at least 0 for an edge without.
+    /// The cost of one unit of flow on `edge`, adjusted by the potentials of the edge's two
+    /// junctions. The cost is at most 0 if the edge carries flow, and at least 0 if it does not.
     #[inline]
     pub(super) fn reduced_cost(&self, edge: usize) -> i64 {
         let FlowEdge {
@@ -319,7 +326,8 @@ impl FlowNetwork {
                 return true;
             }
             self.settled.push((at, distance));
-            // A unit moves on along an empty edge, or back along an edge that carries flow.
+            // A unit of flow can move forward along an empty edge, or backward along an edge that
+            // already carries flow.
             for (edges, flows) in [(junction.leaving, false), (junction.entering, true)] {
                 for index in edges.iter() {
                     let edge = self.edges[index];
@@ -338,20 +346,23 @@ impl FlowNetwork {
         false
     }
 
-    /// Queues `junction`, unless it has been reached at no greater a distance before.
+    /// Queues `junction`, unless the search has already reached it by a path that is at least as
+    /// short.
     #[inline]
     fn reach(&mut self, junction: u32, how: Reached) {
         let best = self.reached.get(junction as usize);
         if best.is_none_or(|best| how.distance < best.distance) {
             self.reached.set(junction as usize, how);
-            // Equal distances go first in, first out, which keeps the search near its start.
+            // Junctions at equal distances are expanded in the order in which they were queued.
+            // This order keeps the search near its start.
             let ticket = self.queued.len() as u32;
             self.heap.push(Reverse(Ranked::new(how.distance, ticket)));
             self.queued.push(junction);
         }
     }
 
-    /// Sends one unit along the path that was found from `start` to `end`, and updates the prices.
+    /// Sends one unit of flow from `start` to `end`, along the path that the search found. Also
+    /// updates the junctions' potentials.
     fn shift(&mut self, start: u32, end: u32, distance: u32) {
         for &(junction, nearer) in &self.settled {
             self.junctions[junction as usize].potential -= i64::from(distance - nearer);

@@ -1,7 +1,8 @@
-//! Depth-first search, in random order, for a path with a given number of steps.
+//! A randomised depth-first search for a path with a given number of steps.
 //!
-//! A path that the search finds is left on the board. A refutation covers only the paths whose
-//! price for other nets' waveguides is within the search's limit.
+//! If the search finds a path, the path stays on the board. The search has a limit on the price
+//! that a path may pay for other nets' waveguides. So a refutation proves only that no path exists
+//! within that price limit.
 
 use rand::Rng;
 
@@ -17,35 +18,37 @@ struct Probe {
     link: Link,
     /// The most nodes that the search may enter.
     nodes: u64,
-    /// The most that a path may pay for other nets' waveguides.
+    /// The highest total price that a path may pay for using other nets' waveguides.
     most_price: u32,
     /// Random bits, which decide the order of the two ways through each coupler.
     coins: u64,
 }
 
-/// An arc that the search can go on to, with the path that leads there.
+/// An arc that the search may enter next, along with a summary of the path up to that arc.
 #[derive(Clone, Copy)]
 struct NextArc {
     arc: ArcId,
-    /// The number of arcs on the path after its first.
+    /// The number of arcs on the path, not counting the first arc.
     depth: u32,
     steps: u32,
-    /// What the path has paid for other nets' waveguides.
+    /// The total price that the path has paid so far for using other nets' waveguides.
     paid: u32,
 }
 
 /// The stacks of the search.
 #[derive(Default)]
 pub(in crate::meander) struct DepthFirst {
-    /// The arcs of the current path between its ends, each with the holder that it was taken from.
+    /// The arcs of the current path, excluding its first and last arc. Each arc is stored with its
+    /// previous holder.
     path: Vec<(ArcId, Holder)>,
     /// The branches that have not been taken yet.
     forks: Vec<NextArc>,
 }
 
 impl Context {
-    /// Searches depth first under the lookahead's bound, which costs nothing to set up. The search
-    /// enters at most `nodes`, and a path may pay up to `most_price` for other nets' waveguides.
+    /// Runs a depth-first search that prunes with the lookahead, and so needs no setup. `nodes`
+    /// limits the number of nodes that the search enters. `most_price` limits the total price that
+    /// a path may pay for using other nets' waveguides.
     #[inline]
     pub(in crate::meander) fn probe(
         &mut self,
@@ -67,8 +70,8 @@ impl Context {
             .search(graph, &mut self.board, probe, bound, budget)
     }
 
-    /// Works out the true distances to `to` through the free waveguides, as far as `most_steps`.
-    /// Returns the number of arcs that were reached.
+    /// Computes each arc's distance to the arc `to`, using only free waveguides. The search stops
+    /// at a distance of `most_steps`. Returns the number of arcs that were reached.
     pub(in crate::meander) fn measure_distances(
         &mut self,
         graph: &Graph,
@@ -82,8 +85,9 @@ impl Context {
         reached.len()
     }
 
-    /// Searches the free space depth first, under the distances that `measure_distances` has found
-    /// to the link's end. Unlike the lookahead, those distances see faults and other nets.
+    /// Runs a depth-first search over the free waveguides. The search prunes with the distances to
+    /// the link's end, which `measure_distances` must have computed. Unlike the lookahead, these
+    /// distances take faults and other nets into account.
     pub(in crate::meander) fn probe_aimed(
         &mut self,
         graph: &Graph,
@@ -118,7 +122,8 @@ impl DepthFirst {
         path.push(link.to);
     }
 
-    /// Runs one search. `bound` is a lower bound on the steps from an arc to the link's end.
+    /// Runs one search. `bound(arc)` must return a lower bound on the number of steps from `arc` to
+    /// the link's end.
     fn search(
         &mut self,
         graph: &Graph,
@@ -176,7 +181,8 @@ impl DepthFirst {
         answer
     }
 
-    /// Returns one of two forks by the toss of a coin, and saves the other for later.
+    /// Chooses at random between the two arcs at a fork. Returns the chosen arc, and saves the
+    /// other arc for backtracking.
     #[inline]
     fn choose(&mut self, mut now: NextArc, mut later: NextArc, coins: &mut u64) -> NextArc {
         *coins = coins.rotate_right(1);
@@ -187,7 +193,8 @@ impl DepthFirst {
         now
     }
 
-    /// Shortens the current path to `len` arcs, and gives the other arcs back to their holders.
+    /// Shortens the current path to its first `len` arcs. Each removed arc goes back to its
+    /// previous holder.
     #[inline]
     fn retreat(&mut self, board: &mut Board, len: usize) {
         for (arc, holder) in self.path.drain(len..) {
