@@ -10,15 +10,16 @@ use crate::mesh::{ArcId, Graph};
 use crate::search::{Distances, ShortestPath};
 
 /// Everything that `meander` changes as it works: the board, the random numbers, and the tables of
-/// each search. The tables are kept from problem to problem, so that a search seldom allocates.
+/// each search. The tables are reused from one problem to the next, so that a search rarely
+/// allocates memory.
 ///
-/// The graph is passed beside the context, because a subproblem brings a graph of its own.
+/// The graph is not part of the context, because each subproblem has its own graph.
 pub(crate) struct Context {
     pub(super) board: Board,
-    /// The only source of chance, so that a seed fixes the answer.
+    /// The only source of randomness, so that the same seed gives the same answer.
     pub(super) rng: Xoshiro256PlusPlus,
     pub(super) shortest: ShortestPath,
-    /// The true distances through the free waveguides, as the last search left them.
+    /// The true distances through the free waveguides, as computed by the most recent search.
     pub(super) distances: Distances,
     pub(super) depth_first: DepthFirst,
     /// A spare buffer for the arcs of a path that is being grown.

@@ -1,7 +1,8 @@
-//! Changing the length of a path by local edits, while the path stays legal.
+//! Changes the length of a path by local edits, and keeps the path legal throughout.
 //!
-//! A cursor sweeps along the path. The arcs behind the cursor are on one stack and the arcs ahead of
-//! it on another. So every edit is cheap, and a sweep takes time linear in the path's length.
+//! A cursor sweeps along the path. One stack holds the arcs behind the cursor, and a second stack
+//! holds the arcs ahead of it. An edit changes only the tops of the stacks, so a sweep takes time
+//! linear in the path's length.
 
 use std::mem;
 
@@ -12,29 +13,31 @@ use crate::mesh::{ArcId, Graph, LARGEST_RING, Waveguides};
 use crate::search::{Allowance, Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// The number of levels of edits. Each sweep without progress moves up one level, to wider and
-/// slower edits. The last level wraps round to the first level.
+/// The number of edit levels. Edits at a higher level are wider and slower. The level rises by one
+/// after each sweep that makes no progress, and returns to the first level after the last.
 const LEVELS: u32 = 8;
-/// Each level lets an edit free this many more arcs.
+/// With each higher level, an edit may free this many additional arcs.
 const WINDOW_PER_LEVEL: usize = 3;
-/// The waveguides that one edit may add at each level. One large gain takes longer to find than
-/// several small gains.
+/// The number of waveguides that one edit may add, depending on the level. Finding one large detour
+/// takes longer than finding several small detours.
 const GAIN: Allowance = Allowance::new(8, 2);
-/// The search nodes that one edit may use at each level. Moving on along the path works better than
-/// a deeper search.
+/// The number of search nodes that one edit may use, depending on the level. The limit is low
+/// because trying another part of the path works better than searching deeper.
 const NODES: Allowance = Allowance::new(60, 20);
-/// A stuck path now and then gives up this many waveguides of progress, so that it can change its
-/// shape.
+/// A path that is stuck may occasionally lose up to this many waveguides of progress, so that it
+/// can change its shape.
 const SETBACK: Waveguides = Waveguides(6);
-/// In a stuck path of n arcs, an edit is a setback with probability `SETBACKS_PER_PATH / n`. More
-/// frequent setbacks would undo the progress.
+/// A setback is an edit that may take a stuck path further from its required length. In a path of n
+/// arcs, each edit is a setback with probability `SETBACKS_PER_PATH / n`. More frequent setbacks
+/// would undo the path's progress.
 const SETBACKS_PER_PATH: u32 = 4;
-/// However short a stuck path is, at most one edit in this many is a setback.
+/// The probability that an edit is a setback never exceeds 1 divided by this number, even in a very
+/// short path.
 const EDITS_PER_SETBACK: u32 = 8;
-/// The highest level of the edits that take other nets' waveguides.
+/// The highest level that an edit may use when it takes waveguides from other nets.
 const PAID_LEVEL: u32 = 3;
 
-/// A net, and the steps that its path is to have.
+/// A net, and the allowed range for the number of steps in its path.
 #[derive(Clone, Copy)]
 pub(crate) struct Growth {
     pub(crate) net: u32,
@@ -54,7 +57,7 @@ struct Edits {
 /// What one edit must achieve.
 #[derive(Clone, Copy, PartialEq)]
 enum EditGoal {
-    /// The path must come nearer to the steps that it is to have.
+    /// The path must get closer to its required number of steps.
     Progress,
     /// The path only changes its shape, and may move away from its goal by up to `tolerance` steps.
     Shake { tolerance: u32 },
@@ -67,16 +70,16 @@ struct Cursor<'a> {
     growth: Growth,
     /// The arcs from the path's start up to the cursor.
     behind: &'a mut Vec<ArcId>,
-    /// The arcs ahead of the cursor, the path's last arc first.
+    /// The arcs ahead of the cursor, in reverse order.
     ahead: Vec<ArcId>,
-    /// The steps of the whole path.
+    /// The number of steps in the whole path.
     steps: u32,
 }
 
 impl Context {
-    /// Reshapes `path`, which is on the board, within the free space. Growth stops when the path
-    /// has the required steps, or after `patience` sweeps in a row without progress. Says whether
-    /// the path has the required steps.
+    /// Changes the length of `path`, using only free waveguides. The path must be on the board.
+    /// Returns `true` once the path has the required number of steps. Returns `false` if the budget
+    /// is spent, or if the number of consecutive sweeps without progress reaches `patience`.
     pub(in crate::meander) fn grow(
         &mut self,
         graph: &Graph,
@@ -106,8 +109,8 @@ impl Context {
         miss == 0
     }
 
-    /// Puts `path` on the board and grows it to the link's steps. If that fails, the path is taken
-    /// off the board again. Says whether it succeeded.
+    /// Puts `path` on the board, and grows it until its number of steps is within the link's span.
+    /// Returns whether it succeeded. On failure, the path is taken off the board again.
     pub(super) fn grow_from(
         &mut self,
         graph: &Graph,
@@ -124,8 +127,8 @@ impl Context {
         is_grown
     }
 
-    /// Makes `path` longer by one edit through other nets, at the lowest price that it can find.
-    /// Says whether the path became longer.
+    /// Lengthens `path` by a single edit, which may take waveguides from other nets. Tries to pay
+    /// as little as possible for those waveguides. Returns whether the path became longer.
     pub(in crate::meander) fn encroach(
         &mut self,
         graph: &Graph,
@@ -143,8 +146,8 @@ impl Context {
         schedule::encroach(edit, budget)
     }
 
-    /// Sweeps once over the whole path from a random place, and returns the path's new steps.
-    /// Without `edits`, the sweep only absorbs the free rings beside the path.
+    /// Sweeps once over the whole path, starting at a random arc. Returns the path's new number of
+    /// steps. If `edits` is `None`, the sweep only adds detours around free cells next to the path.
     fn sweep(
         &mut self,
         graph: &Graph,
@@ -186,8 +189,8 @@ impl Cursor<'_> {
         self.behind[self.behind.len() - 1]
     }
 
-    /// Moves the cursor back from the path's end until `arcs` arcs lie behind the cursor. At least
-    /// one arc is left ahead.
+    /// Moves the cursor back from the end of the path, until the number of arcs behind the cursor
+    /// is `arcs`. At least one arc always stays ahead of the cursor.
     fn move_back_to(&mut self, arcs: usize) {
         let first_ahead = arcs.min(self.behind.len() - 1);
         self.ahead.extend(self.behind.drain(first_ahead..).rev());
@@ -221,9 +224,9 @@ impl Cursor<'_> {
         true
     }
 
-    /// Switches the coupler ahead of the cursor, so that the path detours round the free cell
-    /// beside the coupler. Returns `false` if there is no such cell, or if the detour would make
-    /// the path too long.
+    /// Switches the coupler ahead of the cursor, so that the path makes a detour around the free
+    /// cell next to the coupler. Returns `false` if no free cell is there, or if the detour would
+    /// make the path too long.
     #[inline]
     fn absorb_ring(&mut self) -> bool {
         let graph = self.graph;
@@ -254,8 +257,8 @@ impl Cursor<'_> {
         false
     }
 
-    /// Frees a window of arcs ahead of the cursor, and searches for other arcs in their place. Says
-    /// whether the path came nearer to the steps wanted.
+    /// Frees a window of arcs ahead of the cursor, and searches for a replacement. Returns whether
+    /// the path got closer to its required number of steps.
     fn reroute_window(&mut self, edits: Edits, budget: &mut Budget) -> bool {
         let graph = self.graph;
         let net = self.growth.net;
@@ -282,8 +285,9 @@ impl Cursor<'_> {
         goal == EditGoal::Progress
     }
 
-    /// Chooses what the next edit must achieve. If the path is stuck, half of the edits only shake
-    /// it. Most shakes keep the path's length, and a few are setbacks.
+    /// Chooses the goal of the next edit. If the path is stuck, half of the edits are shakes, which
+    /// only need to change the path's shape. Most shakes keep the length about the same, but a few
+    /// may move it further from the required length.
     fn choose_goal(&mut self, edits: Edits) -> EditGoal {
         let rng = &mut self.context.rng;
         if edits.stalls == 0 || rng.one_in(2) || edits.most_price > 0 {
@@ -298,12 +302,13 @@ impl Cursor<'_> {
         EditGoal::Shake { tolerance }
     }
 
-    /// The steps that may replace a window of `old_steps`, in an edit with this `goal`.
+    /// The allowed range for the number of steps in a window after an edit with this `goal`.
+    /// `old_steps` is the number of steps in the window before the edit.
     fn window_span(&self, old_steps: u32, goal: EditGoal, level: usize) -> Span {
         let scale = &self.graph.steps;
         let wanted = self.growth.steps;
-        // An edit may change the length by much less than a waveguide only if that change completes
-        // the path.
+        // To count as progress, an edit must change the length by at least half a waveguide, or by
+        // enough to reach the required length.
         let half_a_waveguide = scale.for_waveguides(Waveguides::ONE).div_ceil(2);
         let progress = wanted.miss(self.steps).min(half_a_waveguide);
         if self.steps < wanted.least {

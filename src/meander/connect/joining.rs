@@ -1,4 +1,5 @@
-//! The job of `schedule::connection`: finding any path for a link, or proving that there is none.
+//! The job for `schedule::connection`. The goal is to find any path for a link, or to prove that no
+//! path exists.
 
 use std::mem;
 
@@ -10,11 +11,12 @@ use crate::meander::turns::Job;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::search::{Answer, Budget, Proof, inner};
 
-/// A first growth gives up after this many sweeps without progress. More sweeps route fuller meshes
-/// without a flow network, but delay the proofs.
+/// The first attempt at growth gives up after this many sweeps without progress. With more sweeps,
+/// growth would succeed on fuller meshes without building a flow network, but proofs would start
+/// later.
 const FIRST_PATIENCE: u32 = 2;
-/// The pushes for working out how long a path could be, after the required length has been found to
-/// exceed the whole chip. The result is reported to the user.
+/// If a required length exceeds the chip's capacity, the user is told how long a path could be at
+/// most. This is the number of pushes allowed for computing that bound.
 const CLOSER_BOUND_PUSHES: u64 = 200_000;
 
 /// A link that is being joined. The board stays unchanged unless a path is found.
@@ -23,15 +25,15 @@ pub(in crate::meander) struct Joining<'a> {
     pub(in crate::meander) graph: &'a Graph,
     link: Link,
     path: &'a mut Vec<ArcId>,
-    /// Whether `path` holds the shortest path, which is too short and can be grown.
+    /// Whether `path` holds a shortest path that is below the required length, and so can be grown.
     is_too_short: bool,
-    /// The path that growth has reached so far. It is empty until growth has been tried.
+    /// The partly grown path. It is empty until growth has been tried.
     grown: Vec<ArcId>,
 }
 
 impl Context {
-    /// Finds any path for `link`, and leaves it on the board and in `path`. The parity must allow
-    /// both the least and the greatest number of steps in the link's span.
+    /// Finds any path for `link`, puts it on the board, and writes it to `path`. The minimum and
+    /// the maximum of the link's span must both have the correct parity.
     pub(super) fn join(
         &mut self,
         graph: &Graph,
@@ -45,8 +47,9 @@ impl Context {
         answer
     }
 
-    /// Finds the shortest path and grows it to the link's steps, with no attempt at a proof. Says
-    /// whether that succeeded; if so, the path is on the board.
+    /// Finds the shortest path, and grows it until its number of steps is within the link's span.
+    /// Does not try to prove anything. Returns whether it succeeded, in which case the path is on
+    /// the board.
     pub(in crate::meander) fn route_and_grow(
         &mut self,
         graph: &Graph,
@@ -60,8 +63,8 @@ impl Context {
         }
     }
 
-    /// Finds the shortest path, and puts it on the board if its steps are within the link's span. A
-    /// path that is too short is left in `path`, and the answer is open.
+    /// Finds the shortest path, and puts it on the board if its number of steps is within the
+    /// link's span. If the path is too short, it is only written to `path`, and the answer is open.
     pub(super) fn join_shortest(
         &mut self,
         graph: &Graph,
@@ -107,16 +110,16 @@ impl<'a> Joining<'a> {
 
 impl Job for Joining<'_> {}
 
-/// What the schedule's conditions ask about the link.
+/// The conditions that the schedule checks to decide which stages to run.
 impl Joining<'_> {
-    /// About how many waveguides the path needs.
+    /// The approximate number of waveguides that the path needs.
     #[inline]
     pub(in crate::meander) fn size(&self) -> Waveguides {
         self.link.size(self.graph)
     }
 
-    /// Whether the longest allowed path exceeds the distance between the link's ends by at most
-    /// `slack` waveguides.
+    /// Whether the longest allowed path is close to the distance between the link's ends. `slack`
+    /// is the greatest acceptable difference, in waveguides.
     #[inline]
     pub(in crate::meander) fn is_within(&self, slack: u64) -> bool {
         let distance = self.link.distance(self.graph);
@@ -127,7 +130,8 @@ impl Joining<'_> {
 
 /// The stages.
 impl Joining<'_> {
-    /// Searches depth first under the lookahead, for at most `nodes`.
+    /// Runs a depth-first search that is guided by the lookahead. `nodes` limits the number of
+    /// search nodes.
     #[inline]
     pub(in crate::meander) fn probe(&mut self, nodes: u64, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
@@ -142,7 +146,8 @@ impl Joining<'_> {
         }
     }
 
-    /// Finds the shortest path. It also refutes a length that exceeds all waveguides of the chip.
+    /// Finds the shortest path. Also refutes a required length that is greater than the total
+    /// length of the chip's waveguides.
     pub(in crate::meander) fn shortest(&mut self, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let answer = self.context.join_shortest(graph, link, self.path, budget);
@@ -170,14 +175,15 @@ impl Joining<'_> {
         Answer::found_if(is_grown)
     }
 
-    /// Grows a new path that has the right parity, and then goes on with the first growth. Each of
-    /// the two gets `pushes`.
+    /// First grows a new path that starts with the correct parity. If that fails, resumes the path
+    /// that `grow` abandoned. Each of these two steps has a limit of `pushes`.
     pub(in crate::meander) fn grow_again(&mut self, pushes: u64, budget: &mut Budget) -> Answer {
         let with_parity = budget.within(pushes, |budget| self.grow_with_parity(budget));
         with_parity.or_else(|| budget.within(pushes, |budget| self.grow_on(budget)))
     }
 
-    /// Searches depth first under the true distances, for at most `nodes`.
+    /// Runs a depth-first search that is guided by the true distances. `nodes` limits the number of
+    /// search nodes.
     pub(in crate::meander) fn depth_first(&mut self, nodes: u64, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let context = &mut *self.context;
@@ -188,8 +194,9 @@ impl Joining<'_> {
         }
     }
 
-    /// Works out the capacity bound, and then runs branch and bound for `pushes`. Each path that
-    /// the search meets is grown, in case the path is only a little too short.
+    /// Computes the capacity bound, and then runs a branch-and-bound search with a limit of
+    /// `pushes`. The search tries to grow each candidate path that it finds, because the path may
+    /// be only slightly too short.
     pub(in crate::meander) fn branch_and_bound(
         &mut self,
         pushes: u64,
@@ -221,7 +228,8 @@ impl Joining<'_> {
         Answer::Found(())
     }
 
-    /// Goes on with the path that `grow` gave up on, until the budget is spent.
+    /// Continues to grow the path that `grow` abandoned. Stops when the path is long enough, or
+    /// when the budget is spent.
     fn grow_on(&mut self, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let Self { context, grown, .. } = self;
@@ -232,8 +240,8 @@ impl Joining<'_> {
         Answer::found_if(is_grown)
     }
 
-    /// Grows a path that starts out with the right parity. On some chips only a distant loop-back
-    /// changes the parity of a path, and no local edit reaches it.
+    /// Finds a path that already has the correct parity, and grows that path. On some chips, a path
+    /// can change its parity only by visiting a distant loop-back, which local edits cannot reach.
     fn grow_with_parity(&mut self, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let request = PricedRequest {
@@ -252,7 +260,8 @@ impl Joining<'_> {
         )
     }
 
-    /// Refutes a length that exceeds the capacity bound. It also sets up the branch and bound.
+    /// Sets up the branch-and-bound search, and refutes the required length if it exceeds the
+    /// capacity bound.
     fn capacity_bound(&mut self, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let least = link.steps.least;

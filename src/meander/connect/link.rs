@@ -4,8 +4,8 @@ use super::board::Board;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::search::{Ends, Span, inner};
 
-/// Two different arcs of a net that are to be joined, and the steps that the path may have. Both
-/// arcs are taken on the board already.
+/// A request to join two different arcs of one net, by a path whose number of steps lies in a given
+/// range. The net must already hold both arcs on the board.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Link {
     pub(crate) net: u32,
@@ -28,7 +28,8 @@ impl Link {
         Ends::new(self.from, self.to)
     }
 
-    /// Whether `path` joins the link's ends in the steps allowed, and is on the board for its net.
+    /// Whether `path` joins the link's ends, has an allowed number of steps, and is recorded on the
+    /// board for the link's net.
     pub(super) fn is_joined_by(self, graph: &Graph, board: &Board, path: &[ArcId]) -> bool {
         [path[0], path[path.len() - 1]] == [self.from, self.to]
             && self.steps.contains(graph.steps.along(path))
@@ -40,13 +41,13 @@ impl Link {
                 .all(|&arc| board.net_on(arc) == Some(self.net))
     }
 
-    /// About how many waveguides the link's path needs.
+    /// The approximate number of waveguides that the link's path needs.
     #[inline]
     pub(crate) fn size(self, graph: &Graph) -> Waveguides {
         graph.steps.in_waveguides(self.steps.least)
     }
 
-    /// The lookahead's lower bound on the steps between the link's ends.
+    /// The lookahead's lower bound on the number of steps between the link's ends.
     #[inline]
     pub(crate) fn distance(self, graph: &Graph) -> u32 {
         graph.lookahead.least_steps(self.from, self.to)

@@ -17,7 +17,7 @@ pub(crate) enum WayOut {
 /// The tables for finding the nearest outlet, which is an arc that leads nowhere.
 #[derive(Default)]
 pub(crate) struct Outlets {
-    /// The steps from each arc to the nearest outlet, on the empty chip.
+    /// The number of steps from each arc to the nearest outlet, on the empty chip.
     distances: Distances,
     shortest: ShortestPath,
 }
@@ -36,8 +36,8 @@ impl Outlets {
 }
 
 impl Context {
-    /// Finds a shortest path from `from` off the chip, through the free waveguides. The outlets must
-    /// have been measured.
+    /// Finds a shortest path that starts at `from` and leaves the chip, using only free waveguides.
+    /// The caller must first call `Outlets::measure`.
     pub(in crate::meander) fn leave_chip(
         &mut self,
         graph: &Graph,

@@ -24,20 +24,23 @@ const NO_PARENT: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct PricedRequest<'a> {
     pub(crate) net: u32,
-    /// The arcs that the path may start from, each with the steps that lie before it in the net.
+    /// The arcs on which the path may start. Each arc is paired with its number of steps from the
+    /// net's source.
     pub(crate) starts: &'a [(ArcId, u32)],
     pub(crate) to: ArcId,
-    /// The steps that the path may have, including the net's steps before the path's start.
+    /// The allowed range for the path's number of steps. The number includes the steps that the net
+    /// takes before this path starts.
     pub(crate) steps: Span,
     pub(crate) may_rip_up: bool,
 }
 
-/// By how much a path may fall short of the steps that the request asks for.
+/// How much shorter than requested a path may be.
 #[derive(Clone, Copy)]
 enum Shortfall {
-    /// The path must have the requested steps in full.
+    /// The path may not be shorter than requested.
     None,
-    /// The path may lack a whole number of rings, each of this many steps.
+    /// The path may be too short by a whole number of rings. The value is the number of steps in
+    /// one ring.
     Rings(u32),
     /// The path may be short by any amount.
     Any,
@@ -56,13 +59,14 @@ struct PricedNode {
 #[derive(Default)]
 pub(in crate::meander) struct PricedTables {
     nodes: Vec<PricedNode>,
-    /// The open nodes, ranked by their estimated total cost. A ticket is a node's index with all
-    /// bits flipped, so that the newest node wins a tie.
+    /// The open nodes, ranked by their estimated total cost. Each entry's ticket is the node's
+    /// index with all bits flipped, so that the newest node wins a tie.
     open: BinaryHeap<Reverse<Ranked>>,
-    /// For each waveguide, the fewest steps at which each of its two arcs was expanded.
+    /// For each of a waveguide's two arcs, the lowest step count at which the search has expanded
+    /// the arc.
     fewest_steps: Stamped<[u32; 2]>,
-    /// The arcs that were expanded, each paired with a class for the number of steps at which the
-    /// search reached it.
+    /// The arcs that the search has expanded. Each arc is paired with a class, which is derived
+    /// from the number of steps that the search took to reach the arc.
     expanded: IntSet<u64>,
 }
 
@@ -77,8 +81,8 @@ struct PricedSearch<'a> {
 }
 
 impl Context {
-    /// Finds a cheap legal path with the steps that `request` asks for, and says whether it did. The
-    /// path goes into `path`, and not on the board.
+    /// Finds a cheap legal path with the number of steps that `request` requires, and returns
+    /// whether one was found. Writes the path to `path`, but does not put it on the board.
     pub(in crate::meander) fn cheapest(
         &mut self,
         graph: &Graph,
@@ -90,7 +94,8 @@ impl Context {
             .run(path, budget)
     }
 
-    /// Finds a cheap legal path that may be too short, as the seed for growth. Says whether it did.
+    /// Finds a cheap legal path as a starting point for growth, and returns whether one was found.
+    /// The path may be too short.
     pub(in crate::meander) fn cheapest_seed(
         &mut self,
         graph: &Graph,
@@ -105,7 +110,8 @@ impl Context {
             self.priced_search(graph, request, shortfall)
                 .run(path, budget)
         };
-        // Even where the chip has no parity, local edits may only be able to add whole rings.
+        // Even on a chip that has no parity rule, local edits may be unable to add anything but
+        // whole rings.
         let needs_whole_rings = lacks_parity && least > 0 && most - least + 1 < ring;
         needs_whole_rings && search(Shortfall::Rings(ring)) || search(Shortfall::Any)
     }
@@ -167,7 +173,8 @@ impl PricedSearch<'_> {
         false
     }
 
-    /// The node that goes on from the node `at` to `arc`, unless the net may not take `arc`.
+    /// The node that extends the path at the node `at` by `arc`. Returns `None` if the net may not
+    /// use `arc`.
     #[inline]
     fn step(
         &mut self,
@@ -186,7 +193,7 @@ impl PricedSearch<'_> {
         if price == PRICELESS || price > 0 && !self.request.may_rip_up {
             return None;
         }
-        // The random part makes a net try another path when it is rerouted.
+        // The cost has a random term, so that a rerouted net may try a different path.
         let cost = self.wire_cost(own_steps)
             + budget.tuning.history_cost as u32 * self.board.history(arc)
             + budget.tuning.rip_up_cost as u32 * price
@@ -199,8 +206,8 @@ impl PricedSearch<'_> {
         })
     }
 
-    /// A lower bound on the cost of a whole path through `node`, which is at least `distance` steps
-    /// from the end. Returns `None` if every such path is too long.
+    /// A lower bound on the cost of a whole path through `node`, or `None` if every such path is
+    /// too long. `distance` is a lower bound on the number of steps from `node` to the end.
     #[inline]
     fn estimate(&self, node: PricedNode, distance: u32) -> Option<u32> {
         let Span { least, most } = self.request.steps;
@@ -224,8 +231,8 @@ impl PricedSearch<'_> {
         }
     }
 
-    /// Records that `node` is expanded, and returns `true`. Returns `false` if a cheaper node on the
-    /// same arc serves as well.
+    /// Marks `node` as expanded and returns `true`, unless a cheaper node on the same arc has
+    /// already made `node` redundant.
     #[inline]
     fn mark_expanded(&mut self, node: PricedNode) -> bool {
         let PricedNode { arc, steps, .. } = node;
@@ -236,8 +243,8 @@ impl PricedSearch<'_> {
         let fewest = &mut both_arcs[arc.index() % 2];
         let mut is_first_with = |class: u32| tables.expanded.insert(pair_key(class, arc.0));
         let is_of_use = match self.shortfall {
-            // A path with a minimum length needs a separate node for each length at which it
-            // reaches an arc.
+            // If the path has a minimum length, the search needs a separate node for each length at
+            // which it reaches an arc.
             Shortfall::None if self.request.steps.least > 0 => {
                 is_first_with(scale.in_grains(steps).entry())
             }
@@ -280,8 +287,9 @@ impl PricedTables {
         Some((index, self.nodes[index as usize]))
     }
 
-    /// Whether the path to the node at `index` uses the waveguide of `arc`. The path is walked back
-    /// only as far as the fewest steps at which that waveguide was expanded.
+    /// Whether the path to the node at `index` uses the waveguide of `arc`. The check follows the
+    /// path backwards. It stops early at a node that has fewer steps than any expanded node on that
+    /// waveguide, because no earlier node can be on the waveguide.
     fn is_on_path(&self, mut index: u32, arc: ArcId) -> bool {
         let Some([there, back]) = self.fewest_steps.get(arc.waveguide()) else {
             return false;

@@ -1,5 +1,5 @@
-//! Routing a connection that has one length, a range of lengths or no length. Within a range, the
-//! path is made as short as possible; that is the job of `schedule::range`.
+//! Routes a connection that requires an exact length, a range of lengths, or no particular length.
+//! Given a range, `schedule::range` makes the path as short as the range allows.
 
 use super::link::Link;
 use crate::meander::context::Context;
@@ -8,8 +8,8 @@ use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, SinkPin};
 use crate::search::{Answer, Budget, Ends, Span, inner};
 
-/// A link with a range of steps, which is being joined by as few steps as possible. Each method
-/// that finds a path answers with a proved lower bound on the steps.
+/// The job of joining a link in as few steps as its span allows. When a method finds a path, its
+/// answer is a proved lower bound on the number of steps.
 pub(in crate::meander) struct Ranging<'a> {
     context: &'a mut Context,
     graph: &'a Graph,
@@ -26,8 +26,8 @@ pub(crate) fn least_saving(graph: &Graph) -> u32 {
 }
 
 impl Context {
-    /// Joins two reserved pins through the free waveguides, and leaves the path on the board and in
-    /// `path`. The answer is a proved lower bound on the length of any allowed path.
+    /// Finds a path of free waveguides between two reserved pins. Puts the path on the board, and
+    /// writes it to `path`. The answer is a proved lower bound on the length of any allowed path.
     pub(in crate::meander) fn connect(
         &mut self,
         graph: &Graph,
@@ -61,8 +61,8 @@ impl Context {
         least_steps.map(|steps| ends.length(graph, steps))
     }
 
-    /// Routes one connection between reserved pins into `path`, and leaves the board as it was. The
-    /// answer is a proved lower bound on the length of any allowed path.
+    /// Routes one connection between reserved pins, and writes the result to `path`. The board is
+    /// unchanged afterwards. The answer is a proved lower bound on the length of any allowed path.
     pub(crate) fn connect_alone(
         &mut self,
         graph: &Graph,
@@ -81,7 +81,7 @@ impl Context {
 }
 
 impl Ranging<'_> {
-    /// About how many waveguides the path needs.
+    /// The approximate number of waveguides that the path needs.
     pub(in crate::meander) fn size(&self) -> Waveguides {
         self.link.size(self.graph)
     }
@@ -91,12 +91,13 @@ impl Ranging<'_> {
         self.takes_any_length || self.link.steps.least <= self.link.distance(self.graph)
     }
 
-    /// Whether the whole range is no wider than its lowest part, so that any path will do.
+    /// Whether the allowed range is no wider than `lowest_part`. If so, any allowed path is short
+    /// enough.
     pub(in crate::meander) fn is_narrow(&self) -> bool {
         self.link.steps.most <= self.lowest_part().most
     }
 
-    /// Finds the shortest path, if that is within the range.
+    /// Finds the shortest path, and accepts it if its length is within the allowed range.
     pub(in crate::meander) fn shortest(&mut self, budget: &mut Budget) -> Answer<u32> {
         let Self { graph, link, .. } = *self;
         let answer = self.context.join_shortest(graph, link, self.path, budget);
@@ -109,7 +110,8 @@ impl Ranging<'_> {
         answer.map(|()| self.link.steps.least)
     }
 
-    /// Finds a path in the lowest part of the range. A failure leaves the rest of the range open.
+    /// Looks for a path at the low end of the allowed range. A failure proves nothing about the
+    /// rest of the range.
     pub(in crate::meander) fn join_lowest(&mut self, budget: &mut Budget) -> Answer<u32> {
         let steps = self.lowest_part();
         let lowest = Link { steps, ..self.link };
@@ -117,8 +119,9 @@ impl Ranging<'_> {
         answer.found().map(|()| steps.least).into()
     }
 
-    /// Replaces the current path by shorter and shorter paths. The answer is open unless the search
-    /// proves that no path saves a further `least_saving` steps.
+    /// Repeatedly replaces the current path with a shorter one. Returns a lower bound on the number
+    /// of steps, once no further saving of at least `least_saving` steps is possible. If a search
+    /// gives up before then, the answer is open.
     pub(in crate::meander) fn trim(&mut self, budget: &mut Budget) -> Answer<u32> {
         let Self { graph, link, .. } = *self;
         let Self { context, path, .. } = self;
@@ -146,8 +149,9 @@ impl Ranging<'_> {
         Answer::Found(link.steps.least.max(above_refuted))
     }
 
-    /// The part of the range of steps that is tried first. On a chip with unequal waveguides, a
-    /// single length is unlikely to have a path, so the part is nearly two waveguides wide.
+    /// The span to try first, at the low end of the allowed range. On a chip with unequal
+    /// waveguides, a path of one exact length is unlikely to exist, so the span is nearly two
+    /// waveguides wide.
     fn lowest_part(&self) -> Span {
         let least = self.link.steps.least;
         if self.graph.steps.are_even() {

@@ -1,5 +1,6 @@
-//! Checks branch and bound on its own, against the depth-first search. In the whole router, other
-//! stages nearly always answer first on a mesh that is small enough for such a check.
+//! Tests the branch-and-bound search directly, by comparing it with the depth-first search. The
+//! comparison is only feasible on a small mesh. On a small mesh, the full router nearly always
+//! finds an answer before it reaches the branch-and-bound stage.
 
 use rand::SeedableRng;
 use rand::rngs::Xoshiro256PlusPlus;

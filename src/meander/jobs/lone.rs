@@ -1,7 +1,7 @@
-//! The job of `schedule::lone`: a problem that is one connection.
+//! The job for `schedule::lone`. The goal is to route a problem that has only one connection.
 //!
-//! The searches for a connection nearly always decide such a problem at once. If they do not, they
-//! take turns with the provers that whole circuits use.
+//! The searches for a single connection nearly always decide the problem at once. If they fail,
+//! they are run alternately with the provers that are used for whole circuits.
 
 use std::borrow::Cow;
 use std::slice;
@@ -19,12 +19,13 @@ use crate::search::{Answer, Best, Budget, Ends, Proof, Refutation, Verdict, leas
 /// The stage `flow` runs only if it has enough pushes to sweep the corridor this many times.
 const FLOW_SWEEPS: u64 = 10;
 
-/// A path for the connection, with a bound on how short a path could be.
+/// A path for the connection, and a lower bound on the length of any allowed path.
 pub(in crate::meander) struct Joined {
     pub(super) path: Vec<ArcId>,
     /// No allowed path is shorter than this length.
     bound: u32,
-    /// Whether the search for a shorter path within the range has had all its pushes.
+    /// Whether the search for a shorter allowed path has already been given its full number of
+    /// pushes.
     is_final: bool,
 }
 
@@ -80,7 +81,7 @@ impl<'a> Lone<'a> {
 impl Job for Lone<'_> {}
 
 impl Lone<'_> {
-    /// About how many waveguides the connection's length asks for.
+    /// The approximate number of waveguides that the connection's required length needs.
     pub(in crate::meander) fn size(&self) -> Waveguides {
         let least = self.net.sinks[0].length.map_or(0, |length| length.least);
         self.graph.steps.in_waveguides(least)
@@ -91,7 +92,8 @@ impl Lone<'_> {
         self.search_at(self.net.sinks[0].length, budget)
     }
 
-    /// Prices the waveguides of the connection's corridor, and searches under those prices.
+    /// Puts prices on the waveguides in the connection's corridor, and then runs a search that is
+    /// guided by those prices.
     pub(in crate::meander) fn flow(&mut self, budget: &mut Budget) -> Answer<Joined> {
         let Context { corridors, rng, .. } = self.context;
         let nets = slice::from_ref(self.net);
@@ -102,7 +104,7 @@ impl Lone<'_> {
         self.joined_by_prover(answer)
     }
 
-    /// Gives the connection to the SAT solver, which goes on from where its last turn ended.
+    /// Runs the SAT solver on the connection. The solver resumes where its previous turn stopped.
     pub(in crate::meander) fn sat(&mut self, budget: &mut Budget) -> Answer<Joined> {
         let prover = self.prover.get_or_insert_with(|| {
             let schematic = Schematic::of_fixed(slice::from_ref(self.net));
@@ -127,7 +129,8 @@ impl Lone<'_> {
         })
     }
 
-    /// Converts a prover's answer. A prover takes any length in the range, so its path is not final.
+    /// Converts a prover's answer to a `Joined`. A prover accepts any length in the allowed range,
+    /// so a shorter path may exist, and the result is not final.
     fn joined_by_prover<Why>(&self, answer: Answer<Vec<Paths>, Why>) -> Answer<Joined> {
         let joined = |routing: Vec<Paths>| Joined {
             path: routing.concat().concat(),
@@ -137,7 +140,8 @@ impl Lone<'_> {
         answer.map(joined).map_why(|_| Proof::Exhausted)
     }
 
-    /// Looks for a shorter path within the range, unless `joined` is final.
+    /// Looks for a path that is shorter than `joined` but still has an allowed length. Does nothing
+    /// if `joined` is final.
     fn shortened(&mut self, joined: Joined, budget: &mut Budget) -> Joined {
         let graph = self.graph;
         if joined.is_final {

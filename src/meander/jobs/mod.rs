@@ -17,7 +17,8 @@ use crate::problem::{NetPins, Schematic};
 use crate::search::{Budget, Effort, Verdict};
 
 impl Context {
-    /// Routes `schematic`, or proves that it has no routing. It is placed first if it needs to be.
+    /// Routes `schematic`, or proves that it has no routing. If necessary, places the schematic
+    /// first.
     pub(crate) fn route(
         &mut self,
         graph: &Graph,

@@ -1,4 +1,4 @@
-//! The job of `schedule::nets`: nets whose pins are all known.
+//! The job for `schedule::nets`. The goal is to route nets whose pins are all known.
 
 use std::borrow::Cow;
 use std::mem;
@@ -17,10 +17,10 @@ use crate::search::{
     least_wire_length, plain_proof, routed_count,
 };
 
-/// The stage `flow` limits the number of its nets, so that it has enough pushes for this many
-/// sweeps.
+/// The stage `flow` must have enough pushes for this many sweeps. It leaves out nets if necessary.
 const FLOW_SWEEPS: u64 = 40;
-/// The quick flow asks for more sweeps, so it takes on fewer nets and stays cheap.
+/// The counterpart of `FLOW_SWEEPS` for `quick_flow`. A higher number leaves out more nets, which
+/// keeps the stage cheap.
 const QUICK_FLOW_SWEEPS: u64 = 300;
 
 type NetsAnswer = Answer<Vec<Paths>, Refutation>;
@@ -32,9 +32,9 @@ pub(in crate::meander) struct Nets<'a> {
     effort: Effort,
     /// A lower bound on the wire of every routing.
     needed: u64,
-    /// The partial routing with the most complete nets so far.
+    /// The best partial routing so far, which is the routing in which the most nets are complete.
     partial: Vec<Paths>,
-    /// The last negotiation, for as long as its nets are on the board.
+    /// The latest negotiation. It is kept only while its nets are on the board.
     negotiation: Option<Negotiation>,
     /// All nets, the most contested first. It is empty until a full negotiation has failed.
     contested: Vec<usize>,
@@ -92,7 +92,7 @@ impl Job for Nets<'_> {
     }
 }
 
-/// What the schedule's conditions ask about the nets.
+/// The conditions that the schedule checks to decide which stages to run.
 impl Nets<'_> {
     pub(in crate::meander) fn count(&self) -> usize {
         self.nets.len()
@@ -109,13 +109,13 @@ impl Nets<'_> {
         self.nets.iter().all(NetPins::is_line)
     }
 
-    /// Whether the chip's capacity is at least `times` times the wire that the nets need.
+    /// Whether the wire that the nets need, multiplied by `times`, fits within the chip's capacity.
     pub(in crate::meander) fn fit(&self, times: u64) -> bool {
         self.needed * times <= self.graph.capacity() as u64
     }
 
-    /// Whether the nets need at least `percent` of the chip's room. Until the room has been
-    /// measured, all waveguides count as room.
+    /// Whether the nets need at least the given percentage of the wire that the chip can hold.
+    /// Until the stage `room` has measured that amount, the chip's full capacity is used instead.
     pub(in crate::meander) fn fill(&self, percent: u64) -> bool {
         let room = match &self.fullest {
             Some(arcs) => self.graph.steps.over(arcs) as usize / 2,
@@ -124,7 +124,8 @@ impl Nets<'_> {
         100 * self.needed >= percent * room as u64
     }
 
-    /// Whether some connection must be longer than its distance by more than `detour`.
+    /// Whether any connection's required length exceeds the distance between its pins by more than
+    /// `detour`.
     pub(in crate::meander) fn have_detour_beyond(&self, detour: Waveguides) -> bool {
         let detour = self.graph.steps.for_waveguides(detour);
         let has_detour = |net: &NetPins, sink: &SinkPin| {
@@ -137,7 +138,7 @@ impl Nets<'_> {
             .any(|net| net.sinks.iter().any(|sink| has_detour(net, sink)))
     }
 
-    /// Whether the caller only asks if there is a routing, and expects a conflict.
+    /// Whether the caller expects a conflict, and only wants to know if a routing exists.
     pub(in crate::meander) fn is_trial(&self) -> bool {
         self.effort == Effort::Trial
     }
@@ -146,15 +147,18 @@ impl Nets<'_> {
         self.fullest.is_some()
     }
 
-    /// Whether negotiation has ranked enough nets to try the few most contested nets on their own.
+    /// Whether negotiation has ranked enough nets for the stage `suspects`, which tests the most
+    /// contested nets without the other nets.
     pub(in crate::meander) fn has_suspects(&self) -> bool {
         suspects::can_pick_from(self.contested.len())
     }
 }
 
-/// The stages. A stage that uses the board first drops the negotiation whose nets are on it.
+/// The stages. Before a stage uses the board, it discards any negotiation that still has nets on
+/// the board.
 impl Nets<'_> {
-    /// Looks for a connection that its parity or its distance rules out, and for too much wire.
+    /// Checks whether parity or distance makes any connection impossible, and whether the nets need
+    /// more wire than the chip has.
     pub(in crate::meander) fn arithmetic(&mut self) -> Option<Refutation> {
         for (net, pins) in self.nets.iter().enumerate() {
             for (sink, &pin) in pins.sinks.iter().enumerate() {
@@ -174,7 +178,8 @@ impl Nets<'_> {
         direct::route(self.context, self.graph, self.nets, self.needed, budget).into()
     }
 
-    /// Measures how much wire the chip can hold between these pins, and refutes nets that need more.
+    /// Measures how much wire the chip can hold, given the nets' pins. Refutes the nets if they
+    /// need more wire than that.
     pub(in crate::meander) fn room(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.negotiation = None;
         room::measure(self.graph, &mut self.context.board, self.nets, budget)
@@ -182,7 +187,8 @@ impl Nets<'_> {
             .of_a_part()
     }
 
-    /// Grows all nets from their pins, and backjumps from each conflict.
+    /// Extends all nets from their pins, one arc at a time. At a dead end, the search jumps back to
+    /// the choice that caused it.
     pub(in crate::meander) fn backjump(&mut self, budget: &mut Budget) -> NetsAnswer {
         let order = self.most_contested().into_iter();
         let backjump = &mut self.context.backjump;
@@ -197,8 +203,8 @@ impl Nets<'_> {
         self.backjump(budget).of_a_part()
     }
 
-    /// Negotiates, and pauses when a net has been repaired `most_repairs` times. It goes on with a
-    /// paused negotiation if there is one.
+    /// Starts a negotiation, or resumes a paused one. Pauses when the number of repairs to any one
+    /// net reaches `most_repairs`.
     pub(in crate::meander) fn negotiate_until(
         &mut self,
         most_repairs: u32,
@@ -213,8 +219,9 @@ impl Nets<'_> {
         is_done.then(|| mem::take(&mut self.partial)).into()
     }
 
-    /// Negotiates for `pushes`. If that fails, the unfinished nets share `fill_in_pushes` to find
-    /// routes in the space that is left, which makes the most of a partial routing.
+    /// Negotiates with a limit of `pushes`. If the negotiation fails, tries to route the unfinished
+    /// nets through the remaining free waveguides, so that the partial routing is as complete as
+    /// possible. That second step has a total limit of `fill_in_pushes`.
     pub(in crate::meander) fn negotiate(
         &mut self,
         pushes: u64,
@@ -225,13 +232,14 @@ impl Nets<'_> {
         answer.or_else(|| budget.within(fill_in_pushes, |it| self.fill_in(it)))
     }
 
-    /// Prices the waveguides, and searches under the prices.
+    /// Puts prices on the waveguides, and then runs a search that is guided by those prices.
     pub(in crate::meander) fn flow(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.price(FLOW_SWEEPS, budget)
             .or_else(|| self.search_under_prices(budget))
     }
 
-    /// Prices the waveguides for a few nets, and searches only if the prices nearly refute them.
+    /// Computes waveguide prices from just a few of the nets. Starts a search only if the prices
+    /// nearly refute those nets.
     pub(in crate::meander) fn quick_flow(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.price(QUICK_FLOW_SWEEPS, budget).or_else(|| {
             if self.flow.get_or_insert_default().nearly_refutes() {
@@ -242,16 +250,16 @@ impl Nets<'_> {
         })
     }
 
-    /// Routes the nets at any length, and lets them trade stretches until each net has its required
-    /// length.
+    /// Routes the nets without their minimum lengths. The nets then swap stretches of their paths
+    /// until each net has its required length.
     pub(in crate::meander) fn exchange(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.negotiation = None;
         let fullest = self.fullest.as_deref().unwrap_or_default();
         exchange::route(self.context, self.graph, self.nets, fullest, budget).into()
     }
 
-    /// Searches for each connection on its own, in the hope of refuting a connection. The
-    /// connections share `pushes`.
+    /// Tries to refute a single connection, by searching for each connection's path separately.
+    /// `pushes` is the limit for all these searches together.
     pub(in crate::meander) fn alone(&mut self, pushes: u64, budget: &mut Budget) -> NetsAnswer {
         self.negotiation = None;
         let all = || Doubts::about_all(self.nets);
@@ -259,7 +267,7 @@ impl Nets<'_> {
         doubts.refute_one(self.context, self.graph, self.nets, pushes, budget)
     }
 
-    /// Gives the few most contested nets to the SAT solver.
+    /// Runs the SAT solver on small sets of the most contested nets.
     pub(in crate::meander) fn suspects(&mut self, budget: &mut Budget) -> NetsAnswer {
         let corridors = &mut self.context.corridors;
         suspects::refute_most_contested(self.graph, self.nets, &self.contested, corridors, budget)
@@ -267,7 +275,7 @@ impl Nets<'_> {
             .map_why(Refutation::Nets)
     }
 
-    /// Gives all nets to the SAT solver, which goes on from where its last turn ended.
+    /// Runs the SAT solver on all nets. The solver resumes where its previous turn stopped.
     pub(in crate::meander) fn sat(&mut self, budget: &mut Budget) -> NetsAnswer {
         let new = || Prover::new(self.graph, Cow::Owned(Schematic::of_fixed(self.nets))).into();
         let prover = self.prover.get_or_insert_with(new);
@@ -276,8 +284,8 @@ impl Nets<'_> {
             .map_why(Refutation::Nets)
     }
 
-    /// Bounds the wire by the shortest route of each line on its own. The answer is open unless
-    /// that raises the bound.
+    /// Computes a lower bound on the wire length, by finding the shortest route of each line
+    /// separately. The answer is open unless the new bound is higher than the existing bound.
     pub(in crate::meander) fn bound_by_nets(
         &mut self,
         routing: &[Paths],
@@ -290,7 +298,8 @@ impl Nets<'_> {
             .reserve(graph, nets.iter().flat_map(NetPins::pins));
         let mut path = Vec::new();
         let mut bound = self.needed;
-        // Within a range of lengths, no search looks for a saving of less than one waveguide.
+        // For a line with a range of allowed lengths, the searches ignore savings of less than one
+        // waveguide.
         let under_a_waveguide = u64::from(graph.steps.for_waveguides(Waveguides::ONE) - 1);
         let ignored_saving = |sink: SinkPin| sink.length.map_or(0, |_| under_a_waveguide);
         for (net, paths) in nets.iter().zip(routing) {
@@ -310,7 +319,8 @@ impl Nets<'_> {
 }
 
 impl Nets<'_> {
-    /// All nets, the most contested first. Before any negotiation they are in their given order.
+    /// All nets, sorted from the most contested to the least. If no negotiation has run, the nets
+    /// keep their original order.
     fn most_contested(&self) -> Vec<usize> {
         match &self.negotiation {
             Some(negotiation) => negotiation.most_contested(),
@@ -319,7 +329,8 @@ impl Nets<'_> {
         }
     }
 
-    /// Gives up the negotiation, and routes its unfinished nets in the space that is left.
+    /// Ends the negotiation, and tries to route its unfinished nets through the remaining free
+    /// waveguides.
     fn fill_in(&mut self, budget: &mut Budget) -> NetsAnswer {
         let Some(negotiation) = &mut self.negotiation else {
             return Answer::Open;
@@ -341,7 +352,8 @@ impl Nets<'_> {
         flow.search(self.graph, self.nets, &mut self.context.rng, budget)
     }
 
-    /// Shortens a routing as far as the effort goes, and bounds its wire.
+    /// Shortens a routing with as much work as the effort allows, and computes a lower bound on the
+    /// wire length.
     fn finish(mut self, routing: Vec<Paths>, budget: &mut Budget) -> Best {
         let Self { graph, needed, .. } = self;
         let effort = self.effort.units();

@@ -1,4 +1,5 @@
-//! The job of `schedule::schematic`: a problem with splitters, open ports or relations.
+//! The job for `schedule::schematic`. The goal is to route a problem that has splitters, open ports
+//! or relations.
 
 use std::borrow::Cow;
 
@@ -22,12 +23,12 @@ pub(in crate::meander) struct Placing<'a> {
     effort: Effort,
     /// A lower bound on the wire of every routing.
     needed: u64,
-    /// The partial routing with the most complete nets so far.
+    /// The best partial routing so far, which is the routing in which the most nets are complete.
     partial: Vec<Paths>,
     planner: Option<Planner<'a>>,
     /// The last placement, if it has nets that are yet to be routed.
     plan: Option<Floorplan>,
-    /// The nets of the group that found no place in the last placement.
+    /// The nets of the first group that could not be placed in the latest call to `place`.
     unplaced: Vec<usize>,
     /// The pushes that the last placement and its negotiation took.
     pub(in crate::meander) routing_pushes: u64,
@@ -79,9 +80,10 @@ impl Job for Placing<'_> {
     }
 }
 
-/// What the schedule's conditions ask about the schematic.
+/// The conditions that the schedule checks to decide which stages to run.
 impl Placing<'_> {
-    /// The size of the placed nets in waveguides, if placing has left some of them unrouted.
+    /// The size of the placed nets, in waveguides. Returns `None` unless some of those nets still
+    /// need to be routed by negotiation.
     pub(in crate::meander) fn size_to_negotiate(&self) -> Option<u64> {
         let plan = self.plan.as_ref()?;
         Some(Negotiation::size(self.graph, &plan.nets, self.needed))
@@ -119,7 +121,8 @@ impl Placing<'_> {
         Answer::Open
     }
 
-    /// Routes what placing has left: trees, and the nets that meet no splitter.
+    /// Routes the nets that placing did not route. These are the trees, and the nets that touch no
+    /// splitter.
     pub(in crate::meander) fn negotiate(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let Some(Floorplan { nets, routing }) = self.plan.take() else {
             return Answer::Open;
@@ -135,14 +138,14 @@ impl Placing<'_> {
         Answer::Open
     }
 
-    /// Refutes a chain of splitters if no path joins the chain's outer pins. Each chain gets
-    /// `pushes`.
+    /// Refutes a chain of splitters if no path joins the pins at the two ends of the chain. The
+    /// search for each chain has a limit of `pushes`.
     pub(in crate::meander) fn chain(&mut self, pushes: u64, budget: &mut Budget) -> PlacingAnswer {
         broken_chain(self.context, self.graph, self.schematic, pushes, budget)
             .map_why(Refutation::Nets)
     }
 
-    /// Gives the group that found no place to the SAT solver.
+    /// Runs the SAT solver on the group that could not be placed.
     pub(in crate::meander) fn suspects(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let group = self.schematic.selected(&self.unplaced);
         let corridors = &mut self.context.corridors;
@@ -151,7 +154,8 @@ impl Placing<'_> {
             .map_why(Refutation::Nets)
     }
 
-    /// Gives the whole schematic to the SAT solver, which goes on from where its last turn ended.
+    /// Runs the SAT solver on the whole schematic. The solver resumes where its previous turn
+    /// stopped.
     pub(in crate::meander) fn sat(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let new = || Prover::new(self.graph, Cow::Borrowed(self.schematic));
         let prover = self.prover.get_or_insert_with(new);
@@ -168,7 +172,8 @@ impl Placing<'_> {
         routed_count(&routing[..self.schematic.net_count()])
     }
 
-    /// Keeps `routing` as the partial routing if it has the most complete nets so far.
+    /// Saves `routing` as the best partial routing, if more of its nets are complete than in any
+    /// earlier routing.
     fn remember(&mut self, routing: &[Paths]) {
         if self.routed_nets(routing) > self.routed_nets(&self.partial) {
             self.partial = routing[..self.schematic.nets.len()].to_vec();

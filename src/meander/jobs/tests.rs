@@ -1,5 +1,6 @@
-//! A schedule may run a job's stages in any order. So here they run in random orders, on random
-//! pushes and without their conditions. No stage may panic, or give an answer that is false.
+//! A schedule may run a job's stages in any order. These tests therefore run the stages in random
+//! orders, with random numbers of pushes, and without checking the schedule's conditions. A stage
+//! must never panic or give a wrong answer.
 
 use std::path::Path;
 
@@ -33,7 +34,8 @@ struct Referee<'a> {
 }
 
 impl Referee<'_> {
-    /// Runs random `stages` until one answers, and returns what that stage found.
+    /// Runs stages picked at random from `stages` until a stage gives an answer. Returns what that
+    /// stage found.
     fn run<J, Found, Why>(
         &mut self,
         job: &mut J,

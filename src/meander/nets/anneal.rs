@@ -1,5 +1,5 @@
-//! Shortening a tree by simulated annealing. A move rips up a part of the tree, and joins the pieces
-//! that come loose.
+//! Shortens a tree by simulated annealing. Each move rips up a part of the tree, and then
+//! reconnects the pieces that were cut off.
 
 use super::branching::Branching;
 use super::tree::Tree;
@@ -11,17 +11,19 @@ use crate::support::random::Random;
 /// The number of moves grows with the number of sinks, up to this many sinks. A larger tree still
 /// takes longer, because each move costs more.
 const MOST_SINKS: usize = 24;
-/// The heat of the first move: the chance, in percent, that a move may make the tree one more
-/// waveguide longer. Heat lets the tree escape from a poor shape.
+/// The heat of the first move. Heat is the probability, in percent, that a move is allowed to
+/// lengthen the tree by one more waveguide. Accepting a longer tree lets the search escape from a
+/// poor shape.
 const FIRST_HEAT: u64 = 50;
 /// The heat of the last move, in percent. The heat falls linearly from `FIRST_HEAT` to this value.
 const LAST_HEAT: u64 = 5;
 /// The greatest radius of a move's rip-up, in waveguides. Wider moves seldom give a shorter tree.
 const RADIUS: usize = 7;
-/// The most random noise, in waveguides, that is added to a loose piece's key in the order of
-/// joining.
+/// Loose pieces are sorted by distance before they are joined. Up to this many waveguides are added
+/// to each distance at random.
 const ORDER_NOISE: usize = 8;
-/// One branch in this many skips some of the cheapest forks, for variety.
+/// For variety, a new branch sometimes skips some of the cheapest forks. The probability is 1
+/// divided by this number.
 const SKIP_ONE_IN: usize = 4;
 /// When a branch skips forks, the number of skipped forks is random and below this limit.
 const MOST_SKIPPED: usize = 6;
@@ -48,7 +50,7 @@ impl Tree {
             if best_steps <= self.forest.least_steps(graph) || !budget.push() {
                 break;
             }
-            // A move reads the whole tree, however little it searches.
+            // Every move reads the whole tree, even if its search is small.
             budget.charge(current.len() as u64 / ARCS_PER_PUSH);
             let heat = FIRST_HEAT - (FIRST_HEAT - LAST_HEAT) * done / moves;
             let mut extra = 0;
@@ -71,7 +73,8 @@ impl Tree {
         self.forest.return_to(&best, &mut context.board);
     }
 
-    /// Makes one move, and says whether the result is a whole tree of at most `most` steps.
+    /// Rips up a random part of the tree, and rebuilds that part. Returns whether the tree is
+    /// complete again and its number of steps does not exceed `most`.
     fn rebuild_a_part(
         &mut self,
         context: &mut Context,

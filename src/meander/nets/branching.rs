@@ -1,4 +1,4 @@
-//! The job of `schedule::branch`: joining one loose piece to its tree by a new branch.
+//! The job for `schedule::branch`. The goal is to join one loose piece to its tree by a new branch.
 
 use super::forest::{Forest, Fork, TreeNode};
 use crate::meander::connect::{Growth, Link, PricedRequest};
@@ -6,26 +6,28 @@ use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::search::{Budget, Ends, PathAllowance, Span, inner};
 
-/// A branch whose detour is at most this long is searched for at its length. A branch with a longer
-/// detour is routed short, and then grown.
+/// If a branch needs a detour of at most this length, the search looks directly for the required
+/// length. For a longer detour, the shortest path is found and then grown.
 const DIRECT_SLACK: Waveguides = Waveguides(20);
 /// How many forks are tried for one branch, the cheapest first. If these forks fail, further forks
 /// rarely succeed.
 const FORKS_TRIED: usize = 10;
-/// How much longer a branch may be than the shortest branch that its fork allows. More slack gives
-/// longer trees.
+/// The amount by which a branch may exceed the shortest possible branch from the same fork. A
+/// greater amount gives longer trees.
 const BRANCH_SLACK: Waveguides = Waveguides(6);
-/// The search nodes for one fork. Their number grows with the branch's length. Trying another fork
-/// works better than a deeper search.
+/// The number of search nodes allowed for one fork. A longer branch is allowed more nodes. The
+/// limit is low because trying another fork works better than searching deeper.
 const BRANCH_NODES: PathAllowance = PathAllowance::new(20, 2);
-/// A search under the true distances gets this many times `BRANCH_NODES`.
+/// The number of nodes allowed for a search that is guided by the true distances, as a multiple of
+/// `BRANCH_NODES`.
 const AIMED_SHARE: u64 = 2;
-/// Growing a branch gets this many times `BRANCH_NODES` pushes.
+/// The number of pushes allowed for growing a branch, as a multiple of `BRANCH_NODES`.
 const GROWN_SHARE: u64 = 20;
-/// The true distances are first worked out this far from the loose piece. The reach then doubles.
+/// At first, true distances are computed only within this radius of the loose piece. Each later try
+/// doubles the radius.
 const FIRST_REACH: Waveguides = Waveguides(16);
 
-/// A loose piece of a tree that is being joined. Each method that tries to join the piece says
+/// The job of joining one loose piece to its tree. Each method that tries to join the piece returns
 /// whether it succeeded.
 pub(in crate::meander) struct Branching<'a> {
     context: &'a mut Context,
@@ -33,7 +35,7 @@ pub(in crate::meander) struct Branching<'a> {
     forest: &'a mut Forest,
     /// The first node of the loose piece.
     root: usize,
-    /// How many of the cheapest forks to pass over.
+    /// The number of forks to skip, starting with the cheapest.
     skip: usize,
 }
 
@@ -54,8 +56,8 @@ impl<'a> Branching<'a> {
         }
     }
 
-    /// Joins the piece through the free space by at most `most_steps`, trusting the lookahead's
-    /// distances.
+    /// Joins the piece to the tree by a branch of free waveguides, using the lookahead to estimate
+    /// distances. The branch's number of steps must not exceed `most_steps`.
     pub(in crate::meander) fn join_directly(
         &mut self,
         most_steps: u32,
@@ -78,8 +80,8 @@ impl<'a> Branching<'a> {
         })
     }
 
-    /// Joins the piece by the true distances through the free space. After each failure, the
-    /// distances are worked out twice as far.
+    /// Joins the piece through free waveguides, guided by the true distances. The distances are
+    /// computed only within some radius of the piece, and the radius doubles after each failure.
     pub(in crate::meander) fn join_round_walls(&mut self, budget: &mut Budget) -> bool {
         let graph = self.graph;
         let to = self.root_arc();
@@ -106,7 +108,8 @@ impl<'a> Branching<'a> {
         false
     }
 
-    /// Joins the piece by the cheapest way through other nets. The search for that way gets `pushes`.
+    /// Joins the piece by the cheapest path, which may take waveguides from other nets. The search
+    /// for that path has a limit of `pushes`.
     pub(in crate::meander) fn join_through_nets(
         &mut self,
         pushes: u64,
@@ -180,8 +183,9 @@ impl<'a> Branching<'a> {
         Some(forks[place].node as usize)
     }
 
-    /// Runs `search` from the cheapest of the listed forks in turn, and keeps the first branch that
-    /// it puts on the board. `search` is given a link, its nodes, and a buffer for the branch.
+    /// Calls `search` for each listed fork, cheapest first, until a call puts a branch on the
+    /// board. Adds that branch to the tree. The arguments of `search` include a link, a limit on
+    /// the number of search nodes, and a buffer for the branch.
     fn try_forks(
         &mut self,
         mut search: impl FnMut(&mut Context, Link, u64, &mut Vec<ArcId>) -> bool,
@@ -209,8 +213,9 @@ impl<'a> Branching<'a> {
     }
 }
 
-/// Finds a branch under the true distances: by a search at its length if its detour is short, and
-/// otherwise by growth. Says whether it succeeded.
+/// Finds a branch, and returns whether it succeeded. If the branch needs only a short detour, the
+/// true distances guide a search for the required length. Otherwise the shortest path is found and
+/// then grown.
 fn aim_or_grow(
     context: &mut Context,
     graph: &Graph,

@@ -1,19 +1,20 @@
-//! Routing lines one after another, with no rip-up. A few lines on a nearly empty chip seldom meet,
-//! so this is tried before negotiation.
+//! Routes lines one after another, with no rip-up. This method is tried before negotiation, because
+//! a few lines on a nearly empty chip rarely get in each other's way.
 
 use crate::meander::context::Context;
 use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, Ends, PathAllowance};
 
-/// The pushes for a line with a required length. They grow with that length. A line that needs more
-/// pushes is blocked by another line.
+/// The number of pushes allowed for a line with a required length. A longer line gets more. A line
+/// that exceeds this limit is probably blocked by another line.
 const EXACT_PUSHES: PathAllowance = PathAllowance::new(40, 4);
-/// The pushes for a line without a required length. They grow with the total wire of all lines.
+/// The number of pushes allowed for a line without a required length. The number grows with the
+/// total wire length of all lines.
 const OPEN_PUSHES: PathAllowance = PathAllowance::new(200, 20);
 
-/// Returns a routing of `nets` if all are lines and one is found quickly. `wire` is a lower bound
-/// on their wire.
+/// Tries to route `nets` quickly. Returns `None` if that fails, or if any net is not a line. `wire`
+/// is a lower bound on the nets' wire length.
 pub(crate) fn route(
     context: &mut Context,
     graph: &Graph,
@@ -27,8 +28,9 @@ pub(crate) fn route(
     let lines = |is_open: bool| {
         (0..nets.len()).filter(move |&net| nets[net].sinks[0].length.is_none() == is_open)
     };
-    // A line with a length takes the same wire wherever it runs. So the lines without a length choose
-    // first, unless that leaves no room for the others.
+    // A line with a required length uses the same amount of wire on any route. So route the lines
+    // without a required length first, while their shortest routes are still free. If that fails,
+    // try the opposite order.
     [true, false].into_iter().find_map(|open_first| {
         let order = lines(open_first).chain(lines(!open_first));
         route_in_order(context, graph, nets, order, wire, budget)

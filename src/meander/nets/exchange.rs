@@ -1,9 +1,10 @@
-//! Simulated annealing on the couplers' states, for nets that only just fit.
+//! Simulated annealing on the couplers' states, for nets that barely fit on the chip.
 //!
-//! The couplers' states cut the whole chip into strands: the nets, and idle strands. Switching a
-//! coupler that a net passes adds a ring to the net, or drops one. Switching two couplers that a net
-//! shares with another strand exchanges the stretches between them. So the nets stay joined and
-//! apart, and no free space is needed. A move only changes how far each net is from its length.
+//! The couplers' states divide the whole chip into strands. Some strands are nets, and the rest are
+//! idle. There are two kinds of move. Switching one coupler on a net adds a ring to the net, or
+//! removes a ring. Switching two couplers that a net shares with another strand swaps the two
+//! stretches between those couplers. After either move, every net is still connected and no two
+//! nets overlap. Only the nets' lengths change, and no free space is needed.
 
 use super::negotiate::Negotiation;
 use crate::meander::context::Context;
@@ -20,21 +21,23 @@ const ARCS_PER_PICK: u32 = 3;
 const ARCS_PER_CHECK: u32 = 64 * ARCS_PER_PUSH;
 /// The most arcs that a net takes over from another strand in one move.
 const MOST_TAKEN: i32 = 30;
-/// The cost of each waveguide by which a net misses its length. A move with this cost is taken half
-/// as often as a move that costs nothing.
+/// The cost per waveguide of the difference between a net's actual and required lengths. A move
+/// with this cost is accepted half as often as a move that costs nothing.
 const MISS: PerWaveguide = PerWaveguide(16);
-/// The toll for a waveguide that is not in `fullest`, the flow that uses the most of the chip. A
-/// higher toll traps the nets if they cannot reach that flow.
+/// The toll for using a waveguide outside `fullest`, the flow that fills as much of the chip as
+/// possible. The toll pulls the nets towards that flow. If they cannot reach the flow, a higher
+/// toll makes them get stuck.
 const TOLL: i32 = 6;
 
-/// What the annealing knows of an arc.
+/// The data that annealing keeps for each arc.
 #[derive(Clone, Copy)]
 struct ArcSlot {
-    /// The arc that light on this arc goes on to, in the couplers' current states.
+    /// The arc that light enters after this arc, given the couplers' current states.
     next: Option<ArcId>,
-    /// The other arc into the same end of the coupler ahead, if that coupler can be switched.
+    /// The other arc that enters the next coupler at the same end as this arc. It is `None` if that
+    /// coupler cannot be switched.
     twin: Option<ArcId>,
-    /// The net that runs along the arc, and the arc's place on that net's path.
+    /// The net that uses the arc, and the arc's index in that net's path.
     holder: Option<(u32, u32)>,
     /// Whether the arc is a pin or is held, so that no move may take it.
     is_fixed: bool,
@@ -47,9 +50,9 @@ struct Strands<'a> {
     scale: &'a Steps,
     slots: Vec<ArcSlot>,
     paths: Vec<Vec<ArcId>>,
-    /// The steps that each net has.
+    /// The current number of steps in each net.
     steps: Vec<u32>,
-    /// The steps that each net is to have.
+    /// For each net, the allowed range for its number of steps.
     spans: Vec<Span>,
     /// How many arcs have been followed since the budget was last charged.
     followed: u32,
@@ -61,9 +64,9 @@ enum Move {
     Two(ArcId, ArcId),
 }
 
-/// Routes the nets at any length, and anneals them to their required lengths. All nets must be
-/// lines, or the result is `None`. Tolls draw the nets to `fullest`, the arcs of a flow that uses
-/// as much of the chip as possible.
+/// Routes the nets without their minimum lengths, and then anneals the paths until they have the
+/// required lengths. Returns `None` unless every net is a line. `fullest` holds the arcs of a flow
+/// that uses as much of the chip as possible, and tolls steer the nets towards those arcs.
 pub(crate) fn route(
     context: &mut Context,
     graph: &Graph,
@@ -91,8 +94,9 @@ pub(crate) fn route(
     is_done.then(|| strands.paths.into_iter().map(|path| vec![path]).collect())
 }
 
-/// Draws the most that the next move may cost: about `MISS` times -log2(x), for a random x from 0
-/// to 1. A float's bits approximate its logarithm, and do so in the same way on every platform.
+/// Returns a random limit on the cost of the next move. The limit is about `MISS * -log2(x)`, where
+/// x is random between 0 and 1. The logarithm is approximated by the bit pattern of a float, which
+/// gives the same result on every platform.
 fn most_cost(rng: &mut impl Random) -> i32 {
     let bits = |number: u32| (number as f32).to_bits();
     let halving = 1 << (f32::MANTISSA_DIGITS - 1);
@@ -177,8 +181,8 @@ impl<'a> Strands<'a> {
         true
     }
 
-    /// Makes a move that changes `net`, and perhaps an `other` net. Returns the change in the total
-    /// steps by which the nets miss their lengths.
+    /// Makes a move that changes `net`, and also the net `other` if there is one. Each net misses
+    /// its required length by some number of steps. Returns the change in the sum of those numbers.
     fn make_move(&mut self, chosen: Move, net: usize, other: Option<usize>) -> i64 {
         match chosen {
             Move::One(arc) => self.switch(arc),
@@ -202,9 +206,9 @@ impl<'a> Strands<'a> {
         change
     }
 
-    /// Finds a move that diverts `net` from its path at the end of `arc`, and costs at most
-    /// `allowed`. The net then follows the `other` net's strand, or an idle strand if `other` is
-    /// `None`.
+    /// Finds a move that diverts `net` at the end of `arc`, at a cost of at most `allowed`. After
+    /// the move, `net` follows the strand of the net `other`. If `other` is `None`, `net` follows
+    /// an idle strand.
     fn find_move(
         &mut self,
         arc: ArcId,
@@ -216,9 +220,9 @@ impl<'a> Strands<'a> {
         let twin = self.slot(arc).twin?;
         let mut at = self.slot(twin).next?;
         if other == Some(net) {
-            // The net passes this coupler twice. If both passes have the same direction, the move
-            // drops the ring between them. If they have opposite directions, the move only reverses
-            // that ring.
+            // The net passes through this coupler twice, so part of its path forms a ring. If both
+            // passes go in the same direction, the move removes the ring. If they go in opposite
+            // directions, the move only reverses the ring.
             let ring = match self.place_on(net, twin) {
                 Some(end) => &self.paths[net][start.min(end) + 1..=start.max(end)],
                 None if self.slot(at).is_fixed || self.slot(at).holder.is_some() => return None,
@@ -277,7 +281,8 @@ impl<'a> Strands<'a> {
         Some(net as usize)
     }
 
-    /// The place of `arc` on the path of `net`, unless the arc is not on that path or is its last.
+    /// The index of `arc` in the path of `net`. Returns `None` if the arc is not in that path, or
+    /// is the path's last arc.
     #[inline]
     fn place_on(&self, net: usize, arc: ArcId) -> Option<usize> {
         let (holder, place) = self.slot(arc).holder?;
@@ -285,7 +290,8 @@ impl<'a> Strands<'a> {
             .then_some(place as usize)
     }
 
-    /// By how many steps `net` would miss its length if it became `gain` steps longer.
+    /// The number of steps by which `net` would miss its required length, if the net grew by `gain`
+    /// steps.
     #[inline]
     fn miss(&self, net: usize, gain: i64) -> i64 {
         let steps = i64::from(self.steps[net]) + gain;

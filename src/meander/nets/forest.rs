@@ -1,11 +1,13 @@
-//! A multicast tree that may be in pieces.
+//! A multicast tree that may be broken into pieces.
 //!
-//! Every node knows its steps from the source, even while its piece is cut off. A loose piece is
-//! joined by a branch that has just the missing steps. That keeps the lengths of all sinks in the
-//! piece right, and cannot close a loop.
+//! Every node stores its number of steps from the source, and keeps that number when its piece is
+//! cut off. A loose piece is reconnected by a branch of exactly the length that makes the stored
+//! numbers true again. So every sink in the piece keeps its length. The numbers rise along every
+//! path, so the branch cannot close a loop.
 //!
-//! Among unequal waveguides, a branch may be a little off: by as much as the piece's sinks allow,
-//! and by less than the piece's first arc, so that it still cannot close a loop.
+//! On a chip with unequal waveguides, the branch's length may have a small error. Every sink in the
+//! piece must stay within its allowed range. The error must also be less than the length of the
+//! piece's first arc, so that a loop is still impossible.
 
 use crate::meander::connect::Board;
 use crate::mesh::{ArcId, Graph, Spot};
@@ -22,7 +24,7 @@ const NO_PARENT: u32 = u32::MAX;
 pub(super) struct TreeNode {
     pub(super) arc: ArcId,
     pub(super) spot: Spot,
-    /// The steps from the source to this arc.
+    /// The number of steps from the source to this arc.
     pub(super) steps: u32,
     /// The index of the node before this one. The source and the root of a loose piece have none.
     pub(super) parent: u32,
@@ -32,7 +34,7 @@ pub(super) struct TreeNode {
 #[derive(Clone, Copy)]
 pub(super) struct Fork {
     pub(super) node: u32,
-    /// The fewest steps that the branch could have.
+    /// A lower bound on the number of steps in the branch.
     pub(super) least: u32,
 }
 
@@ -41,21 +43,23 @@ pub(super) struct Forest {
     pub(super) net: u32,
     /// The nodes of all pieces: first the source, then the sinks in their order, then the other arcs.
     pub(super) nodes: Vec<TreeNode>,
-    /// The steps that each sink may have.
+    /// For each sink, the allowed range for the number of steps in its path.
     spans: Vec<Span>,
     /// The forks that `list_forks` found, less those that have been taken.
     pub(super) forks: Vec<Fork>,
     /// A buffer for a new branch, from its fork to the root of the piece that it joins.
     pub(super) branch: Vec<ArcId>,
-    /// During a cut, how many children each node keeps. A node without any is removed.
+    /// The number of children that each node keeps during `cut`. A node with no children is
+    /// removed.
     children: Vec<u32>,
-    /// During a cut, the index that each node has afterwards.
+    /// The new index of each node, which `cut` uses to renumber the nodes.
     new_indices: Vec<u32>,
 }
 
 impl Forest {
     pub(super) fn new(graph: &Graph, net: u32, pins: &NetPins) -> Self {
-        // No branch has 0 steps, so a sink whose length is impossible stays loose.
+        // A sink whose length is impossible gets a span of 0 steps. No branch is that short, so the
+        // sink stays loose.
         let span = |sink: &SinkPin| {
             let steps = Ends::new(pins.source, sink.arc).steps(graph, sink.length);
             steps.unwrap_or(Span::exactly(0))
@@ -86,7 +90,8 @@ impl Forest {
         (1..=self.sink_count()).contains(&node)
     }
 
-    /// The steps from the source at which `root`, the first node of a loose piece, must be reached.
+    /// The allowed range for the number of steps from the source to `root`. `root` is the first
+    /// node of a loose piece.
     pub(super) fn span(&self, graph: &Graph, root: usize) -> Span {
         if self.is_sink(root) {
             return self.spans[root - 1];
@@ -119,7 +124,8 @@ impl Forest {
         (1..=self.sink_count()).filter(move |&sink| self.upward(sink).last() == Some(root))
     }
 
-    /// Sets the steps of `root`, and changes the steps of the other nodes in its piece by as much.
+    /// Sets the step count of `root` to `steps`, and shifts the counts of the other nodes in the
+    /// same piece by the same amount.
     fn shift(&mut self, root: usize, steps: u32) {
         let before = self.nodes[root].steps;
         let mut piece = vec![root];
@@ -136,7 +142,7 @@ impl Forest {
         (1..self.nodes.len()).filter(|&node| self.nodes[node].parent == NO_PARENT)
     }
 
-    /// The total steps of all arcs in all pieces.
+    /// The sum of the steps of all arcs in all pieces.
     #[inline]
     pub(super) fn steps(&self, graph: &Graph) -> u32 {
         if graph.steps.are_even() {
@@ -145,7 +151,8 @@ impl Forest {
         self.nodes.iter().map(|node| graph.steps.of(node.arc)).sum()
     }
 
-    /// A lower bound on the steps of any tree for this net: its longest path, plus its other pins.
+    /// A lower bound on the number of steps in any tree for this net. A tree must contain at least
+    /// the path to its farthest sink, and the arcs of all its other pins.
     pub(super) fn least_steps(&self, graph: &Graph) -> u32 {
         let own = |pin: usize| graph.steps.of(self.nodes[pin].arc);
         let pins: u32 = (0..=self.sink_count()).map(own).sum();
@@ -153,8 +160,9 @@ impl Forest {
         (1..=self.sink_count()).map(by_way_of).max().unwrap_or(0)
     }
 
-    /// Lists in `forks` the nodes from which a branch of at most `most_steps` could reach `root`
-    /// within the root's span. `distance` is a lower bound on the steps from an arc to the root.
+    /// Fills `forks` with the nodes at which a new branch to `root` could start. The branch's
+    /// number of steps must not exceed `most_steps`, and the whole path to `root` must fit the
+    /// root's span. `distance` gives a lower bound on the number of steps from an arc to the root.
     pub(super) fn list_forks(
         &mut self,
         graph: &Graph,
@@ -184,7 +192,7 @@ impl Forest {
         }
     }
 
-    /// Removes the listed fork that promises the shortest branch, and returns it.
+    /// Removes and returns the fork in `forks` that has the lowest bound on its branch's length.
     pub(super) fn take_cheapest_fork(&mut self) -> Option<Fork> {
         let forks = self.forks.iter().enumerate();
         let (place, _) = forks.min_by_key(|(_, fork)| fork.least)?;
@@ -198,7 +206,8 @@ impl Forest {
         self.branch = branch;
     }
 
-    /// Joins the piece at `root` to the node `parent`, by new nodes for `arcs`.
+    /// Connects the loose piece at `root` to the node `parent`. Each arc in `arcs` becomes a new
+    /// node between `parent` and `root`.
     pub(super) fn join(&mut self, graph: &Graph, mut parent: usize, arcs: &[ArcId], root: usize) {
         for &arc in arcs {
             self.nodes.push(TreeNode {
@@ -231,8 +240,9 @@ impl Forest {
         }
     }
 
-    /// Removes the nodes for which `is_cut` holds, except pins, and then all nodes that lead to no
-    /// sink. Each loose piece keeps a stub of at most `stub` arcs above its first fork or sink.
+    /// Removes every node for which `is_cut` is true, unless the node is a pin. Then removes the
+    /// nodes that no longer lead to a sink. Above its first fork or sink, each loose piece keeps a
+    /// few arcs. `stub` limits their number.
     pub(super) fn cut(
         &mut self,
         board: &mut Board,
@@ -248,7 +258,8 @@ impl Forest {
         1 + self.sink_count()
     }
 
-    /// Counts, for each node, the children that lead to a sink without passing a node that `is_cut`.
+    /// Counts each node's children that still lead to a sink. A child does not count if every path
+    /// from it to a sink includes a node for which `is_cut` is true.
     fn count_children(&mut self, is_cut: impl Fn(&TreeNode) -> bool) {
         let pins = self.pin_count();
         self.children.clear();
@@ -337,7 +348,8 @@ impl Forest {
         }
     }
 
-    /// Replaces the nodes by an earlier copy of them, on the board too.
+    /// Restores the tree from `nodes`, which is an earlier copy of its nodes, and updates the board
+    /// to match.
     pub(super) fn return_to(&mut self, nodes: &[TreeNode], board: &mut Board) {
         self.lift(board);
         nodes.clone_into(&mut self.nodes);

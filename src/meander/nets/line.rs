@@ -10,17 +10,18 @@ use crate::problem::{Length, SinkPin};
 use crate::search::{Budget, Ends, Span, inner};
 use crate::support::random::Random;
 
-/// A line with at most this much slack has few routes, so it is always routed in one piece at its
-/// required length.
+/// A line with at most this much slack has few possible routes. So the whole line is routed at
+/// once, and the search tries the required length directly instead of growing the line.
 const TIGHT: Waveguides = Waveguides(6);
-/// One repair in this many reroutes the whole line. That gets the line out of a corner, but loses
-/// its growth.
+/// A repair sometimes reroutes the whole line. The probability is 1 divided by this number.
+/// Rerouting frees a line that is trapped, but the line must then be grown again.
 const REROUTE_ONE_IN: usize = 64;
-/// A repair frees a random margin of arcs on each side of the lost stretch, up to one of these
-/// widths. A wide margin allows more new routes, but keeps less of the old path.
+/// A repair reroutes the stretch that other nets took, plus a random number of arcs on each side.
+/// The limit on that number is picked from this list. A wide margin allows more new routes, but
+/// keeps less of the old path.
 const MARGINS: [usize; 3] = [4, 8, 16];
-/// One turn adds the missing length divided by this number. Faster growth lets a line wall in the
-/// others.
+/// In one turn, a line aims to grow by its missing length divided by this number. A line that grows
+/// faster can block the other lines.
 const GROWTH_SHARE: u32 = 8;
 /// One turn tries to add at least this much length, or all the missing length if that is less.
 const LEAST_GROWTH: Waveguides = Waveguides(12);
@@ -29,12 +30,12 @@ const LEAST_GROWTH: Waveguides = Waveguides(12);
 pub(super) struct Line {
     pub(super) link: Link,
     length: Option<Length>,
-    /// The path as the line's last turn left it; other nets may have taken some of its arcs since.
-    /// It is empty before the first turn.
+    /// The line's path at the end of its most recent turn. Other nets may have taken some of the
+    /// arcs since then. The path is empty before the first turn.
     pub(super) path: Vec<ArcId>,
 }
 
-/// How long a new stretch of a path is to be.
+/// The length that a new stretch of a path must have.
 #[derive(Clone, Copy, PartialEq)]
 enum Aim {
     /// The stretch gives the line its full length.
@@ -46,7 +47,8 @@ enum Aim {
 impl Line {
     pub(super) fn new(graph: &Graph, net: u32, from: ArcId, sink: SinkPin) -> Self {
         let ends = Ends::new(from, sink.arc);
-        // No path has 0 steps, so a line whose length is impossible stays broken.
+        // A line whose length is impossible gets a span of 0 steps. No path is that short, so the
+        // line stays broken.
         let steps = ends.steps(graph, sink.length).unwrap_or(Span::exactly(0));
         Self {
             link: Link::new(net, ends, steps),
@@ -55,7 +57,8 @@ impl Line {
         }
     }
 
-    /// How many waveguides the line may take beyond the lookahead's distance.
+    /// The line's greatest allowed length minus the lookahead's distance between its pins, in
+    /// waveguides.
     pub(super) fn slack(&self, graph: &Graph) -> Waveguides {
         let steps = self
             .link
@@ -65,8 +68,8 @@ impl Line {
         graph.steps.in_waveguides(steps)
     }
 
-    /// The steps that a finished line might save. For a line with a range of lengths, a saving of less
-    /// than one waveguide counts as 0.
+    /// The number of steps by which a finished line might be shortened. If the line has a range of
+    /// allowed lengths, a saving of less than one waveguide counts as 0.
     pub(super) fn excess(&self, graph: &Graph) -> u32 {
         let least = self.link.steps.least;
         let distance = self.link.distance(graph);
@@ -87,8 +90,8 @@ impl Line {
         }
     }
 
-    /// Mends a broken line as cheaply as possible. Mostly it reroutes only the stretch that other nets
-    /// took, with a random margin.
+    /// Repairs a broken line as cheaply as possible. Usually this means rerouting only the stretch
+    /// that other nets have taken, plus a random number of arcs on each side.
     pub(super) fn repair(
         &mut self,
         context: &mut Context,
@@ -117,8 +120,9 @@ impl Line {
         self.reroute(context, graph, budget)
     }
 
-    /// Routes the whole line anew. A line with a short detour is routed at its required length. Any
-    /// other line is routed short, and is grown later.
+    /// Routes the whole line from scratch. If the line needs only a short detour, the search first
+    /// tries the required length. In all other cases the path may be too short, and later turns
+    /// grow it.
     pub(super) fn reroute(
         &mut self,
         context: &mut Context,
@@ -149,8 +153,8 @@ impl Line {
         NetState::Broken
     }
 
-    /// Replaces a `stretch` of the path by the cheapest way between its ends, and says whether there
-    /// is one. If there is none, the old stretch stays off the board.
+    /// Replaces the given `stretch` of the path with the cheapest route between the stretch's ends.
+    /// Returns whether a route was found. On failure, the old stretch is not put back on the board.
     fn replace(
         &mut self,
         context: &mut Context,
@@ -188,7 +192,8 @@ impl Line {
         found
     }
 
-    /// Makes a short line longer: in the free space if it can, and otherwise through other nets.
+    /// Lengthens a line that is too short. Uses free waveguides if possible, and otherwise takes
+    /// waveguides from other nets.
     pub(super) fn lengthen(
         &mut self,
         context: &mut Context,

@@ -1,5 +1,6 @@
-//! Negotiation, or rip-up and reroute: a net that is stuck takes waveguides from other nets. The
-//! price of a waveguide rises each time, until the nets find ways round each other.
+//! Negotiation, also called rip-up and reroute. A net that is stuck takes waveguides from other
+//! nets. A waveguide's price rises each time it is taken, until the nets find routes that avoid
+//! each other.
 
 use std::collections::VecDeque;
 
@@ -11,14 +12,15 @@ use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, routed_count};
 
-/// Each connection adds this many waveguides to the size of the nets, beside its length.
+/// When the size of the nets is computed, each connection counts as its length plus this many
+/// waveguides.
 const CONNECTION_SIZE: u64 = 20;
-/// The best partial routing is saved this many times in each round of turns. Saving it more often
-/// would cost more than the turns do.
+/// How many times per round the best partial routing is saved. With more saves, the copying would
+/// take longer than the nets' turns.
 const COPIES_PER_ROUND: usize = 4;
 
-/// The state of a negotiation. Each net on the board is done, too short or broken. A negotiation
-/// cannot go on once something else has used the board.
+/// The state of a negotiation. Each net is done, too short, or broken. A negotiation cannot be
+/// resumed after other code has used the board.
 pub(crate) struct Negotiation {
     pub(super) wires: Vec<Wire>,
     states: Vec<NetState>,
@@ -26,15 +28,16 @@ pub(crate) struct Negotiation {
     short: VecDeque<usize>,
     /// How often each net has had to be repaired.
     repairs: Vec<u32>,
-    /// During a trial, the number and the earlier wire of each net that the trial has changed.
+    /// The record for undoing a trial. For each net that the trial has changed, it holds the net's
+    /// index and previous route.
     journal: Option<Vec<(usize, Wire)>>,
     /// Whether `fill_in` has ended the negotiation.
     is_given_up: bool,
 }
 
 impl Context {
-    /// Completes `routing` by negotiation. The nets that lack a route rip up the others only where
-    /// they must.
+    /// Completes `routing` by negotiation. A net that has no route yet rips up other nets only
+    /// where necessary.
     pub(crate) fn complete(
         &mut self,
         graph: &Graph,
@@ -49,16 +52,16 @@ impl Context {
 }
 
 impl Negotiation {
-    /// The size of `nets` in waveguides. A schedule uses the size to allot pushes to their
-    /// negotiation. `wire` is a lower bound on the nets' wire.
+    /// The size of `nets`, in waveguides. A schedule uses this size to decide how many pushes a
+    /// negotiation gets. `wire` is a lower bound on the nets' wire length.
     pub(crate) fn size(graph: &Graph, nets: &[NetPins], wire: u64) -> u64 {
         let connections: usize = nets.iter().map(|net| net.sinks.len()).sum();
         let wire = wire.min(graph.capacity() as u64);
         graph.steps.in_waveguides(wire).count() + CONNECTION_SIZE * connections as u64
     }
 
-    /// Clears the board, and lays the nets that have paths in `routing`. The other nets are queued to
-    /// be routed.
+    /// Clears the board, and then puts the routes from `routing` on it. Nets that have no route yet
+    /// are queued for routing.
     pub(crate) fn new(
         context: &mut Context,
         graph: &Graph,
@@ -84,7 +87,7 @@ impl Negotiation {
             board.ripped_up.is_empty(),
             "the routes that are given do not overlap"
         );
-        // Trees choose first, and then the lines with the least slack.
+        // Trees are routed first. The lines follow, starting with those that have the least slack.
         let mut order: Vec<_> = (0..nets.len())
             .filter(|&net| states[net] == NetState::Broken)
             .collect();
@@ -103,16 +106,16 @@ impl Negotiation {
         }
     }
 
-    /// All nets, ordered by how often they have been ripped up, the most often first.
+    /// All nets, sorted so that the nets that were ripped up most often come first.
     pub(crate) fn most_contested(&self) -> Vec<usize> {
         let mut nets: Vec<_> = (0..self.wires.len()).collect();
         nets.sort_by_key(|&net| std::cmp::Reverse(self.repairs[net]));
         nets
     }
 
-    /// Gives the nets turns, and says whether all of them are done. It stops early when the budget is
-    /// spent, or when the next net has had `most_repairs`. `best` keeps the routing that had the
-    /// most nets done at once.
+    /// Repairs and grows the nets in turn, and returns whether all of them are done. Stops early if
+    /// the budget is spent, or if the next broken net has reached the limit `most_repairs`. Stores
+    /// in `best` the routing with the most finished nets so far.
     pub(crate) fn negotiate(
         &mut self,
         context: &mut Context,
@@ -162,7 +165,8 @@ impl Negotiation {
         true
     }
 
-    /// Takes the next net from the queue of short nets, and skips those that have been broken since.
+    /// Takes the next net from the queue of nets that are too short. Skips any net that has become
+    /// broken while it was in the queue.
     fn next_short(&mut self) -> Option<usize> {
         std::iter::from_fn(|| self.short.pop_front())
             .find(|&net| self.states[net] == NetState::Short)
@@ -193,7 +197,8 @@ impl Negotiation {
         self.note(net);
     }
 
-    /// During a trial, saves the wire of `net` before its first change.
+    /// Saves the route of `net`, so that the current trial can be undone. Does nothing if there is
+    /// no trial, or if the route is already saved.
     fn note(&mut self, net: usize) {
         if let Some(journal) = &mut self.journal
             && journal.iter().all(|&(noted, _)| noted != net)
@@ -225,8 +230,9 @@ impl Negotiation {
         false
     }
 
-    /// Gives up the negotiation: lifts the unfinished nets, and routes each in the space that is left.
-    /// Says whether all nets are done then. `best` keeps the routing with the most nets done.
+    /// Ends the negotiation. Takes the unfinished nets off the board, and tries to route each of
+    /// them through the remaining free waveguides. Returns whether all nets are then finished.
+    /// Stores in `best` the routing with the most finished nets so far.
     pub(crate) fn fill_in(
         &mut self,
         context: &mut Context,
@@ -253,8 +259,8 @@ impl Negotiation {
         self.remember(best)
     }
 
-    /// Copies the finished nets to `best` if they outnumber the nets that it has. Says whether all
-    /// nets are finished.
+    /// Copies the routes of the finished nets to `best`, if more nets are finished now than in
+    /// `best`. Returns whether all nets are finished.
     fn remember(&self, best: &mut [Paths]) -> bool {
         let done = self
             .states

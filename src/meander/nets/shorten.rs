@@ -1,6 +1,7 @@
-//! The job of `schedule::shorten`: reducing the wire of a finished routing.
+//! The job for `schedule::shorten`. The goal is to reduce the wire length of a finished routing.
 //!
-//! The effort fixes the work. Every step keeps the routing legal, so a limit only ends the job early.
+//! The effort determines how much work is done. The routing is legal after every step, so the job
+//! can safely stop early when it reaches a limit.
 
 use super::negotiate::Negotiation;
 use super::tighten::tighten;
@@ -20,8 +21,8 @@ pub(in crate::meander) struct Shortening<'a> {
     standing: &'a dyn Fn(&[Paths]) -> Standing,
 }
 
-/// Shortens the nets of a finished negotiation, and returns their routes. `standing` describes a
-/// routing to an observer of the search.
+/// Shortens the nets of a finished negotiation, and returns their routes. The callback `standing`
+/// summarises a routing for anyone who observes the search.
 pub(in crate::meander) fn shorten(
     context: &mut Context,
     graph: &Graph,
@@ -48,7 +49,8 @@ impl Job for Shortening<'_> {
 }
 
 impl ImprovingJob for Shortening<'_> {
-    /// Shortening proves no bound, so the gap is the routing's total number of steps.
+    /// The routing's total number of steps. Shortening proves no lower bound, so the gap is
+    /// measured from 0.
     fn gap(&self) -> u64 {
         let wires = self.routing.wires.iter();
         wires.map(|wire| wire.steps(self.graph)).sum()

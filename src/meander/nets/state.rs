@@ -1,4 +1,4 @@
-//! Where a net stands during negotiation.
+//! The state of a net during negotiation.
 
 /// The state of a net after its turn.
 #[derive(Clone, Copy, PartialEq, Eq)]

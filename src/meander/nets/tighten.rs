@@ -8,13 +8,16 @@ use crate::meander::context::Context;
 use crate::mesh::Graph;
 use crate::search::{Budget, PathAllowance, Span};
 
-/// The pushes for one attempt to shorten a line through other nets. They grow with the line's length.
+/// The number of pushes allowed for one attempt to shorten a line by taking waveguides from other
+/// nets. A longer line gets more.
 const TRIAL: PathAllowance = PathAllowance::new(1500, 30);
-/// The pushes for rerouting a line in the free space. They grow with the line's length.
+/// The number of pushes allowed for rerouting a line through free waveguides. A longer line gets
+/// more.
 const REROUTE: PathAllowance = PathAllowance::new(75_000, 100);
 
-/// Shortens the lines, first through other nets and then in the free space. Afterwards no line has
-/// a shorter route round the other nets, unless the search for that route ran out of pushes.
+/// Shortens the lines. The first phase lets a line take waveguides from other nets, and the second
+/// phase uses only free waveguides. Afterwards no line can be shortened without moving another net,
+/// unless that line's search ran out of pushes.
 pub(super) fn tighten(
     routing: &mut Negotiation,
     context: &mut Context,
@@ -26,7 +29,8 @@ pub(super) fn tighten(
     tighten_in_free_space(routing, context, graph, budget);
 }
 
-/// Tries to shorten each line through other nets, until several rounds in a row save no wire.
+/// Tries to shorten each line by letting it take waveguides from other nets. Stops when several
+/// rounds in a row save no wire.
 fn tighten_through_others(
     routing: &mut Negotiation,
     context: &mut Context,
@@ -51,15 +55,17 @@ fn tighten_through_others(
                 idle_rounds = 0;
             }
         }
-        // A round that made no push would repeat for ever, since no limit would be reached.
+        // Stop if the round used no pushes. Rounds that use no pushes never reach the budget's
+        // limit, so they could repeat forever.
         if budget.pushes() == pushes {
             return;
         }
     }
 }
 
-/// Reroutes a line so that it is `saving` steps shorter, through other nets if need be. The change
-/// is kept if the total wire falls. Says whether it was kept.
+/// Tries to reroute a line so that its number of steps drops by `saving`. The line may take
+/// waveguides from other nets. Keeps the change only if the total wire length decreases, and
+/// returns whether the change was kept.
 fn try_to_save(
     routing: &mut Negotiation,
     context: &mut Context,

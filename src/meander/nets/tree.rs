@@ -1,5 +1,5 @@
-//! A net with several sinks, during negotiation. A tree is built and repaired in the same way: a
-//! part of it is ripped up, and each piece that comes loose is joined again.
+//! A net with several sinks, during negotiation. One method both builds and repairs a tree: it rips
+//! up a part of the tree, and then connects each loose piece to the rest.
 
 use super::branching::Branching;
 use super::forest::Forest;
@@ -12,29 +12,31 @@ use crate::problem::NetPins;
 use crate::search::Budget;
 use crate::support::random::Random;
 
-/// The most arcs that are reserved in front of a loose piece. Each failure allows two more, up to
-/// this limit. A deeper reservation gets in the way of the branches.
+/// The maximum number of arcs that are reserved as an access path to a loose piece. Each failure
+/// allows two more arcs, up to this limit. A longer access path would block the branches.
 const DEEPEST_PIN_ACCESS: usize = 8;
-/// After failures, a repair passes over up to this many of the cheapest forks, to try something new.
+/// A repair that follows a failure skips some of the cheapest forks, in order to try something new.
+/// It skips at most this many.
 const MOST_SKIPPED_IN_REPAIR: usize = 4;
-/// If a piece cannot be joined, the tree is ripped up within at least this many waveguides of the
-/// piece.
+/// If a piece cannot be joined, the part of the tree around the piece is ripped up. This is the
+/// smallest radius of that rip-up, in waveguides.
 const RIP_UP_RADIUS: usize = 3;
-/// The radius of a rip-up grows by a random number of waveguides below this limit. Failures widen
-/// the radius further.
+/// The limit on the random number of waveguides that is added to the radius of a rip-up. Failures
+/// raise the limit.
 const RIP_UP_SPREAD: usize = 4;
-/// Half of the repairs keep a stub of this many arcs above each loose piece. A piece with a stub is
-/// quick to join again, but keeps the old shape of the tree.
+/// Half of all repairs keep this many arcs of the old branch that led to each loose piece. This
+/// stub makes the piece quick to reconnect, but also keeps the tree in its old shape.
 const REPAIR_STUB: u32 = 4;
-/// A rip-up round a spot leaves stubs, whose length in arcs is random and below this limit.
+/// When the tree is ripped up around a spot, each loose piece keeps a stub of its old branch. The
+/// stub's number of arcs is random, and less than this limit.
 const LONGEST_STUB: usize = 16;
-/// One in this many rip-ups round a spot leaves no stubs at all.
+/// A rip-up around a spot sometimes leaves no stubs. The probability is 1 divided by this number.
 const NO_STUB_ONE_IN: usize = 3;
 
 #[derive(Clone)]
 pub(super) struct Tree {
     pub(super) forest: Forest,
-    /// How many turns in a row have left a piece loose.
+    /// The number of consecutive turns that failed to join all loose pieces to the tree.
     failures: usize,
     /// The sort key and the first node of each loose piece. The last piece in the list is joined
     /// first.
@@ -50,8 +52,9 @@ impl Tree {
         }
     }
 
-    /// Joins every loose piece, through other nets if the tree `may_rip_up`. If a piece cannot be
-    /// joined, the tree is ripped up round that piece, and stays broken.
+    /// Joins every loose piece to the tree. If `may_rip_up` is true, the new branches may take
+    /// waveguides from other nets. If a piece cannot be joined, the part of the tree around that
+    /// piece is ripped up, and the tree stays broken.
     pub(super) fn repair(
         &mut self,
         context: &mut Context,
@@ -69,7 +72,8 @@ impl Tree {
         let mut reserved = self.reserve_all_access(context, graph, budget);
         while let Some(((_, root), access)) = self.roots.pop().zip(reserved.pop()) {
             context.board.release(&access, net);
-            // Listing the forks of a large tree takes long and makes no pushes, so read the clock.
+            // Listing the forks of a large tree is slow but counts no pushes, so check the time
+            // limit explicitly.
             budget.has_time();
             let most_skipped = self.failures.min(MOST_SKIPPED_IN_REPAIR);
             let skip = context.rng.below(1 + most_skipped);
@@ -87,8 +91,8 @@ impl Tree {
     }
 
     /// Reserves an access path to each loose piece, and returns those paths in the order of
-    /// `roots`. The cheapest branches run close to the sinks and can wall them in, so each failure
-    /// makes the access paths longer.
+    /// `roots`. The cheapest branches pass close to the sinks, and can block every way to a sink.
+    /// So the access paths may be longer after each failure.
     fn reserve_all_access(
         &self,
         context: &mut Context,
@@ -108,7 +112,8 @@ impl Tree {
         reserved
     }
 
-    /// Takes up to `depth` free arcs that lead to `root` from the middle of the mesh, and returns them.
+    /// Reserves a path of free arcs that ends at `root`, and returns the arcs. The path has at most
+    /// `depth` arcs, and comes from the direction of the mesh's centre.
     fn reserve_access(
         &self,
         board: &mut Board,
@@ -172,10 +177,12 @@ impl Tree {
         });
     }
 
-    /// Lists the loose pieces in `roots`, so that those nearest to the source are joined first and
-    /// sinks without a length last. Chance moves a piece by up to `noise` waveguides in that order.
+    /// Lists the loose pieces in `roots`, in the order for joining them. Pieces near the source are
+    /// joined first, and sinks without a required length are joined last. Up to `noise` waveguides
+    /// are added at random to each piece's distance.
     pub(super) fn order_roots(&mut self, context: &mut Context, graph: &Graph, noise: usize) {
-        // Keys count fractions of a waveguide, so that a random fraction can break ties.
+        // The sort keys are measured in fractions of a waveguide, so that adding a random fraction
+        // can break ties.
         const FRACTIONS: u32 = 8;
         self.roots.clear();
         for root in self.forest.roots() {

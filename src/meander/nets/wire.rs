@@ -23,7 +23,7 @@ impl Wire {
         }
     }
 
-    /// Gives a net that has no route yet the finished route `paths`.
+    /// Makes `paths` the net's finished route. The net must not have a route yet.
     pub(super) fn adopt(&mut self, graph: &Graph, mut paths: Paths) {
         match self {
             Self::Line(line) => line.path = paths.swap_remove(0),
@@ -38,7 +38,7 @@ impl Wire {
         }
     }
 
-    /// The total steps of all arcs of the route.
+    /// The sum of the steps of all arcs in the route.
     pub(super) fn steps(&self, graph: &Graph) -> u64 {
         match self {
             Self::Line(line) => graph.steps.over(&line.path).into(),
@@ -46,7 +46,8 @@ impl Wire {
         }
     }
 
-    /// The steps that tightening might save. It is 0 for a tree, which is annealed instead.
+    /// The number of steps that tightening might save. For a tree the number is 0, because trees
+    /// are annealed rather than tightened.
     pub(super) fn excess(&self, graph: &Graph) -> u32 {
         match self {
             Self::Line(line) => line.excess(graph),

@@ -1,5 +1,5 @@
-//! Several attempts at placing one group, of which the one with the least wire is kept. After each
-//! failure, the next attempt looks further afield and leaves more to chance.
+//! Makes several attempts to place one group, and keeps the placement with the least wire. After
+//! each failure, the next attempt searches a wider area and makes more random choices.
 
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
@@ -9,32 +9,36 @@ use crate::mesh::{Graph, Waveguides};
 use crate::search::{Allowance, Budget, PathAllowance};
 use crate::support::random::Random;
 
-/// Attempts cycle through this many widths of search. A narrow attempt is quick and gives a compact
-/// placement, and a wide attempt escapes from dead ends.
+/// The number of search widths. Successive attempts cycle through the widths. A narrow attempt is
+/// quick and gives a compact placement, while a wide attempt can escape from dead ends.
 const WIDTHS: u64 = 8;
-/// The number of arcs at which a splitter is tried. It grows with the attempt's width.
+/// The number of arcs at which an attempt tries to place a splitter. A wider attempt tries more
+/// arcs.
 const SITE_ARCS: Allowance = Allowance::new(24, 10);
-/// The most that chance adds to the cost of a site. It grows with the attempt's width.
+/// The greatest random amount that is added to a site's cost. A wider attempt adds more.
 const NOISE: Allowance = Allowance::new(3, 8);
-/// One attempt in this many delays the routing of related paths until all of them have their ends.
+/// Some attempts delay routing related paths until all those paths have both ends placed. The
+/// probability is 1 divided by this number.
 const WAITING_ONE_IN: usize = 3;
-/// An attempt's head start is a random number of waveguides below this limit, which grows with the
-/// attempt's width.
+/// The limit on an attempt's random `head_start`, in waveguides. A wider attempt has a higher
+/// limit.
 const HEAD_START: Allowance = Allowance::new(1, 3);
-/// The pushes for one attempt. They grow with the number of paths in the group.
+/// The number of pushes allowed for one attempt. A group with more paths gets more.
 const PUSHES: Allowance = Allowance::new(1000, 1000);
-/// This many waveguides of required length earn an attempt as many pushes as one more path does.
+/// The number of waveguides of required length that count as one extra path. The more paths a group
+/// has, the more pushes an attempt gets.
 const WAVEGUIDES_PER_PATH: u64 = 8;
-/// A placement is poor if its wire exceeds this allowance, evaluated at the group's lower bound on
-/// wire.
+/// A placement is poor if it uses more wire than `POOR.at(bound)`, where `bound` is the lower bound
+/// on the group's wire.
 const POOR: PathAllowance = PathAllowance::new(4, 2);
-/// A poor placement gets this many times the usual retries.
+/// If a placement is poor, the number of retries is multiplied by this factor.
 const RETRIES_IF_POOR: u64 = 3;
-/// A group whose couplers are all named gets this many times the usual retries. Such a group has
-/// few sites, which differ widely and are quick to try.
+/// If the problem names a coupler for every splitter in a group, the group's number of retries is
+/// multiplied by this factor. Such a group has only a few sites. They are quick to try, and give
+/// very different results.
 const RETRIES_IF_NAMED: u64 = 15;
-/// Each round doubles the attempts, and every second round doubles their pushes. The doubling stops
-/// after this many rounds.
+/// The number of attempts doubles every round, and the number of pushes per attempt doubles every
+/// two rounds. Both numbers stop growing after this many rounds.
 const MOST_DOUBLINGS: u32 = 20;
 
 /// The attempts at placing one group in one round.
@@ -47,7 +51,8 @@ pub(super) struct Attempts<'a> {
 }
 
 impl Attempts<'_> {
-    /// Makes attempts until one succeeds, and then retries for less wire as far as `effort` goes.
+    /// Makes attempts until one succeeds, and then makes further attempts to find a placement with
+    /// less wire. `effort` scales the number of further attempts.
     pub(super) fn best(&mut self, effort: u32, budget: &mut Budget) -> Option<Placed> {
         let graph = self.graph;
         let most_failures = budget.tuning.place_attempts << self.round.min(MOST_DOUBLINGS);
@@ -77,8 +82,8 @@ impl Attempts<'_> {
         Some(best)
     }
 
-    /// The factor that multiplies the usual number of retries. `cost` is the placement's wire, and
-    /// `bound` is a lower bound on the group's wire.
+    /// The factor by which the usual number of retries is multiplied. `cost` is the wire length of
+    /// the best placement so far, and `bound` is a lower bound on the group's wire length.
     fn retry_factor(&self, cost: u64, bound: u64) -> u64 {
         let splitters = &self.group.schematic.splitters;
         let [cost, bound] = [cost, bound].map(|it| self.graph.steps.in_waveguides(it));
@@ -115,7 +120,8 @@ impl Attempts<'_> {
             noise: NOISE.at(width) as usize,
             head_start: (!waits)
                 .then(|| context.rng.below(HEAD_START.at(width) as usize) as i64 * typical),
-            // Too little slack makes rounds fail, and too much costs wire.
+            // The slack grows with each round, because placing fails with too little slack, and
+            // wastes wire with too much.
             branch_slack: detour * i64::from(1 + round),
         };
         let length: i64 = group.ranges(graph).iter().map(|range| range.least).sum();

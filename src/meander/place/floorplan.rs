@@ -1,4 +1,5 @@
-//! Placing a whole schematic, group by group. The result is nets whose pins and lengths are all known.
+//! Places a whole schematic, one group at a time. The result is a list of nets whose pins and
+//! lengths are all known.
 
 use super::attempts::Attempts;
 use super::group::Group;
@@ -12,10 +13,10 @@ use crate::support::hash::IntSet;
 
 /// A schematic's nets with an arc for every pin.
 pub(crate) struct Floorplan {
-    /// The schematic's nets, followed by a net of one arc for each unused terminal that other paths
-    /// must keep out of.
+    /// The schematic's nets, followed by dummy nets. Each dummy net is a single arc that keeps
+    /// other paths out of an unused terminal.
     pub(crate) nets: Vec<NetPins>,
-    /// The route of each net. It is empty for a net that is left to negotiation.
+    /// The route of each net. The route is empty if negotiation must still find it.
     pub(crate) routing: Vec<Paths>,
 }
 
@@ -23,18 +24,19 @@ pub(crate) struct Floorplan {
 pub(crate) struct Unplaced {
     /// The nets of the first group that found no place.
     pub(crate) nets: Vec<usize>,
-    /// The routes that the other groups have.
+    /// The routes of the groups that were placed successfully.
     pub(crate) routing: Vec<Paths>,
 }
 
-/// Places a schematic round after round, and remembers which groups were hard to place.
+/// Places a schematic in repeated rounds, and remembers which groups were hard to place.
 pub(crate) struct Planner<'a> {
     schematic: &'a Schematic,
     groups: Vec<Group>,
     rounds: u32,
 }
 
-/// The ends that placing has given a path. `length` binds the path only if it is in a relation.
+/// The ends and the length that placing has chosen for a path. `length` is enforced only if the
+/// path is in a relation.
 #[derive(Clone, Copy)]
 struct Pinned {
     from: ArcId,
@@ -82,8 +84,9 @@ impl Floorplan {
         self.routing.iter().all(|paths| !paths.is_empty())
     }
 
-    /// Blocks the far end of each splitter, if another path could still pass through the splitter.
-    /// A splitter with three terminals in use needs no block.
+    /// Stops other paths from passing through a splitter, by reserving the waveguides at the
+    /// splitter's unused end. This is unnecessary if three or more of the splitter's terminals are
+    /// in use.
     fn keep_splitters_clear(&mut self, graph: &Graph, schematic: &Schematic) {
         let mut entries = vec![Vec::new(); schematic.splitters.len()];
         for (open, fixed) in schematic.nets.iter().zip(&self.nets) {
@@ -124,7 +127,8 @@ impl<'a> Planner<'a> {
         }
     }
 
-    /// Places every group, each as well as `effort` allows. Each call tries harder than the last.
+    /// Places every group. `effort` scales the work that is spent on improving each group's
+    /// placement. Each call tries harder than the previous call.
     pub(crate) fn plan(
         &mut self,
         context: &mut Context,
@@ -168,8 +172,8 @@ impl<'a> Planner<'a> {
     }
 }
 
-/// The ends of each path of `net`, as far as the problem gives them. Placing a net's group
-/// overwrites them.
+/// The ends of each path of `net`. An end that the problem does not fix gets a placeholder, which
+/// is overwritten when the net's group is placed.
 fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
     let arc = |anchor: Anchor| anchor.arc().unwrap_or_default();
     net.sinks
@@ -182,7 +186,8 @@ fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
         .collect()
 }
 
-/// Puts a placed group on the board for good, and records its paths' ends and routes.
+/// Puts a placed group on the board permanently, and records the ends and the route of each of its
+/// paths.
 fn adopt(
     board: &mut Board,
     group: &Group,

@@ -1,4 +1,5 @@
-//! A group: the nets of a schematic that splitters and relations tie together, arranged for placing.
+//! A group is a set of nets in a schematic that are linked by splitters and relations. This module
+//! prepares each group for placing.
 
 use std::cmp::Reverse;
 use std::collections::BTreeSet;
@@ -7,10 +8,11 @@ use super::ranges::{LengthRange, RelatedPaths};
 use crate::mesh::Graph;
 use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic, Terminal};
 
-/// The score for a splitter whose coupler is named. The splitter with the highest score is placed
-/// next.
+/// The score that a splitter gets if the problem names its coupler. Splitters with higher scores
+/// are placed earlier.
 const NAMED_TIE: u32 = 100;
-/// The score that a splitter gains for each path to an earlier splitter in the order of placing.
+/// The score that a splitter gains for each path that links it to a splitter earlier in the placing
+/// order.
 const SPLITTER_TIE: u32 = 2;
 /// The score for a splitter that has a path to a known pin.
 const PIN_TIE: u32 = 1;
@@ -41,12 +43,13 @@ pub(super) struct Group {
     pub(super) families: Vec<RelatedPaths>,
     /// For each terminal of each splitter, the paths that start or end there.
     pub(super) at_terminals: Vec<[Vec<PathEnd>; 4]>,
-    /// The splitters in the order of placing. Each is tied as closely as possible to the earlier ones.
+    /// The splitters, in the order in which they are placed. The next splitter is always the
+    /// splitter that is most strongly tied to those before it.
     pub(super) order: Vec<usize>,
 }
 
 impl Path {
-    /// Whether the path may simply take the nearest way off the chip.
+    /// Whether the path may simply leave the chip by the shortest route.
     pub(super) fn is_escape(&self) -> bool {
         let is_free = self.length.is_none() && self.family.is_none() && !self.is_branch;
         is_free
@@ -81,8 +84,8 @@ impl PathEnd {
 }
 
 impl Group {
-    /// The groups of `whole` that have something to place or to relate. The groups with the least
-    /// choice come first.
+    /// The groups in `whole` that have splitters, open pins or relations. The most constrained
+    /// groups come first.
     pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
         let mut groups: Vec<_> = whole
             .split()
@@ -122,7 +125,8 @@ impl Group {
             paths.partition_point(|path| path.net < net) + sink
         });
         for (number, family) in families.iter_mut().enumerate() {
-            // Among unequal waveguides, a branch is unlikely to hit one exact length.
+            // On a chip with unequal waveguides, a branch is unlikely to have exactly its planned
+            // length.
             if !graph.steps.are_even() {
                 family.leave_leeway(graph.lookahead.period.into(), |path| paths[path].is_branch);
             }

@@ -37,8 +37,9 @@ impl Outline {
         self.ends[path].iter().all(Option::is_some)
     }
 
-    /// Puts the path end `at` on `arc`. Once a path has both ends, their distance and parity narrow
-    /// its lengths. Returns `false` if no length is left.
+    /// Puts the path end `at` on `arc`. Once both ends of the path are placed, narrows the path's
+    /// range of lengths to fit the distance and parity of those ends. Returns `false` if the range
+    /// becomes empty.
     pub(super) fn fix(&mut self, graph: &Graph, at: PathEnd, arc: ArcId) -> bool {
         self.ends[at.path][at.end] = Some(arc);
         let [Some(from), Some(to)] = self.ends[at.path] else {
@@ -69,8 +70,8 @@ impl Outline {
         !range.is_empty()
     }
 
-    /// Puts `splitter` on `site`, and narrows the lengths of its paths. Returns `false` if the lengths
-    /// cannot be met there.
+    /// Puts `splitter` on `site`, and narrows the allowed lengths of the splitter's paths. Returns
+    /// `false` if this site makes the required lengths impossible.
     pub(super) fn stand(
         &mut self,
         graph: &Graph,

@@ -8,29 +8,32 @@ use crate::problem::Length;
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof, inner};
 use crate::support::random::Random;
 
-/// The pushes for a path between two splitters. They grow with the path's length.
+/// The number of pushes allowed for routing a path between two splitters. A longer path gets more.
 const PUSHES: PathAllowance = PathAllowance::new(150, 25);
-/// An outer path, which joins a splitter to a pin or a port, gets this many times `PUSHES`.
+/// The number of pushes allowed for an outer path, as a multiple of `PUSHES`. An outer path joins a
+/// splitter to a pin or a port.
 const OUTER_SHARE: u64 = 8;
-/// A family of n related paths is tried with up to n + `LENGTHS_TRIED` sets of lengths.
+/// A family of n related paths gets at most `n + LENGTHS_TRIED` tries to find lengths that can be
+/// routed.
 const LENGTHS_TRIED: usize = 2;
-/// The outer paths are routed in up to this many orders.
+/// The maximum number of different orders that are tried for routing the outer paths.
 const ORDERS_TRIED: usize = 3;
-/// Until the last splitter is placed, this many of the latest outer paths are routed only as a
-/// test. A higher number leaves later splitters more room, but costs more searches.
+/// While splitters remain to be placed, the most recent outer paths are routed only to check that a
+/// route exists. This is the number of such paths. A higher number leaves more room for later
+/// splitters, but requires more searches.
 const OUTER_PATHS_PENDING: usize = 6;
 
-/// A related path that did not route at its length.
+/// A related path that could not be routed at its planned length.
 struct UnroutedPath {
-    /// The path's place in the order of routing.
+    /// The path's position in the routing order.
     place: usize,
     length: i64,
     proof: Option<Proof>,
 }
 
 impl Placer<'_> {
-    /// Routes the paths whose ends are known, and says whether all of them route. `standing` is the
-    /// number of splitters that have been placed.
+    /// Routes the paths whose ends are known, and returns whether all of them were routed.
+    /// `standing` is the number of splitters that have been placed.
     pub(super) fn route_what_is_ready(&mut self, standing: usize, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self.choose_ports(budget)
@@ -62,9 +65,9 @@ impl Placer<'_> {
         self.route_outer(&mut outer, standing == group.order.len(), budget)
     }
 
-    /// Routes outer paths, and says whether all of them route. Until the last splitter is placed,
-    /// the latest few paths are ripped up again at once, so that later splitters need not avoid
-    /// them.
+    /// Routes paths that join a splitter to a pin or a port, and returns whether all of them were
+    /// routed. Unless `is_last` is true, the last few paths are then ripped up again, so that they
+    /// do not block splitters that are placed later.
     fn route_outer(&mut self, paths: &mut [usize], is_last: bool, budget: &mut Budget) -> bool {
         let pending = if is_last {
             0
@@ -81,7 +84,8 @@ impl Placer<'_> {
         is_routed
     }
 
-    /// Routes all `paths`, and says whether that succeeded. A path that fails goes first in the next try.
+    /// Routes all `paths`, and returns whether it succeeded. If a path fails, the next try routes
+    /// that path first.
     fn route_in_some_order(&mut self, paths: &mut [usize], budget: &mut Budget) -> bool {
         let mark = self.mark();
         for _ in 0..ORDERS_TRIED {
@@ -99,8 +103,8 @@ impl Placer<'_> {
         false
     }
 
-    /// Routes the paths of `family` that have both their ends, unless this attempt makes them wait for
-    /// the rest of the family. Returns `false` if they do not route.
+    /// Routes each path of `family` whose two ends are placed. An attempt without a head start
+    /// waits until the ends of all the family's paths are placed. Returns `false` if routing fails.
     fn route_family(&mut self, family: &RelatedPaths, budget: &mut Budget) -> bool {
         let is_ready = |path: &usize| self.placed.outline.has_both_ends(*path);
         let due: Vec<_> = family
@@ -122,8 +126,9 @@ impl Placer<'_> {
         }
     }
 
-    /// Routes related paths at the least lengths that satisfy their relations, and says whether that
-    /// succeeded. A path that does not route is tried again at a greater length, or earlier.
+    /// Routes related paths at the shortest lengths that satisfy their relations, and returns
+    /// whether it succeeded. If a path fails, the next try routes that path first, and may also
+    /// make it longer.
     fn route_related(
         &mut self,
         family: &RelatedPaths,
@@ -147,8 +152,8 @@ impl Placer<'_> {
                 return true;
             };
             self.return_to(mark);
-            // A failure proves something only for the first path. A later path may succeed if it is
-            // routed first.
+            // Only a failure of the first path proves anything. A later path may have been blocked
+            // by the earlier paths, and could succeed if it were routed first.
             let least = match proof {
                 Some(Proof::CutOff) if place == 0 => break,
                 Some(Proof::TooShort { shortest }) if place == 0 => shortest.into(),
@@ -163,7 +168,9 @@ impl Placer<'_> {
         false
     }
 
-    /// The current ranges of length, with slack added to the least length of each outer path in `paths`.
+    /// A copy of the current length ranges, in which each outer path in `paths` has a higher
+    /// minimum. The minimum rises by the attempt's `branch_slack` for a branch of a tree, and by
+    /// `head_start` for any other path.
     fn ranges_with_slack(&self, paths: &[usize], head_start: i64) -> Vec<LengthRange> {
         let mut ranges = self.placed.outline.ranges.clone();
         for &path in paths
@@ -181,8 +188,8 @@ impl Placer<'_> {
         ranges
     }
 
-    /// Gives each path in turn the least length that its relations allow, and routes it. A branch of a
-    /// tree only gets its length.
+    /// Routes the paths one by one, each at the shortest length that its relations allow. A branch
+    /// of a tree is assigned a length, but is not routed yet.
     fn route_at_least_lengths(
         &mut self,
         family: &RelatedPaths,
@@ -238,7 +245,8 @@ impl Placer<'_> {
         }
     }
 
-    /// Gives `path` one exact length. Returns `false` if that leaves a related path no length.
+    /// Gives `path` one exact length. Returns `false` if a related path then has no possible
+    /// length.
     fn fix_length(
         &mut self,
         family: &RelatedPaths,
@@ -299,7 +307,7 @@ impl Placer<'_> {
         })
     }
 
-    /// Takes the nearest way off the chip from `start`.
+    /// Routes a path that leaves the chip by the shortest route from `start`.
     fn escape(
         &mut self,
         path: usize,

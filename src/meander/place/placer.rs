@@ -1,5 +1,6 @@
-//! One try at placing a group. The splitters are placed one at a time, each with the paths that it
-//! completes. Where a splitter finds no site, the search backtracks.
+//! One attempt to place a group. The splitters are placed one at a time. After each splitter, the
+//! attempt routes the paths whose ends are now known. If no site works for a splitter, the search
+//! backtracks.
 
 use super::group::{Group, PathEnd};
 use super::outline::Outline;
@@ -7,21 +8,24 @@ use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Site};
 use crate::search::Budget;
 
-/// What each waveguide of wire adds to the cost of a site or a port.
+/// The cost per waveguide of wire, which is used to rank sites and ports.
 pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);
 /// The most sites that are tried for one splitter.
 const SITES_TRIED: u32 = 12;
-/// The search goes on to the next splitter from at most this many sites of one splitter. A higher
-/// limit wastes work on a poor start, where a fresh attempt would do better.
+/// After placing a splitter on a site, the search continues with the next splitter. It does so for
+/// at most this many sites per splitter. A higher limit wastes work on a poor start, when a new
+/// attempt would do better.
 const SITES_FOLLOWED: u32 = 3;
 
-/// Why the placer has taken a waveguide. On the board, each of these uses counts as one net.
+/// The purpose for which the placer has taken a waveguide. The board treats each purpose as a
+/// separate net.
 #[derive(Clone, Copy)]
 pub(super) enum Use {
     Route,
     /// A port or a terminal at which a path starts or ends.
     Pin,
-    /// A splitter's terminal that has no net. Paths must keep out of it, but two splitters may share it.
+    /// A splitter's terminal that no net uses. Paths must avoid its waveguide, but a spare terminal
+    /// of another splitter may share the waveguide.
     Spare,
 }
 
@@ -29,18 +33,20 @@ impl Use {
     pub(super) const COUNT: usize = 3;
 }
 
-/// The settings of one try.
+/// The settings of one attempt to place a group.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
-    /// The number of arcs at which a splitter is tried.
+    /// The number of arcs at which the attempt tries to place a splitter.
     pub(super) arcs: usize,
-    /// The most that chance adds to a site's cost.
+    /// The greatest random amount that is added to a site's cost.
     pub(super) noise: usize,
-    /// With `Some`, each related path is routed as soon as it has its ends, and an outer path is
-    /// made this much longer than necessary. With `None`, related paths wait for each other. Waiting
-    /// finds the least lengths, but leaves the paths less room.
+    /// With `Some(extra)`, each path in a relation is routed as soon as both its ends are placed,
+    /// and an outer path is made longer than necessary by `extra`. With `None`, routing waits until
+    /// all the related paths have both ends. Waiting gives the shortest lengths, but leaves less
+    /// room for the paths.
     pub(super) head_start: Option<i64>,
-    /// The length that is added to each related branch, because a tree needs room to fan out.
+    /// The extra length that is given to each branch in a relation, because a tree needs room to
+    /// spread out.
     pub(super) branch_slack: i64,
 }
 
@@ -91,7 +97,8 @@ impl Level {
 }
 
 impl Placed {
-    /// The placement's wire length. Each branch of a tree counts with the least length that it can have.
+    /// The placement's wire length. Each branch of a tree is counted at its shortest possible
+    /// length.
     pub(super) fn cost(&self, graph: &Graph, group: &Group) -> u64 {
         let length = |path: usize| {
             (self.outline.ranges[path].least as u64)
@@ -142,8 +149,9 @@ impl Placer<'_> {
         pins.all(|(at, pin)| self.placed.outline.fix(self.graph, at, pin))
     }
 
-    /// Searches the sites depth first, and says whether every splitter found one. The search keeps an
-    /// explicit stack, since a filter may have thousands of splitters.
+    /// Runs a depth-first search over the sites, and returns whether every splitter was placed. The
+    /// search uses an explicit stack instead of recursion, because a filter may have thousands of
+    /// splitters.
     fn place(&mut self, budget: &mut Budget) -> bool {
         let mut levels: Vec<Level> = Vec::new();
         while let Some(&splitter) = self.group.order.get(levels.len()) {
@@ -168,9 +176,9 @@ impl Placer<'_> {
         true
     }
 
-    /// Moves the splitter of `level` to the next site at which every path with known ends can be
-    /// routed. Returns `false` if no such site is left. `standing` counts the placed splitters,
-    /// including this splitter.
+    /// Moves the splitter of `level` to the next site that works, and returns `false` if there is
+    /// none. A site works if every path with known ends can be routed. `standing` is the number of
+    /// placed splitters, including this splitter.
     fn stand_on_next_site(
         &mut self,
         level: &mut Level,
@@ -189,8 +197,9 @@ impl Placer<'_> {
         false
     }
 
-    /// Puts `splitter` on `site`, and says whether it fits. A terminal in use may share its waveguide
-    /// only with the other end of its own path.
+    /// Puts `splitter` on `site`, and returns whether it fits. If a path ends at one of the
+    /// terminals, that terminal's waveguide must be free, or be held by the other end of the same
+    /// path.
     fn stand(&mut self, splitter: usize, site: Site, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self

@@ -1,4 +1,4 @@
-//! Choosing ports for open pins, where the path cannot simply take the nearest way off the chip.
+//! Chooses a port for an open pin whose path cannot simply use the nearest port.
 
 use super::group::PathEnd;
 use super::outline::Outline;
@@ -9,8 +9,9 @@ use crate::search::Budget;
 use crate::support::random::Random;
 
 impl Placer<'_> {
-    /// Gives each open pin a free port near the other end of its path, and says whether all found one.
-    /// A pin waits if that other end is at a splitter that is not placed yet.
+    /// Assigns to each open pin a free port near the other end of the pin's path. Returns `false`
+    /// if no port works for some pin. A pin is skipped for now if its path leads to or from a
+    /// splitter that is not yet placed.
     pub(super) fn choose_ports(&mut self, budget: &mut Budget) -> bool {
         let group = self.group;
         for at in group
@@ -34,7 +35,8 @@ impl Placer<'_> {
                 self.occupy(port, Use::Pin);
                 return true;
             }
-            // Read the clock here: a port that fails costs no push, and a large chip has thousands.
+            // Check the time limit here. Rejecting a port costs no pushes, and a large chip has
+            // thousands of ports.
             if !budget.has_time() {
                 break;
             }
@@ -42,7 +44,8 @@ impl Placer<'_> {
         false
     }
 
-    /// The free ports for the path end `at`, roughly in order of their distance from its other end.
+    /// The free ports that the path end `at` could use, sorted roughly by their distance from the
+    /// path's other end.
     fn free_ports(&mut self, at: PathEnd) -> Vec<ArcId> {
         let graph = self.graph;
         let far_end = self
@@ -62,7 +65,8 @@ impl Placer<'_> {
         ports.into_iter().map(|(_, port)| port).collect()
     }
 
-    /// The outline in which the path end `at` lies on `port`, if the lengths can still be met then.
+    /// A copy of the outline with the path end `at` placed on `port`. Returns `None` if this port
+    /// makes the required lengths impossible.
     fn with_port(&self, at: PathEnd, port: ArcId, budget: &mut Budget) -> Option<Outline> {
         let paths = &self.group.paths;
         let mut outline = self.placed.outline.clone();

@@ -16,7 +16,7 @@ pub(super) struct LengthRange {
 
 /// A relation: the bounds on a weighted sum of lengths.
 struct SumBound {
-    /// Each path of the sum, paired with the factor by which its length counts.
+    /// Each path in the sum, paired with the coefficient of its length.
     terms: Vec<(usize, i64)>,
     least: i64,
     most: i64,
@@ -42,7 +42,7 @@ impl LengthRange {
         true
     }
 
-    /// The least and the greatest value of `factor` times a length of the range.
+    /// The minimum and maximum of `factor * length`, over all lengths in the range.
     fn times(self, factor: i64) -> [i64; 2] {
         if factor < 0 {
             [factor * self.most, factor * self.least]
@@ -57,7 +57,8 @@ impl LengthRange {
 }
 
 impl RelatedPaths {
-    /// The families of related paths in `schematic`. `number` gives each path its index in the group.
+    /// The families of related paths in `schematic`. `number` maps a path to its index in the
+    /// group.
     pub(super) fn all(schematic: &Schematic, number: impl Fn(PathId) -> usize) -> Vec<Self> {
         let relations = &schematic.relations;
         let mut relations_of: IntMap<PathId, Vec<usize>> = IntMap::default();
@@ -82,7 +83,8 @@ impl RelatedPaths {
             }
             paths.sort_unstable();
             let bound = |&relation: &usize| SumBound::of(&relations[relation], &number);
-            // If the relation belongs to an earlier family, that family has taken all its paths.
+            // `paths` is empty if the relation belongs to an earlier family, because that family
+            // has already taken the relation's paths.
             families.extend((!paths.is_empty()).then(|| Self {
                 paths,
                 sums: members.iter().map(bound).collect(),
@@ -93,9 +95,10 @@ impl RelatedPaths {
         families
     }
 
-    /// Chooses the leeway, and narrows the relations by that amount. The original relations then
-    /// hold even if each path for which `is_loose` is true exceeds its planned length by the
-    /// leeway. Lengths differ by multiples of `period`.
+    /// Chooses the leeway, which is the amount by which a loose path may exceed its planned length.
+    /// Then narrows the relations, so that the original relations hold even if the loose paths use
+    /// their leeway. `is_loose` tells which paths are loose. A path's possible lengths differ by
+    /// multiples of `period`.
     pub(super) fn leave_leeway(&mut self, period: i64, is_loose: impl Fn(usize) -> bool) {
         let share = |sum: &SumBound| {
             let weight = sum.terms.iter().map(|&(_, factor)| factor.abs()).sum();
@@ -110,12 +113,12 @@ impl RelatedPaths {
         }
     }
 
-    /// Narrows `ranges` by the relations until nothing changes. Returns `false` if a range becomes
-    /// empty, if the time runs out, or if the ranges keep rising. Ranges keep rising when their
-    /// parities clash.
+    /// Uses the relations to narrow `ranges`, and repeats until nothing changes. Returns `false` if
+    /// a range becomes empty, or if time runs out. Also returns `false` if the ranges' lower limits
+    /// keep rising, which happens when their parities are incompatible.
     pub(super) fn settle(&self, ranges: &mut [LengthRange], budget: &mut Budget) -> bool {
-        // Check every path here, because a path that a relation both adds and subtracts appears in
-        // no term.
+        // Check every path here, not only the paths in the relations' terms. If a relation both
+        // adds and subtracts a path, the path cancels out and appears in no term.
         if self.paths.iter().any(|&path| ranges[path].is_empty()) {
             return false;
         }
@@ -157,8 +160,8 @@ impl SumBound {
         }
     }
 
-    /// Narrows the range of each path to the lengths that the other paths of the sum allow, and says
-    /// whether any range changed. Returns `None` if the relation cannot hold.
+    /// Narrows each path's range to the lengths that can satisfy the relation, given the ranges of
+    /// the other paths. Returns whether any range changed, or `None` if the relation cannot hold.
     fn narrow(&self, ranges: &mut [LengthRange]) -> Option<bool> {
         let mut low = 0;
         let mut high = 0;

@@ -11,8 +11,8 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 use crate::support::random::Random;
 
-/// What a site costs for each waveguide of distance from the nearest pin that is yet to be reached.
-/// A higher cost gives shorter paths to the pins, but crowds the splitters towards the edge.
+/// The cost per waveguide of a site's distance from the nearest pin that is not yet connected. A
+/// higher cost gives shorter paths to the pins, but crowds the splitters towards the chip's edge.
 const PULL: PerWaveguide = PerWaveguide(2);
 /// Copying this many paths of an outline takes as long as one push.
 const PATHS_PER_PUSH: u64 = 4;
@@ -65,9 +65,10 @@ impl Placer<'_> {
         found.into_iter().map(|(_, site)| site).collect()
     }
 
-    /// Picks a terminal of `splitter`, and lists the arcs that might enter the terminal. The arcs
-    /// lie near a placed splitter that shares a path with `splitter`. Failing that, they lie near
-    /// one of the splitter's pins, or else near any port.
+    /// Picks a terminal of `splitter`, and lists candidate arcs to enter that terminal. If a path
+    /// links `splitter` to a placed splitter, the arcs lie near that placed splitter. Otherwise
+    /// they lie near a pin that is linked to `splitter`, or near a random port if there is no
+    /// linked pin.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
         let graph = self.graph;
         if let Some(site) = self.group.schematic.splitters[splitter].at {
@@ -94,7 +95,8 @@ impl Placer<'_> {
         (0, self.arcs_beyond(start))
     }
 
-    /// The arc `start`, and the nearest arcs that light can reach from there through the free space.
+    /// The arc `start`, and the nearest arcs that light can reach from `start` through free
+    /// waveguides.
     fn arcs_beyond(&self, start: ArcId) -> Vec<ArcId> {
         let mut arcs = vec![start];
         let mut seen = IntSet::default();

@@ -1,4 +1,4 @@
-//! Refuting one connection on its own, on a chip that holds only the pins of all nets.
+//! Refutes a single connection. The chip is treated as empty, except for the pins of all nets.
 
 use crate::meander::context::Context;
 use crate::mesh::Graph;
@@ -19,8 +19,9 @@ impl Doubts {
         Self(vec![path])
     }
 
-    /// Searches for a path for each doubtful connection, until one connection is refuted. The
-    /// searches share `pushes`. A connection that is routed is no longer in doubt.
+    /// Tries to route each connection that is still in doubt, and stops at the first connection
+    /// that is refuted. `pushes` is the limit for all these searches together. A connection that is
+    /// routed is no longer in doubt.
     pub(crate) fn refute_one<T>(
         &mut self,
         context: &mut Context,

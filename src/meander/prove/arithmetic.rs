@@ -1,5 +1,5 @@
-//! Proofs and bounds that follow from a schematic's lengths and relations alone, wherever its
-//! splitters stand.
+//! Proofs and bounds that use only a schematic's lengths and relations. They hold for any placement
+//! of the splitters.
 
 use super::parity::residue;
 use super::rings::lacks_ring;
@@ -72,8 +72,9 @@ pub(crate) fn plain_bound(graph: &Graph, schematic: &Schematic) -> u64 {
         .map(|net| least_of_net(graph, schematic, net))
         .collect();
     let mut bound: i64 = least_wire.iter().sum();
-    // A relation may show that its nets together need more wire than the sum of their own bounds.
-    // Each net counts in at most one such relation, so that no wire is counted twice.
+    // A relation may force its nets to use more wire in total than the sum of their individual
+    // bounds. Each net is included in at most one of these relations, so that no wire is counted
+    // twice.
     let mut counted = IntSet::default();
     for sum in &schematic.relations {
         let sides = [
@@ -107,12 +108,11 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
     plain_bound(graph, schematic).saturating_add_signed(beyond_wire)
 }
 
-/// A lower bound on the number of coupler passes in `net` minus the net's wire length. The chip
-/// must have equal waveguides.
+/// A lower bound on `passes - wire`, where `passes` is the number of coupler passes in `net` and
+/// `wire` is the net's wire length. The chip must have equal waveguides.
 ///
-/// A pass comes before each arc, except the first arc of a net that does not start at a splitter.
-/// So a sink on a port can add a pass without wire, and a source inside the chip adds wire without
-/// a pass.
+/// Most arcs add one pass and one unit of wire, which cancel out. There are two exceptions. A sink
+/// on a port can add a pass but no wire. A source on an arc inside the chip adds wire but no pass.
 fn passes_beyond_wire(graph: &Graph, net: &NetPins<Anchor>) -> i64 {
     let starts_at_splitter = net.source.terminal().is_some();
     let adds_a_pass = |sink: Anchor| match sink {
@@ -125,7 +125,7 @@ fn passes_beyond_wire(graph: &Graph, net: &NetPins<Anchor>) -> i64 {
     ports.count() as i64 - i64::from(starts_inside)
 }
 
-/// A lower bound on the wire of `net`, wherever its splitters stand.
+/// A lower bound on the wire length of `net`, for any placement of its splitters.
 fn least_of_net(graph: &Graph, schematic: &Schematic, net: usize) -> i64 {
     if let Some(fixed) = schematic.nets[net].fixed() {
         return least_wire_length(graph, &fixed) as i64;
@@ -144,7 +144,7 @@ fn least_total(graph: &Graph, schematic: &Schematic, paths: &[PathId]) -> i64 {
         .sum()
 }
 
-/// A lower bound on the length of a path, wherever its splitters stand.
+/// A lower bound on the length of a path, for any placement of its splitters.
 fn least_of_path(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> i64 {
     let source = schematic.nets[net].source;
     let sink = schematic.nets[net].sinks[sink];

@@ -1,5 +1,6 @@
-//! A proof that needs no placement. Light that passes a chain of splitters takes one legal path from
-//! end to end. So if no path joins the chain's outer pins, the chain has no routing.
+//! A proof that needs no placement. When light passes through a chain of splitters, the nets that
+//! it follows form one legal path. So if no legal path joins the pins at the two ends of the chain,
+//! the chain cannot be routed.
 
 use crate::meander::connect::WayOut;
 use crate::meander::context::Context;
@@ -45,7 +46,8 @@ pub(crate) fn broken_chain<T>(
     Answer::Open
 }
 
-/// The nets that the light of the net `first` reaches through splitters, the nearest first.
+/// The nets that receive light from the net `first` through splitters, sorted from nearest to
+/// farthest.
 fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<ReachedNet> {
     let mut reached = vec![ReachedNet {
         net: first,

@@ -1,8 +1,10 @@
-//! The parity of a sum of path lengths, in cases where it does not depend on the splitters' sites.
+//! The parity of a sum of path lengths, in the cases where the parity does not depend on where the
+//! splitters are placed.
 //!
 //! Modulo the period, a path's length is the level at its end minus the level at its start. The
-//! level at an unplaced splitter is unknown. But that level cancels out in a loop's length, and in
-//! the difference between two arms. Only the levels of the pins then remain.
+//! level at an unplaced splitter is unknown. But in the length of a loop, or the difference between
+//! two arms, that level is added once and subtracted once. It cancels out, and only the levels of
+//! the pins remain.
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, PathId, Schematic, Sum, Terminal};
@@ -11,8 +13,9 @@ use crate::support::hash::IntMap;
 /// A sum of lengths, in terms of the levels at the ends of its paths.
 #[derive(Default)]
 struct Levels {
-    /// For each splitter, the coefficients of two unknown levels: that of light entering its `in`
-    /// end, and that of light entering its `out` end.
+    /// For each splitter, the coefficients of two unknown levels in the sum. The first level
+    /// belongs to light that enters the splitter's `in` end, and the second to light that enters
+    /// its `out` end.
     at_splitters: IntMap<usize, [i64; 2]>,
     added_pins: Vec<ArcId>,
     subtracted_pins: Vec<ArcId>,
@@ -35,8 +38,8 @@ pub(super) fn residue(graph: &Graph, schematic: &Schematic, sum: &Sum) -> Option
 }
 
 impl Levels {
-    /// Adds a path's length to the sum, multiplied by `sign`. Returns `None` if an end of the path
-    /// may be at any port.
+    /// Adds a path's length times `sign` to the sum. Returns `None` if either end of the path is a
+    /// free choice of port.
     fn add_path(
         &mut self,
         graph: &Graph,
@@ -84,8 +87,8 @@ impl Levels {
         pins.push(arc);
     }
 
-    /// The amount that the splitters' levels add to the sum, or `None` if the amount depends on
-    /// where the splitters stand.
+    /// The amount that the splitters' levels contribute to the sum, or `None` if the amount depends
+    /// on where the splitters are placed.
     fn of_splitters(&self, graph: &Graph) -> Option<i64> {
         let counts = || self.at_splitters.values();
         if counts().any(|[by_in, by_out]| by_in + by_out != 0) {
@@ -98,8 +101,8 @@ impl Levels {
         Some(reversals * i64::from(level_between_ends(graph)?))
     }
 
-    /// What the pins' levels add to the sum. The splitters' levels must have cancelled, so that the
-    /// added and the subtracted pins pair up.
+    /// The amount that the pins' levels contribute to the sum. The splitters' levels must already
+    /// have cancelled out, so that each added pin can be paired with a subtracted pin.
     fn of_pins(&self, graph: &Graph) -> Option<i64> {
         debug_assert_eq!(self.added_pins.len(), self.subtracted_pins.len());
         let pairs = self.subtracted_pins.iter().zip(&self.added_pins);

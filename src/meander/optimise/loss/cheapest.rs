@@ -8,12 +8,12 @@ use crate::search::{Budget, Dijkstra, Stamped};
 
 /// The estimated memory for each node of a corridor.
 const BYTES_PER_NODE: u64 = 64;
-/// The most nodes in a corridor. The search would never finish a larger corridor, and laying it out
-/// would overrun a time limit.
+/// The maximum number of nodes in a corridor. The search would never finish in a larger corridor,
+/// and just building that corridor could exceed a time limit.
 const MOST_NODES: u64 = 1_000_000;
 
-/// A connection whose ends are each a fixed arc or any port. The graph must mark the fixed arcs as
-/// held.
+/// A connection in which each end is either a fixed arc or a free choice of port. The graph must
+/// mark the fixed arcs as held.
 #[derive(Clone, Copy)]
 pub(super) struct TwoPin {
     pub(super) from: Anchor,
@@ -22,7 +22,8 @@ pub(super) struct TwoPin {
 }
 
 impl TwoPin {
-    /// `net` as a connection, or `None` if it has several sinks, meets a splitter or is a drain.
+    /// Converts `net` to a connection. Returns `None` if the net has several sinks, starts or ends
+    /// at a splitter, or is a drain.
     pub(super) fn of(net: &NetPins<Anchor>) -> Option<Self> {
         let is_plain = net.sinks.len() == 1
             && net
@@ -44,7 +45,7 @@ pub(super) struct PathQuery<'a> {
     pub(super) line: TwoPin,
     /// Arcs that the path must not use.
     pub(super) banned: &'a [ArcId],
-    /// The loss to beat. Only a path that loses less is returned.
+    /// The loss to beat. The search returns a path only if its loss is below this value.
     pub(super) ceiling: u64,
 }
 
@@ -81,8 +82,7 @@ impl PathQuery<'_> {
         !self.graph.is_held(arc) && !self.banned.contains(&arc)
     }
 
-    /// The arcs on which the path may start, if `end` is the source, or finish, if `end` is the
-    /// sink.
+    /// The possible arcs for one end of the path. `end` selects the source or the sink.
     fn pins(&self, end: End) -> Vec<ArcId> {
         let ports = self.graph.ports().iter().map(|&port| end.facing_in(port));
         match [self.line.from, self.line.to][end] {
@@ -93,8 +93,9 @@ impl PathQuery<'_> {
 }
 
 impl Cheapest {
-    /// Searches for the cheapest path. If the connection has no length, the result may use a
-    /// waveguide in both directions. Its loss is still a lower bound for all legal paths.
+    /// Searches for the cheapest path. If the connection has no required length, the result may be
+    /// illegal, because it may use a waveguide in both directions. The result's loss is still a
+    /// lower bound on the loss of every legal path.
     pub(super) fn find(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Searched {
         const NOT_BEGUN: Searched = Searched {
             path: None,
@@ -217,7 +218,8 @@ impl Cheapest {
                 stack.extend(bounds.children(&pending));
                 continue;
             }
-            // A node may stand for several lengths, and some of them may not be allowed.
+            // A node may represent several lengths, so check that the path's actual length is
+            // allowed.
             let length = query.graph.path_length(&path);
             if query.line.length.is_none_or(|it| it.contains(length)) {
                 ceiling = pending.bound;
@@ -228,7 +230,7 @@ impl Cheapest {
     }
 }
 
-/// A corridor with a lower bound on the loss that is still to come after each node.
+/// A corridor, and for each of its nodes a lower bound on the remaining loss.
 struct LossBounds<'a> {
     nodes: &'a [CorridorNode],
     losses: &'a LossTable,
@@ -253,7 +255,7 @@ impl<'a> LossBounds<'a> {
         bounds
     }
 
-    /// The least loss of stepping onto the node `next` and going on from there to an end.
+    /// The loss of entering the node `next`, plus the least loss from there to an end.
     #[inline]
     fn by_way_of(&self, next: u32) -> u64 {
         self.losses.behind(self.nodes[next as usize].arc) + self.rests[next as usize]
@@ -273,7 +275,8 @@ impl<'a> LossBounds<'a> {
         starts
     }
 
-    /// The nodes that follow `parent`. The cheaper comes last, so that a stack yields it first.
+    /// The nodes that follow `parent`. The cheapest node comes last, so that it is popped from a
+    /// stack first.
     #[inline]
     fn children(&self, parent: &Pending) -> impl Iterator<Item = Pending> + use<> {
         let spent = parent.bound - self.rests[parent.node];

@@ -1,9 +1,9 @@
-//! The least loss of several connections, by conflict-based search (Sharon, Stern, Felner and
-//! Sturtevant).
+//! Finds the least total loss of several connections, by conflict-based search (Sharon, Stern,
+//! Felner and Sturtevant).
 //!
-//! Each connection takes its cheapest path. Where two arcs of those paths lie on one waveguide, one
-//! of the two arcs must be banned. Both cases are searched, the cheaper first. The same rule also
-//! mends a single path that runs back over itself.
+//! Each connection takes its cheapest path. If two arcs of those paths use the same waveguide, one
+//! of the two arcs must be banned. The search tries both bans, and starts with the ban that gives
+//! the lower loss. The same rule repairs a single path that uses a waveguide twice.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -18,7 +18,8 @@ use crate::support::hash::IntMap;
 /// The estimated memory of a branch in the queue, without the contents of its vectors.
 const BYTES_PER_BRANCH: usize = 200;
 
-/// Some connections whose total loss is to be lowered, with a legal path for each to start from.
+/// A set of connections whose total loss should be lowered. Each connection comes with a legal path
+/// as a starting point.
 pub(super) struct Bundle<'a> {
     pub(super) graph: &'a Graph,
     pub(super) losses: &'a LossTable,
@@ -28,8 +29,8 @@ pub(super) struct Bundle<'a> {
 
 /// The result of lowering the loss of a `Bundle`.
 pub(super) struct Lowered {
-    /// A legal path for each connection. This is `None` unless the search found paths that lose no
-    /// more than the bundle's starting paths.
+    /// A legal path for each connection. This is `None` unless the search found paths whose total
+    /// loss is no higher than the loss of the bundle's starting paths.
     pub(super) paths: Option<Vec<Vec<ArcId>>>,
     /// A proved lower bound on the total loss of any legal paths.
     pub(super) bound: u64,
@@ -52,8 +53,8 @@ struct Branch {
 }
 
 impl Branch {
-    /// The estimated memory of this branch. It shares all paths with its parent, except the path of
-    /// `line`.
+    /// The estimated memory use of this branch. Only the path of `line` counts, because the branch
+    /// shares all other paths with its parent.
     fn bytes(&self, line: usize) -> u64 {
         (BYTES_PER_BRANCH
             + size_of_val(&*self.paths[line])
@@ -86,7 +87,8 @@ impl Bundle<'_> {
     pub(super) fn lower(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
         let ceiling = self.loss(self.paths);
         let (root, mut bound) = self.root(cheapest, budget);
-        // A branch's loss is a lower bound only if each path of the root was proved cheapest.
+        // A branch's loss is a valid lower bound only if every path in the root branch is proved to
+        // be the cheapest for its connection.
         let is_sound = bound == root.loss;
         let mut bytes = 0;
         let mut queue = BinaryHeap::from([Reverse(root)]);
@@ -120,8 +122,8 @@ impl Bundle<'_> {
         }
     }
 
-    /// Returns the branch that has no bans. Also returns a total loss, which counts only the paths
-    /// that are proved cheapest.
+    /// Returns the root branch, in which no arc is banned. Also returns the total loss of those
+    /// paths in the branch that are proved to be the cheapest possible.
     fn root(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> (Branch, u64) {
         let Self { graph, losses, .. } = *self;
         let mut root = Branch::default();
@@ -147,8 +149,8 @@ impl Bundle<'_> {
         (root, proved)
     }
 
-    /// The branch that adds `ban` to `parent`. The answer is `Refuted` if that branch cannot lose
-    /// less than `ceiling`.
+    /// The branch that adds `ban` to `parent`. The answer is `Refuted` if the new branch cannot
+    /// have a loss below `ceiling`.
     fn child(
         &self,
         parent: &Branch,
@@ -194,7 +196,8 @@ impl Bundle<'_> {
     pub(super) fn lower_in_groups(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
         let count = self.lines.len();
         let mut paths = self.paths.to_vec();
-        // The group of each connection. A group's number is the index of one of its members.
+        // The group of each connection. A group is identified by the index of one of its
+        // connections.
         let mut group_of: Vec<_> = (0..count).collect();
         let mut bounds = vec![0; count];
         let mut due = group_of.clone();
@@ -230,8 +233,8 @@ impl Bundle<'_> {
         }
     }
 
-    /// Searches the connections in `members` as if there were no others. Returns their best known
-    /// paths, and a lower bound on their loss.
+    /// Searches for paths for the connections in `members`, ignoring all other connections. Returns
+    /// the best known paths, and a lower bound on their loss.
     fn lower_some(
         &self,
         members: &[usize],

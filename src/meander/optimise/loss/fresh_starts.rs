@@ -8,12 +8,12 @@ use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::search::{Answer, Best, Budget, Effort};
 
 impl LeastLossJob<'_> {
-    /// Routes each independent part of the schematic from scratch `count` times, or until the
-    /// part's share of the budget is spent.
+    /// Routes each independent part of the schematic again from scratch. Each part gets `count`
+    /// tries, or fewer if its share of the budget runs out.
     pub(in crate::meander) fn fresh_starts(&mut self, count: u64, budget: &mut Budget) {
         let schematic = self.schematic;
         let mut parts = schematic.parts();
-        // A line without a length has its cheapest path already.
+        // A line with no required length already has its cheapest path.
         parts.retain(|part| !self.is_open_line(part[0]));
         for (done, wanted) in parts.iter().enumerate() {
             if !budget.push() || !budget.has_time() {

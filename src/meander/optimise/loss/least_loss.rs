@@ -10,21 +10,22 @@ use crate::mesh::Graph;
 use crate::problem::{LossTable, Paths, Schematic};
 use crate::search::Budget;
 
-/// The question of which routing has the least loss.
+/// The problem of finding the routing with the least loss.
 struct LeastLoss<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
     losses: &'a LossTable,
     /// The loss of the routing that is to be beaten.
     ceiling: u64,
-    /// The greatest lower bound on the loss that is proved so far.
+    /// The best lower bound on the loss that has been proved so far.
     bound: u64,
-    /// A routing that has the least loss, once the solver has found one below `ceiling`.
+    /// The routing with the least loss. It is `None` until the solver finds a routing whose loss is
+    /// below `ceiling`.
     least: Option<Vec<Paths>>,
 }
 
-/// Improves `routing` until its loss is proved least or the budget is spent. Returns a lower bound
-/// on the loss.
+/// Improves `routing` until it is proved to have the least loss, or until the budget is spent.
+/// Returns a lower bound on the loss.
 pub(super) fn least_loss(
     graph: &Graph,
     schematic: &Schematic,
@@ -76,8 +77,8 @@ impl Question for LeastLoss<'_> {
 }
 
 impl LeastLoss<'_> {
-    /// Expresses the loss of all paths except drains as costs in `encoding`. A path that starts at
-    /// a splitter also pays for passing that splitter.
+    /// Converts the loss of the paths to costs in `encoding`. Drains are not included. A path that
+    /// starts at a splitter also pays for its pass through that splitter.
     fn costs(&self, encoding: &mut Encoding) -> Costs {
         let mut turns = TurnCosts::new(self.graph, |arc| self.losses.behind(arc));
         for path in 0..encoding.paths.len() {

@@ -40,7 +40,8 @@ pub(in crate::meander) struct LeastLossJob<'a> {
 }
 
 /// Lowers the loss of `routing`, with as much work as the effort allows. If `options.optimal` is
-/// set, continues until the loss is proved least. Returns a lower bound on the loss.
+/// set, continues until the routing is proved to have the least loss. Returns a lower bound on the
+/// loss.
 pub(crate) fn lower_loss(
     context: &mut Context,
     graph: &Graph,
@@ -85,7 +86,7 @@ impl ImprovingJob for LeastLossJob<'_> {
 
 /// Facts about the routing that the schedule uses to decide which stages to run.
 impl LeastLossJob<'_> {
-    /// About how many waveguides the routing uses.
+    /// The approximate number of waveguides that the routing uses.
     pub(in crate::meander) fn size(&self) -> Waveguides {
         let wire = self.schematic.wire_length(&self.graph, self.routing);
         self.graph.steps.in_waveguides(wire)
@@ -110,8 +111,8 @@ impl LeastLossJob<'_> {
             .lower(&mut self.cheapest, budget);
     }
 
-    /// Searches for the least loss of all lines together, as if there were no other nets. If there
-    /// are other nets, the result is only a bound.
+    /// Searches for the least total loss of all lines, ignoring any other nets. If the problem has
+    /// other nets, the result is only a lower bound.
     pub(in crate::meander) fn all_lines(&mut self, budget: &mut Budget) {
         let with_path = |&(net, line): &(usize, TwoPin)| (line, self.routing[net][0].clone());
         let (lines, paths): (Vec<_>, Vec<_>) = self.lines.iter().map(with_path).unzip();

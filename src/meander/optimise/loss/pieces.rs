@@ -1,5 +1,5 @@
-//! Lowers the loss one piece of a path at a time. Each piece takes the cheapest way that the rest
-//! of the routing leaves free.
+//! Lowers the loss by rerouting one piece of a path at a time. Each piece takes the cheapest route
+//! that avoids the rest of the routing.
 
 use std::ops::Range;
 
@@ -11,10 +11,10 @@ use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// The sizes, in arcs, of the pieces that are tried on a path that must keep its length. Short
-/// pieces are quick, and long pieces find more savings.
+/// A path that must keep its length is rerouted one piece at a time. These are the sizes of the
+/// pieces, in arcs. Short pieces are quick to search, and long pieces give more savings.
 const PIECES: [usize; 4] = [14, 20, 26, 32];
-/// The pushes allowed for rerouting a piece, for each of its arcs.
+/// The number of pushes allowed for rerouting a piece, per arc in the piece.
 const PUSHES_PER_ARC: u64 = 1_000;
 
 /// A routing whose loss is being lowered piece by piece.
@@ -33,7 +33,8 @@ struct Stretch {
     net: usize,
     /// The sinks whose paths run along this stretch.
     sharers: Vec<usize>,
-    /// The indices of the stretch's arcs. They are the same in every path that runs along it.
+    /// The positions of the stretch's arcs within a path. The positions are the same in every path
+    /// that includes the stretch.
     arcs: Range<usize>,
     /// Whether a sink's length or a relation depends on the length of this stretch.
     keeps_its_length: bool,
@@ -61,8 +62,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Reroutes pieces of all nets. Each piece size is repeated until it no longer lowers the loss.
-    /// Returns whether the loss fell.
+    /// Reroutes all nets, one piece at a time. Uses each piece size repeatedly, until that size no
+    /// longer lowers the loss. Returns whether the loss decreased.
     pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
         let before = self.losses.total(self.schematic, self.routing);
         let longest = self
@@ -81,7 +82,8 @@ impl<'a> Pieces<'a> {
         self.losses.total(self.schematic, self.routing) < before
     }
 
-    /// Goes once over all nets with pieces of `size` arcs. Returns whether the loss fell.
+    /// Tries once to improve every net, one piece at a time. `size` is the number of arcs in a
+    /// piece. Returns whether the loss decreased.
     fn lower_all_nets(
         &mut self,
         size: usize,
@@ -95,8 +97,8 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// Goes once over the stretches of `net` with pieces of `size` arcs. Returns whether the loss
-    /// fell.
+    /// Tries once to improve every stretch of `net`, one piece at a time. `size` is the number of
+    /// arcs in a piece. Returns whether the loss decreased.
     fn lower_net(
         &mut self,
         net: usize,
@@ -119,9 +121,9 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// Reroutes `stretch` in pieces of `size` arcs, with each piece overlapping the previous piece
-    /// by half. A stretch that may change its length is rerouted as one piece. Returns whether the
-    /// loss fell.
+    /// Reroutes `stretch` one piece at a time, and returns whether the loss decreased. `size` is
+    /// the number of arcs in a piece, and consecutive pieces overlap by half. If the stretch's
+    /// length may change, the whole stretch is rerouted at once.
     fn lower_stretch(
         &mut self,
         stretch: &mut Stretch,
@@ -175,8 +177,8 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// The connection that a new route for `piece` must make. Its ends stay where they are, except
-    /// that an `any` pin may move to another port.
+    /// The connection to route in place of `piece`. It has the same ends as the piece, except that
+    /// an `any` pin may move to another port.
     fn connection(&self, stretch: &Stretch, piece: Range<usize>) -> TwoPin {
         let (net, sink) = (stretch.net, stretch.sharers[0]);
         let pins = &self.schematic.nets[net];
@@ -212,7 +214,8 @@ impl<'a> Pieces<'a> {
         let line = self.connection(stretch, piece.clone());
         let paths = &mut self.routing[stretch.net];
         let old = paths[stretch.sharers[0]][piece.clone()].to_vec();
-        // An end that is a fixed arc stays held, as the search expects of a pin.
+        // If an end of the piece is a fixed arc, it stays held, because the search expects pins to
+        // be held.
         let first_loose = usize::from(line.from.arc().is_some());
         let loose_end = old.len() - usize::from(line.to.arc().is_some());
         self.graph

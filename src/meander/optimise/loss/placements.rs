@@ -1,9 +1,9 @@
-//! The least loss of a circuit whose splitters are still to be placed, by a best-first search over
-//! the couplers that they could take.
+//! Finds the least loss of a circuit whose splitters are not yet placed, by a best-first search
+//! over the possible couplers for each splitter.
 //!
-//! A formula with free splitters gives only a weak bound on the loss, while a formula with fixed
-//! splitters is solved quickly. So this search places the splitters, and `least_loss` solves each
-//! complete placement.
+//! A SAT formula gives only a weak bound on the loss if the splitters can move, but is solved
+//! quickly if they are fixed. So this search chooses the splitters' positions, and then calls
+//! `least_loss` for each complete placement.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -19,7 +19,7 @@ use crate::support::hash::IntMap;
 /// Placements are searched only on a chip with at most this many arcs. A larger chip has too many
 /// placements, so the SAT solver places the free splitters instead.
 const MOST_ARCS: usize = 4_000;
-/// The pushes charged for each net when the loss of a placement is bounded.
+/// The number of pushes charged per net for computing a bound on a placement's loss.
 const PUSHES_PER_NET: u64 = 10;
 /// The estimated memory of one placement in the queue.
 const BYTES_PER_PLACEMENT: u64 = 128;
@@ -37,7 +37,7 @@ struct PartialPlacement {
 struct PlacementSearch<'a> {
     graph: &'a Graph,
     losses: &'a LossTable,
-    /// The splitters that the problem leaves free, in the order in which they are placed.
+    /// The splitters for which the problem names no coupler, in the order in which they are placed.
     free: Vec<usize>,
     /// One site on each coupler that has no fault.
     sites: Vec<Site>,
@@ -47,8 +47,8 @@ struct PlacementSearch<'a> {
     excess: IntMap<Vec<ArcId>, Vec<Option<u64>>>,
 }
 
-/// Improves `routing` until its loss is proved least or the budget is spent. Free splitters may
-/// move. Returns a lower bound on the loss.
+/// Improves `routing` until it is proved to have the least loss, or until the budget is spent. A
+/// splitter may be moved unless the problem names its coupler. Returns a lower bound on the loss.
 pub(super) fn least_placed_loss(
     graph: &Graph,
     schematic: &Schematic,
@@ -106,7 +106,8 @@ fn healthy_sites(graph: &Graph) -> Vec<Site> {
 }
 
 impl PlacementSearch<'_> {
-    /// Fixes the splitters of `placement` in `self.placed`, and frees the later splitters.
+    /// Updates `self.placed` to match `placement`. The splitters in `placement` are fixed on their
+    /// couplers, and the later splitters become unplaced.
     fn apply(&mut self, placement: &PartialPlacement) {
         for (index, &splitter) in self.free.iter().enumerate() {
             let coupler = placement.couplers.get(index);
@@ -114,8 +115,8 @@ impl PlacementSearch<'_> {
         }
     }
 
-    /// The placements that add one splitter to `parent`, and whose loss might be below `ceiling`.
-    /// The caller must have called `apply` on `parent`.
+    /// The placements that extend `parent` by one splitter, and that could have a loss below
+    /// `ceiling`. The caller must first call `apply` on `parent`.
     fn children(
         &mut self,
         parent: &PartialPlacement,
@@ -142,8 +143,9 @@ impl PlacementSearch<'_> {
 
     /// A lower bound on the loss of `self.placed`, or `None` if some path cannot reach its end.
     ///
-    /// Every coupler pass is charged the lowest loss on the chip. Any loss above that rate is
-    /// excess. Each path then adds the least excess that it could have between its ends.
+    /// The bound first assumes that every coupler pass has the lowest loss on the chip. A real pass
+    /// may lose more, and the difference is called its excess. For each path, the bound then adds
+    /// the least possible total excess between the path's ends.
     fn bound(&mut self, budget: &mut Budget) -> Option<u64> {
         let Self { graph, losses, .. } = *self;
         let schematic = &self.placed;
@@ -192,8 +194,8 @@ fn possible_arcs(
     Some(starts.iter().map(|&arc| end.facing_in(arc)).collect())
 }
 
-/// For each arc, the least excess loss of any way to it from `starts`. A coupler pass's excess is
-/// its loss minus the lowest loss of any pass on the chip.
+/// For each arc, the least excess loss on any walk from `starts` to that arc. The excess loss of
+/// one pass through a coupler is its loss minus the lowest loss of any pass on the chip.
 fn excess_from(
     graph: &Graph,
     losses: &LossTable,

@@ -1,8 +1,8 @@
-//! Proves the least wire length, with the SAT solver.
+//! Uses the SAT solver to prove the least wire length.
 //!
-//! On a chip with equal waveguides, a path pays for each unit of length above its minimum. With
-//! unequal waveguides there are too many lengths to list, so a path pays for each turn off its
-//! shortest way instead.
+//! On a chip with equal waveguides, a path pays for each unit of length above its minimum. A chip
+//! with unequal waveguides has too many possible lengths to list. On that kind of chip, a path
+//! instead pays each time it deviates from the shortest route.
 
 use std::borrow::Cow;
 
@@ -14,7 +14,7 @@ use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
 use crate::search::{Best, Budget};
 
-/// The question of which routing has the least wire.
+/// The problem of finding the routing with the least wire.
 struct LeastWire<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
@@ -49,7 +49,7 @@ impl LeastWire<'_> {
         self.schematic.wire_length(self.graph, &self.best.routing)
     }
 
-    /// Whether the cost of `net` is read off the length that the formula tracks for it.
+    /// Whether the cost of `net` is taken from the net's length in the formula.
     fn is_charged_by_length(&self, net: usize) -> bool {
         self.graph.steps.are_even() && is_line(self.schematic, net)
     }
@@ -92,8 +92,8 @@ impl Question for LeastWire<'_> {
         }
     }
 
-    /// Returns the `offenders`, plus each path that ran beyond its horizon and so was charged for
-    /// only part of its length.
+    /// Returns `offenders`, plus each path that is longer than the greatest length that the formula
+    /// tracks for it. The formula charged those paths for only part of their length.
     fn paths_to_widen(
         &self,
         encoding: &Encoding,
@@ -111,7 +111,7 @@ impl Question for LeastWire<'_> {
     }
 }
 
-/// Whether the wire of `net` is the length of its one path.
+/// Whether `net` has a single path, whose length is also the net's wire length.
 fn is_line(schematic: &Schematic, net: usize) -> bool {
     schematic.nets[net].sinks.len() == 1 && !schematic.nets[net].is_drain()
 }
@@ -136,8 +136,8 @@ fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     costs
 }
 
-/// Expresses the wire length as costs, on a chip with unequal waveguides. A net with one sink pays
-/// for each turn off its shortest way, and a tree pays for each waveguide that it uses.
+/// Converts the wire length to costs, on a chip with unequal waveguides. A net with one sink pays
+/// each time it deviates from the shortest route. A tree pays for each waveguide that it uses.
 fn costs_of_turns(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
     let mut turns = TurnCosts::new(graph, |arc| graph.length(arc).into());
     for path in 0..encoding.paths.len() {

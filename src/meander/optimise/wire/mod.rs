@@ -24,7 +24,8 @@ pub(in crate::meander) struct LeastWireJob<'a> {
     trees: Vec<NetPins>,
 }
 
-/// Improves `best` and its bound until the routing is proved least, or the budget is spent.
+/// Shortens the routing in `best` and raises its bound. Stops when the routing is proved to have
+/// the least wire, or when the budget is spent.
 pub(crate) fn prove_least_wire(
     context: &mut Context,
     graph: &Graph,
@@ -64,8 +65,8 @@ impl LeastWireJob<'_> {
         !self.trees.is_empty()
     }
 
-    /// Raises the bound by working out a better bound for each tree. Until now, a tree's bound was
-    /// based on its longest path.
+    /// Raises the bound by computing a better bound for each tree. Before this call, a tree's bound
+    /// is based only on the tree's longest path.
     pub(in crate::meander) fn bound_trees(&mut self, budget: &mut Budget) {
         for tree in self.trees.drain(..) {
             let bound = tree_bound(self.graph, &tree, &mut self.context.corridors, budget);

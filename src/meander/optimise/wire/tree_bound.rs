@@ -1,9 +1,9 @@
-//! A lower bound on the wire of a tree, by dual ascent (Wong).
+//! A lower bound on the wire length of a tree, by Wong's dual ascent.
 //!
-//! A region of each path's corridor grows backwards from the sink. The path must use a node on the
-//! region's rim. So each round raises the bound a little, and charges that amount to every node on
-//! one rim. No node is charged more in all than the length of its waveguide. A node that is charged
-//! in full joins the region.
+//! In each path's corridor, a region grows backwards from the sink. To enter the region, the path
+//! must use one of the nodes on its rim. So each round can raise the bound by a small amount, if it
+//! charges that amount to every node on one rim. The total charge on a node never exceeds the
+//! length of the node's waveguide. When the charge reaches that length, the node joins the region.
 
 use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, Feeders, PathRules};
 use crate::mesh::{ArcId, Graph, PerWaveguide, Waveguides};
@@ -12,12 +12,13 @@ use crate::search::Budget;
 use crate::support::hash::IntMap;
 
 /// A typical waveguide's length is split into this many parts, which are charged one at a time.
-/// More parts let the sinks share a waveguide more finely, but take more rounds.
+/// With more parts, a waveguide's length can be divided among the sinks more precisely, but the
+/// bound takes more rounds.
 const PARTS: PerWaveguide = PerWaveguide(12);
 /// The most nodes in the corridor of one sink. If a corridor would be larger, the bound ignores
 /// lengths.
 const MOST_NODES: usize = 200_000;
-/// How many nodes on rims can be read in the time of a push.
+/// Reading this many rim nodes takes as long as one push.
 const NODES_PER_PUSH: u64 = 8;
 
 /// How much may still be charged to each arc at each length. All sinks share these accounts.
@@ -34,7 +35,7 @@ struct Accounts {
 /// The region that grows backwards from one sink through that sink's corridor.
 struct Front {
     nodes: Vec<CorridorNode>,
-    /// The number of each node's account.
+    /// For each node, the index of its account.
     accounts: Vec<usize>,
     feeders: Feeders,
     /// For each node, whether it is in the region or on its rim.
@@ -81,7 +82,8 @@ pub(super) fn tree_bound(
     (rounds * u64::from(typical)).div_ceil(PARTS.0 as u64)
 }
 
-/// The corridor of each sink of `net`. Returns `None` if one is too large, or if the time runs out.
+/// The corridor for each sink of `net`. Returns `None` if any corridor is too large, or if time
+/// runs out.
 fn all_corridors(
     graph: &Graph,
     net: &NetPins,
@@ -99,8 +101,8 @@ fn all_corridors(
     Some(all)
 }
 
-/// The corridor of `sink`, or `None` if it would be too large. Also returns `None` if `slack` asks
-/// to track lengths but the sink requires no length.
+/// The corridor of `sink`, or `None` if it would be too large. The corridor tracks lengths if
+/// `slack` is `Some`. In that case the result is also `None` if the sink has no required length.
 fn corridor(
     graph: &Graph,
     net: &NetPins,
@@ -140,11 +142,11 @@ impl Accounts {
         }
     }
 
-    /// The number of the account for `node`. A new account starts with the length of the node's
-    /// arc.
+    /// The index of the account for `node`. Creates the account if necessary, with an initial
+    /// balance equal to the length of the node's arc.
     fn of(&mut self, graph: &Graph, node: &CorridorNode) -> usize {
-        // If a node can stand for several lengths, two corridors may group the lengths differently.
-        // Each arc then has a single account.
+        // If one node can represent several lengths, two corridors may group the lengths
+        // differently. In that case each arc gets one account for all its lengths.
         let length = node.length.filter(|_| !graph.steps.are_fine());
         *self.numbers.entry((node.arc, length)).or_insert_with(|| {
             let parts = graph.steps.cost(graph.length(node.arc).into(), PARTS);
@@ -168,8 +170,8 @@ impl Front {
         }
     }
 
-    /// Moves the rim past the nodes that are charged in full. Returns `false` once the region has
-    /// reached the source, or has no rim left.
+    /// Moves each fully charged node from the rim into the region, and adds the node's predecessors
+    /// to the rim. Returns `false` if the region has reached the source, or if the rim is empty.
     fn advance(&mut self, accounts: &Accounts) -> bool {
         let mut index = 0;
         while let Some(&node) = self.rim.get(index) {

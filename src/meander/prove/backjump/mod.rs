@@ -18,7 +18,7 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
 use crate::search::{Answer, Budget};
 
-/// The number of dead ends before the first restart. Each restart raises the number by half.
+/// The number of dead ends before the first restart. The number grows by 50% after each restart.
 const FIRST_RESTART: u32 = 12;
 /// A tip's urgency is `blame / (CHOICES_OFFSET + n)`, where `n` is the number of choices that led
 /// to the tip. A smaller offset keeps the search nearer to the pins.
@@ -28,18 +28,19 @@ const CHOICES_OFFSET: u32 = 2;
 #[derive(Default)]
 pub(crate) struct Backjump {
     grown: Tips,
-    /// For each tip, a score of how often it has lately taken part in dead ends.
+    /// For each tip, a score that measures how often the tip was involved in recent dead ends.
     blame: Vec<f32>,
     dead_ends: u32,
     dead_ends_until_restart: u32,
 }
 
 impl Backjump {
-    /// Searches the `chosen` nets on a chip that holds no other nets. A refutation names nets that
-    /// cannot go together.
+    /// Searches for routes for the nets in `chosen`, on an otherwise empty chip. A refutation names
+    /// nets that cannot be routed together.
     ///
-    /// Only the first `MOST_NETS` chosen nets with one sink take part. A routing is reported only
-    /// if all of `nets` took part. The caller must have checked the nets with `plain_proof`.
+    /// The search includes only nets with one sink, and no more than the first `MOST_NETS` of
+    /// those. It reports a routing only if it included every net in `nets`. The caller must have
+    /// checked the nets with `plain_proof`.
     pub(crate) fn decide(
         &mut self,
         graph: &Graph,
@@ -89,9 +90,9 @@ impl Backjump {
         Answer::Open
     }
 
-    /// Takes the steps that the `cornered` tips are forced to take, and then tries both ways of one
-    /// tip. `depth` is the number of choices made so far. The answer is `Open` if the search must
-    /// restart or stop.
+    /// Makes all forced moves of the tips in `cornered`. Then picks a tip, and tries both of its
+    /// possible moves. `depth` is the number of choices made so far. The answer is `Open` if the
+    /// search must restart or stop.
     fn search(
         &mut self,
         graph: &Graph,
@@ -121,15 +122,16 @@ impl Backjump {
                 answer => return answer,
             };
             self.grown.undo_to(mark);
-            // The second way does not count as a choice, because the reason that ruled out the
-            // first way forces the second.
+            // The second move is forced, not chosen. Its reason includes whatever ruled out the
+            // first move.
             let forced = own | reason.without_choice_at(depth);
             cornered = self.grown.step(graph, tip, second, forced);
         }
     }
 
-    /// Advances each tip that has only one way left, beginning with the `cornered` tips. The answer
-    /// is `Found` once every unjoined tip has both ways open, and `Refuted` at a dead end.
+    /// Advances every tip that has only one possible move, starting with the tips in `cornered`.
+    /// The answer is `Found` once every unjoined tip has two possible moves. It is `Refuted` if a
+    /// tip cannot move.
     #[inline]
     fn take_forced_steps(
         &mut self,
@@ -155,9 +157,10 @@ impl Backjump {
         Answer::Found(())
     }
 
-    /// The two arcs that `tip` can move to, in the order in which to try them. If the net is long
-    /// enough, the arc nearer to its other tip comes first. If the net is still too short, bar and
-    /// cross swap places after each dead end.
+    /// The two arcs to which `tip` can move, in the order in which they should be tried. If the net
+    /// is long enough, the first arc is the arc that is closer to the net's other tip. If the net
+    /// is still too short, the order alternates between bar first and cross first after each dead
+    /// end.
     fn ways_in_order(&self, graph: &Graph, tip: usize) -> [ArcId; 2] {
         let [bar, cross] = graph
             .exits(self.grown.tips[tip].arc)
@@ -198,8 +201,8 @@ impl Backjump {
         }
     }
 
-    /// The most urgent unjoined tip, or `None` if all tips are joined. A tip is more urgent the
-    /// more blame it has, and the fewer choices led to it.
+    /// The most urgent tip that is not yet joined, or `None` if all tips are joined. A tip is
+    /// urgent if its blame is high and its position depends on few choices.
     fn most_urgent(&self) -> Option<usize> {
         let tips = &self.grown.tips;
         let urgency = |tip: usize| {

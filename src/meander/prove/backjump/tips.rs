@@ -1,5 +1,5 @@
-//! Nets that grow from both of their pins, with the reason for each step. Each growing end is a
-//! tip, and the other tip of the same net is its partner.
+//! Nets that grow from both of their pins, and the reason for each move. Each growing end is called
+//! a tip. The two tips of a net are called partners.
 
 use std::ops::{BitOr, BitOrAssign};
 
@@ -15,7 +15,7 @@ pub(super) const MOST_NETS: usize = TipSet::BITS as usize / 2;
 /// The most choices that fit in a `Reason`, and so the greatest depth of the search.
 pub(super) const MOST_CHOICES: u32 = u128::BITS;
 
-/// The choices and pins that a step or a dead end follows from.
+/// The choices and pins that together cause a move or a dead end.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Reason {
     /// The choices that are part of this reason, with one bit for each depth of the search.
@@ -25,7 +25,7 @@ pub(super) struct Reason {
 }
 
 impl Reason {
-    /// The reason that consists only of the choice made at `depth`.
+    /// A reason that contains just one choice: the choice that was made at `depth`.
     pub(super) fn choice_at(depth: u32) -> Self {
         Self {
             choices: 1 << depth,
@@ -66,7 +66,7 @@ impl BitOrAssign for Reason {
 #[derive(Clone, Copy)]
 pub(super) struct Tip {
     pub(super) arc: ArcId,
-    /// The total steps of the arcs that this tip has grown along, without its pin.
+    /// The sum of the steps of the arcs that this tip has added. The tip's pin is not included.
     steps: u32,
     pub(super) reason: Reason,
     /// Whether this tip has met the other tip of its net.
@@ -81,7 +81,7 @@ struct TipStep {
     reason: Reason,
 }
 
-/// The arcs that a tip can go on to. A `Reason` says why the other arcs are closed to the tip.
+/// The arcs to which a tip can move. If fewer than two moves are possible, a `Reason` explains why.
 pub(super) enum Ways {
     Neither(Reason),
     One(ArcId, Reason),
@@ -92,10 +92,10 @@ pub(super) enum Ways {
 #[derive(Default)]
 pub(super) struct Tips {
     pub(super) tips: Vec<Tip>,
-    /// For each net, the range of steps that its path may have.
+    /// For each net, the allowed range for the number of steps in its path.
     spans: Vec<Span>,
-    /// Every move so far, in order. The first moves put each tip on its pin, so entry `tip` holds
-    /// the pin of `tip`.
+    /// Every move so far, in order. The list starts with one move for each tip, which puts the tip
+    /// on its pin. So `steps[tip]` holds that tip's pin.
     steps: Vec<TipStep>,
     /// For each waveguide, the index of the move that took it. An entry is stale once its move is
     /// undone.
@@ -144,7 +144,8 @@ impl Tips {
         TipSet::MAX >> (TipSet::BITS as usize - self.tips.len())
     }
 
-    /// The present point in the trail of moves, for `undo_to` to return to.
+    /// The current position in the list of moves. Pass the position to `undo_to` to undo all later
+    /// moves.
     pub(super) fn mark(&self) -> usize {
         self.steps.len()
     }
@@ -162,17 +163,19 @@ impl Tips {
         self.tips[partner(tip)].arc.opposite()
     }
 
-    /// The pin at the other end of the net of `tip`, in the direction in which `tip` grows.
+    /// The pin at the opposite end of this tip's net. The pin's arc points in the direction in
+    /// which `tip` grows.
     fn far_pin(&self, tip: usize) -> ArcId {
         self.steps[partner(tip)].arc.opposite()
     }
 
-    /// The total steps taken by `tip` and by the other tip of its net.
+    /// The total number of steps taken by `tip` and by the other tip of its net.
     fn taken(&self, tip: usize) -> u32 {
         self.tips[tip].steps + self.tips[partner(tip)].steps
     }
 
-    /// Whether the net of `tip` would reach its minimum length after `more` further steps.
+    /// Whether the net of `tip` would reach its minimum length if `more` were added to its step
+    /// count.
     pub(super) fn is_long_enough(&self, tip: usize, more: u32) -> bool {
         self.taken(tip) + more >= self.spans[tip / 2].least
     }
@@ -199,8 +202,8 @@ impl Tips {
         open.map_or(Ways::Neither(reason), |arc| Ways::One(arc, reason))
     }
 
-    /// The reason why `tip` cannot go on to `arc`, or `None` if it can. The result leaves out the
-    /// reason for the tip's own position.
+    /// The reason why `tip` cannot move to `arc`, or `None` if the move is possible. The result
+    /// does not include the choices that brought the tip to its current position.
     #[inline]
     fn obstacle(&self, graph: &Graph, tip: usize, arc: ArcId) -> Option<Reason> {
         let span = self.spans[tip / 2];
@@ -214,16 +217,18 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // A waveguide of the net's other half blocks this tip only because the other tip has
-            // moved on from that waveguide. So the other tip's reason counts too.
+            // If the partner tip took this waveguide, the two tips might have met here. They cannot
+            // meet here now, because the partner has moved further. So the result includes the
+            // partner's reason.
             return Some(if holder.tip == partner(tip) {
                 holder.reason | partners_reason
             } else {
                 holder.reason
             });
         }
-        // `onward` includes the steps of `target`, but those steps are either counted already or
-        // belong to the source. Adding them to the right side of the comparison cancels them.
+        // `onward` includes the steps of `target`. Those steps must not count here: either they are
+        // counted already, or `target` is the source. To cancel them, they are also added to the
+        // right side of the comparison.
         let gets_to = |target: ArcId, taken: u32| {
             let onward = graph.steps.of(arc) + graph.lookahead.least_steps(arc, target);
             taken + onward + of_sink <= span.most + graph.steps.of(target)
@@ -238,7 +243,7 @@ impl Tips {
         })
     }
 
-    /// Moves `tip` on to `arc`. Returns the tips whose way the move may have blocked.
+    /// Moves `tip` to `arc`. Returns the tips that this move may have blocked.
     pub(super) fn step(&mut self, graph: &Graph, tip: usize, arc: ArcId, reason: Reason) -> TipSet {
         let before = self.tips[tip];
         if arc == self.target(tip) {

@@ -28,14 +28,16 @@ use crate::support::random::Random;
 /// A net's length is tracked only if its slack is at most this many waveguides. A net with more
 /// slack would have too large a corridor.
 const MOST_SLACK: Waveguides = Waveguides(64);
-/// The most waveguides on a net whose length is tracked. A longer net has so many walks that the
-/// sum of their weights could overflow.
+/// A net's length is tracked only up to this number of waveguides. A longer net has so many walks
+/// that the sum of their weights could overflow.
 const MOST_LENGTH: Waveguides = Waveguides(500);
-/// The most nodes in all corridors together. Nets that do not fit are left out.
+/// The maximum total number of nodes in all corridors. A net is left out if its corridor would
+/// exceed this limit.
 const MOST_NODES: u64 = 1 << 18;
-/// The memory set aside for each node of a corridor. It is enough for a stack of about 80 cases.
+/// The memory that is reserved for each node of a corridor. This amount lets the search keep about
+/// 80 cases on its stack.
 const BYTES_PER_NODE: u64 = 1000;
-/// How many nodes of a corridor can be laid out in the time of a push.
+/// Building this many nodes of a corridor takes as long as one push.
 const LAID_PER_PUSH: usize = 2;
 /// How many times the prices are adjusted before the search branches.
 const FIRST_ROUNDS: u32 = 30;
@@ -45,7 +47,8 @@ const NEAR_PERCENT: u64 = 92;
 
 type FlowAnswer = Answer<Vec<Paths>, Refutation>;
 
-/// The proof by prices on one problem. It keeps its unfinished search from one call to the next.
+/// An attempt to decide one problem by putting prices on waveguides. An unfinished search is kept,
+/// so that the next call can resume it.
 #[derive(Default)]
 pub(crate) struct Flow {
     search: PriceSearch,
@@ -64,12 +67,13 @@ pub(crate) struct Flow {
 struct LocalArcs {
     /// For each local waveguide `n`, the chip's arc that has the local number `2n`.
     even_arcs: Vec<ArcId>,
-    /// The local number of each of the chip's waveguides that has one.
+    /// Maps a waveguide's index on the chip to its local number.
     waveguides: IntMap<usize, u32>,
 }
 
 impl LocalArcs {
-    /// The local number of `arc`. A new waveguide gets the next free numbers.
+    /// The local number of `arc`. If the arc's waveguide is not numbered yet, its two arcs get the
+    /// next two unused numbers.
     fn number(&mut self, arc: ArcId) -> u32 {
         let waveguide = *self.waveguides.entry(arc.waveguide()).or_insert_with(|| {
             self.even_arcs.push(arc);
@@ -89,9 +93,9 @@ impl LocalArcs {
     }
 }
 
-/// The lengths that the first path of `net` may have, and the slack up to which the path's corridor
-/// tracks lengths. The slack is `None` if the net requires no length, or if the corridor would be
-/// too large.
+/// Returns the allowed lengths of the first path of `net`, and the greatest slack for which that
+/// path's corridor tracks lengths. The second value is `None` if the net requires no length, or if
+/// tracking lengths would make the corridor too large.
 fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
     let sink = net.sinks[0];
     let Some(length) = sink.length else {
@@ -105,12 +109,12 @@ fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
 }
 
 impl Flow {
-    /// Lays out the nets' corridors, and looks for prices that refute the nets. Does nothing if a
-    /// search of all nets is already under way.
+    /// Builds the nets' corridors, and looks for prices that refute the nets. Does nothing if a
+    /// search that includes all nets has already started.
     ///
-    /// Nets are added in `order`, as long as the budget can pay for `sweeps` passes over all their
-    /// nodes. Only the first path of a tree takes part. The caller must have checked the nets with
-    /// `plain_proof`.
+    /// `sweeps` is the number of sweeps over all nodes that the budget must allow. Nets are added
+    /// in the given `order`, until the next net would add too many nodes. For a tree, only the
+    /// first path is included. The caller must have checked the nets with `plain_proof`.
     pub(crate) fn price(
         &mut self,
         graph: &Graph,
@@ -145,7 +149,8 @@ impl Flow {
         self.has_all && self.cases.first().is_some_and(is_near)
     }
 
-    /// Branches on the open cases, from where `price` or the previous search stopped.
+    /// Runs the branch-and-bound search on the undecided cases. The search resumes where `price` or
+    /// the previous search stopped.
     pub(crate) fn search(
         &mut self,
         graph: &Graph,
@@ -166,8 +171,8 @@ impl Flow {
         }
     }
 
-    /// Lays out the corridors of as many nets as fit, and returns the search's first case. The
-    /// error is a net that has no walk at all.
+    /// Builds corridors for as many nets as the limits allow, and returns the search's first case.
+    /// If a net has no walk at all, returns that net's index as the error.
     fn lay_out(
         &mut self,
         graph: &Graph,

@@ -1,18 +1,19 @@
-//! Prices on the waveguides, which rise where the nets crowd.
+//! Prices on the waveguides. A price rises when several nets compete for its waveguide.
 //!
-//! The prices are whole numbers, so that a refutation is exact. Floating point only steers how they
-//! change.
+//! The prices are integers, so that a refutation is exact. Floating-point numbers are used only to
+//! decide how the prices change.
 
-/// The rise in price that halves a waveguide's weight. A walk's share of its net's flow is in
-/// proportion to the product of its weights.
+/// Raising a waveguide's price by this amount halves the waveguide's weight. A net's flow is
+/// divided among its walks in proportion to the product of the weights along each walk.
 const UNIT: u32 = 1 << 8;
 /// The highest price that a waveguide may have. If a net's cheapest walk costs more than this, all
 /// prices are halved. At much higher prices, the product of a walk's weights would underflow.
 pub(super) const MOST_COST: u32 = 500 * UNIT;
-/// The step size of the gradient ascent. Each round, a price's speed of change grows by this much
-/// for each unit of its waveguide's load above 1.
+/// The step size of the gradient ascent. Each price changes at a speed of its own. Every round adds
+/// `STEP * (load - 1)` to that speed, where `load` is the flow through the price's waveguide.
 const STEP: f32 = 0.72 * UNIT as f32;
-/// The fraction of a price's speed of change that carries over from one round to the next.
+/// Each price changes at a speed of its own. This fraction of the speed is kept from one round to
+/// the next.
 const MOMENTUM: f32 = 0.9;
 
 #[derive(Clone)]
@@ -35,8 +36,8 @@ impl Prices {
         self.values.iter().copied().map(u64::from).sum()
     }
 
-    /// The weight of each waveguide: roughly 2 to the power of `-price / UNIT`. It is computed on
-    /// the bits of the float, because `exp2` differs between platforms.
+    /// The weight of each waveguide, which is roughly `2^(-price / UNIT)`. The float's bits are
+    /// computed directly, because `exp2` gives different results on different platforms.
     pub(super) fn weights(&self) -> impl Iterator<Item = f64> {
         let halving = 1 << (f64::MANTISSA_DIGITS - 1);
         let weight = move |&price| {
@@ -45,8 +46,8 @@ impl Prices {
         self.values.iter().map(weight)
     }
 
-    /// A factor that makes the search prefer to branch on expensive waveguides. It is above 0 even
-    /// for a free waveguide.
+    /// A factor that makes the search prefer to branch on expensive waveguides. The factor is
+    /// positive even if the waveguide's price is 0.
     pub(super) fn urgency(&self, waveguide: usize) -> f32 {
         (self.values[waveguide] + UNIT / 8) as f32
     }

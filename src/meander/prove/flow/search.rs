@@ -1,17 +1,17 @@
-//! Branch and bound over the nets' corridors. Each branch decides whether a net passes one node,
-//! and prices give the bound.
+//! A branch-and-bound search over the nets' corridors. Each branch decides whether a net passes
+//! through one particular node. The bound comes from prices on the waveguides.
 
 use super::prices::{MOST_COST, Prices};
 use super::walks::{SweepTables, WalkNode, Walks};
 use crate::search::{Answer, Budget};
 use crate::support::random::Random;
 
-/// How many nodes can be swept in the time of a push.
+/// Sweeping this many nodes takes as long as one push.
 pub(super) const NODES_PER_PUSH: usize = 10;
 /// How many times the prices are adjusted after each branch.
 const ROUNDS: u32 = 2;
-/// The factor that scales a net's branching score if the net's corridor has cycles. Branching on
-/// such a net rules out less than branching on other nets does.
+/// If a net's corridor has cycles, the net's branching score is multiplied by this factor. A branch
+/// on that kind of net eliminates fewer possibilities than a branch on any other net.
 const CYCLIC_WORTH: f32 = 0.3;
 
 /// One case of the search: the problem that remains after some branching decisions.
@@ -37,9 +37,10 @@ pub(super) struct PriceSearch {
     pub(super) cheapest: Vec<Vec<u32>>,
     /// For each net, the price of its cheapest walk.
     pub(super) costs: Vec<u64>,
-    /// For each net and each of its nodes, the share of the net's flow that passes the node.
+    /// For each node of each net, the share of the net's flow that passes through the node.
     shares: Vec<Vec<f32>>,
-    /// For each net, how many sweeps over its nodes it takes to follow its cheapest walks.
+    /// For each net, the number of sweeps over its nodes that are needed to trace its cheapest
+    /// walks.
     sweeps: Vec<usize>,
     /// For each waveguide, the flow of all nets through it.
     loads: Vec<f32>,
@@ -65,16 +66,17 @@ impl FlowCase {
     }
 }
 
-/// Charges the budget for sweeping `nodes` nodes. Returns `false` if the budget is spent.
+/// Charges the budget for a sweep over the given number of nodes. Returns `false` if the budget is
+/// spent.
 fn charge(budget: &mut Budget, nodes: usize) -> bool {
     budget.charge((nodes / NODES_PER_PUSH) as u64);
     budget.push()
 }
 
 impl PriceSearch {
-    /// Adjusts the prices of `case` up to `rounds` times. The answer is `Refuted` once the cheapest
-    /// walks cost more than the sum of all prices. It is `Found` once those walks share no
-    /// waveguide.
+    /// Adjusts the prices of `case` repeatedly. `rounds` limits the number of adjustments. The
+    /// answer is `Refuted` if the cheapest walks together cost more than the sum of all prices. The
+    /// answer is `Found` if those walks share no waveguide.
     pub(super) fn price(
         &mut self,
         case: &mut FlowCase,
@@ -132,8 +134,8 @@ impl PriceSearch {
         }
     }
 
-    /// The first node on the cheapest walks whose waveguide is already used by an earlier node.
-    /// Returns `None` if the walks use no waveguide twice.
+    /// Scans the nodes of the nets' cheapest walks, and returns the first node that uses the same
+    /// waveguide as an earlier node. Returns `None` if no waveguide is used twice.
     fn clash(&mut self, case: &FlowCase) -> Option<NetNode> {
         self.claims.clear();
         self.claims.resize(case.is_settled.len(), None);
@@ -176,7 +178,8 @@ impl PriceSearch {
                 cases.push(case);
                 return Answer::Open;
             }
-            // In one branch the net avoids the chosen node, and in the other it passes the node.
+            // Split the case in two. In one branch the net avoids the chosen node, and in the other
+            // branch it must pass through the node.
             let chosen = self.most_contested(&case, rng);
             let NetNode { net, node } = chosen;
             let mut passing = case.clone();
@@ -191,9 +194,10 @@ impl PriceSearch {
         Answer::Refuted(())
     }
 
-    /// Picks the node to branch on. The best node has a large flow, on an expensive waveguide that
-    /// also carries much other flow. Nets with few nodes are preferred. Random noise keeps the
-    /// search from dwelling on one net.
+    /// Picks the node to branch on. A node scores highly if it carries much flow, if other nodes
+    /// send much flow through the same waveguide, and if that waveguide is expensive. Nets with few
+    /// nodes are preferred. The scores include random noise, so that the search does not keep
+    /// picking the same net.
     fn most_contested(&mut self, case: &FlowCase, rng: &mut impl Random) -> NetNode {
         let mut best = self
             .clash(case)
@@ -220,9 +224,9 @@ impl PriceSearch {
         best
     }
 
-    /// Reserves the waveguides of the `chosen` node and of all unavoidable nodes, and drops the
-    /// other nodes on those waveguides. Repeats until nothing changes. Returns `false` if a net is
-    /// left with no walk.
+    /// Reserves a waveguide for the node `chosen`, and for each node that its net cannot avoid.
+    /// Then removes all other nodes that use the reserved waveguides. Repeats until nothing
+    /// changes. Returns `false` if any net has no walk afterwards.
     fn propagate(
         &mut self,
         case: &mut FlowCase,
@@ -230,8 +234,8 @@ impl PriceSearch {
         budget: &mut Budget,
     ) -> bool {
         while self.claim_waveguides(case, chosen) {
-            // The caller has cut steps out of the chosen node's corridor, so that net needs pruning
-            // in any case.
+            // The caller has removed steps from the corridor of the chosen node's net. That
+            // corridor must therefore be pruned, even if no claim affects it.
             let cut_net = chosen.take().map(|chosen| chosen.net);
             for (net, walks) in case.nets.iter_mut().enumerate() {
                 let is_banned = |index, node: WalkNode| {
@@ -249,8 +253,9 @@ impl PriceSearch {
         true
     }
 
-    /// Lets the `chosen` node and all unavoidable nodes claim their waveguides, skipping waveguides
-    /// that are already settled. Returns whether there is any new claim in `self.claims`.
+    /// Claims a waveguide for the node `chosen`, and for each node that its net cannot avoid. Skips
+    /// waveguides that are already settled. Stores the new claims in `self.claims`, and returns
+    /// whether there are any.
     fn claim_waveguides(&mut self, case: &mut FlowCase, chosen: Option<NetNode>) -> bool {
         self.claims.clear();
         self.claims.resize(case.is_settled.len(), None);

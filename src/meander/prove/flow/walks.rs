@@ -1,16 +1,16 @@
-//! The walks that are left to one net: its corridor, without the nodes that the search has ruled
-//! out.
+//! The walks that one net can still take. They form the net's corridor, minus the nodes that the
+//! search has ruled out.
 //!
-//! Each computation here is a sweep, a pass over all nodes in order. One sweep is enough unless the
-//! corridor has cycles.
+//! Each computation in this module is a sweep, which visits all nodes in order. One sweep is enough
+//! unless the corridor has cycles.
 
 use crate::meander::prove::sat::CorridorNode;
 
-/// The index that marks a step as ruled out. It takes the place of the next node's index.
+/// A special node index, which means that a step is not allowed.
 const NOWHERE: u32 = 0;
-/// The index that marks a step as reaching the sink. It takes the place of the next node's index.
+/// A special node index, which means that a step reaches the sink.
 const ARRIVED: u32 = 1;
-/// The index of the first node that stands for an arc.
+/// The index of the first node that represents an arc. Lower indices have special meanings.
 const FIRST: usize = 2;
 
 /// The bit position at which the price starts in a walk's cost. The lower bits count the walk's
@@ -18,16 +18,16 @@ const FIRST: usize = 2;
 const PRICE_SHIFT: u32 = 24;
 /// The cost of a node with no way to the sink. Adding a price to it cannot overflow.
 const UNREACHABLE: u64 = u64::MAX / 2;
-/// The least share of flow at a node. It keeps shares and their products from becoming subnormal
-/// floats, which are slow.
+/// A tiny amount that is added to each node's share of the flow. Without it, shares and their
+/// products could become subnormal floats, which are slow.
 const LEAST_SHARE: f64 = 1e-12;
-/// The factor on the weight of each step in a corridor with cycles. It is below a half, so that the
-/// sum over all walks is finite.
+/// In a corridor with cycles, the weight of each step is multiplied by this factor. A node has up
+/// to two successors, so the factor must be below 0.5 to keep the total weight of all walks finite.
 const DAMPING: f64 = 0.45;
 
-/// The bit that marks a node from which the sink can be reached.
+/// The bit that marks a node as able to reach the sink.
 const LEADS_ON: u32 = 1;
-/// The bit that marks a node which can be reached from the source.
+/// The bit that marks a node as reachable from the source.
 const REACHED: u32 = 2;
 /// The marks of a node that lies on a walk from the source to the sink.
 const ON_A_WALK: u32 = LEADS_ON | REACHED;
@@ -38,7 +38,7 @@ pub(super) struct WalkNode {
     /// The node's arc in the search's own numbering: twice the waveguide's number, plus 0 or 1 for
     /// the direction.
     pub(super) arc: u32,
-    /// The indices of the nodes that bar and cross lead to.
+    /// The index of the next node if the coupler is in bar, and the index if it is in cross.
     next: [u32; 2],
 }
 
@@ -54,12 +54,12 @@ impl WalkNode {
 #[derive(Clone)]
 pub(super) struct Walks {
     nodes: Vec<WalkNode>,
-    /// Whether the corridor ignores lengths, and so may have cycles. If not, every node leads only
-    /// to nodes with lower indices.
+    /// Whether the corridor may have cycles, which is the case when it ignores lengths. In a
+    /// corridor without cycles, every node leads only to nodes with lower indices.
     has_cycles: bool,
 }
 
-/// Scratch tables with an entry for each node of one net. All nets use them in turn.
+/// Scratch tables with one entry for each node of a net. The same tables are reused for every net.
 #[derive(Default)]
 pub(super) struct SweepTables {
     /// The cost of the cheapest walk from each node to the sink.
@@ -70,13 +70,13 @@ pub(super) struct SweepTables {
     /// For each node, the total weight of the walks from the source to that node, divided by the
     /// weight of all complete walks.
     arriving: Vec<f64>,
-    /// The bits `LEADS_ON` and `REACHED` of each node while a corridor is pruned.
+    /// Each node's `LEADS_ON` and `REACHED` bits, which are used to prune a corridor.
     marks: Vec<u32>,
 }
 
 impl Walks {
-    /// The walks through `corridor`, whose first node must be the source. `number` gives each
-    /// node's arc in the search's numbering.
+    /// The walks through `corridor`, whose first node must be the source. `number` maps a node to
+    /// the number that the search uses for the node's arc.
     pub(super) fn new(
         corridor: &[CorridorNode],
         mut number: impl FnMut(&CorridorNode) -> u32,
@@ -121,8 +121,8 @@ impl Walks {
         sweeps
     }
 
-    /// Finds the cheapest walk at these `prices`, and writes its nodes to `walk`, without the sink.
-    /// Returns the walk's exact price, and the number of sweeps that it took.
+    /// Finds the cheapest walk at these `prices`, and writes all its nodes except the sink to
+    /// `walk`. Returns the walk's exact price, and the number of sweeps that the search needed.
     pub(super) fn cheapest(
         &self,
         prices: &[u32],
@@ -159,8 +159,8 @@ impl Walks {
     }
 
     /// Spreads one unit of flow over the walks. Each walk's share is proportional to the product of
-    /// its waveguides' `weights`. Writes the flow through each node to `shares`. A walk is left out
-    /// if following it takes more than `sweeps` sweeps.
+    /// its waveguides' `weights`. Writes the flow through each node to `shares`. `sweeps` limits
+    /// the number of sweeps over the nodes, and any walk that needs more sweeps is ignored.
     pub(super) fn spread(
         &self,
         weights: &[f64],
@@ -204,10 +204,10 @@ impl Walks {
         self.nodes[index as usize]
     }
 
-    /// The nodes that every walk passes. A node is unavoidable if no step jumps over it, from a
-    /// higher index to a lower index.
+    /// The nodes that lie on every walk. A node lies on every walk if no step jumps over it, that
+    /// is, if no step goes directly from an index above the node to an index below it.
     pub(super) fn unavoidable(&self) -> impl Iterator<Item = usize> {
-        // The lowest index that any node seen so far leads to.
+        // The lowest index among the successors of all nodes seen so far.
         let mut lowest = self.len() - 1;
         let mut indices = (FIRST..self.len()).rev();
         std::iter::from_fn(move || {
@@ -228,8 +228,9 @@ impl Walks {
         })
     }
 
-    /// Forces all walks through the node at `index`, by cutting the steps that skip over it. Does
-    /// nothing in a corridor with cycles, where a walk may skip the node and come back to it later.
+    /// Forces all walks through the node at `index`, by removing every step that jumps over that
+    /// node. Does nothing if the corridor has cycles, because a walk could then jump over the node
+    /// and return to it later.
     pub(super) fn pass_through(&mut self, index: usize) {
         if self.has_cycles {
             return;
@@ -244,8 +245,8 @@ impl Walks {
         }
     }
 
-    /// Drops the nodes for which `is_banned` holds, and the nodes that then lie on no walk. Returns
-    /// `false` if no walk is left.
+    /// Removes the nodes for which `is_banned` is true, and then the nodes that are no longer on
+    /// any walk. Returns `false` if no walk remains.
     pub(super) fn prune(
         &mut self,
         is_banned: impl Fn(usize, WalkNode) -> bool,
@@ -263,7 +264,8 @@ impl Walks {
         true
     }
 
-    /// Sets `LEADS_ON` for each node that can reach the sink without a banned node.
+    /// Sets `LEADS_ON` for each node from which a walk reaches the sink and avoids all banned
+    /// nodes.
     #[inline]
     fn mark_leading_on(&self, is_banned: impl Fn(usize, WalkNode) -> bool, marks: &mut [u32]) {
         marks[ARRIVED as usize] = LEADS_ON;
