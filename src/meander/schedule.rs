@@ -1,19 +1,22 @@
-//! Which stage runs when, on what condition, and on how many pushes.
+//! Decides the order of the stages, the condition for running each stage, and how many pushes each
+//! stage gets.
 //!
-//! Each function here is the schedule of one kind of job, and reads from top to bottom. A line
-//! names a stage, its pushes and the method that does the work. The `if` round a line is the
-//! stage's condition. A line that ends in `?` ends the schedule when its stage finds a routing or
-//! a proof. The lines in a `while` run round after round, each time on more work.
+//! Each function here is the schedule for one kind of job, and reads from top to bottom. A typical
+//! line gives a stage, its number of pushes, and the method that does the work. An enclosing `if`
+//! gives the stage's condition. A trailing `?` ends the schedule if the stage finds a routing or a
+//! proof. The stages inside a `while` loop are repeated, and get more pushes in each round.
 //!
-//! No order, condition or budget can make an answer wrong. So the lines that give a stage its turn
-//! may be added, dropped or reordered freely. A stage that has nothing to work on leaves the job
-//! open. `jobs/tests.rs` checks this by running the stages in random orders.
+//! A schedule cannot make an answer wrong, whatever its order, conditions or budgets. You may
+//! therefore add, remove or reorder the lines that run stages. A stage that has nothing to work on
+//! leaves the job undecided. `jobs/tests.rs` checks all this by running the stages in random
+//! orders.
 //!
-//! `Allowance::new(a, b).at(n)` is a + b × n pushes, and a `PathAllowance` counts n in waveguides.
-//! In the closures, `it` is the stage's budget.
+//! `Allowance::new(a, b).at(n)` means a + b × n pushes. `PathAllowance` works the same way, but its
+//! n is a number of waveguides. In the closures, the argument `it` is the stage's budget.
 //!
-//! The stages whose code is in `router/` come last, and are handed their work as a closure or a
-//! trait. Work outside every stage is counted as the stage `schedule`.
+//! The stages that are implemented in `router/` are at the end of this file. Their schedules
+//! receive the implementation as a closure or through a trait. Any work that belongs to no stage is
+//! reported under the name `schedule`.
 
 use std::ops::ControlFlow::Continue;
 
@@ -36,7 +39,8 @@ const AS_NEEDED: u64 = u64::MAX;
 
 // One connection
 
-/// Joins two arcs through the free waveguides. The stages for whole circuits call on this schedule.
+/// Finds a path between two arcs, using only free waveguides. The stages that route whole circuits
+/// use this schedule.
 #[inline]
 pub(super) fn connection(job: &mut Joining<'_>, budget: &mut Budget) -> Decision<(), Proof> {
     let size = job.size();
@@ -51,7 +55,8 @@ pub(super) fn connection(job: &mut Joining<'_>, budget: &mut Budget) -> Decision
 
     let first_work = 1000 + turns.tuning().connection_work * size.count();
     while let Some(work) = turns.next_round(first_work, 2) {
-        // The flow bound reads the whole mesh, which a short connection need not pay for.
+        // Computing the flow bound means reading the whole mesh. Skip the bound while the rounds
+        // are small, so that a short connection avoids that cost.
         if work >= turns.job.graph.waveguide_count() as u64 {
             let pushes = work * turns.tuning().branch_and_bound_share;
             turns.run(BranchAndBound, |job, it| job.branch_and_bound(pushes, it))?;
@@ -62,11 +67,12 @@ pub(super) fn connection(job: &mut Joining<'_>, budget: &mut Budget) -> Decision
     Continue(())
 }
 
-/// The pushes for finding a shorter path than one that has an allowed length already.
+/// The number of pushes allowed for finding a shorter path, once a path of an allowed length has
+/// been found.
 const SHORTER_PATH_PUSHES: PathAllowance = PathAllowance::new(200_000, 50);
 
-/// Joins two arcs by a path that is as short as its range of lengths allows. The answer is a
-/// proved lower bound on the steps of such a path.
+/// Connects two arcs with a path whose length is within the allowed range, and as short as
+/// possible. The answer is a proved lower bound on the number of steps in any such path.
 pub(super) fn range(job: &mut Ranging<'_>, budget: &mut Budget) -> Decision<u32, Proof> {
     let pushes = SHORTER_PATH_PUSHES.at(job.size());
 
@@ -86,9 +92,10 @@ pub(super) fn range(job: &mut Ranging<'_>, budget: &mut Budget) -> Decision<u32,
     }))
 }
 
-/// Decides a problem that has only one connection. The first search nearly always decides it.
+/// Routes or refutes a problem that has only one connection. The first search is nearly always
+/// enough.
 pub(super) fn lone(job: &mut Lone<'_>, budget: &mut Budget) -> Decision<Joined, Proof> {
-    // A shortest path may have to look at every arc of the chip.
+    // The search for a shortest path may have to visit every arc of the chip.
     let first_work = PathAllowance::new(20_000, 150).at(job.size()) + job.graph.arc_count() as u64;
     stop_if_decided(budget.within(first_work, |it| job.search(it)))?;
 
@@ -101,8 +108,9 @@ pub(super) fn lone(job: &mut Lone<'_>, budget: &mut Budget) -> Decision<Joined, 
     Continue(())
 }
 
-/// The pushes for shortening a lone connection that a prover has routed. Half is for the lower end
-/// of its range, which is tried first, and half is for the rest of the range.
+/// The number of pushes allowed for shortening a single connection after a prover has routed it.
+/// Half of the pushes go to the shortest allowed lengths, which are tried first. The other half go
+/// to the remaining lengths.
 pub(super) fn lone_shortening_pushes(size: Waveguides) -> u64 {
     2 * SHORTER_PATH_PUSHES.at(size)
 }
@@ -113,8 +121,8 @@ pub(super) fn lone_shortening_pushes(size: Waveguides) -> u64 {
 pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Paths>, Refutation> {
     /// Nets count as filling the chip if they need at least this percentage of the chip's room.
     const FULL: u64 = 75;
-    /// A circuit has long detours if some net's required length exceeds its distance by more than
-    /// this amount.
+    /// A circuit has long detours if some connection must be longer than its shortest path by more
+    /// than this amount.
     const LONG_DETOUR: Waveguides = Waveguides(20);
 
     let tuning = budget.tuning;
@@ -129,8 +137,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     if turns.job.fill(FULL) {
         turns.run_within(Room, first_work, Nets::room)?;
     }
-    // The quick proofs find only knots, where a few nets block each other. Circuits with long
-    // detours fail for lack of room instead.
+    // The quick proofs can detect only a "knot", which is a small set of nets that block each
+    // other. A circuit with long detours is more likely to fail because the chip lacks room.
     let may_knot = !turns.job.have_detour_beyond(LONG_DETOUR);
     if turns.job.is_trial() {
         let pushes = backjumping / 10 + 100 * turns.job.count() as u64;
@@ -143,7 +151,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
         turns.run_within(Backjump, backjumping, Nets::backjump)?;
         turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(18, it))?;
         turns.run_within(Backjump, backjumping * 2, Nets::backjump)?;
-        // The cap is for large circuits, which mostly need just a little more negotiation.
+        // The upper limit on pushes matters for large circuits. Those circuits usually just need a
+        // little more negotiation.
         let pushes = (first_work * tuning.flow_share).min(400_000);
         turns.run_within(Flow, pushes, Nets::quick_flow)?;
     }
@@ -158,8 +167,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
             turns.run_within(Exchange, work * tuning.exchange_share, Nets::exchange)?;
         }
         turns.run(Alone, |job, it| job.alone(work / 4, it))?;
-        // The SAT solver is poor at counting, so the first rounds skip it if the nets have long
-        // detours and fill the chip.
+        // The SAT solver is poor at proving that nets lack room. So the first rounds skip the
+        // solver if the nets need long detours and also fill the chip.
         if may_knot || !turns.job.fill(FULL) || turns.round > 5 {
             if turns.job.has_suspects() {
                 turns.run_within(Suspects, work * tuning.sat_share / 2, Nets::suspects)?;
@@ -170,14 +179,14 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     Continue(())
 }
 
-/// The pushes for the first negotiation of nets of this `size`. Most negotiations need only a small
-/// part of these pushes.
+/// The number of pushes allowed for the first negotiation. `size` is the total size of the nets, in
+/// waveguides. Most negotiations use only a small part of this allowance.
 fn negotiation_pushes(size: u64, tuning: &Tuning) -> u64 {
     20_000 + tuning.negotiation_work * size
 }
 
-/// Refutes nets without a search. A search then tries for a more useful reason, such as the length
-/// of the shortest path.
+/// Tries to refute the nets by arithmetic alone. If that succeeds, a search looks for a more useful
+/// explanation, such as the length of the shortest path.
 fn arithmetic(
     job: &mut Nets<'_>,
     work: u64,
@@ -194,8 +203,9 @@ fn arithmetic(
     by_search.or_else(|| Answer::Refuted(refutation))
 }
 
-/// Lengthens a path through other nets, when it cannot grow in the free space. `edit` tries once,
-/// and may pay the price that it is given. The price doubles until an edit succeeds.
+/// Lengthens a path by taking waveguides from other nets, for use when the free waveguides are not
+/// enough. The closure `edit` makes one attempt, and its argument is the highest price that it may
+/// pay. That price doubles after each failed attempt.
 pub(super) fn encroach(
     mut edit: impl FnMut(u32, &mut Budget) -> bool,
     budget: &mut Budget,
@@ -203,12 +213,13 @@ pub(super) fn encroach(
     budget.attempt(Encroach, |it| (1..=10).any(|power| edit(1 << power, it)))
 }
 
-/// Keeps the way to a tree's loose pieces clear, before every repair of the tree. It costs no push.
+/// Reserves waveguides that lead to the disconnected pieces of a tree, so that those pieces stay
+/// reachable. This stage runs before every repair of a tree, and costs no pushes.
 pub(super) fn pin_access(reserve: impl FnOnce() -> bool, budget: &mut Budget) {
     budget.attempt(PinAccess, |_| reserve());
 }
 
-/// Joins one loose piece to its tree, and says whether that succeeded.
+/// Connects a tree to one of its disconnected pieces. Returns whether that succeeded.
 pub(super) fn branch(job: &mut Branching<'_>, may_rip_up: bool, budget: &mut Budget) -> bool {
     job.join_directly(u32::MAX, budget)
         || budget.attempt(RoundWalls, |it| job.join_round_walls(it))
@@ -217,7 +228,8 @@ pub(super) fn branch(job: &mut Branching<'_>, may_rip_up: bool, budget: &mut Bud
 
 // Placing
 
-/// Places and routes a schematic that has splitters, open ports or relations, or refutes it.
+/// Places and routes a schematic, or proves that it cannot be routed. This schedule is for
+/// schematics with splitters, relations, or ports that have yet to be chosen.
 pub(super) fn schematic(
     job: &mut Placing<'_>,
     budget: &mut Budget,
@@ -239,7 +251,8 @@ pub(super) fn schematic(
         if turns.round == 1 {
             turns.run(Chain, |job, it| job.chain(pushes_per_chain, it))?;
         }
-        // A proof gets at least as much work as the attempt at a routing has just taken.
+        // The search for a proof gets at least as many pushes as the search for a routing has just
+        // used.
         let pushes = work.max(turns.job.routing_pushes);
         if turns.job.has_suspects() {
             turns.run_within(Suspects, pushes, Placing::suspects)?;
@@ -251,7 +264,7 @@ pub(super) fn schematic(
 
 // Improving a routing
 
-/// Shortens a routing, with as much work as `--effort` gives each stage.
+/// Shortens a routing. The option `--effort` sets how much work each stage may do.
 pub(super) fn shorten(job: &mut Shortening<'_>, budget: &mut Budget) {
     let mut turns = Turns::new(job, budget);
 
@@ -267,14 +280,16 @@ pub(super) fn shorten(job: &mut Shortening<'_>, budget: &mut Budget) {
     }
 }
 
-/// Raises the bound on the wire of nets that have been shortened, and returns the new bound.
+/// Tries to raise the lower bound on wire length, after the routing has been shortened. Returns the
+/// new bound, if there is one.
 pub(super) fn net_bound(job: &mut Nets<'_>, routing: &[Paths], budget: &mut Budget) -> Option<u64> {
     let per_net = PathAllowance::new(1500, 30);
     let bound = budget.stage(NetBound, |it| job.bound_by_nets(routing, per_net, it));
     bound.found()
 }
 
-/// Goes on until a routing is proved to have the least wire. It runs only with `--optimal`.
+/// Keeps searching until a routing is proved to have the least wire length. This schedule runs only
+/// with `--optimal`.
 pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
     let mut turns = Turns::new(job, budget);
 
@@ -289,14 +304,15 @@ pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
     }
 }
 
-/// Lowers the loss of a routing: for one round, or with `--optimal` until the loss is proved least.
+/// Lowers the loss of a routing. By default this schedule runs for one round. With `--optimal`, it
+/// runs until the loss is proved to be minimal.
 pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: &mut Budget) {
     let effort = options.effort.max(options.optimal.into());
     let work_per_effort = PathAllowance::new(500_000, 4000).at(job.size());
     let work_per_effort = work_per_effort.min(8_000_000);
 
-    // A problem with one connection and no required length gets its least loss, whatever the
-    // effort.
+    // If the problem is a single connection with no required length, always find the path with the
+    // least loss, regardless of the effort setting.
     if job.is_one_open_line() {
         _ = budget.stage(ConflictBased, |it| job.narrow(LeastLossJob::all_lines, it));
     }
@@ -324,7 +340,7 @@ pub(super) fn after_fresh_start(pieces: impl FnOnce(&mut Budget) -> bool, budget
 
 // Before and after the search for a routing
 
-/// Runs a strategy other than `meander`, on all the pushes there are.
+/// Runs a strategy other than `meander`, and lets it use the whole budget.
 pub(crate) fn strategy(
     search: impl FnOnce(&mut Budget) -> Verdict,
     budget: &mut Budget,
@@ -332,8 +348,9 @@ pub(crate) fn strategy(
     budget.count_as(Strategy, search, Verdict::is_decided)
 }
 
-/// Tries the sizes nearest to the devices' targets, if some size has a choice of lengths.
-/// `nearest_first` is told the pushes for each choice, and skips a choice that needs more.
+/// Tries the device sizes that are nearest to their targets. This stage runs only if some size has
+/// several possible lengths. The closure `nearest_first` receives a limit on pushes, and gives up
+/// on any choice of sizes that exceeds the limit.
 pub(crate) fn sizes<Routed>(
     sizes_with_a_choice: usize,
     nets: usize,
@@ -347,8 +364,9 @@ pub(crate) fn sizes<Routed>(
     budget.count_as(Sizes, |it| nearest_first(pushes, it), Option::is_some)
 }
 
-/// Drops nets from a conflict of several nets. The more pushes the proof took, the more pushes this
-/// stage gets. `drop_nets` says whether it has settled which nets are needed.
+/// Removes unnecessary nets from a conflict. This stage gets more pushes if the proof of the
+/// conflict took more pushes. The closure `drop_nets` does the work, and returns true if it has
+/// determined which nets the conflict needs.
 pub(crate) fn shrink(
     nets_in_conflict: usize,
     needs_placing: impl FnOnce() -> bool,
@@ -359,7 +377,7 @@ pub(crate) fn shrink(
     if nets_in_conflict == 1 || effort == 0 {
         return;
     }
-    // With splitters or rings, every smaller set of nets must be placed anew.
+    // If the problem has splitters or rings, each subset of the nets must be placed from scratch.
     let percent = match needs_placing() {
         true => budget.tuning.shrink_placed_percent,
         false => budget.tuning.shrink_percent,
@@ -372,8 +390,8 @@ pub(crate) fn shrink(
 
 // Kept routes
 
-/// Finds routes in a chip's settings, on all the pushes there are. It is needed when the chip's
-/// state names no routes, or when a net may have been renamed.
+/// Recovers routes from a chip's coupler settings, with no limit other than the overall budget.
+/// This stage is needed if the chip's state lists no routes, or if a net may have been renamed.
 pub(crate) fn recognise<Routes>(
     find: impl FnOnce(&mut Budget) -> Routes,
     has_found_any: fn(&Routes) -> bool,
@@ -382,7 +400,8 @@ pub(crate) fn recognise<Routes>(
     budget.count_as(Recognise, find, has_found_any)
 }
 
-/// Routes round the kept nets, on all the pushes there are. If that fails, `route` calls `moving`.
+/// Routes the new nets around the kept nets, with no limit other than the overall budget. If the
+/// new nets do not fit, the closure `route` calls `moving`.
 pub(crate) fn keep<Kept>(
     route: impl FnOnce(&mut Budget) -> Kept,
     is_routed: fn(&Kept) -> bool,
@@ -391,9 +410,9 @@ pub(crate) fn keep<Kept>(
     budget.count_as(Keep, route, is_routed)
 }
 
-/// The job of choosing kept nets to move, when the new nets do not fit among them.
+/// The job of deciding which kept nets to move when the kept nets leave no room for the new nets.
 pub(crate) trait Moving {
-    /// A routing of the whole problem, with the kept nets that it moves.
+    /// A routing of the whole problem, together with a list of the kept nets that were moved.
     type Move;
 
     /// Whether every pin of the problem is known, so that nothing has to be placed.
@@ -405,25 +424,29 @@ pub(crate) trait Moving {
     /// Whether it is proved that no routing moves fewer nets than `found`.
     fn is_fewest(&self, found: &Self::Move) -> bool;
 
-    /// Negotiates from the kept routes several times, and returns the smallest move.
+    /// Runs several negotiations, each starting from the kept routes. Returns the result that moves
+    /// the fewest nets.
     fn displace(&mut self, pushes: u64, budget: &mut Budget) -> Answer<Self::Move, ()>;
 
-    /// Routes whole devices anew. A refutation means that no move helps.
+    /// Routes whole devices again from scratch. A refutation means that moving kept nets cannot
+    /// make the problem routable.
     fn replace(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
 
-    /// Searches for the move of the fewest nets. Returns the move `in_hand` if that move is proved
-    /// to be the smallest.
+    /// Searches for a routing that moves as few kept nets as possible. `in_hand` holds the best
+    /// routing found so far, if any. That routing is returned if the search proves that no routing
+    /// moves fewer nets.
     fn move_fewest(
         &mut self,
         in_hand: &mut Option<Self::Move>,
         budget: &mut Budget,
     ) -> Answer<Self::Move, ()>;
 
-    /// Routes anew every net that may move.
+    /// Reroutes, from scratch, every net that is allowed to move.
     fn move_all(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
 }
 
-/// Moves as few kept nets as it can. Without `--may-move`, only nets that break a relation move.
+/// Moves as few kept nets as possible. Without `--may-move`, a kept net is moved only if it breaks
+/// a relation.
 pub(crate) fn moving<J: Moving>(
     job: &mut J,
     options: &Options,
@@ -455,21 +478,23 @@ pub(crate) fn moving<J: Moving>(
         .or_else(|| job.move_all(budget))
 }
 
-/// The pushes for each stage that tries to move fewer nets. They are roughly enough to route all
-/// kept nets anew.
+/// The number of pushes allowed for each stage that tries to reduce the number of moved nets. This
+/// is roughly enough to route all the kept nets from scratch.
 pub(crate) fn moving_pushes(kept_arcs: usize, options: &Options) -> u64 {
     let per_effort = Allowance::new(20_000, options.tuning.move_work).at(kept_arcs);
     per_effort.saturating_mul(options.effort.max(1).into())
 }
 
-/// The pushes for finding out whether some kept nets block a set of `nets_to_route` other nets.
+/// The number of pushes allowed for testing whether some kept nets block a set of other nets.
+/// `nets_to_route` is the size of that set.
 pub(crate) fn trial_pushes(nets_to_route: usize) -> u64 {
     Allowance::new(200_000, 50_000).at(nets_to_route)
 }
 
-/// Tries to return one moved net to its earlier route. The stage runs only while the move is not
-/// known to be the smallest. `route` routes the other `nets_to_route` nets round the returned net,
-/// within the pushes that it is given.
+/// Tries to put one moved net back on its earlier route. This stage is skipped once the number of
+/// moved nets is known to be minimal. The closure `route` routes the other nets around the restored
+/// net, and takes a limit on pushes as its argument. `nets_to_route` is the number of those other
+/// nets.
 pub(crate) fn give_back<Move>(
     nets_to_route: usize,
     route: impl FnOnce(u64, &mut Budget) -> Option<Move>,

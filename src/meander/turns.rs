@@ -5,13 +5,16 @@ use std::ops::ControlFlow;
 use crate::problem::options::{Stage, Tuning};
 use crate::search::{Answer, Budget, Standing};
 
-/// The work of a round stops growing here, so that a multiple of it cannot overflow.
+/// The maximum amount of work for one round. This limit lets a schedule multiply the amount by a
+/// small factor without overflow.
 const MOST_WORK: u64 = 1 << 50;
 
-/// `Break` holds the answer of the stage that decided the job, so `?` ends a schedule early.
+/// The result of a stage, as seen by its schedule. If the stage decided the job, the result is
+/// `Break` with the answer, so the `?` operator ends the schedule early.
 pub(super) type Decision<Found, Why> = ControlFlow<Answer<Found, Why>>;
 
-/// What a schedule is run on. A job keeps what one stage leaves for the next.
+/// The task that a schedule works on. A job holds the state that is passed from one stage to the
+/// next.
 pub(super) trait Job {
     /// How far the job has got, for an observer of the search.
     fn standing(&self) -> Option<Standing> {
@@ -19,12 +22,15 @@ pub(super) trait Job {
     }
 }
 
-/// A job that has a routing already, and makes the routing or its bound better.
+/// A job that already has a routing, and tries to improve either the routing or the lower bound on
+/// its cost.
 pub(super) trait ImprovingJob: Job {
-    /// The routing's cost minus the proved bound on that cost. At 0, nothing is left to gain.
+    /// The cost of the routing minus the proved lower bound on that cost. A gap of 0 means that the
+    /// routing is optimal.
     fn gap(&self) -> u64;
 
-    /// Runs `action`, and answers `Found` if the gap became smaller.
+    /// Runs `action`. Returns `Found` if the action reduced the gap between the routing's cost and
+    /// its lower bound.
     fn narrow(
         &mut self,
         action: impl FnOnce(&mut Self, &mut Budget),
@@ -66,8 +72,8 @@ impl<'a, J: Job> Turns<'a, J> {
         &self.budget.tuning
     }
 
-    /// Runs `action` as `stage`, unless the stage is off or the budget is spent. The action must
-    /// end by itself.
+    /// Runs `action` as the given stage, unless the stage is turned off or the budget is used up.
+    /// The stage gets no limit of its own, so the action must finish by itself.
     #[inline]
     pub(super) fn run<Found, Why>(
         &mut self,
@@ -81,7 +87,7 @@ impl<'a, J: Job> Turns<'a, J> {
         stop_if_decided(self.budget.stage(stage, |budget| action(self.job, budget)))
     }
 
-    /// Runs `action` as `stage`, and stops it after `pushes`.
+    /// Runs `action` as the given stage, with `pushes` as its limit.
     #[inline]
     pub(super) fn run_within<Found, Why>(
         &mut self,
@@ -94,9 +100,9 @@ impl<'a, J: Job> Turns<'a, J> {
         })
     }
 
-    /// Begins a round, and returns its work in pushes. The first round has `first_work`, and each
-    /// later round has `growth` times the work of the round before. Returns `None` once a limit
-    /// is reached.
+    /// Starts a new round, and returns the round's amount of work in pushes. The first round gets
+    /// `first_work` pushes. Each later round gets `growth` times as many as the previous round.
+    /// Returns `None` once a limit is reached.
     #[inline]
     pub(super) fn next_round(&mut self, first_work: u64, growth: u64) -> Option<u64> {
         // If some stages are turned off, the remaining stages may have nothing left to try.
@@ -116,7 +122,8 @@ impl<'a, J: Job> Turns<'a, J> {
 }
 
 impl<J: ImprovingJob> Turns<'_, J> {
-    /// Runs `action` as `stage` for at most `pushes`, unless the job has nothing left to gain.
+    /// Runs `action` as the given stage, with `pushes` as its limit. Does nothing if the job's
+    /// result cannot be improved any further.
     pub(super) fn improve(
         &mut self,
         stage: Stage,

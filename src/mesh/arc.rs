@@ -13,8 +13,8 @@ impl ArcId {
         self.0 as usize
     }
 
-    /// The index of the arc's waveguide, which the opposite arc shares. It is below half of
-    /// [`Graph::arc_count`](crate::Graph::arc_count).
+    /// The index of the arc's waveguide. An arc and its opposite arc have the same waveguide index.
+    /// The index is less than half of [`Graph::arc_count`](crate::Graph::arc_count).
     #[inline]
     pub fn waveguide(self) -> usize {
         (self.0 >> 1) as usize
@@ -28,8 +28,8 @@ impl ArcId {
     }
 }
 
-/// The names of a coupler's four terminals, by number. Bit 1 of a number tells the end of the
-/// coupler, in or out. Bit 0 tells the side, 0 or 1.
+/// The names of a coupler's four terminals, indexed by terminal number. Bit 1 of the number selects
+/// the end of the coupler, `in` or `out`. Bit 0 selects the side, 0 or 1.
 pub(crate) const TERMINALS: [&str; 4] = ["in0", "in1", "out0", "out1"];
 
 /// The two ways through a coupler.

@@ -8,7 +8,7 @@ use super::shape::Mesh;
 use crate::support::error::Result;
 use crate::support::interrupt::abandonable;
 
-/// The most graphs that the cache keeps.
+/// The maximum number of graphs in the cache.
 const MOST_GRAPHS: usize = 16;
 /// The maximum total number of arcs in the cached graphs. The newest graph is always kept, and its
 /// arcs do not count towards this limit.

@@ -44,8 +44,8 @@ impl Csr {
         }
     }
 
-    /// A copy without the successors that faults block. `faults` lists each arc that enters a
-    /// broken coupler, sorted by arc.
+    /// Returns a copy in which every successor that is blocked by a fault has been removed.
+    /// `faults` must be sorted by arc, and must list every arc that enters a broken coupler.
     pub(super) fn with_faults(&self, faults: &[(ArcId, FaultState)]) -> Self {
         let mut offsets = self.offsets.clone();
         let mut targets = Vec::with_capacity(self.targets.len());
@@ -61,8 +61,8 @@ impl Csr {
             }
             done = self.offsets[arc.index() + 1] as usize;
 
-            // Each row up to the next fault now starts earlier, by the number of targets dropped so
-            // far.
+            // All rows from here to the next fault move towards the start of the array. The
+            // distance is the number of targets that have been dropped so far.
             let dropped = (done - targets.len()) as u32;
             let next_fault = faults
                 .get(index + 1)
@@ -85,8 +85,9 @@ impl Csr {
         &self.targets[range[0] as usize..range[1] as usize]
     }
 
-    /// The arcs that can feed `arc`. Light can run every pass backwards, so the predecessors follow
-    /// from the successors of the opposite arc, and need no arrays of their own.
+    /// The arcs that can feed `arc`. Light can cross a coupler in either direction, so the
+    /// predecessors can be computed from the successors of the opposite arc. They need no arrays of
+    /// their own.
     #[inline]
     pub(super) fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {
         self.successors(arc.opposite())

@@ -22,7 +22,7 @@ use crate::support::text::plain;
 #[derive(Debug, Clone)]
 pub struct Graph {
     csr: Csr,
-    /// The steps of each waveguide. Searches measure paths in steps.
+    /// The number of steps in each waveguide. A step is the unit in which searches measure paths.
     pub(crate) steps: Steps,
     /// The number of waveguides between couplers.
     waveguide_count: usize,
@@ -35,8 +35,8 @@ pub struct Graph {
     /// For each waveguide, whether a fixed route holds it. A new route may use a held waveguide
     /// only as a pin. The bitset stays empty until the first waveguide is held.
     held: BitVec,
-    /// The keys of the couplers at which a fixed route passes or splits. No splitter may be placed
-    /// on these couplers.
+    /// The keys of the couplers that a fixed route uses, either to pass through or to split light.
+    /// No splitter may be placed on these couplers.
     occupied: IntSet<ArcId>,
     /// The names of the arcs and couplers.
     pub(crate) naming: Naming,
@@ -171,8 +171,9 @@ impl Graph {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
     }
 
-    /// Keeps splitters off the couplers that `arcs` enter. Marking the waveguides as held is not
-    /// enough, because a splitter may stand next to a pin, and a pin is held too.
+    /// Prevents splitters from being placed on the couplers that `arcs` enter. Marking the
+    /// waveguides as held would not be enough. Pins are marked as held too, and a splitter may be
+    /// placed next to a pin, so a held waveguide does not block a splitter.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         for arc in arcs {
             let key = self.coupler_key(arc);
@@ -231,27 +232,27 @@ impl Graph {
         self.steps.of(arc) - self.uncounted(arc)
     }
 
-    /// The steps of `arc` that do not count towards a path's length: 1 for a port without a length,
-    /// and 0 for any other arc.
+    /// The number of steps in `arc` that do not count towards a path's length. This is 1 for a port
+    /// without a length, and 0 for any other arc.
     #[inline]
     pub(crate) fn uncounted(&self, arc: ArcId) -> u32 {
         u32::from(self.is_port(arc) && !self.steps.counts(arc))
     }
 
-    /// The inward arcs of the ports `P0`, `P1`, …, or of a netlist's ports in the order of their
-    /// names. Blind ports are left out.
+    /// The inward arc of each port, excluding blind ports. On a lattice, the order is `P0`, `P1`,
+    /// and so on. On a netlist, the ports are sorted by name.
     pub fn ports(&self) -> &[ArcId] {
         &self.ports.arcs
     }
 
-    /// The index in [`Self::ports`] of the port that `arc` lies on, or `None` if it lies on no such
-    /// port.
+    /// The index in [`Self::ports`] of the port that `arc` lies on. Returns `None` if `arc` does
+    /// not lie on any port in that list.
     pub fn port_number(&self, arc: ArcId) -> Option<u32> {
         self.ports.numbers.get(&arc.waveguide()).copied()
     }
 
-    /// The sum of the lengths of all waveguides. No routing has a greater wire length. On a
-    /// lattice, it is the number of waveguides between couplers.
+    /// The sum of the lengths of all waveguides, which is an upper bound on the wire length of any
+    /// routing. On a lattice, this sum equals the number of waveguides between couplers.
     pub fn capacity(&self) -> usize {
         self.capacity
     }

@@ -9,9 +9,10 @@ use indexmap::IndexSet;
 
 use crate::support::error::Error;
 
-/// The limit on the bytes of all interned text, overhead included.
+/// The maximum total size of all interned text in bytes, including overhead.
 const MOST_BYTES: usize = 256 << 20;
-/// The approximate bytes that the table and the allocator need for each entry, apart from its text.
+/// The approximate overhead of one entry in bytes. It covers the table and the allocator, but not
+/// the entry's text.
 const ENTRY_BYTES: usize = 48;
 pub(super) const MOST_ENTRIES: usize = MOST_BYTES / ENTRY_BYTES;
 

@@ -1,5 +1,5 @@
-//! What a search can know about a path before finding it: a lower bound on the path's steps, and
-//! the path's parity. Both come from formulas on a lattice, and from tables on a netlist.
+//! What a search can know about a path before finding it: the path's parity, and a lower bound on
+//! its number of steps. A lattice provides both by formulas, and a netlist provides both by tables.
 
 use std::ops::Range;
 use std::sync::Arc;
@@ -18,10 +18,11 @@ pub(crate) const LARGEST_RING: usize = 8;
 #[derive(Debug, Clone)]
 pub(crate) struct Lookahead {
     source: LookaheadSource,
-    /// The steps of any two paths between the same arcs differ by a multiple of this period.
+    /// If two paths join the same pair of arcs, their numbers of steps differ by a multiple of this
+    /// period.
     pub(crate) period: u32,
-    /// The number of waveguides in the ring round a typical cell. Light circles that ring if every
-    /// coupler is in bar.
+    /// The number of waveguides in the ring around a typical cell. Light travels around that ring
+    /// if all of its couplers are in the bar state.
     pub(crate) ring: u32,
     /// An arc near the middle of the chip.
     pub(crate) centre: ArcId,
@@ -38,17 +39,16 @@ enum LookaheadSource {
 struct NetlistTables {
     /// The distance bounds, with each waveguide counted as one step.
     landmarks: Arc<Landmarks>,
-    /// The parity of paths, with each waveguide counted as one step.
+    /// The parity of path lengths, if every waveguide counts as one step.
     by_passes: Arc<Residues>,
     /// The distance bounds, with each waveguide counted at its actual length. `None` if all
     /// waveguides are equally long.
     uneven: Option<Arc<UnevenLandmarks>>,
-    /// The parity of paths, with each waveguide counted at its actual length.
+    /// The parity of path lengths, if every waveguide counts with its actual length.
     by_steps: Arc<Residues>,
 }
 
-/// A target arc, with the data needed to give a lower bound on the steps from any arc to the
-/// target.
+/// A target arc, with the data for computing lower bounds on the number of steps to it.
 #[derive(Clone, Copy)]
 pub(crate) struct LookaheadGoal<'a>(GoalSource<'a>);
 
@@ -62,12 +62,13 @@ enum GoalSource<'a> {
 /// Whether light can get from one arc to another, and with which parity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Reach {
-    /// If a path exists, its steps modulo the period equal this number.
+    /// If a path exists, its number of steps modulo the period equals this value.
     Residue(u32),
     /// No path exists, because the two arcs differ in sense. On this lattice, light always circles
     /// a given cell in the same direction.
     WrongSense,
-    /// No path exists, because no chain of passes links the two arcs.
+    /// No path exists, because light cannot get from the first arc to the second through any
+    /// sequence of couplers.
     Apart,
 }
 
@@ -126,7 +127,7 @@ impl Lookahead {
         faulty
     }
 
-    /// Prepares lower bounds on the steps to `arc`.
+    /// Prepares lower bounds on the number of steps from any arc to `arc`.
     #[inline]
     pub(crate) fn goal(&self, arc: ArcId) -> LookaheadGoal<'_> {
         match &self.source {
@@ -138,7 +139,8 @@ impl Lookahead {
         }
     }
 
-    /// Prepares lower bounds on the number of passes to `arc`, whatever the waveguides' lengths.
+    /// Prepares lower bounds on the number of couplers that a path must pass to reach `arc`. These
+    /// bounds ignore the waveguides' lengths.
     #[inline]
     pub(crate) fn goal_in_passes(&self, arc: ArcId) -> LookaheadGoal<'_> {
         LookaheadGoal(match &self.source {
@@ -147,7 +149,7 @@ impl Lookahead {
         })
     }
 
-    /// A lower bound on the steps of any path from `from` to `to`.
+    /// A lower bound on the number of steps in any path that starts at `from` and ends at `to`.
     #[inline]
     pub(crate) fn least_steps(&self, from: ArcId, to: ArcId) -> u32 {
         self.goal(to).steps_from(from)
@@ -174,7 +176,8 @@ impl Lookahead {
         }
     }
 
-    /// The steps from one arc to another modulo the period, or `None` if light never gets there.
+    /// The residue of the paths between the two arcs, which is their number of steps modulo the
+    /// period. Returns `None` if light cannot get from the first arc to the second.
     pub(crate) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
         match self.reach(from, to) {
             Reach::Residue(residue) => Some(residue),
@@ -182,9 +185,9 @@ impl Lookahead {
         }
     }
 
-    /// Returns `(residue, period)`: on every path from `from` to `to`, the number of passes modulo
-    /// `period` equals `residue`. Unlike steps, passes ignore the waveguides' lengths. `None` on a
-    /// lattice, or if no path exists.
+    /// Returns `(residue, period)`. For every path between `from` and `to`, the number of couplers
+    /// passed, modulo `period`, equals `residue`. The waveguides' lengths play no part. Returns
+    /// `None` on a lattice, or if no path exists.
     pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
         let LookaheadSource::Tables(NetlistTables { by_passes, .. }) = &self.source else {
             return None;
@@ -192,8 +195,8 @@ impl Lookahead {
         Some((by_passes.residue(from, to)?, by_passes.period))
     }
 
-    /// The paper's estimate of the distance to `sink`. `None` unless the mesh is a hexagonal
-    /// lattice.
+    /// The distance estimate to `sink` that the published strategies use. Returns `None` if the
+    /// mesh is not a hexagonal lattice.
     pub(crate) fn paper_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         match &self.source {
             LookaheadSource::Formulas(formulas) => formulas.hex_estimate(sink),
@@ -203,7 +206,7 @@ impl Lookahead {
 }
 
 impl LookaheadGoal<'_> {
-    /// A lower bound on the steps from `arc` to the target.
+    /// A lower bound on the number of steps from `arc` to the target.
     #[inline]
     pub(crate) fn steps_from(&self, arc: ArcId) -> u32 {
         match &self.0 {
@@ -214,8 +217,8 @@ impl LookaheadGoal<'_> {
     }
 }
 
-/// The most common number of waveguides in a ring, among the rings that form when every coupler is
-/// in bar.
+/// The most common ring size, in waveguides. Only the rings that form when every coupler is in the
+/// bar state are counted.
 fn commonest_ring(csr: &Csr) -> u32 {
     let mut counts = [0u32; LARGEST_RING];
     for start in (0..csr.arc_count() as u32).step_by(2).map(ArcId) {

@@ -15,9 +15,9 @@ use crate::support::input::{keyword, quoted, serialize_as_text};
 
 /// The name of an arc, which is a waveguide with a direction.
 ///
-/// On a lattice, the name is written `q,r,k,ccw` or `q,r,k,cw`, and built with [`str::parse`]. On a
-/// netlist, an arc is named after the terminal that it enters or the port that it leaves by, and
-/// the name is built with [`Self::named`].
+/// On a lattice, the name has the form `q,r,k,ccw` or `q,r,k,cw`. Build such a name with
+/// [`str::parse`]. On a netlist, an arc is named after the terminal that it enters, or after the
+/// port where it leaves the chip. Build such a name with [`Self::named`].
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub struct ArcName(pub(super) ArcForm);
 
@@ -61,7 +61,8 @@ pub(super) enum CouplerForm {
 pub enum Pin {
     /// Any arc of the mesh. On a netlist, a source that names a port means the port's inward arc.
     Arc(ArcName),
-    /// The port called `P0`, `P1`, …: inward as a source, outward as a sink.
+    /// A numbered port: `P0`, `P1`, and so on. A source uses the port's inward arc, and a sink uses
+    /// its outward arc.
     Port(u32),
     /// A port of the router's choice, written `any`.
     Any,
@@ -75,13 +76,14 @@ pub enum Pin {
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct PartName(PartForm);
 
-/// How the text of a part's name is stored. `as_str` returns a reference to the text, so the text
-/// cannot be packed like a [`Word`].
+/// The storage for a part's name. The name cannot be packed like a [`Word`], because `as_str` must
+/// be able to return a reference to its text.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 enum PartForm {
     Short(ArrayString<40>),
     Long(&'static str),
-    /// The lexicon had no room for the text. Only its hash is left, so the name matches no part.
+    /// The lexicon had no room for the name's text, so only a hash of the text is stored. Such a
+    /// name matches no part.
     NotStored(u64),
 }
 
@@ -120,8 +122,8 @@ impl fmt::Display for PartName {
 }
 
 impl ArcName {
-    /// Names an arc of a netlist. `text` is the terminal that the arc enters, such as `c1,in0`, or
-    /// the port that it leaves by.
+    /// Creates the name of an arc in a netlist. `text` is the terminal that the arc enters, such as
+    /// `c1,in0`. For an arc that leaves the chip, `text` is the name of the port.
     pub fn named(text: &str) -> Self {
         let (owner, terminal) =
             TerminalName::split(text).map_or((text, None), |(coupler, it)| (coupler, Some(it)));
@@ -149,8 +151,9 @@ impl ArcName {
 
     /// The name of the arc that runs the other way on the same waveguide.
     ///
-    /// On a netlist, the result is not the name that files use. To get that name, pass the result
-    /// to [`Graph::arc`](crate::Graph::arc), and the arc to [`Graph::name`](crate::Graph::name).
+    /// On a netlist, files use a different name for that arc. To get the name used in files, pass
+    /// the result to [`Graph::arc`](crate::Graph::arc), and then pass the returned arc to
+    /// [`Graph::name`](crate::Graph::name).
     #[must_use]
     pub fn opposite(self) -> Self {
         Self(match self.0 {
@@ -177,7 +180,7 @@ impl ArcName {
 }
 
 impl CouplerName {
-    /// Leaves the choice of a device's coupler to the router.
+    /// A placeholder that lets the router choose the coupler for a device.
     pub const ANY: Self = Self(CouplerForm::Any);
 
     /// Names a coupler of a netlist.
@@ -280,7 +283,7 @@ impl FromStr for Pin {
     }
 }
 
-/// Writes to `f` the text that `spell` appends to a buffer.
+/// Lets `spell` append text to a buffer, and then writes that text to `f`.
 fn write_spelt(f: &mut fmt::Formatter<'_>, spell: impl FnOnce(&mut Vec<u8>)) -> fmt::Result {
     let mut text = Vec::with_capacity(32);
     spell(&mut text);

@@ -67,7 +67,7 @@ impl Naming {
         }
     }
 
-    /// The arm, 0 or 1, at which `arc` arrives in the coupler that it enters.
+    /// The index, 0 or 1, of the arm on which `arc` enters the next coupler.
     pub(crate) fn arm_ahead(&self, arc: ArcId) -> usize {
         match self {
             Self::Lattice(tiles) => tiles.lattice.arm(tiles.lattice.head(tiles.name(arc))),

@@ -5,16 +5,17 @@ use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{PathId, Schematic, Sum};
 use crate::support::hash::IntSet;
 
-/// The longest ring that is searched for, in waveguides. Longer rings nearly always exist.
+/// The maximum length, in waveguides, of the rings that the search looks for. Longer rings nearly
+/// always exist, so a search for them would rarely refute anything.
 const LONGEST: Waveguides = Waveguides(9);
 /// A chip is searched for rings only if it has at most this many arcs. The search starts from every
 /// waveguide, so it would be slow on a larger chip.
 const MOST_ARCS: usize = 200_000;
 
-/// Whether `sum` is the round trip of a ring, and the chip has no loop of a length that `sum`
-/// allows.
+/// Whether `sum` constrains the round trip of a ring to lengths that no loop on the chip has.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
-    // Measuring the limit in units of the shortest waveguide bounds the depth of the search.
+    // The limit on a ring's length is a multiple of the shortest waveguide's length. A ring within
+    // the limit therefore has few waveguides, which keeps the search shallow.
     sum.most <= (LONGEST.count() * u64::from(graph.steps.shortest)) as i64
         && graph.arc_count() <= MOST_ARCS
         && is_ring(schematic, sum)
@@ -45,16 +46,16 @@ pub(crate) fn is_ring(schematic: &Schematic, sum: &Sum) -> bool {
 
 /// Whether the chip has a loop of distinct waveguides with a length that `sum` allows.
 fn has_loop(graph: &Graph, sum: &Sum) -> bool {
-    // A loop can be run in either direction, so it is enough to start from one arc of each
-    // waveguide.
+    // Light can travel around a loop in either direction, so the search needs to start from only
+    // one of each waveguide's two arcs.
     graph
         .arcs()
         .step_by(2)
         .any(|start| closes(graph, &mut vec![start], 0, sum))
 }
 
-/// Whether `path` can be extended to a loop with a length that `sum` allows. `steps` is the length
-/// of `path` after its first arc.
+/// Whether `path` can be extended into a loop whose length satisfies `sum`. `steps` is the length
+/// of `path`, not counting its first arc.
 fn closes(graph: &Graph, path: &mut Vec<ArcId>, steps: i64, sum: &Sum) -> bool {
     for &next in graph.successors(path[path.len() - 1]) {
         let steps = steps + i64::from(graph.steps.of(next));

@@ -1,37 +1,43 @@
-//! The room bound: the most wire that all nets together can use, whichever net holds each
-//! waveguide.
+//! The room bound: an upper bound on the total wire length of all nets. The bound ignores which net
+//! uses which waveguide.
 //!
-//! In any routing the pins are in use, no other port is, and each coupler has as many waveguides in
-//! use at one end as at the other. The largest flow under those rules bounds the wire. That flow
-//! may use a waveguide in one direction only, which no routing does, so a search rules out such
-//! half-used waveguides.
+//! Every routing obeys three rules. All pins are used, no other port is used, and each coupler has
+//! the same number of used waveguides at both of its ends. The maximum flow that obeys these rules
+//! gives the bound.
+//!
+//! The flow counts a waveguide as fully used only if it uses both of the waveguide's arcs. The flow
+//! may also use just one arc, which makes the waveguide "half-used". A routing never uses half of a
+//! waveguide, so a search tightens the bound by excluding such flows.
 
 use crate::meander::connect::{Board, FlowNetwork};
 use crate::mesh::{ArcId, Graph, Steps};
 use crate::problem::NetPins;
 use crate::search::{Answer, Bottleneck, Budget, Ends, Measure, Refutation, least_wire_length};
 
-/// The search that rules out half-used waveguides runs only if the nets need at least this
-/// percentage of the room bound. The search lowers the bound only a little, so it cannot refute
-/// nets that need much less wire.
+/// The search for a flow without half-used waveguides runs only if the nets need at least this
+/// percentage of the room bound. That search can lower the bound only slightly. If the nets need
+/// much less wire than the bound, the search could not refute them.
 const SEARCH_FROM_PERCENT: u64 = 85;
-/// The greatest depth of the search. It bounds the use of the stack.
+/// The maximum depth of the recursive search. This limit prevents a stack overflow.
 const MOST_CHOICES: u32 = 500;
-/// When looking for a half-used waveguide, scanning this many waveguides takes as long as one push.
+/// The number of waveguides that can be scanned in the time of one push, during the search for a
+/// half-used waveguide.
 const SCANNED_PER_PUSH: u64 = 64;
 
-/// A largest flow between the pins of some connections.
+/// A maximum flow between the pins of a set of connections.
 pub(crate) struct Room {
     network: FlowNetwork,
     /// The total length of the pins' own waveguides, which the network leaves out.
     on_pins: u64,
 }
 
-/// Checks whether the chip has room for the nets that have one sink, and refutes them if not.
+/// Checks whether the chip has enough room for all the single-sink nets. Returns a refutation if it
+/// does not.
 ///
-/// If there is room, the answer lists the arcs of a large enough flow. A waveguide that the flow
-/// uses in full appears with both arcs. On a nearly full chip, the flow has no half-used
-/// waveguides, unless the search for such a flow was cut short.
+/// If there is enough room, the answer lists the arcs of a flow that is large enough for those
+/// nets. If the flow uses a waveguide fully, both arcs of that waveguide are listed. On a nearly
+/// full chip, the function searches for a flow with no half-used waveguides, but that search may be
+/// cut short.
 pub(crate) fn measure(
     graph: &Graph,
     board: &mut Board,
@@ -64,8 +70,8 @@ pub(crate) fn measure(
         return Answer::Found(used);
     }
     match room.fit(&graph.steps, needed, MOST_CHOICES, budget) {
-        // Every flow between the pins has a half-used waveguide, so the nets cannot be joined at
-        // all.
+        // Every flow between the pins uses only half of some waveguide. A routing would be a flow
+        // that uses whole waveguides, so no routing exists.
         Answer::Refuted(0) => Answer::Refuted(Refutation::Nets(lines)),
         Answer::Refuted(most) => Answer::Refuted(Refutation::Bottleneck(Box::new(Bottleneck {
             nets: lines,
@@ -80,9 +86,9 @@ pub(crate) fn measure(
 }
 
 impl Room {
-    /// The largest flow between the ends of `links`. The answer is a refutation if the links cannot
-    /// all be joined, even with their lengths ignored. Light must be able to leave the first arc of
-    /// each link, and to enter its last arc.
+    /// Computes the maximum flow between the ends of `links`. Returns a refutation if the links
+    /// cannot all be routed, even when their lengths are ignored. The caller must ensure that light
+    /// can leave the first arc of each link, and can enter the last arc.
     pub(crate) fn between(
         graph: &Graph,
         links: &[Ends],
@@ -107,9 +113,9 @@ impl Room {
         u64::from(self.network.flow / 2) + self.on_pins
     }
 
-    /// Searches for a flow that has no half-used waveguide, and whose length is at least `needed`.
-    /// The search goes at most `choices` branches deep. A refutation carries an upper bound on the
-    /// wire of any routing, and that bound is below `needed`.
+    /// Searches for a flow that has no half-used waveguide and a total length of at least `needed`.
+    /// `choices` limits the depth of the search. If no such flow exists, the refutation holds an
+    /// upper bound on the wire length of any routing. That bound is less than `needed`.
     fn fit(
         &mut self,
         steps: &Steps,

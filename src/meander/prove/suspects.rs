@@ -1,5 +1,5 @@
-//! Runs the SAT solver on a few nets that are suspected of a conflict. Most conflicts involve few
-//! nets, and a small formula is quick to solve.
+//! Runs the SAT solver on a few nets that are suspected of causing a conflict. Most conflicts
+//! involve only a few nets, and the formula for a few nets is quick to solve.
 
 use std::borrow::Cow;
 
@@ -8,19 +8,21 @@ use crate::mesh::Graph;
 use crate::problem::{NetPins, Schematic};
 use crate::search::{Answer, Budget};
 
-/// The first try takes this many of the most contested nets. Each later try takes twice as many.
+/// The number of suspected nets in the first attempt. The number doubles with each later attempt.
 const FEWEST: usize = 3;
-/// The suspects may be at most one in this many of all nets. With more suspects than that, it is
-/// better to solve the formula of all nets.
+/// The number of suspects is limited to the total number of nets divided by this constant. With
+/// more suspects than that, it is better to solve the formula for all the nets.
 const ONE_IN: usize = 5;
 
-/// Whether `net_count` nets are enough to pick a few suspects from.
+/// Whether a problem with `net_count` nets is large enough for a few of its nets to be picked as
+/// suspects.
 pub(crate) fn can_pick_from(net_count: usize) -> bool {
     net_count >= FEWEST * ONE_IN
 }
 
-/// Tries to refute growing sets of the most contested nets. `contested` lists all `nets`, the most
-/// contested first.
+/// Tries to refute a set of the most contested nets, and doubles the size of the set whenever it
+/// proves routable. `contested` lists the indices of all `nets`, starting with the most contested
+/// net.
 pub(crate) fn refute_most_contested(
     graph: &Graph,
     nets: &[NetPins],
@@ -46,8 +48,9 @@ pub(crate) fn refute_most_contested(
     Answer::Open
 }
 
-/// Decides `part`, a problem made of some nets of a larger problem. `suspects` lists those nets'
-/// numbers in the larger problem, and a refutation uses the same numbers.
+/// Routes or refutes `part`, which consists of some nets of a larger problem. `suspects` gives the
+/// index of each of those nets in the larger problem. A refutation refers to the nets by those
+/// indices.
 pub(crate) fn decide(
     graph: &Graph,
     part: Schematic,

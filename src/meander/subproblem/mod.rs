@@ -1,6 +1,8 @@
-//! Some nets as a problem of their own, on the part of the chip that other routes leave free.
+//! Turns some of the nets into a separate problem, to be solved on the waveguides that the other
+//! routes leave free.
 //!
-//! Begin with `Subproblem::new`. `sites` works out from the routes where the splitters stand.
+//! Begin with `Subproblem::new`. The module `sites` deduces the splitters' positions from the
+//! routes.
 //!
 //! May use: what `meander` may use.
 
@@ -11,8 +13,8 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, MAX_LENGTH, NetPins, PathId, Paths, Schematic, Sum};
 use crate::support::hash::IntSet;
 
-/// Divides the nets and drains of a schematic into those that keep their routes and those to be
-/// routed. A net in neither list takes up only its pins.
+/// Two lists of a schematic's nets and drains: those that keep their routes, and those that must be
+/// routed. A net that is in neither list occupies only the waveguides of its pins.
 #[derive(Clone, Copy)]
 pub(crate) struct Roles<'a> {
     /// The nets and drains that keep their routes, in rising order.
@@ -23,8 +25,8 @@ pub(crate) struct Roles<'a> {
 
 /// The problem of routing some nets of a schematic while others keep their routes.
 pub(crate) struct Subproblem<'a> {
-    /// A copy of the chip, in which the routes that stay, the known splitters and all pins are
-    /// marked as held.
+    /// A copy of the chip's graph. In this copy, a waveguide is marked as held if it belongs to a
+    /// route that stays in place, to a splitter whose position is known, or to any pin.
     pub(crate) graph: Graph,
     /// The nets to be routed, numbered from 0, with their splitters and relations.
     pub(crate) schematic: Schematic,
@@ -39,8 +41,9 @@ pub(crate) fn arcs_of<'a>(routing: &'a [Paths], nets: &'a [usize]) -> impl Itera
 }
 
 impl<'a> Subproblem<'a> {
-    /// The subproblem of routing `roles.wanted`, or `None` if the held routes plainly rule it out.
-    /// `sites` must know both ends of each splitter that a held net meets.
+    /// Builds the subproblem of routing the nets in `roles.wanted`. Returns `None` if the routes of
+    /// the held nets clearly make that impossible. If a held net is connected to a splitter, both
+    /// ends of that splitter must be decided in `sites`.
     pub(crate) fn new(
         graph: &Graph,
         whole: &Schematic,
@@ -122,9 +125,9 @@ fn is_one_arc(net: &NetPins<Anchor>) -> bool {
     net.sinks.len() == 1 && net.sinks[0].arc == net.source
 }
 
-/// Whether the source of `net` leads straight into one of `couplers`, which are given by their
-/// keys. Marking a splitter's waveguides as held does not keep such a net out of the splitter,
-/// since a pin may lie on a held waveguide.
+/// Whether the source of `net` leads directly into one of `couplers`, a set of coupler keys.
+/// Holding a splitter's waveguides keeps other nets out of the splitter, but a net may still start
+/// on a held waveguide. This check catches that case.
 fn runs_into(graph: &Graph, net: &NetPins<Anchor>, couplers: &IntSet<ArcId>) -> bool {
     let ahead = net
         .source
@@ -148,8 +151,9 @@ fn distinct_pins(nets: &[NetPins<Anchor>]) -> Option<IntSet<usize>> {
     Some(waveguides)
 }
 
-/// Rewrites `sum` as a relation among the wanted nets, by moving the lengths of held paths into its
-/// bounds. Returns `None` if `sum` names a net that is neither wanted nor held.
+/// Rewrites `sum` so that it refers only to the nets in `roles.wanted`. The nets in `roles.held`
+/// have fixed lengths, so the function moves those lengths into the bounds of the relation. Returns
+/// `None` if `sum` refers to a net that is in neither list.
 fn with_constants(graph: &Graph, sum: &Sum, routing: &[Paths], roles: Roles<'_>) -> Option<Sum> {
     let split = |paths: &[PathId]| {
         let mut open = Vec::new();
@@ -174,8 +178,9 @@ fn with_constants(graph: &Graph, sum: &Sum, routing: &[Paths], roles: Roles<'_>)
     })
 }
 
-/// Adds the relation `sum` to `schematic`. A relation on a single path narrows that path's length
-/// instead. Returns `None` if the relation plainly cannot hold.
+/// Adds the relation `sum` to `schematic`. If the relation involves only one path, the function
+/// narrows that path's range of lengths instead. Returns `None` if the relation clearly cannot
+/// hold.
 fn add_relation(schematic: &mut Schematic, sum: Sum) -> Option<()> {
     let ((net, sink), least, most) = match (&sum.add[..], &sum.subtract[..]) {
         ([], []) => return sum.holds(|_| 0).then_some(()),

@@ -1,19 +1,20 @@
-//! Works out what the routes of some nets reveal about where the splitters stand.
+//! Deduces the positions of splitters from the routes of some of the nets.
 
 use crate::mesh::{ArcId, Graph, Site};
 use crate::problem::{Anchor, End, NetPins, Paths, Schematic, Terminal};
 
-/// What is known of each splitter's site. An entry is `None` until a route meets that splitter.
+/// What is known about each splitter's site. A splitter's entry is `None` until some route is
+/// connected to the splitter.
 #[derive(Clone)]
 pub(crate) struct Sites(Vec<Option<KnownSite>>);
 
-/// The site of a splitter that a route has met at one end, or at both.
+/// The site of a splitter, once a route is connected to at least one of the splitter's two ends.
 #[derive(Clone, Copy)]
 struct KnownSite {
     site: Site,
-    /// The end of the splitter that no route has met yet. Its two terminals may still be swapped.
-    /// While the end is undecided, `site` orders its terminals so that the bar state joins `in0` to
-    /// `out0`.
+    /// The end of the splitter that no route is connected to yet, if any. The two terminals at that
+    /// end may still be swapped. Until their order is decided, `site` lists them so that the bar
+    /// state joins `in0` to `out0`.
     undecided_end: Option<usize>,
 }
 
@@ -29,7 +30,8 @@ impl KnownSite {
         self.undecided_end != Some(end)
     }
 
-    /// Whether `end` is decided, and its terminals have the same arcs in this site as in `other`.
+    /// Whether this site and `other` assign the same arcs to the terminals at the given `end` of
+    /// the splitter. Returns `false` if that end is still undecided.
     fn matches_at(self, end: usize, other: Site) -> bool {
         self.is_decided_at(end) && self.site[2 * end] == other[2 * end]
     }
@@ -39,8 +41,8 @@ impl KnownSite {
         (0..2).all(|end| !self.is_decided_at(end) || self.matches_at(end, other))
     }
 
-    /// Decides the undecided end. Its terminals take the order that they have in `usual`, or the
-    /// opposite order if `is_turned`.
+    /// Chooses the order of the two terminals at the splitter's undecided end. The order is copied
+    /// from `usual`, and is reversed if `is_turned` is true.
     fn completed(self, usual: Option<Self>, is_turned: bool) -> Self {
         let Some(end) = self.undecided_end else {
             return self;
@@ -75,8 +77,8 @@ impl Sites {
         sites
     }
 
-    /// Records where `paths` meet the splitters of `net`. If a splitter cannot stand there, records
-    /// nothing and returns `false`.
+    /// Records the splitter positions that follow from `paths`, which are the paths of `net`. If
+    /// any of those positions is impossible, the function records nothing and returns `false`.
     pub(crate) fn claim_all(
         &mut self,
         graph: &Graph,
@@ -99,8 +101,8 @@ impl Sites {
         true
     }
 
-    /// Records that `entry` enters `terminal`. Returns `false` if that contradicts the schematic or
-    /// an earlier claim.
+    /// Records that the arc `entry` enters `terminal`. Returns `false` if this contradicts the
+    /// schematic or an arc that was recorded earlier.
     fn claim(
         &mut self,
         graph: &Graph,
@@ -180,8 +182,9 @@ impl Sites {
         known.flat_map(|known| known.site.entries()).collect()
     }
 
-    /// The splitters that have one of `pins` at their undecided end, in rising order. The two
-    /// terminals at such an end can still be swapped.
+    /// The splitters at which one of `pins` is a terminal whose arc is not decided yet. Such a
+    /// terminal can still be swapped with the other terminal at the same end. The result is sorted
+    /// in increasing order.
     pub(crate) fn undecided(&self, pins: impl Iterator<Item = Anchor>) -> Vec<usize> {
         let mut splitters: Vec<_> = pins
             .filter_map(Anchor::terminal)
@@ -193,8 +196,9 @@ impl Sites {
         splitters
     }
 
-    /// A copy of these sites with no undecided ends. The terminals at such an end take the order
-    /// that they have in `usual`, or the opposite order if `is_turned` holds for the splitter.
+    /// Returns a copy of these sites in which the order of the two terminals is decided at every
+    /// end of a splitter. An undecided end copies its order from `usual`. That order is reversed if
+    /// `is_turned` returns true for the splitter.
     pub(crate) fn completed(&self, usual: &Self, is_turned: impl Fn(usize) -> bool) -> Self {
         let complete = |(splitter, known): (usize, &Option<KnownSite>)| {
             known.map(|known| known.completed(usual.0[splitter], is_turned(splitter)))

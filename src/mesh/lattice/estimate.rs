@@ -11,8 +11,9 @@ use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
 
-/// The distance estimate of the published strategies, with the paper's formula corrected. It is the
-/// undirected distance between two couplers of the hexagonal lattice.
+/// The distance estimate that the published strategies use, with a correction to the paper's
+/// formula. The estimate is the distance between two couplers of the hexagonal lattice, ignoring
+/// the direction of the light.
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
     sites: &'a [LatticeSite],
@@ -28,8 +29,9 @@ impl HexEstimate<'_> {
         let dx = x - self.target.0;
         let dy = y - self.target.1;
         let span = dx.abs().max(dy.abs()).max((dx + dy).abs());
-        // If both couplers share an even coordinate, the straight line between them runs through
-        // cell centres. Going round the centres takes one extra step.
+        // If the two couplers have the same value in one coordinate, and that value is even, the
+        // straight line between them runs through cell centres. A path must go around those
+        // centres, which takes one extra step.
         let through_centres = |difference: i32, coordinate: i32| (difference | coordinate & 1) == 0;
         let blocked =
             through_centres(dx, x) | through_centres(dy, y) | through_centres(dx + dy, x + y);
@@ -51,14 +53,16 @@ fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
 /// Outside the table, a formula gives a weaker bound.
 const NEAR: i32 = 8;
 const WIDTH: usize = 2 * NEAR as usize + 1;
-/// The reach of the search that fills the table, in unit cells in each direction. A shortest path
-/// between two arcs of the table goes at most three unit cells outside the table's area.
+/// How far the search that fills the distance table may go in each direction, in unit cells. The
+/// search needs a margin around the table, because a shortest path can leave the table's area by up
+/// to three unit cells.
 const SEARCHED: i32 = NEAR + 3;
 /// The maximum number of arcs in a unit cell. An arc's index within its unit cell is called its
 /// kind.
 const KINDS: usize = 12;
 
-/// The steps to one target arc from the arcs near it, indexed by row, column and kind.
+/// The number of steps from each nearby arc to one target arc. The table is indexed by the nearby
+/// arc's row, column and kind.
 type NearDistances = [[[u8; KINDS]; WIDTH]; WIDTH];
 
 /// The exact distances between nearby arcs on the endless lattice without faults. It has one table
@@ -66,8 +70,8 @@ type NearDistances = [[[u8; KINDS]; WIDTH]; WIDTH];
 #[derive(Debug)]
 struct NearTable(Vec<NearDistances>);
 
-/// An arc that feeds another arc. The pair holds the offset between the two arcs' unit cells, and
-/// the kind of the feeding arc.
+/// Describes a predecessor of an arc. The first value is the offset from the arc's unit cell to the
+/// predecessor's unit cell. The second value is the predecessor's kind.
 type Feeder = (Cell, usize);
 
 /// The index of an arc within its unit cell.
@@ -104,8 +108,8 @@ fn feeders_of(lattice: Lattice, kind: usize) -> [Feeder; 2] {
     })
 }
 
-/// Searches backwards, breadth first, from the arc of kind `target` at the origin. `feeders` lists
-/// the arcs that feed each kind.
+/// Runs a breadth-first search backwards from one arc at the origin. `target` is the kind of that
+/// arc. For each kind of arc, `feeders` lists the two arcs that feed it.
 fn distances_to(target: usize, feeders: &[[Feeder; 2]]) -> NearDistances {
     const UNREACHED: u8 = u8::MAX;
     let index = |(u, v): Cell, kind: usize| {
@@ -135,8 +139,9 @@ pub(in crate::mesh) struct Formulas {
     near: &'static NearTable,
 }
 
-/// Gives lower bounds on the steps to one target arc of a lattice. Near the target, a table gives
-/// the exact distance on an empty, endless lattice. Further away, a formula gives the bound.
+/// Gives lower bounds on the number of steps to one target arc of a lattice. Near the target, the
+/// bound comes from a table of exact distances on an empty, infinite lattice. Further away, the
+/// bound comes from a formula.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
@@ -172,7 +177,8 @@ impl Formulas {
         }
     }
 
-    /// The paper's estimate of the distance to `sink`, or `None` unless the lattice is hexagonal.
+    /// The distance estimate to `sink` that the published strategies use. Returns `None` if the
+    /// lattice is not hexagonal.
     pub(in crate::mesh) fn hex_estimate(&self, sink: ArcId) -> Option<HexEstimate<'_>> {
         let sites = &self.tiles.sites[..];
         (self.tiles.lattice == Lattice::Hexagonal).then(|| HexEstimate {
@@ -181,8 +187,9 @@ impl Formulas {
         })
     }
 
-    /// The position of the waveguide of `arc`. The spacing of two such spots is the distance
-    /// between their vertices, along the edges of the tiling.
+    /// The position of the waveguide that `arc` lies on. Each waveguide sits at a vertex of the
+    /// tiling. The distance between two positions is measured along the tiling's edges, from vertex
+    /// to vertex.
     #[inline]
     pub(in crate::mesh) fn spot(&self, arc: ArcId) -> Spot {
         let lattice = self.tiles.lattice;
@@ -225,9 +232,9 @@ impl FormulaGoal<'_> {
     }
 }
 
-/// A lower bound on the steps between two arcs that are far apart. The two arcs fix the first
-/// vertex and the last vertex that a path visits between them. The bound is the distance between
-/// those vertices, plus 2 for the first and last steps.
+/// A lower bound on the number of steps between two arcs that are far apart. All paths between the
+/// arcs share the same first vertex and the same last vertex. The bound is the distance between
+/// those two vertices, plus one step at each end.
 #[inline(never)]
 fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
     let after = |arc| {
@@ -245,17 +252,18 @@ fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
         }
         // Steps along x and y alternate.
         Lattice::Square => 2 * dx.abs().max(dy.abs()) - ((dx + dy) & 1),
-        // Light keeps its sense (see `sense_and_level`), and each sense allows only three of the
-        // six directions.
+        // On a triangular lattice, light can travel in only three of the six directions. The arc's
+        // sense determines which three, and the sense never changes along a path (see
+        // `sense_and_level`).
         Lattice::Triangular => {
             let (sense, _) = lattice.sense_and_level(to);
             let (dx, dy) = if sense { (dx, dy) } else { (-dx, -dy) };
             let second = dy.max(-dx).max(0);
             let sum = 3 * second + dx - dy;
             let most = second + dx.max(-dy).max(0);
-            // A path never takes the same direction twice in a row. If one direction is needed too
-            // often, each surplus step in that direction costs three extra steps, one in each
-            // direction.
+            // A path never steps in the same direction twice in a row, so steps in other directions
+            // must separate the repeats. If there are too few such steps, each missing separator
+            // adds three steps, one in each of the three directions.
             sum + 3 * (2 * most - sum - 1).max(0)
         }
     };

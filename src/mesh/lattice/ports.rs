@@ -11,8 +11,8 @@ pub(in crate::mesh) fn round_the_boundary(tiles: &Tiles, csr: &Csr) -> Vec<ArcId
     let lattice = tiles.lattice;
     let mut ports = Vec::new();
     let mut named = IntSet::default();
-    // An arc in a cell just outside the chip may run clockwise round that cell. Such an arc runs
-    // anticlockwise round the chip.
+    // Ports lie in the cells just outside the chip. An arc that runs clockwise around such a cell
+    // runs anticlockwise around the chip.
     let clockwise_arc = |waveguide: usize| tiles.name(ArcId(2 * waveguide as u32 + 1));
     for start in csr.is_port.iter_ones().map(clockwise_arc) {
         if !tiles.has_coupler(lattice.head(start)) {

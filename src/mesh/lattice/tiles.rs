@@ -6,8 +6,8 @@ use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::csr::Csr;
 use crate::support::hash::IntMap;
 
-/// The maximum number of places in the grid of tiles, per cell of the mesh. A mesh that would need
-/// a larger grid uses a hash map instead, which is slower but smaller.
+/// Limits the size of the grid of tiles. The grid may have this many entries for each cell of the
+/// mesh. A mesh that would need a larger grid uses a hash map instead, which is slower but smaller.
 const MOST_PLACES_PER_CELL: u64 = 16;
 
 /// A cell that is in the mesh or next to it.
@@ -26,13 +26,13 @@ struct Tile {
 /// Maps each cell to its place, which is its index in the list of tiles. The places run row by row.
 #[derive(Debug)]
 enum Places {
-    /// Every cell of a bounding rectangle has a place.
+    /// Every cell in a rectangle around the mesh has an index in the list of tiles.
     Grid {
         origin: Cell,
         width: u32,
         height: u32,
     },
-    /// Only the cells of the mesh and their neighbours have places.
+    /// Only the cells of the mesh and their neighbours have an index in the list of tiles.
     Scattered {
         cells: Vec<Cell>,
         places: IntMap<Cell, u32>,
@@ -88,7 +88,8 @@ impl Tile {
 
 impl Places {
     fn of(lattice: Lattice, cells: &[Cell]) -> Self {
-        // The first value and the number of values of one coordinate, with a margin of one cell.
+        // Returns the range of one coordinate, as its first value and its number of values. The
+        // range includes a margin of one cell on each side.
         let range = |of: fn(&Cell) -> i32| {
             let (least, most) = cells
                 .iter()
@@ -153,8 +154,8 @@ impl Places {
     }
 }
 
-/// Makes a tile for each place, puts a coupler on every side of each cell in `cells`, and numbers
-/// the waveguides.
+/// Creates a tile for each entry of `places`. Then puts a coupler on every side of each cell in
+/// `cells`, and assigns numbers to the waveguides.
 fn lay_tiles(lattice: Lattice, cells: &[Cell], places: &Places) -> Vec<Tile> {
     let sides = lattice.sides();
     let all_sides = (1 << sides) - 1;
@@ -220,7 +221,8 @@ impl Tiles {
         let sides = self.lattice.sides();
         let mut csr = Csr::with_room(self.sites.len());
         for (cell, tile) in tiles_in_use(&self.tiles, &self.places) {
-            // For each side, the exits of the arcs that run into it anticlockwise and clockwise.
+            // For each side of the cell, the exits of the two arcs that enter the coupler on that
+            // side: first the anticlockwise arc, then the clockwise arc.
             let mut exits = [[None; 2]; 6];
             for side in (0..sides).filter(|&side| tile.has_coupler(side)) {
                 let [ccw, cw] = self.exits_at(tile, LatticeCoupler { cell, side });

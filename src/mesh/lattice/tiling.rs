@@ -1,7 +1,8 @@
-//! The geometry of the three endless tilings: the neighbours of each cell, and the parity of paths.
+//! The geometry of the three infinite tilings: the neighbours of each cell, and the parity of
+//! paths.
 //!
-//! A coupler lies along an edge of the tiling, and a waveguide sits at a vertex. So a path is a
-//! walk on the tiling that turns into a neighbouring edge at every vertex.
+//! A coupler lies along an edge of the tiling, and a waveguide sits at a vertex. A path therefore
+//! follows the edges of the tiling. At every vertex, the path turns onto a neighbouring edge.
 
 use crate::mesh::arc::Pass;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
@@ -33,8 +34,8 @@ const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 #[derive(Debug, Clone, Copy)]
 pub(super) struct LatticeSite {
     u: i32,
-    /// The coordinate `v` in the high bits, and the slot in the lowest three bits. The two values
-    /// share one integer because a large mesh has millions of sites.
+    /// The coordinate `v` and the slot, packed into one integer. The slot takes the lowest three
+    /// bits. Packing saves memory, which matters because a large mesh has millions of sites.
     v_and_slot: i32,
 }
 
@@ -98,9 +99,9 @@ impl Lattice {
         (0..self.sides()).map(move |side| self.across(LatticeCoupler { cell, side }).cell)
     }
 
-    /// Which arm of `coupler`, 0 or 1, lies in the cell that the coupler is named after. In a
-    /// hexagon or a square, it is arm 0 for the first half of the cell's sides. In a triangle, it
-    /// is arm 0 if the triangle points up.
+    /// The number, 0 or 1, of the coupler's arm that lies in `coupler.cell`. In a hexagon or a
+    /// square, the result is 0 for the first half of the cell's sides, and 1 for the second half.
+    /// In a triangle, the result is 0 if the triangle points up.
     pub(crate) fn arm(self, coupler: LatticeCoupler) -> usize {
         match self {
             Self::Triangular => (coupler.cell.0 & 1) as usize,
@@ -133,8 +134,8 @@ impl Lattice {
         self.head(arc.opposite())
     }
 
-    /// The arc that leaves `coupler` in the sense `turn`, within the cell that the coupler is named
-    /// after.
+    /// The arc that leaves `coupler` in the direction `turn`. A coupler lies between two cells, and
+    /// the returned arc is in the cell that appears in the coupler's name.
     #[inline]
     pub(crate) fn leaving(
         self,
@@ -149,7 +150,8 @@ impl Lattice {
         LatticeArc { cell, corner, turn }
     }
 
-    /// The arc on which light from `arc` leaves the next coupler.
+    /// The arc on which light leaves the next coupler, if the light arrives on `arc` and takes
+    /// `pass`.
     #[inline]
     pub(crate) fn step(self, arc: LatticeArc, pass: Pass) -> LatticeArc {
         match pass {
@@ -193,8 +195,8 @@ impl Lattice {
         }
     }
 
-    /// The period of the lattice. The lengths of any two paths between the same arcs differ by a
-    /// multiple of it.
+    /// The period of the lattice. If two paths join the same pair of arcs, their lengths differ by
+    /// a multiple of the period.
     pub(crate) fn period(self) -> u32 {
         match self {
             Self::Hexagonal => 2,
@@ -203,8 +205,9 @@ impl Lattice {
         }
     }
 
-    /// The sense and the level of `arc`, which determine the parity of paths. The sense stays the
-    /// same along a path. The level rises by 1 with each step, modulo the period.
+    /// Returns the sense and the level of `arc`, two values that determine the parity of paths. The
+    /// sense is a flag that is the same for all arcs of a path. The level increases by 1 with each
+    /// step, modulo the period.
     pub(super) fn sense_and_level(self, arc: LatticeArc) -> (bool, i32) {
         let (x, y) = self.vertex(arc.cell, arc.corner);
         let (sense, level) = match self {
@@ -221,8 +224,8 @@ impl Lattice {
         (sense, if sense { level } else { -level })
     }
 
-    /// The number of steps from one arc to another modulo the period, or `None` if light never gets
-    /// there.
+    /// The residue of the paths between the two arcs, which is their number of steps modulo the
+    /// period. Returns `None` if light cannot get from the first arc to the second.
     pub(crate) fn residue(self, from: LatticeArc, to: LatticeArc) -> Option<u32> {
         let (from_sense, from_level) = self.sense_and_level(from);
         let (to_sense, to_level) = self.sense_and_level(to);
@@ -230,7 +233,8 @@ impl Lattice {
             .then(|| (to_level - from_level).rem_euclid(self.period() as i32) as u32)
     }
 
-    /// The cells of a hexagon with `radius` rings round its centre, row by row.
+    /// The cells of a hexagon, listed row by row. The hexagon has `radius` rings of cells around
+    /// its central cell.
     pub(crate) fn hexagon(self, radius: i32) -> Vec<Cell> {
         if self == Self::Hexagonal {
             let row = |r: i32| (-radius - r.min(0)..=radius - r.max(0)).map(move |q| (q, r));

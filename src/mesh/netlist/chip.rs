@@ -41,15 +41,15 @@ pub(super) struct Parts {
     /// The name of each port, and the number of the terminal that it is joined to.
     pub(super) ports: Vec<(Word, u32)>,
     pub(super) lengths: WaveguideLengths,
-    /// Sentences that say what the chip's lengths and delays leave out. They are shown with any
-    /// answer that reports lengths or delays.
+    /// Notes for the user about what the chip's lengths and delays do not include. The notes are
+    /// shown with any answer that reports lengths or delays.
     pub(super) caveats: Vec<String>,
     /// The waveguides that start at a port and reach no coupler, sorted by the name of that port.
     pub(super) bypasses: Vec<Bypass>,
     pub(super) account: Account,
 }
 
-/// What the reader of a netlist has to tell the user.
+/// The messages for the user that are collected while a netlist is read.
 #[derive(Debug, Default)]
 pub(super) struct Account {
     /// Lines that say how each component of the netlist was interpreted.
@@ -64,7 +64,7 @@ pub(crate) struct Warning {
     pub(crate) text: String,
 }
 
-/// The part of an answer that a warning puts in doubt.
+/// The aspect of an answer that may be wrong, according to a warning.
 #[derive(Debug, Clone, Copy)]
 pub(crate) enum Concern {
     Wiring,
@@ -100,8 +100,8 @@ pub(super) struct Coupler {
     pub(super) placement: Option<Placement>,
 }
 
-/// The names that output uses for a coupler's terminals. In input, the names of `InAndOut` and
-/// `Clockwise` are interchangeable.
+/// The names that are used for a coupler's terminals in the output. The input may use either the
+/// `InAndOut` names or the `Clockwise` names.
 #[derive(Debug, PartialEq, Eq)]
 enum Spelling {
     /// `in0`, `in1`, `out0` and `out1`.
@@ -115,7 +115,7 @@ enum Spelling {
 /// What lies at the far end of a terminal's waveguide.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Joint {
-    /// Nothing: the terminal is a blind port.
+    /// The terminal is joined to nothing, so it is a blind port.
     Blind,
     /// The terminal with this number.
     Terminal(u32),
@@ -217,8 +217,8 @@ impl Parts {
         self.couplers[terminal as usize / 4].joints[terminal as usize % 4]
     }
 
-    /// Lists each waveguide between couplers once. A waveguide is given by the smaller of its two
-    /// terminal numbers.
+    /// Lists each waveguide that joins two couplers, exactly once. A waveguide is represented by
+    /// the smaller of the numbers of its two terminals.
     pub(super) fn connections(&self) -> impl Iterator<Item = u32> + Clone {
         let is_lesser = |&terminal: &u32| Some(terminal) < self.joint(terminal).terminal();
         (0..4 * self.couplers.len() as u32).filter(is_lesser)

@@ -39,8 +39,7 @@ impl Netlist {
         Self::placed(connections, ports, [])
     }
 
-    /// Builds a chip from its waveguides and ports, with the places at which its couplers are
-    /// drawn.
+    /// Builds a chip from its waveguides and ports, and records where each coupler is drawn.
     pub(crate) fn placed<'a>(
         connections: impl IntoIterator<Item = (&'a str, &'a str)>,
         ports: impl IntoIterator<Item = (&'a str, &'a str)>,
@@ -106,7 +105,7 @@ impl NetlistDraft {
         Ok(())
     }
 
-    /// Gives the waveguide at `terminal` a length in whole units.
+    /// Sets the length of the waveguide that ends at `terminal`. The length is an integer.
     pub(super) fn set_length(&mut self, terminal: &str, length: u32) -> Result<()> {
         let (waveguide, joint) = self.waveguide(terminal)?;
         if let Joint::Port(_) = joint {
@@ -140,8 +139,8 @@ impl NetlistDraft {
         self.lengths.picometres.clear();
     }
 
-    /// Finds the waveguide at the terminal called `text`. Returns the lesser of the waveguide's
-    /// terminal numbers, and what the named terminal is joined to.
+    /// Finds the waveguide that ends at the terminal named `text`. Returns the lowest number of any
+    /// terminal on that waveguide, and whatever is connected to the named terminal.
     fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
         let look_up = || {
             let (coupler, port) = text.rsplit_once(',')?;
@@ -182,7 +181,8 @@ impl NetlistDraft {
         Ok(4 * number + terminal.ok_or_else(not_a_terminal)?)
     }
 
-    /// Joins `terminal`, which must be free, to `joint`. `text` is its name, for the error.
+    /// Connects `terminal` to `joint`. The terminal must not be connected yet. `text` is the
+    /// terminal's name, for use in an error message.
     fn join(&mut self, text: &str, terminal: u32, joint: Joint) -> Result<()> {
         match std::mem::replace(joint_mut(&mut self.couplers, terminal), joint) {
             Joint::Blind => Ok(()),

@@ -5,10 +5,12 @@ use super::draft::NetlistDraft;
 use crate::support::error::{Error, Result};
 use crate::support::input::{keywords, serialize_as_text};
 
-/// The most modes that a feed-forward mesh may have. That makes about half a million couplers.
+/// The maximum number of modes in a feed-forward mesh. A mesh of this size has about half a million
+/// couplers.
 const MAX_MODES: u32 = 1000;
 
-/// How the `N (N − 1) / 2` couplers of a feed-forward mesh of `N` modes are arranged.
+/// The arrangement of the couplers in a feed-forward mesh. A mesh with `N` modes has
+/// `N (N − 1) / 2` couplers.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum FeedForward {
@@ -17,8 +19,8 @@ pub enum FeedForward {
     Rectangular,
     /// `2 N − 3` columns that form a triangle (Reck).
     Triangular,
-    /// Reck's triangle with the modes in reverse order, so that its first coupler joins the last
-    /// two modes. The Python package `interferometer` uses this form.
+    /// Reck's triangular mesh, with the order of the modes reversed. The first coupler therefore
+    /// joins the last two modes. The Python package `interferometer` uses this form.
     MirroredTriangular,
 }
 

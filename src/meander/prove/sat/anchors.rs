@@ -36,8 +36,9 @@ fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: L
     choices
 }
 
-/// Makes the arcs chosen for the two `ends` of a splitter enter one coupler from opposite sides.
-/// Returns, for each coupler's key, a literal that holds if the splitter stands there.
+/// Requires the arcs that are chosen for a splitter's two `ends` to enter the same coupler from
+/// opposite sides. Returns each possible coupler's key, together with a literal that is true if the
+/// splitter is placed on that coupler.
 fn tie_to_one_coupler(
     formula: &mut Formula,
     graph: &Graph,
@@ -96,8 +97,8 @@ impl Anchors {
         }
     }
 
-    /// The arcs on which a path may start or end at `anchor`. One of the arcs must be chosen if the
-    /// literal `is_wanted` holds.
+    /// Returns the arcs that a path may use as its first or last arc, if that end of the path is at
+    /// `anchor`. If the literal `is_wanted` is true, one of these arcs must be chosen.
     pub(super) fn choices(
         &self,
         formula: &mut Formula,
@@ -128,8 +129,8 @@ impl Anchors {
         }
     }
 
-    /// The arcs on which a path may start or end at `terminal`. The literals are those that choose
-    /// the splitter's site.
+    /// Returns the arcs by which a path may leave or reach `terminal`. Each arc is paired with one
+    /// of the literals that choose the splitter's site.
     fn at_terminal(&self, graph: &Graph, terminal: Terminal, end: End) -> Choices {
         let mut choices = self.entries[terminal.splitter][terminal.end()].clone();
         for (arc, _) in &mut choices {

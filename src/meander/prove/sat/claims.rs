@@ -6,7 +6,7 @@ use crate::problem::Schematic;
 use crate::search::Budget;
 use crate::support::hash::IntMap;
 
-/// The literals that put a net on a waveguide, collected from all paths.
+/// The claims of all paths. A claim is a literal that, if true, assigns a waveguide to a net.
 #[derive(Default)]
 pub(super) struct Claims {
     claims: Vec<Claim>,
@@ -22,8 +22,8 @@ struct Claim {
     is_made: Lit,
 }
 
-/// The variables that the paths of a tree share for one arc. All paths that use the arc must come
-/// to it from the same arc.
+/// The variables for one arc, shared by all paths of a tree. All paths that use this arc must reach
+/// it from the same predecessor.
 #[derive(Clone, Copy)]
 pub(super) struct TreeArc {
     pub(super) is_used: Lit,
@@ -31,7 +31,8 @@ pub(super) struct TreeArc {
 }
 
 impl Claims {
-    /// Records that `net` needs the waveguide of `arc` if `is_made` holds.
+    /// Records a claim by `net` on the waveguide of `arc`. The claim applies only if the literal
+    /// `is_made` is true.
     pub(super) fn add(&mut self, net: usize, arc: ArcId, is_made: Lit) {
         self.claims.push(Claim {
             waveguide: arc.waveguide() as u32,
@@ -40,8 +41,8 @@ impl Claims {
         });
     }
 
-    /// The variables of `arc` in the tree `net`. The first call makes them, and claims the
-    /// waveguide for the whole tree.
+    /// Returns the variables for `arc` that all paths of the tree `net` share. The first call
+    /// creates the variables, and claims the arc's waveguide for the whole tree.
     pub(super) fn tree_arc(&mut self, formula: &mut Formula, net: usize, arc: ArcId) -> TreeArc {
         if let Some(&known) = self.tree_arcs.get(&(net, arc)) {
             return known;
@@ -55,8 +56,8 @@ impl Claims {
         new
     }
 
-    /// Allows at most one claim on each waveguide. Returns the entries of `Encoding::tree_wire`, or
-    /// `None` if the time runs out.
+    /// Adds clauses that allow at most one claim on each waveguide. Returns the list to be stored
+    /// in `Encoding::tree_wire`, or `None` if the time runs out.
     pub(super) fn keep_nets_apart(
         mut self,
         formula: &mut Formula,

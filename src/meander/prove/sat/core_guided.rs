@@ -1,9 +1,10 @@
-//! The cheapest model of a formula, by the core-guided search OLL (Andres, Kaufmann, Matheis and
-//! Schaub).
+//! Finds the cheapest model of a formula, using the core-guided algorithm OLL (Andres, Kaufmann,
+//! Matheis and Schaub).
 //!
-//! The solver is asked for a model under the assumptions that no cost is paid. Each refutation
-//! names a core: some assumptions, of which at least one must fail. That raises the lower bound.
-//! The core's assumptions are then replaced by the assumption that only one of them fails.
+//! The search asks the solver for a model, with one assumption for each cost: that the cost is not
+//! paid. Each refutation yields a core, which is a set of assumptions that cannot all hold. At
+//! least one cost in the core must be paid, so the lower bound rises. The search then replaces the
+//! core's assumptions with a weaker assumption: that only one of them fails.
 
 use super::count::{Count, SumLimits};
 use super::formula::{Formula, Lit};
@@ -14,20 +15,22 @@ use crate::search::{Answer, Budget, Shrinker};
 /// The pushes allowed for one attempt to shrink a core. Small cores keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;
 
-/// The cost of a model: `bound`, plus the weight of each literal in `weights` that holds.
+/// The cost of a model. The cost is `bound` plus the weights of those literals in `weights` that
+/// are true in the model.
 pub(crate) struct Costs {
     /// The cost that every model is known to pay.
     pub(crate) bound: i64,
     /// The literals that cost something if they hold, each with its weight.
     pub(crate) weights: Vec<(Lit, i64)>,
-    /// For now, the search tries to avoid only the costs with at least this weight. Lighter costs
-    /// are added once a model avoids all heavy costs, because a core with a light cost would barely
-    /// raise the bound.
+    /// A weight threshold: the search currently tries to avoid only the costs whose weight is at
+    /// least this value. The threshold is lowered once a model avoids all of those costs. Heavy
+    /// costs come first because a core raises the bound only by its smallest weight.
     pub(crate) heavy: i64,
 }
 
-/// Searches for a cheapest model, and raises `costs.bound` on the way. Returns `true` once `solver`
-/// holds such a model. Returns `false` if the bound reaches `ceiling` or the budget is spent.
+/// Searches for a model of minimum cost, and raises `costs.bound` as it goes. Returns `true` when
+/// `solver` has found such a model. Returns `false` if the bound reaches `ceiling` or the budget
+/// runs out.
 pub(crate) fn minimise(
     formula: &mut Formula,
     solver: &mut SatSolver,
@@ -37,8 +40,8 @@ pub(crate) fn minimise(
 ) -> bool {
     while costs.bound < ceiling {
         let gap = ceiling - costs.bound;
-        // A model that pays a cost of `gap` or more cannot be below the ceiling, so such costs are
-        // forbidden.
+        // A model that pays any single cost of at least `gap` would reach the ceiling. So forbid
+        // each such cost.
         for (is_paid, _) in costs
             .weights
             .extract_if(.., |&mut (_, weight)| weight >= gap)
@@ -66,7 +69,8 @@ pub(crate) fn minimise(
     false
 }
 
-/// The core of the last refutation, shrunk by solving again without some of its assumptions.
+/// Returns the core of the last refutation, after trying to shrink it. To shrink the core, the
+/// function drops some assumptions and solves the formula again.
 fn small_core(
     assumptions: &[Lit],
     solver: &mut SatSolver,
@@ -90,12 +94,13 @@ fn small_core(
     core.set
 }
 
-/// Replaces the assumptions of `core`, and returns the amount by which the bound rises. Returns
-/// `None` if the time runs out.
+/// Relaxes the assumptions in `core`, and returns the amount by which the lower bound rises.
+/// Returns `None` if the time runs out.
 ///
-/// Let `w` be the least weight in the core. The bound rises by `w`, and each weight in the core
-/// falls by `w`. New costs charge `w` for each failed assumption after the first, until these
-/// charges add up to `gap`. An empty core raises the bound by the whole `gap`.
+/// Let `w` be the smallest weight in the core. At least one of the core's assumptions must fail, so
+/// the bound rises by `w`, and each weight in the core falls by `w`. Each additional assumption
+/// that fails costs another `w`. The function adds these extra costs to `costs`, up to a total of
+/// `gap`. If the core is empty, the bound rises by `gap`.
 fn relax(
     costs: &mut Vec<(Lit, i64)>,
     core: &[Lit],

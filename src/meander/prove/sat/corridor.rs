@@ -1,12 +1,13 @@
-//! A path's corridor: every arc that the path can use, paired with each length that the path can
-//! have there and still end at an allowed length.
+//! A path's corridor is the set of positions that the path can visit and still end with an allowed
+//! length. Each position is called a node, and consists of an arc and the path's length up to that
+//! arc.
 //!
-//! An arc together with a length is a node. Lengths are tracked up to a horizon. Beyond the
-//! horizon, each arc has a single node for all lengths.
+//! Lengths are tracked only up to a limit, called the horizon. Beyond the horizon, each arc has a
+//! single node for all lengths.
 //!
-//! Among unequal waveguides, lengths less than a grain apart share a node, so a finer unit of
-//! length does not increase the number of nodes. A walk through such nodes may have a length that
-//! is not allowed.
+//! If the waveguides differ in length, two lengths that are less than a grain apart share a node.
+//! This keeps the number of nodes from growing when lengths are measured in a finer unit. The
+//! drawback is that a walk through shared nodes may have a length that is not allowed.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -23,12 +24,13 @@ pub(crate) const ALL_LENGTHS: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct CorridorNode {
     pub(crate) arc: ArcId,
-    /// The least length that this node stands for, up to and including its arc. It is `None` beyond
-    /// the horizon, where each arc has one node for all lengths.
+    /// The shortest path length that this node represents, measured from the start of the path to
+    /// the end of `arc`. The value is `None` if the length is too great to be tracked. Each arc has
+    /// a single node for all such lengths.
     pub(crate) length: Option<u32>,
     /// This node stands for the lengths from `length` to `length + spread`.
     pub(super) spread: u32,
-    /// A lower bound on the whole length of any path through this node.
+    /// A lower bound on the total length, from start to end, of any path through this node.
     pub(super) total: u32,
     /// The indices of the nodes that bar and cross lead to.
     pub(crate) next: [Option<u32>; 2],
@@ -37,8 +39,8 @@ pub(crate) struct CorridorNode {
 }
 
 impl CorridorNode {
-    /// The nodes that follow this node. Each is paired with `true` if the cross state leads to it,
-    /// and with `false` if the bar state does.
+    /// The nodes that follow this node. Each comes with a flag for the coupler state that leads
+    /// there: `true` for cross and `false` for bar.
     pub(crate) fn onward(&self) -> impl Iterator<Item = (u32, bool)> + use<> {
         self.next
             .into_iter()
@@ -55,10 +57,10 @@ pub(crate) struct PathRules<'a> {
     /// The path's sink, if that is a fixed arc. No path continues past it.
     pub(crate) pin: Option<ArcId>,
     pub(crate) length: Length,
-    /// How far the horizon lies above the shortest possible length. With `None`, no lengths are
-    /// tracked.
+    /// The difference between the greatest length that is tracked and the shortest possible length.
+    /// If this is `None`, no lengths are tracked.
     pub(crate) slack: Option<u32>,
-    /// Lengths that are less than this apart may share a node.
+    /// Two lengths may share a node if they differ by less than this grain.
     pub(crate) grain: Grain,
 }
 
@@ -77,14 +79,17 @@ pub(crate) struct Corridors {
 /// The nodes that one arc has in the corridor under construction.
 #[derive(Clone, Copy, Default)]
 struct ArcNodes {
-    /// The arc's latest node within the horizon.
+    /// The most recent node of this arc that lies within the horizon, which is the greatest path
+    /// length that the corridor tracks.
     within: Option<u32>,
-    /// The arc's only node beyond the horizon.
+    /// The node that represents this arc for all lengths that are too great for the corridor to
+    /// track.
     beyond: Option<u32>,
     is_end: bool,
 }
 
-/// A corridor under construction. It grows from its starts, shorter lengths first.
+/// A corridor under construction. The corridor grows from the path's possible first arcs, in order
+/// of increasing length.
 struct CorridorBuilder<'a> {
     graph: &'a Graph,
     tables: &'a mut Corridors,
@@ -93,24 +98,25 @@ struct CorridorBuilder<'a> {
     horizon: Option<u32>,
     grain: Grain,
     nodes: Vec<CorridorNode>,
-    /// On a chip with equal waveguides, the next node to expand. The nodes of such a chip are made
-    /// in order of length.
+    /// The index of the next node to expand, if all waveguides are equally long. On such a chip,
+    /// nodes are created in order of length, so no priority queue is needed.
     cursor: usize,
     /// On a chip with unequal waveguides, the nodes that are still to be expanded. Each entry is a
     /// length and a node.
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
     /// The nodes taken from `waiting` so far, in order.
     expanded: Vec<u32>,
-    /// A lower bound on the length of any path that goes beyond the horizon.
+    /// A lower bound on the length of any path that is too long for the corridor to track.
     least_beyond: u32,
 }
 
 impl Corridors {
-    /// The corridor of a path that obeys `rules` and passes only arcs that satisfy `is_open`.
-    /// Returns `None` if it has more than `most_nodes` nodes, or if time or memory runs out.
+    /// Builds the corridor of a path that obeys `rules` and uses only arcs for which `is_open`
+    /// returns true. Returns `None` if the corridor has more than `most_nodes` nodes, or if time or
+    /// memory runs out.
     ///
-    /// Every legal path runs through the nodes returned. Within the horizon, each node comes before
-    /// the nodes that it leads to.
+    /// Every legal path uses only the returned nodes. Among the nodes whose lengths are tracked,
+    /// each node is listed before its successors.
     pub(crate) fn of(
         &mut self,
         graph: &Graph,
@@ -133,7 +139,8 @@ impl Corridors {
         Some(builder.finish())
     }
 
-    /// The greatest whole length that the corridor tracks, or `None` if it tracks no lengths.
+    /// The greatest total length of a path that the corridor tracks. Returns `None` if the corridor
+    /// tracks no lengths.
     fn horizon(&self, graph: &Graph, rules: &PathRules<'_>) -> Option<u32> {
         let slack = rules.slack?;
         let least_from = |&start: &ArcId| Some(graph.length(start) + self.rest(start)?);
@@ -141,11 +148,12 @@ impl Corridors {
         Some(shortest.saturating_add(slack).min(rules.length.most))
     }
 
-    /// Finds each arc's distance to the nearest of `ends`, up to the length `most`, and marks the
-    /// ends.
+    /// Marks the arcs in `ends`, and finds the distance from each arc to the nearest of them.
+    /// Distances greater than `most` are not needed.
     ///
-    /// A port counts as one step but has no length. To treat all ends alike, one step is added to
-    /// the distance to each end that is not a port.
+    /// Distances are measured in steps. A port counts as one step although its length is 0, so the
+    /// distance to a port is one more than the path's length. To make all ends behave alike, the
+    /// function adds one step to the distance of every other end.
     fn measure(
         &mut self,
         graph: &Graph,
@@ -169,14 +177,16 @@ impl Corridors {
         }
     }
 
-    /// The least length that a path needs after `arc`, or `None` if no end is in reach.
+    /// The shortest remaining length from `arc` to an end of the corridor, or `None` if no end can
+    /// be reached.
     fn rest(&self, arc: ArcId) -> Option<u32> {
         Some(self.distances.steps_from(arc)?.saturating_sub(1))
     }
 }
 
 impl<'a> CorridorBuilder<'a> {
-    /// Begins a corridor with a node on each start. `tables` must hold the distances to the ends.
+    /// Creates a corridor that has one node for each possible first arc. `tables` must already hold
+    /// the distances to the possible last arcs.
     fn new(graph: &'a Graph, tables: &'a mut Corridors, rules: &PathRules<'_>) -> Self {
         let mut builder = Self {
             graph,
@@ -210,7 +220,8 @@ impl<'a> CorridorBuilder<'a> {
         Some(node as usize)
     }
 
-    /// Links the node at `index` to the nodes that follow it, and makes any that are new.
+    /// Links the node at `index` to its successor nodes, creating any successor that does not exist
+    /// yet.
     #[inline]
     fn expand(&mut self, index: usize, pin: Option<ArcId>, is_open: impl Fn(ArcId) -> bool) {
         let graph = self.graph;
@@ -229,7 +240,8 @@ impl<'a> CorridorBuilder<'a> {
         }
     }
 
-    /// The finished corridor, in order of expansion and without dead ends.
+    /// Returns the finished corridor. Dead ends are removed, and the remaining nodes are listed in
+    /// the order in which they were expanded.
     fn finish(mut self) -> Vec<CorridorNode> {
         for node in self.nodes.iter_mut().filter(|node| node.length.is_none()) {
             node.total = self.least_beyond;
@@ -237,9 +249,9 @@ impl<'a> CorridorBuilder<'a> {
         without_dead_ends(in_order(self.nodes, &self.expanded))
     }
 
-    /// Finds or makes the node for a path that enters `arc` with a length from `before` to
-    /// `before + spread`. Returns `None` if such a path can no longer reach an end at an allowed
-    /// length.
+    /// Finds or creates the node that a path reaches by entering `arc`. The path's length before
+    /// `arc` is between `before` and `before + spread`. Returns `None` if the path can no longer
+    /// finish with an allowed length.
     #[inline]
     fn node_at(&mut self, arc: ArcId, before: Option<u32>, mut spread: u32) -> Option<u32> {
         let rest = self.tables.rest(arc)?;
@@ -260,9 +272,10 @@ impl<'a> CorridorBuilder<'a> {
         } else {
             &mut known.beyond
         };
-        // An existing node may absorb this length only if the node has not been expanded yet. The
-        // node is certainly unexpanded if its length and this length differ by less than the steps
-        // of the arc.
+        // The new length may be merged into an existing node only if that node has not been
+        // expanded yet. Nodes are expanded in order of length, and the node now being expanded has
+        // the length `length - steps`. Any node with a greater length is therefore still
+        // unexpanded.
         let steps = self.graph.steps.of(arc);
         if let Some(node) = latest.map(|node| &mut self.nodes[node as usize]) {
             let more = length
@@ -314,7 +327,8 @@ fn in_order(nodes: Vec<CorridorNode>, order: &[u32]) -> Vec<CorridorNode> {
     order.iter().map(moved).collect()
 }
 
-/// Drops the nodes within the horizon that cannot reach an end at an allowed length.
+/// Removes each node from which a path cannot finish with an allowed length. Nodes whose length is
+/// not tracked are always kept.
 fn without_dead_ends(mut nodes: Vec<CorridorNode>) -> Vec<CorridorNode> {
     let mut stays: Vec<_> = nodes
         .iter()

@@ -5,11 +5,12 @@ use super::formula::{Formula, Lit};
 use crate::mesh::Grain;
 use crate::search::Budget;
 
-/// A whole number in a formula. It equals one of `values`, or exceeds that value by up to `spread`.
+/// An integer in a formula. The integer lies between `v` and `v + spread`, where `v` is one of
+/// `values`.
 #[derive(Clone)]
 pub(crate) struct Count {
-    /// The possible values in rising order, each with a literal that holds if the number is at
-    /// least that value. The first literal always holds.
+    /// The possible values of the number, in increasing order. Each value has a literal that is
+    /// true if the number is at least that value. The first literal is always true.
     pub(super) values: Vec<(i64, Lit)>,
     /// Whether the last value also stands for all greater numbers.
     pub(super) is_open: bool,
@@ -22,14 +23,15 @@ pub(super) struct SumLimits<'a> {
     pub(super) cap: i64,
     /// Values that differ by less than this may be merged into one value.
     pub(super) grain: Grain,
-    /// How many more pairs of values may be added. A sum that needs more pairs is abandoned.
+    /// The number of pairs of values that may still be added together. A sum is abandoned if it
+    /// needs more pairs than this.
     pub(super) room: usize,
     pub(super) budget: &'a mut Budget,
 }
 
-/// Sorts `values`, which are pairs of a value and its spread, and merges values that are less than
-/// `grain` apart. A merged pair keeps the lesser value, and its spread grows to cover the greater
-/// value. Returns the greatest spread.
+/// Sorts `values`, and merges entries whose values are less than `grain` apart. Each entry is a
+/// pair `(value, spread)`, and represents the range from `value` to `value + spread`. A merged
+/// entry covers both of the original ranges. Returns the greatest spread.
 pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
     values.sort_unstable();
     values.dedup_by(|(value, spread), (least, widest)| {
@@ -43,8 +45,8 @@ pub(super) fn thin_out(values: &mut Vec<(i64, i64)>, grain: Grain) -> i64 {
 }
 
 impl Count {
-    /// A count with a new variable for each of `values` but the first. `values` must rise, and must
-    /// not be empty.
+    /// Creates a count with the given values. Each value except the first gets a new variable.
+    /// `values` must be in increasing order, and must not be empty.
     pub(super) fn new(
         formula: &mut Formula,
         values: impl IntoIterator<Item = i64>,
@@ -79,8 +81,8 @@ impl Count {
         self.values[0].0
     }
 
-    /// The greatest value that has a literal. If the count is open, the number may be greater
-    /// still.
+    /// The greatest value that has a literal. If the count is open, the actual number may exceed
+    /// this value.
     pub(crate) fn greatest(&self) -> i64 {
         let (value, _) = self.values[self.values.len() - 1];
         value
@@ -93,8 +95,8 @@ impl Count {
         self.is_open.then_some(is_reached)
     }
 
-    /// For each value except the least: the value's literal, and its distance from the previous
-    /// value.
+    /// Yields a pair for each value except the smallest. The pair holds the value's literal, and
+    /// the difference between that value and the previous value.
     pub(crate) fn increments(&self) -> impl Iterator<Item = (Lit, i64)> {
         self.values
             .iter()
@@ -108,7 +110,7 @@ impl Count {
         self.values[above.saturating_sub(1)].1
     }
 
-    /// The strongest literal that follows if the number is at least `value`.
+    /// The strongest literal of this count that must be true if the number is at least `value`.
     pub(super) fn at_least(&self, value: i64) -> Lit {
         let value = value - self.spread;
         match self
@@ -121,15 +123,15 @@ impl Count {
         }
     }
 
-    /// The strongest literal that follows if the number is at most `value`.
+    /// The strongest literal of this count that must be true if the number is at most `value`.
     pub(super) fn at_most(&self, value: i64) -> Lit {
         self.values
             .get(self.values.partition_point(|&(known, _)| known <= value))
             .map_or(Lit::TRUE, |&(_, is_reached)| !is_reached)
     }
 
-    /// A count for the sum of `counts`. Returns `None` if the sum needs more than `limits.room`
-    /// pairs of values, or if the time runs out.
+    /// Builds a count that equals the sum of `counts`. Returns `None` if that would mean adding
+    /// more pairs of values than `limits.room` allows, or if the time runs out.
     pub(super) fn sum(
         formula: &mut Formula,
         counts: &[Self],
@@ -154,8 +156,9 @@ impl Count {
         limits: &mut SumLimits<'_>,
     ) -> Option<Self> {
         limits.room = limits.room.checked_sub(a.values.len() * b.values.len())?;
-        // An open count's last value stands for all greater numbers too. So if either term is open,
-        // the sum is open from the least total that uses that term's last value.
+        // The last value of an open count also stands for all greater numbers. So if one term is
+        // open, the sum is open too. The sum's last value is then at most the open term's last
+        // value plus the other term's smallest value.
         let open_from = |one: &Self, other: &Self| {
             if one.is_open {
                 one.greatest() + other.least()
@@ -192,8 +195,8 @@ impl Count {
         Some(sum)
     }
 
-    /// Requires this number to be at least `other` plus `margin` if `condition` holds. Beyond the
-    /// last value of an open count, the requirement is not enforced.
+    /// If `condition` is true, requires this number to be at least `other + margin`. The
+    /// requirement is not enforced for numbers above the last value of an open count.
     pub(super) fn exceeds(&self, formula: &mut Formula, other: &Self, margin: i64, condition: Lit) {
         for &(value, is_reached) in &other.values {
             formula.clause([!condition, !is_reached, self.at_least(value + margin)]);

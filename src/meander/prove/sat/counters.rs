@@ -1,6 +1,8 @@
-//! Lengths in binary. Each waveguide has a counter, which holds the length of its path so far.
+//! Tracks path lengths as binary numbers. Each waveguide has a counter. If a path uses the
+//! waveguide, the counter holds the path's length up to that point.
 //!
-//! All paths share one set of counters, because no two paths use a waveguide at different lengths.
+//! One set of counters is enough for all paths. Paths share a waveguide only within a tree, and
+//! then they have the same length at that waveguide.
 
 use super::formula::{Formula, Lit, constant};
 use super::path::{PathEncoding, States};
@@ -12,11 +14,12 @@ use crate::support::hash::IntMap;
 pub(super) struct Counters {
     /// The number of bits in a counter.
     width: usize,
-    /// Whenever a counter is built, its sum with this constant is built too. The constant is 1 on a
-    /// chip with equal waveguides, where nearly every step adds 1. On other chips it is 0.
+    /// Whenever a counter is built, the number "counter + `usual`" is built along with it. `usual`
+    /// is 1 if the chip's waveguides are equally long, because nearly every step then adds 1. On
+    /// other chips it is 0.
     usual: u32,
-    /// The bits of each sum of a counter and a constant, keyed by the counter's waveguide and the
-    /// constant.
+    /// Stores the bits of each number of the form "counter + constant". The key is the counter's
+    /// waveguide together with the constant.
     numbers: IntMap<(usize, u32), Vec<Lit>>,
     /// For each step from one arc to the next, the literal that links their counters.
     passes: IntMap<(ArcId, ArcId), Lit>,
@@ -70,7 +73,7 @@ impl Counters {
         Some(())
     }
 
-    /// The bits of the sum of `more` and the counter on `arc`.
+    /// The bits of the number "counter + `more`", for the counter on `arc`.
     fn on(&mut self, formula: &mut Formula, arc: ArcId, more: u32) -> Vec<Lit> {
         let width = self.width;
         let own = self.numbers.entry((arc.waveguide(), 0));
@@ -84,13 +87,13 @@ impl Counters {
         plus(more)
     }
 
-    /// Requires the counter on `arc` to equal the constant `length` if `condition` holds.
+    /// If `condition` is true, requires the counter on `arc` to equal the constant `length`.
     fn start(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, length: u32) {
         let value = constant(length.into(), self.width);
         self.read(formula, condition, arc, &value);
     }
 
-    /// Requires the counter on `arc` to equal the bits of `number` if `condition` holds.
+    /// If `condition` is true, requires the counter on `arc` to equal the binary number `number`.
     fn read(&mut self, formula: &mut Formula, condition: Lit, arc: ArcId, number: &[Lit]) {
         if condition != Lit::FALSE {
             let bits = self.on(formula, arc, 0);
@@ -98,8 +101,8 @@ impl Counters {
         }
     }
 
-    /// A literal for the step from `from` to `to`. If it holds, the counter on `to` equals the
-    /// counter on `from` plus the length of `to`.
+    /// A literal for the step between the arcs `from` and `to`. If the literal is true, the counter
+    /// on arc `to` equals the counter on arc `from` plus the length of arc `to`.
     fn pass(&mut self, formula: &mut Formula, graph: &Graph, from: ArcId, to: ArcId) -> Lit {
         if let Some(&known) = self.passes.get(&(from, to)) {
             return known;

@@ -1,11 +1,12 @@
 //! Turns a schematic into a formula.
 //!
-//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor.
-//! A node and the state of the coupler ahead imply the next node, and likewise backwards. At most
-//! one node on a waveguide is true, except that the paths of a tree may share an arc.
+//! A routing is a choice of coupler states. Each path has a variable for each node of its corridor,
+//! which is true if the path visits that node. A visited node and the state of the coupler ahead of
+//! it together determine the next node. The previous node is determined in the same way. At most
+//! one node on a waveguide is visited, except that the paths of a tree may share an arc.
 //!
-//! Every legal routing satisfies the formula. If all lengths are tracked in full, by nodes or by
-//! counters, every model is also a legal routing.
+//! Every legal routing satisfies the formula. The converse holds if all lengths are tracked
+//! exactly: every model is then a legal routing.
 
 use super::anchors::{Anchors, Choices};
 use super::claims::Claims;
@@ -23,10 +24,10 @@ use crate::problem::{Anchor, End, Length, NetPins, PathId, Paths, Schematic, Sum
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// This many pairs of lengths in a relation take as much space in the formula as one node does.
+/// The number of length pairs in a relation that take up as much space in the formula as one node.
 const PAIRS_PER_NODE: usize = 3;
-/// The memory for one pair of lengths in a relation: two clauses, each of three literals and an end
-/// mark.
+/// The number of bytes for one pair of lengths in a relation. A pair needs two clauses, and each
+/// clause stores three literals and a terminator.
 const BYTES_PER_PAIR: u64 = 8 * BYTES_PER_LITERAL;
 
 /// How closely the formula tracks the length of one path.
@@ -34,11 +35,11 @@ const BYTES_PER_PAIR: u64 = 8 * BYTES_PER_LITERAL;
 pub(crate) enum Detail {
     /// The length is not tracked.
     Ignored,
-    /// The length is tracked until it exceeds the shortest possible length by this amount. Each
-    /// pair of an arc and a length has its own node.
+    /// The length is tracked up to the shortest possible length plus this amount. There is one node
+    /// for each combination of an arc and a length.
     Slack(u32),
-    /// The length is tracked in full, with a binary counter on each waveguide. Counters make a
-    /// small formula that is harder to solve.
+    /// The length is tracked exactly, with a binary counter on each waveguide. Counters give a
+    /// smaller formula than nodes do, but the formula is harder to solve.
     Counted,
 }
 
@@ -46,7 +47,7 @@ pub(crate) enum Detail {
 pub(crate) struct LengthDetails {
     /// How closely each path's length is tracked, in the order of `Schematic::paths`.
     pub(crate) paths: Vec<Detail>,
-    /// Lengths that are less than this apart may share a node.
+    /// Two lengths may share a node if they differ by less than this grain.
     pub(super) grain: Grain,
 }
 
@@ -54,8 +55,9 @@ pub(crate) struct LengthDetails {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Wanted {
     All,
-    /// A model must route a net only if the net's literal in `Encoding::is_wanted` is assumed. A
-    /// refutation can then name the nets that it depends on.
+    /// Each net has a literal in `Encoding::is_wanted`. A model must route the net only if the
+    /// solver is told to assume that literal. This lets a refutation report which nets it depends
+    /// on.
     Assumed,
 }
 
@@ -66,10 +68,10 @@ pub(crate) struct Encoding {
     pub(crate) paths: Vec<PathEncoding>,
     /// For each net, the literal that requires the net to be routed.
     pub(super) is_wanted: Vec<Lit>,
-    /// The wire that trees can use. Each entry has a literal that holds if a tree uses a waveguide,
-    /// and that waveguide's length. Waveguides of length 0 are left out.
+    /// The waveguides that trees can use, excluding those of length 0. Each entry is a pair: a
+    /// literal that is true if a tree uses the waveguide, and the waveguide's length.
     pub(crate) tree_wire: Vec<(Lit, i64)>,
-    /// The coupler states that all nets with one sink share.
+    /// The variables for the couplers' states. All single-sink nets share these variables.
     pub(crate) states: States,
 }
 
@@ -198,15 +200,16 @@ impl Encoder<'_> {
         Some(())
     }
 
-    /// The arcs on which a path of `net` may start or end at `anchor`.
+    /// The arcs that a path of `net` may use as its first or last arc, if that end of the path is
+    /// at `anchor`.
     fn choices(&mut self, net: usize, anchor: Anchor, end: End) -> Choices {
         let is_wanted = self.built.is_wanted[net];
         self.anchors
             .choices(&mut self.built.formula, self.graph, anchor, end, is_wanted)
     }
 
-    /// Adds the next path. `ends` has the choices for the path's first and last arcs. Returns
-    /// `None` if the formula grows too large or the time runs out.
+    /// Adds the next path to the formula. `ends` holds the candidates for the path's first arc and
+    /// for its last arc. Returns `None` if the formula grows too large or the time runs out.
     fn add_path(
         &mut self,
         (net, sink): PathId,
@@ -248,9 +251,9 @@ impl Encoder<'_> {
         Some(())
     }
 
-    /// Adds the clauses that involve several nets: those that allow only one net on each waveguide,
-    /// and those of the relations. Returns `None` if the formula grows too large or the time runs
-    /// out.
+    /// Adds the clauses that involve several nets. These clauses allow only one net on each
+    /// waveguide, and enforce the relations. Returns `None` if the formula grows too large or the
+    /// time runs out.
     fn finish(self, budget: &mut Budget) -> Option<Encoding> {
         let Self {
             graph,
@@ -277,7 +280,8 @@ impl Encoder<'_> {
         Some(built)
     }
 
-    /// The lengths that a path may have, capped at the length of all waveguides together.
+    /// The range of lengths that a path may have. The upper limit is at most the total length of
+    /// all waveguides.
     fn allowed_length(&self, (net, sink): PathId) -> Length {
         let capacity = self.graph.capacity() as u32;
         let asked = self.schematic.nets[net].sinks[sink].length;
@@ -287,8 +291,8 @@ impl Encoder<'_> {
         }
     }
 
-    /// Builds the corridor of a path between `ends`, and charges its nodes to `self.room`. Returns
-    /// `None` if the corridor has too many nodes or the time runs out.
+    /// Builds the corridor of a path between `ends`, and subtracts the number of its nodes from
+    /// `self.room`. Returns `None` if the corridor has too many nodes or the time runs out.
     fn corridor(
         &mut self,
         (net, sink): PathId,
@@ -333,8 +337,8 @@ impl Encoder<'_> {
         Some(nodes)
     }
 
-    /// Forbids two sinks of a tree to choose the same arc. The tree's paths start at the index
-    /// `first_path`.
+    /// Prevents two sinks of a tree from choosing the same arc. `first_path` is the index of the
+    /// tree's first path.
     fn keep_sinks_apart(&mut self, first_path: usize) {
         let mut choices: Choices = self.built.paths[first_path..]
             .iter()

@@ -3,11 +3,12 @@
 
 use std::ops::Not;
 
-/// For up to this many literals, "at most one" is written as a clause for each pair. Longer lists
-/// get helper variables, which need fewer clauses.
+/// The longest list of literals for which "at most one" is encoded with one clause per pair. Longer
+/// lists are encoded with helper variables, which reduces the number of clauses.
 const PAIRWISE: usize = 5;
-/// In the product encoding of "at most one", a row of up to this many literals gets a clause for
-/// each pair of literals. Longer rows use the column variables instead.
+/// A threshold for the product encoding of "at most one", which arranges literals in rows and
+/// columns. A row with at most this many literals gets one clause for each pair of literals. A
+/// longer row is encoded with the column variables instead.
 const LONGEST_PAIRWISE_ROW: usize = 3;
 
 /// A variable or its negation, numbered as in DIMACS.
@@ -36,7 +37,7 @@ impl Not for Lit {
 pub(crate) struct Formula {
     /// The number of variables made so far.
     pub(super) variables: i32,
-    /// The clauses that no solver has taken yet, each ended by a 0.
+    /// The clauses that have not yet been passed to a solver. Each clause ends with a 0.
     pub(super) literals: Vec<i32>,
 }
 
@@ -53,8 +54,8 @@ impl Formula {
         Lit(self.variables)
     }
 
-    /// Adds a clause: at least one of `literals` must hold. `Lit::FALSE` is left out, and a clause
-    /// with `Lit::TRUE` is dropped.
+    /// Adds a clause that requires at least one of `literals` to be true. Any `Lit::FALSE` is
+    /// removed from the clause. If the clause contains `Lit::TRUE`, it is not added at all.
     #[inline]
     pub(crate) fn clause(&mut self, literals: impl IntoIterator<Item = Lit>) {
         let start = self.literals.len();
@@ -71,8 +72,9 @@ impl Formula {
         self.literals.push(0);
     }
 
-    /// Requires that at most one of `literals` holds. A long list uses Chen's product encoding: the
-    /// literals form a grid, in which only one row and one column may be in use.
+    /// Requires at most one of `literals` to be true. A long list is encoded with Chen's product
+    /// encoding. That encoding arranges the literals in a grid, and allows true literals in only
+    /// one row and one column.
     pub(super) fn at_most_one(&mut self, literals: &[Lit]) {
         if literals.len() <= PAIRWISE {
             for (index, &one) in literals.iter().enumerate() {
@@ -85,8 +87,8 @@ impl Formula {
         }
     }
 
-    /// Requires that at most one literal in all of `rows` holds. Returns a literal for each row,
-    /// which holds if any literal in that row does.
+    /// Requires at most one literal to be true across all `rows`. Returns one literal for each row.
+    /// That literal must be true if any literal in the row is true.
     pub(super) fn at_most_one_in_rows<'a>(
         &mut self,
         rows: impl Iterator<Item = &'a [Lit]>,
@@ -141,8 +143,8 @@ impl Formula {
         (0..width).map(|_| self.variable()).collect()
     }
 
-    /// The sum of two binary numbers, in as many bits as `one` has. Bits go from the lowest to the
-    /// highest.
+    /// Adds two binary numbers. The sum has the same number of bits as the argument `one`. In all
+    /// three numbers, the lowest bit comes first.
     pub(super) fn added(&mut self, one: &[Lit], other: &[Lit]) -> Vec<Lit> {
         let mut sum = Vec::with_capacity(one.len());
         let mut carry = Lit::FALSE;
@@ -169,8 +171,8 @@ impl Formula {
         if u64::from(least) >> bits.len() > 0 {
             return Lit::FALSE;
         }
-        // After each iteration, this literal holds if the number is at least `least`, judging only
-        // by the bits up to `place`.
+        // After each iteration, this literal is true if the number is at least `least` when both
+        // are cut down to the bits from 0 to `place`.
         let mut is_enough = Lit::TRUE;
         for (place, &bit) in bits.iter().enumerate() {
             is_enough = match least >> place & 1 {

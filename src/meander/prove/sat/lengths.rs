@@ -1,5 +1,5 @@
-//! The length of a path in the formula. It is read off the path's nodes, or taken from a binary
-//! counter.
+//! Represents the length of a path in the formula. The length comes either from the path's nodes or
+//! from a binary counter.
 
 use super::count::{Count, thin_out};
 use super::formula::{Formula, Lit};
@@ -7,8 +7,9 @@ use super::path::PathEncoding;
 use crate::mesh::{Grain, Graph};
 use crate::problem::Length;
 
-/// The length of `path`, as far as its nodes track it. The count is open if the path can go beyond
-/// the horizon of its corridor.
+/// Builds a count for the length of `path` from the path's nodes. If the path can be longer than
+/// its corridor tracks, the count is open, which means that its last value also stands for all
+/// greater lengths.
 pub(super) fn length_by_nodes(
     formula: &mut Formula,
     path: &PathEncoding,
@@ -44,8 +45,8 @@ pub(super) fn length_by_nodes(
 
 /// Adds the clauses that make `count` agree with the nodes that `path` runs through.
 fn tie_to_nodes(formula: &mut Formula, count: &Count, path: &PathEncoding, is_wanted: Lit) {
-    // Each entry is for a node at which the path can end. It holds the literal of the node's
-    // length, and the literal of the node itself.
+    // There is one entry for each node at which the path can end. The entry holds two literals: the
+    // first for the node's length, and the second for the node itself.
     let mut arrivals = Vec::new();
     for (index, node) in (0..).zip(&path.nodes) {
         let is_on = path.is_on(index);
@@ -59,8 +60,8 @@ fn tie_to_nodes(formula: &mut Formula, count: &Count, path: &PathEncoding, is_wa
             arrivals.push((count.floor(length), is_on));
         }
     }
-    // The count may take a value only if the path ends on a node of that length. The last value of
-    // an open count needs no such node.
+    // The count may equal a value only if the path ends on a node of that length. The last value of
+    // an open count is exempt, because that value is only a lower bound.
     let exact_values = &count.values[..count.values.len() - usize::from(count.is_open)];
     for &(value, is_reached) in exact_values {
         let witnesses = arrivals
@@ -71,8 +72,9 @@ fn tie_to_nodes(formula: &mut Formula, count: &Count, path: &PathEncoding, is_wa
     }
 }
 
-/// Keeps the binary counter `path.total` within `allowed`, and returns its value as a count. Among
-/// unequal waveguides the values are too many to list, so the count then gives only a lower bound.
+/// Requires the binary counter `path.total` to be within `allowed`, and returns the counter's value
+/// as a `Count`. If the waveguides differ in length, there are too many possible values to list. In
+/// that case the `Count` gives only a lower bound.
 pub(super) fn length_by_counter(
     formula: &mut Formula,
     graph: &Graph,

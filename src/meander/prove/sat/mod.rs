@@ -1,9 +1,9 @@
 //! A whole problem as a formula for a SAT solver.
 //!
-//! Begin with `refinement`, the loop that solves a formula and adds detail until the answer stands.
-//! `prover` uses that loop to decide a problem. `relaxation` chooses how closely lengths are
-//! tracked, `corridor` lists where each path can be, and `encoding` turns the corridors into
-//! clauses. `core_guided` finds cheapest models.
+//! Begin with `refinement`, the loop that solves a formula and adds detail until the answer is
+//! valid. `prover` uses that loop to route or refute a problem. `relaxation` chooses how closely
+//! lengths are tracked. `corridor` lists the positions that each path can visit, and `encoding`
+//! turns those positions into clauses. `core_guided` finds a model of minimum cost.
 //!
 //! May use: what `prove` may use.
 

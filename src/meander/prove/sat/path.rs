@@ -19,8 +19,9 @@ pub(crate) struct PathEncoding {
     first: i32,
     pub(super) starts: Choices,
     pub(super) ends: Choices,
-    /// The path's own coupler states, if it belongs to a tree. A tree's paths can leave one coupler
-    /// in different directions, so they cannot share states as other paths do.
+    /// Separate variables for the coupler states, used only if this path belongs to a tree. Other
+    /// paths share one set of states. A tree's paths cannot do so, because they may leave the same
+    /// coupler in different directions.
     pub(super) own_states: Option<States>,
     pub(crate) length: Count,
     /// The path's length in binary, the lowest bit first. It is empty unless a counter tracks the
@@ -29,8 +30,8 @@ pub(crate) struct PathEncoding {
 }
 
 impl PathEncoding {
-    /// Makes a variable for each of `nodes`. `ends` has the choices for the path's first arc and
-    /// for its last. `is_branch` says whether the path belongs to a tree.
+    /// Creates a variable for each of `nodes`. `ends` holds the candidates for the path's first arc
+    /// and for its last arc. `is_branch` is true if the path belongs to a tree.
     pub(super) fn new(
         formula: &mut Formula,
         net: usize,
@@ -58,7 +59,8 @@ impl PathEncoding {
         Lit(self.first + node as i32)
     }
 
-    /// The literal that holds if the path starts at `node`, provided that it runs through `node`.
+    /// A literal that tells whether the path starts at `node`. The literal is meaningful only if
+    /// the path runs through `node`.
     pub(crate) fn starts_at(&self, node: &CorridorNode) -> Lit {
         if node.is_start {
             literal_of(&self.starts, node.arc)
@@ -72,7 +74,7 @@ impl PathEncoding {
         literal_of(&self.ends, node.arc)
     }
 
-    /// The literal that holds if the path takes the coupler ahead of `node` in the cross state.
+    /// A literal that is true if the path uses the cross state at the coupler that follows `node`.
     pub(crate) fn crosses(&self, graph: &Graph, shared: &States, node: &CorridorNode) -> Lit {
         let states = self.own_states.as_ref().unwrap_or(shared);
         graph

@@ -19,8 +19,9 @@ pub(crate) struct Prover<'a>(Refinement<'a>);
 /// The question of whether a schematic can be routed at all.
 struct Feasibility {
     answer: Answer<Vec<Paths>, Vec<usize>>,
-    /// The paths whose horizons caused the refutation, when the solver tried to keep every path
-    /// within its horizon.
+    /// The paths whose tracked range of lengths was too narrow. The solver first tries to keep
+    /// every path within its tracked range. If that attempt is refuted, this lists the paths whose
+    /// limits the refutation used.
     too_narrow: Vec<usize>,
 }
 
@@ -29,8 +30,8 @@ impl<'a> Prover<'a> {
         Self(Refinement::new(Relaxation::new(graph, schematic)))
     }
 
-    /// Searches for a routing. A refutation names nets that cannot go together while the pins of
-    /// all other nets stay in place.
+    /// Searches for a routing. A refutation lists a set of nets that cannot all be routed, given
+    /// that the pins of all the other nets stay in place.
     pub(crate) fn decide(
         &mut self,
         corridors: &mut Corridors,
@@ -52,9 +53,9 @@ impl Question for Feasibility {
         self.answer.is_open() && !budget.is_spent()
     }
 
-    /// First assumes that every path with a constrained length stays within its horizon, since such
-    /// a model is likely to be legal. If those assumptions cause a refutation, solves again without
-    /// them.
+    /// First solves the formula under the assumption that no path with a length constraint exceeds
+    /// the lengths that its corridor tracks. A model found in this way is likely to be legal. If
+    /// the assumption leads to a refutation, the function solves the formula again without it.
     fn find_model(
         &mut self,
         relaxation: &Relaxation<'_>,
@@ -105,8 +106,8 @@ impl Question for Feasibility {
     }
 }
 
-/// The paths whose length is constrained, and whose corridor extends beyond its horizon. Each path
-/// is paired with the literal that keeps it within the horizon.
+/// Lists each path that has a length constraint and can be longer than its corridor tracks. Each
+/// path comes with a literal that, if true, limits the path to the tracked lengths.
 fn horizons(relaxation: &Relaxation<'_>, encoding: &Encoding) -> Vec<(usize, Lit)> {
     (0..encoding.paths.len())
         .filter(|&path| relaxation.is_bounded(path))

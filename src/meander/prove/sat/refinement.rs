@@ -1,9 +1,10 @@
 //! The loop that every use of the SAT solver runs: solve a relaxed formula, check the model, and
 //! add detail where the model is wrong.
 //!
-//! The relaxed formula admits every legal routing, so a refutation or a lower bound holds at once.
-//! A model may break a rule on lengths that the formula left out. The paths at fault then get more
-//! detail, and the formula is built again.
+//! Every legal routing satisfies the relaxed formula. So any refutation or lower bound for that
+//! formula is also valid for the real problem. A model, however, may break a length rule that the
+//! formula omitted. The loop then builds a new formula, which tracks the offending paths in more
+//! detail.
 
 use super::corridor::Corridors;
 use super::encoding::{Encoding, Wanted};
@@ -34,9 +35,9 @@ pub(crate) trait Question {
     /// Receives the routing of a model that breaks no rule.
     fn accept(&mut self, routing: &[Paths]);
 
-    /// The paths whose lengths the next formula must track over a wider range. `offenders` lists
-    /// the paths that break a rule in `routing`. That list is empty if a finer grain already deals
-    /// with those paths.
+    /// Returns the paths for which the next formula must track a wider range of lengths.
+    /// `offenders` lists the paths that break a rule in `routing`. The caller passes an empty list
+    /// if it has already dealt with those paths by making the grain finer.
     fn paths_to_widen(
         &self,
         _encoding: &Encoding,

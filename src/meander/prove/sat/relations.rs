@@ -10,13 +10,15 @@ pub(super) struct RelationEncoder<'a> {
     pub(super) sum: &'a Sum,
     pub(super) added: Vec<&'a PathEncoding>,
     pub(super) subtracted: Vec<&'a PathEncoding>,
-    /// The literal that switches the relation on. It holds if all the relation's nets are wanted.
+    /// The literal that enables the relation. It is true if every net in the relation is required
+    /// to be routed.
     pub(super) applies: Lit,
 }
 
 impl RelationEncoder<'_> {
-    /// Encodes the relation in unary, as far as the paths' lengths are tracked. Returns `None` if
-    /// the clauses exceed their size limit or the time runs out.
+    /// Encodes the relation with unary numbers. The relation is enforced only for the lengths that
+    /// the formula tracks. Returns `None` if the clauses exceed their size limit or the time runs
+    /// out.
     pub(super) fn add_by_counts(
         &self,
         formula: &mut Formula,
@@ -44,8 +46,8 @@ impl RelationEncoder<'_> {
     pub(super) fn add_by_counters(&self, formula: &mut Formula, capacity: usize) {
         let terms = (self.added.len() + self.subtracted.len()) as i64;
         let beyond = terms * capacity as i64 + 1;
-        // The width must be enough for the difference between the sum and either bound, plus a sign
-        // bit.
+        // The numbers need enough bits to hold the difference between the sum and either of its
+        // bounds. One more bit is needed for the sign.
         let width = (2 * beyond).ilog2() as usize + 2;
         let mut total = |paths: &[&PathEncoding]| {
             let add = |sum: Vec<Lit>, path: &&PathEncoding| formula.added(&sum, &path.total);

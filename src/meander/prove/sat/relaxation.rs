@@ -1,8 +1,9 @@
 //! How closely a formula tracks the lengths of a schematic's paths.
 //!
-//! Lengths are the costliest part of the formula. So each path starts with only the detail that it
-//! plainly needs, and gets more when a model breaks a rule that the formula left out. A path's
-//! slack is how far its length may exceed the shortest possible.
+//! Lengths are the most expensive part of the formula, so each path starts with only the detail
+//! that it clearly needs. A path gets more detail when a model breaks a rule that the formula
+//! omitted. The slack of a path is the amount by which its length may exceed the shortest possible
+//! length.
 
 use std::borrow::Cow;
 
@@ -15,23 +16,24 @@ use crate::problem::{Length, PathId, Paths, Schematic, Sum};
 use crate::search::{Budget, least_length};
 use crate::support::hash::IntSet;
 
-/// If a path needs at most this much slack, its length is tracked in full from the start. A path
-/// that needs more slack starts with its length ignored, since a refutation often does not depend
-/// on that length.
+/// A path that needs at most this much slack has its length tracked from the first formula on. If a
+/// path needs more slack, its length is ignored at first, because a refutation often does not
+/// depend on that length.
 const PLAIN_SLACK: Waveguides = Waveguides(30);
-/// The slack that a path starts with if only a relation limits its length. It is also the least
-/// amount by which a slack grows.
+/// The initial slack of a path whose length is limited only by a relation. Whenever a path's slack
+/// is increased, it grows by at least this amount.
 const FIRST_SLACK: Waveguides = Waveguides(6);
 /// The factor by which the grain shrinks when it is too coarse to rule out a wrong length.
 const SHARPENING: u32 = 8;
 /// The limit on the estimated number of nodes in a path's corridor. A path that would need more
 /// nodes gets a binary counter instead.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
-/// The most nodes that a formula may have. Larger formulas are seldom decided, and freeing their
-/// memory would overrun a time limit.
+/// The maximum number of nodes in a formula. The solver rarely decides a larger formula, and
+/// freeing its memory would take long enough to overrun a time limit.
 const MOST_NODES: u64 = 500_000;
-/// On a chip with unequal waveguides, a formula may have this many nodes per path and per arc. With
-/// more nodes than that, binary counters give a smaller formula.
+/// Limits the size of the formula on a chip with unequal waveguides. The formula may have this many
+/// nodes per arc of the chip, multiplied by the number of paths and splitters. Above that limit,
+/// binary counters give a smaller formula than nodes do.
 const MOST_NODES_PER_ARC: u64 = 32;
 /// The estimated number of literals in the clauses of one node.
 const LITERALS_PER_NODE: u64 = 25;
@@ -73,8 +75,8 @@ impl<'a> Relaxation<'a> {
         relaxation
     }
 
-    /// Starts to track the length of `path`, so that the path's wire can count as a cost. Use this
-    /// for a path whose sink asks for no length.
+    /// Starts tracking the length of `path`, so that the length can be included in the cost. Use
+    /// this for a path that has no required length.
     pub(crate) fn follow(&mut self, path: usize) {
         let slack = 2 * self.graph.steps.for_waveguides(FIRST_SLACK);
         self.details.paths[path] = Detail::Slack(slack);
@@ -86,8 +88,9 @@ impl<'a> Relaxation<'a> {
         self.schematic.nets[net].sinks[sink].length
     }
 
-    /// Upper bounds on the slack that `path` needs to reach its minimum length and its maximum
-    /// length. Returns `None` if the path's sink asks for no length.
+    /// Returns two upper bounds on the slack of `path`. The first is the slack needed to reach the
+    /// minimum allowed length, and the second is the slack needed to reach the maximum. Returns
+    /// `None` if the path has no required length.
     fn slack_allowed(&self, path: usize) -> Option<(u32, u32)> {
         let Length { least, most } = self.length(path)?;
         let (net, sink) = self.ids[path];
@@ -115,7 +118,8 @@ impl<'a> Relaxation<'a> {
     /// Chooses how to track a path's length up to `slack`: with nodes, or with a counter if there
     /// would be too many nodes.
     fn with_slack(&self, slack: u32) -> Detail {
-        // A path with n waveguides of slack can stray about n cells in each direction.
+        // If a path's slack equals n waveguides, the path can stray about n cells in each
+        // direction.
         let steps = &self.graph.steps;
         let cells = steps.in_waveguides(slack).count();
         let arcs = (self.graph.arc_count() as u64).min(50 + 6 * cells.pow(2));
@@ -138,7 +142,8 @@ impl<'a> Relaxation<'a> {
             Detail::Slack(slack) => self.with_slack(needed.max(wider(slack))),
             Detail::Counted => Detail::Counted,
         };
-        // Among unequal waveguides, a relation cannot mix counters with nodes.
+        // If the waveguides differ in length, all paths in a relation must track their lengths in
+        // the same way: either with counters or with nodes.
         let is_counted = self.details.paths[path] == Detail::Counted;
         if is_counted && !self.graph.steps.are_even() && self.is_related(path) {
             self.give_counters(Self::is_related);
@@ -154,8 +159,9 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Whether a coarse grain is the only possible cause of the wrong lengths of the `offenders` in
-    /// `routing`. That is the case if every offender stayed within its horizon.
+    /// Whether the `offenders` can have wrong lengths in `routing` only because the grain is too
+    /// coarse. This is true if the grain can be made finer, and every offending path is short
+    /// enough for its corridor to track its length.
     pub(super) fn is_grain_to_blame(
         &self,
         encoding: &Encoding,
@@ -172,7 +178,8 @@ impl<'a> Relaxation<'a> {
         self.details.grain != Grain::FINEST && offenders.iter().all(is_within_horizon)
     }
 
-    /// Makes the next formula tell lengths apart more finely.
+    /// Makes the grain finer, so that the next formula can distinguish lengths that are closer
+    /// together.
     pub(super) fn sharpen(&mut self) {
         self.details.grain = self.details.grain.divided_by(SHARPENING);
     }
@@ -183,8 +190,8 @@ impl<'a> Relaxation<'a> {
         !self.graph.steps.are_even() && details.any(|it| matches!(it, Detail::Slack(_)))
     }
 
-    /// The number of nodes beyond which a formula is not worth building, however much memory there
-    /// is.
+    /// The maximum number of nodes for the current formula. A larger formula is not worth building,
+    /// even if there is enough memory.
     fn most_nodes(&self) -> u64 {
         if !self.can_turn_to_counters() {
             return MOST_NODES;
@@ -221,8 +228,8 @@ impl<'a> Relaxation<'a> {
                 .as_ref()
                 .map_or(most_nodes, |it| it.formula.literals.len() as u64),
         );
-        // Among unequal waveguides, the number of nodes is known only after the corridors are laid
-        // out. If there were too many nodes, try again with counters.
+        // If the waveguides differ in length, the number of nodes is not known until the corridors
+        // have been built. If there turn out to be too many nodes, try again with counters.
         let is_too_large = encoding.is_none() && most_nodes == room && self.can_turn_to_counters();
         if is_too_large && budget.has_time() {
             self.give_counters(Self::is_bounded);

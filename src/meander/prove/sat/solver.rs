@@ -7,25 +7,30 @@ use batsat::{Callbacks, ClauseKind, SolverInterface, SolverOpts, lbool};
 use super::formula::{Formula, Lit};
 use crate::search::{Answer, Budget, Deadline};
 
-/// The solver's memory for each variable, including the spare capacity of its vectors.
+/// The number of bytes that the solver needs for each variable. This includes spare capacity in the
+/// solver's vectors.
 pub(super) const BYTES_PER_VARIABLE: u64 = 200;
-/// The solver's memory for each literal of a clause, including the spare capacity of its vectors.
+/// The number of bytes that the solver needs for each literal of a clause. This includes spare
+/// capacity in the solver's vectors.
 pub(super) const BYTES_PER_LITERAL: u64 = 24;
-/// The pushes charged for each of the solver's conflicts in a small formula.
+/// The base cost of one solver conflict, in pushes. Conflicts cost more than this in a large
+/// formula.
 const PUSHES_PER_CONFLICT: u64 = 100;
-/// A conflict costs one more push for every this many variables in the formula.
+/// Solver conflicts cost more in a large formula. The extra cost of one conflict, in pushes, is the
+/// number of variables divided by this constant.
 const VARIABLES_PER_PUSH: u64 = 32;
-/// How many decisions the solver makes between two looks at the clock.
+/// The number of decisions that the solver makes between checks of the clock.
 const DECISIONS_PER_CHECK: u32 = 64;
 
 /// An incremental SAT solver. It keeps its clauses from one call of `solve` to the next.
 pub(crate) struct SatSolver {
     inner: batsat::Solver<StopRule>,
-    /// The literals collected so far for the next clause to hand to `inner`.
+    /// A buffer for the literals of the next clause that will be passed to `inner`.
     clause: Vec<batsat::Lit>,
 }
 
-/// Counts the solver's work, and stops it at a limit on conflicts, memory or time.
+/// Counts the solver's work, and stops the solver when it reaches its limit on conflicts, memory or
+/// time.
 #[derive(Default)]
 struct StopRule {
     conflicts_left: u64,
@@ -102,8 +107,8 @@ impl SatSolver {
         self.inner.cb().literals > self.inner.cb().most_literals
     }
 
-    /// Takes over the new clauses of `formula`, and searches for a model in which all `assumptions`
-    /// hold.
+    /// Moves the new clauses of `formula` into the solver. Then searches for a model in which all
+    /// `assumptions` hold.
     pub(super) fn solve(
         &mut self,
         formula: &mut Formula,

@@ -21,8 +21,9 @@ pub(super) struct StepEncoder<'a> {
 }
 
 impl StepEncoder<'_> {
-    /// Adds the clauses for every node of `path`, and claims the nodes' waveguides. `shared` has
-    /// the coupler states of the nets with one sink. Returns `None` if the time runs out.
+    /// Adds the clauses for every node of `path`, and claims the nodes' waveguides. `shared` holds
+    /// the coupler states, which are common to all single-sink nets. Returns `None` if the time
+    /// runs out.
     pub(super) fn add(
         &mut self,
         path: &mut PathEncoding,
@@ -69,8 +70,8 @@ impl StepEncoder<'_> {
         *states.entry(key).or_insert_with(|| self.formula.variable())
     }
 
-    /// Requires a path through `node` to end there, or to go on as the state of the coupler ahead
-    /// says. No path passes through a splitter.
+    /// Requires a path that reaches `node` either to end there, or to take the exit that the next
+    /// coupler's state selects. A path may not continue through a splitter.
     fn go_on_or_end(
         &mut self,
         path: &PathEncoding,
@@ -98,8 +99,9 @@ impl StepEncoder<'_> {
         }
     }
 
-    /// Requires a path through `node` to start there, or to come by one of `feeds`. Returns the
-    /// literal that holds if the coupler behind `node` is in the cross state.
+    /// Requires a path that visits `node` either to start there, or to arrive by one of the steps
+    /// in `feeds`. Returns a literal that is true if the coupler before `node` is in the cross
+    /// state.
     fn be_fed_or_start(
         &mut self,
         path: &PathEncoding,
@@ -139,8 +141,7 @@ impl StepEncoder<'_> {
         has_crossed
     }
 
-    /// Allows an arc to be chosen as the path's first or last only if the path has a true node on
-    /// that arc.
+    /// Requires the path to visit the arcs that are chosen as its first and last arcs.
     fn meet_the_chosen_ends(&mut self, path: &PathEncoding) {
         let starts: IntSet<_> = path
             .nodes

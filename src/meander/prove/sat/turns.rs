@@ -1,8 +1,8 @@
-//! The cost of a formula's paths when each arc has a price.
+//! Computes the cost of the paths in a formula, given a price for each arc.
 //!
-//! Each path always pays at least the price of its cheapest walk. A turn is a step that departs
-//! from the cheapest way to the path's end. Each turn gets a literal, weighted by the extra price
-//! that the turn causes.
+//! Each path pays at least the price of its cheapest walk. In this module, a "turn" is a step that
+//! leaves the cheapest walk to the path's end. Each turn has a literal, whose weight is the extra
+//! price of taking that turn.
 
 use std::collections::BTreeMap;
 
@@ -19,10 +19,11 @@ use crate::search::Dijkstra;
 pub(crate) struct TurnCosts<'a, Price> {
     graph: &'a Graph,
     price: Price,
-    /// The total price of the cheapest walks of the paths added so far.
+    /// The sum, over all paths added so far, of the price of each path's cheapest walk.
     bound: u64,
-    /// The extra price of each turn and each choice of a start, by its literal. If two paths start
-    /// by the same choice, their weights add up.
+    /// Maps a literal to the extra price that is paid if the literal is true. Each literal stands
+    /// for a turn or for the choice of a first arc. If two paths share a literal for their first
+    /// arc, the two extra prices are added together.
     weights: BTreeMap<Lit, u64>,
 }
 
@@ -36,8 +37,8 @@ impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
         }
     }
 
-    /// Adds the costs of the path with the index `number`. The price of its first arc counts only
-    /// if `pays_for_start`.
+    /// Adds the costs of one path, whose index is `number`. The price of the path's first arc is
+    /// included only if `pays_for_start` is true.
     pub(crate) fn add(&mut self, encoding: &mut Encoding, number: usize, pays_for_start: bool) {
         let path = &encoding.paths[number];
         let rests = self.cheapest_rests(&path.nodes);
@@ -62,8 +63,9 @@ impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
         }
     }
 
-    /// Adds the price of the path's cheapest walk to the bound. Each possible start is charged the
-    /// amount by which its own cheapest walk exceeds that price.
+    /// Adds the price of the path's cheapest walk to the bound. Starting at a different arc may
+    /// cost more than that price. The difference becomes the weight of the literal that chooses
+    /// that arc.
     fn add_starts(&mut self, path: &PathEncoding, rests: &[Option<u64>], pays_for_start: bool) {
         let mut starts = Vec::new();
         for (node, &rest) in path.nodes.iter().zip(rests) {
@@ -81,8 +83,8 @@ impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
         }
     }
 
-    /// For each node, the price of the cheapest way from there to an end, or `None` if there is no
-    /// way.
+    /// For each node, the price of the cheapest walk from that node to an end node, or `None` if no
+    /// end node can be reached.
     fn cheapest_rests(&self, nodes: &[CorridorNode]) -> Vec<Option<u64>> {
         let feeders = Feeders::new(nodes);
         let ends = (0..nodes.len()).filter(|&node| nodes[node].is_end);

@@ -21,8 +21,8 @@ pub(super) enum ArmLength {
 }
 
 impl UnitArms {
-    /// Two arms whose lengths differ by an unknown amount, because only one arm contains a part
-    /// such as a meander.
+    /// Two arms whose lengths differ by an unknown amount. This happens when a part such as a
+    /// meander is in only one of the arms.
     pub(super) const UNLIKE: Self = Self {
         mean: None,
         difference: None,

@@ -6,8 +6,7 @@ use crate::mesh::netlist::lengths::MAX_UM;
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder};
 use crate::support::input::{Field, Table, Value};
 
-/// One way for light to pass through a passive part, given as the names of the two ports that the
-/// way joins.
+/// A passage for light through a passive part, given as the names of the ports at its two ends.
 pub(super) type Guide<'a> = [&'a str; 2];
 
 /// What a component of the catalogue does to light.
@@ -15,12 +14,14 @@ pub(super) type Guide<'a> = [&'a str; 2];
 pub(super) enum Known {
     /// A tunable coupler, with the order of its ports.
     Unit(&'static PortOrder<'static>),
-    /// A fixed splitter, which divides light and cannot be tuned. The variant holds the order of
-    /// the splitter's ports, if the splitter has two ends and the order is known.
+    /// A fixed splitter, which divides light and cannot be tuned. The value is the order of the
+    /// splitter's ports. It is `None` if the order is unknown, or if the splitter does not have two
+    /// ends.
     Splitter(Option<&'static PortOrder<'static>>),
-    /// A part with two ports, whose length counts towards its waveguide.
+    /// A part with two ports. The part's length is added to the length of the waveguide that it
+    /// belongs to.
     Waveguide(LengthIn),
-    /// A part with two ports, to which gdsfactory gives no length.
+    /// A two-port part whose length gdsfactory does not state.
     TwoPort,
     /// A crossing, with the two pairs of ports that it joins.
     Crossing(&'static [Guide<'static>; 2]),
@@ -45,8 +46,8 @@ pub(super) enum LengthIn {
 const ONE_BY_TWO: PortOrder<'static> = ["o1", NO_PORT, "o3", "o2"];
 const TWO_BY_ONE: PortOrder<'static> = ["o1", "o2", "o3", NO_PORT];
 
-/// Each sort of part, with the names of its components, separated by spaces. MZIs are listed in
-/// `MZIS` instead, because their settings decide what they are.
+/// Pairs each type of part with a space-separated list of the components of that type. MZIs are
+/// listed in `MZIS` instead, because an MZI's type depends on its settings.
 const PARTS: [(Known, &str); 14] = [
     (Unit(&CLOCKWISE), "tunable_coupler"),
     (
@@ -122,8 +123,8 @@ const PARTS: [(Known, &str); 14] = [
 ];
 
 /// The names of gdsfactory's MZIs, each with its defaults: the number of ports at each end, and
-/// whether an arm can be tuned. An instance's settings can override the defaults. In a netlist that
-/// comes from a layout, all these MZIs are called `mzi`.
+/// whether an arm can be tuned. An instance's settings can override the defaults. A netlist
+/// extracted from a layout uses the single name `mzi` for all of these MZIs.
 const MZIS: [(&str, [Option<EndPorts>; 2], Tuning); 4] = [
     ("mzi mzi1x2", [None, None], Tuning::Fixed),
     ("mzi1x2_2x2", [None, Some(EndPorts::Two)], Tuning::Fixed),
@@ -164,7 +165,8 @@ const ARM_SETTINGS: [&str; 7] = [
     "cross_section_x_top",
     "cross_section_x_bot",
 ];
-/// The settings that the reader uses, apart from `ARM_SETTINGS`. All others are skipped in parsing.
+/// The settings that the netlist reader uses in addition to `ARM_SETTINGS`. The parser skips any
+/// setting that is in neither list.
 const OTHER_SETTINGS: [&str; 14] = [
     "arm",
     "delta_length",
@@ -182,14 +184,14 @@ const OTHER_SETTINGS: [&str; 14] = [
     "auto_rename_ports",
 ];
 
-/// The possible pairs of port names for a two-port part: gdsfactory's names, SAX's names, and the
-/// names in an MZI whose ports were not renamed.
+/// The pairs of names that the ports of a two-port part may have. The first pair is gdsfactory's,
+/// and the second is SAX's. The third pair appears in an MZI whose ports were not renamed.
 pub(super) const TWO_PORTS: [Guide<'static>; 3] =
     [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
 
-/// Whether the reader needs the entry `key` of a table. `above` holds the last three keys that lead
-/// to the table. Many entries are not needed, because a layout's netlist consists mostly of
-/// settings and numbers that do not affect where light goes.
+/// Whether the netlist reader needs the entry called `key` in a table. `above` holds the keys of
+/// the three innermost tables around the entry. Many entries can be skipped, because most of a
+/// layout's netlist has no effect on where light goes.
 pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
     match above {
         ["instances", _, "settings"] => {
@@ -214,15 +216,15 @@ impl<'a> InstanceSettings<'a> {
             .is_some_and(|field| *field.value == Value::Bool(switch))
     }
 
-    /// The setting `key` as a length in µm, or `default` if it is not set. Text such as
-    /// `${settings.arm}` gives `None`.
+    /// Reads the setting called `key` as a length in µm. Returns `default` if the setting is
+    /// absent, and `None` if its value is text such as `${settings.arm}`.
     fn length(&self, key: &str, default: Option<f64>) -> Option<f64> {
         let written = |field: Field<'_>| field.number(-MAX_UM..=MAX_UM).ok();
         self.get(key).map_or(default, written)
     }
 
-    /// The component that the setting `key` names. The setting may be text, or a table with
-    /// settings of its own.
+    /// The name of the component that is stored in the setting called `key`. The setting's value
+    /// may be text, or a table that has settings of its own.
     fn component(&self, key: &str) -> Option<&'a str> {
         let field = self.get(key)?;
         let name = match field.value {
@@ -233,8 +235,7 @@ impl<'a> InstanceSettings<'a> {
             _ => Some(field),
         };
         let name = name.and_then(|name| name.text().ok()).unwrap_or_default();
-        // gdsfactory names a partial function by joining `F`, the function's name, `_M` and the
-        // module's name.
+        // gdsfactory names a partial function `F<function>_M<module>`.
         let partial = name.strip_prefix('F').filter(|it| it.contains("_M"));
         Some(without_parameters(partial.unwrap_or(name)))
     }
@@ -280,7 +281,8 @@ enum EntryForm {
     Plain(Known),
     /// A heated ring. Its setting `with_drop` says whether it has four ports or two.
     HeatedRing(Known),
-    /// A racetrack spiral. If `extra_90_deg_bend` is set, its stated length leaves out that bend.
+    /// A racetrack spiral. If the setting `extra_90_deg_bend` is on, the spiral has an extra bend
+    /// that its stated length does not include.
     Racetrack(Known),
     /// A delay snake. If the setting `length0` is given, the drawn snake is `2 * length0` shorter
     /// than its stated length.
@@ -382,7 +384,8 @@ pub(super) fn mzi_arms(
     if !matches!(entry.form, EntryForm::Mzi(..)) {
         return None;
     }
-    // A meander is longer than the `length_x` that it spans.
+    // A meandering waveguide is longer than its `length_x` setting, which is only the distance that
+    // it spans.
     let meanders = |key| {
         settings
             .component(key)
@@ -404,8 +407,7 @@ pub(super) fn mzi_arms(
     })
 }
 
-/// The number of outer ports at one end of an MZI, given that the component at that end is
-/// `splitter`.
+/// The number of external ports at one end of an MZI. `splitter` names the component at that end.
 fn outer_ports(splitter: &str) -> Option<EndPorts> {
     match CatalogueEntry::of(splitter)?.form {
         EntryForm::Plain(Splitter(Some(&ONE_BY_TWO))) => Some(EndPorts::One),
@@ -424,7 +426,8 @@ pub(super) fn shifts_phase(name: &str) -> bool {
 /// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
 /// figure, used only for pictures.
 pub(super) fn half_length(settings: &InstanceSettings<'_>) -> f64 {
-    // An MZI's origin is at its splitter. Its bends and splitters add about 70 µm to its length.
+    // An MZI's origin is at its input splitter. The bends and splitters make the whole MZI about 70
+    // µm longer than `length_x`.
     let arm = settings.get("splitter").and(settings.get("length_x"));
     arm.and_then(|arm| arm.number(0.0..=1e6).ok())
         .map_or(0.0, |arm| (arm + 70.0) / 2.0)

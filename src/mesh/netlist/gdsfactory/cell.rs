@@ -24,8 +24,9 @@ pub(super) struct NetlistCell<'a> {
     pub(super) instances: IndexMap<&'a str, CellInstance<'a>>,
     /// The optical links between the cell's instances.
     pub(super) links: Vec<CellLink<'a>>,
-    /// The cell's ports by name. Each entry holds the port's place in the file, and the port of the
-    /// inner part that it leads to. The inner port is `None` if the port is electrical.
+    /// The cell's ports, by name. Each entry holds the port's location in the file, and the port of
+    /// an inner part that this port is connected to. The second value is `None` for an electrical
+    /// port.
     pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<LinkEnd>)>,
     /// The number of members in the flattened cell, including the members of all nested cells.
     pub(super) size: u32,
@@ -57,8 +58,8 @@ pub(super) struct CellInstance<'a> {
     pub(super) arms: Option<UnitArms>,
     /// Whether any electrical port of the instance is in use.
     pub(super) has_metal: bool,
-    /// The number of the instance's first member within its cell. If a member is itself a cell, the
-    /// members inside it get the numbers right after its own.
+    /// The index, within the enclosing cell, of this instance's first member. If a member is itself
+    /// a cell, the members inside it are numbered directly after it.
     pub(super) first: u32,
 }
 
@@ -95,7 +96,7 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// How many member numbers one copy of `content` takes: one for itself, and one for each member
+    /// The number of members in one copy of `content`. This counts the copy itself and every member
     /// inside it.
     pub(super) fn stride(&self, content: Content) -> u32 {
         match content {

@@ -1,5 +1,5 @@
-//! The user's declarations, which say what a component is. A declaration is written either in the
-//! netlist, or in the problem next to the name of the netlist's file.
+//! The user's declarations, which say what a component is. A declaration can appear in two places:
+//! in the netlist itself, or in the part of the problem that names the netlist file.
 
 use std::collections::BTreeMap;
 

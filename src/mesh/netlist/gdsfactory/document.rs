@@ -9,8 +9,8 @@ use super::declared::{Declarations, component};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, quoted};
 
-/// The keys that a netlist may have. Those from `name` onwards are metadata that SAX and gdsfactory
-/// write, and are ignored.
+/// The keys that a netlist may have. `name` and the keys after it are ignored, because they are
+/// only metadata from SAX and gdsfactory.
 pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
     "connections",
     "ports",
@@ -32,7 +32,7 @@ pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
     "schema",
     "schema_version",
 ];
-/// A table with any of these keys is taken for a netlist.
+/// A table is treated as a netlist if it has any of these keys.
 const WIRING_KEYS: [&str; 4] = ["connections", "ports", "nets", "instances"];
 /// The keys that only the top cell may have.
 const CHIP_KEYS: [&str; 5] = ["couplers", "passives", "crossings", "lengths", "lengths_um"];

@@ -1,5 +1,5 @@
-//! A chip with its cells and arrays flattened: every single part, and what each of its ports is
-//! joined to.
+//! A chip whose cells and arrays have been flattened into individual parts, with a record of what
+//! each port is joined to.
 //!
 //! A member is one copy of an instance. A node is one optical port of a member.
 
@@ -23,14 +23,15 @@ pub(super) struct Flat<'a> {
     pub(super) hierarchy: &'a Hierarchy<'a>,
     /// The role of each kind of part.
     roles: &'a [PartRole<'a>],
-    /// For each kind of part, maps each port in use to that port's index among a member's nodes.
+    /// A table for each kind of part. For each port that is in use, the table gives the index of
+    /// the port's node within a member of that kind.
     slots: Vec<Vec<u32>>,
     pub(super) members: Vec<Member<'a>>,
     pub(super) nodes: Vec<PortNode>,
     /// The chip's optical ports.
     pub(super) ports: Vec<ChipPort<'a>>,
-    /// The postponed links to parts of length 0. Each is made after all other links, and only if
-    /// both of its nodes are still free.
+    /// The postponed links. A link is postponed if it touches a part of length 0. These links are
+    /// made last, and each one is made only if both of its nodes are still unconnected.
     put_off: Vec<([u32; 2], Gap)>,
     memory: Gauge,
 }
@@ -50,7 +51,7 @@ pub(super) struct Member<'a> {
     pub(super) instance: &'a CellInstance<'a>,
     /// The member's index within its array.
     index: u32,
-    /// The number of the member that is this member's enclosing cell, or `None` at the top level.
+    /// The index of the member that contains this member, or `None` at the top level.
     pub(super) parent: Option<u32>,
     /// The nodes that are this member's ports. A cell has none.
     pub(super) nodes: Range<u32>,
@@ -70,7 +71,8 @@ pub(super) struct PortNode {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Far {
     Nothing,
-    /// Another node, and what lies between the two.
+    /// The node is joined to the node with this index. The `Gap` describes what lies between the
+    /// two nodes.
     Node(u32, Gap),
     /// The chip's port with this index.
     Port(u32),
@@ -102,10 +104,10 @@ impl<'a> Flat<'a> {
         Ok(flat)
     }
 
-    /// Makes the links to waveguides of length 0. Both ports of such a waveguide lie at the same
-    /// point as the ports of its neighbours. gdsfactory links every two ports that face each other
-    /// there, which gives too many links. So a link is made only if both of its nodes are still
-    /// free.
+    /// Makes the postponed links, which involve waveguides of length 0. Both ports of such a
+    /// waveguide lie at the same point as the ports of its neighbours. gdsfactory links every pair
+    /// of ports that face each other at that point, which produces too many links. So this function
+    /// makes a link only if both of its nodes are still unconnected.
     fn join_points(&mut self) {
         for (nodes, gap) in std::mem::take(&mut self.put_off) {
             let [one, other] = nodes.map(|node| self.nodes[node as usize]);
@@ -139,15 +141,16 @@ impl<'a> Flat<'a> {
     }
 
     fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
-        // The number of postponed links is limited to twice the number of nodes. Further links are
-        // made at once, and are refused if they repeat an earlier link.
+        // The list of postponed links may hold at most two links per node, on average. Once the
+        // list is full, each new link is made immediately, and is refused if it repeats an earlier
+        // link.
         let has_room = self.put_off.len() < 2 * self.nodes.len();
         if has_room && (self.is_point(one) || self.is_point(other)) {
             self.put_off.push(([one, other], gap));
             return Ok(());
         }
-        // gdsfactory's schematics list a link both as a net and as a route. The route replaces the
-        // net.
+        // A gdsfactory schematic lists the same link twice, once as a net and once as a route. Keep
+        // the route and discard the net.
         if gap.is_route() && self.nodes[one as usize].far == Far::Node(other, Gap::Nothing) {
             self.nodes[one as usize].far = Far::Nothing;
             self.nodes[other as usize].far = Far::Nothing;
@@ -156,8 +159,8 @@ impl<'a> Flat<'a> {
         self.join(field, other, Far::Node(one, gap))
     }
 
-    /// Adds the member of `instance` that has the given `index` in its array, with everything
-    /// inside it.
+    /// Adds one member of `instance`, and everything that the member contains. If the instance is
+    /// an array, `index` selects the member.
     fn add(
         &mut self,
         instance: &'a CellInstance<'a>,
@@ -196,8 +199,8 @@ impl<'a> Flat<'a> {
         }
     }
 
-    /// The node at `end`, in the cell whose first member has the number `first`. This function also
-    /// records which port the node stands for.
+    /// Returns the node for one end of a link. `first` is the number of the first member in the
+    /// cell that contains the link. This function also records which port the node represents.
     fn node(&mut self, first: u32, end: LinkEnd) -> u32 {
         let member = &self.members[(first + end.member) as usize];
         let Content::Part(kind) = member.instance.content else {
@@ -256,7 +259,8 @@ impl<'a> Flat<'a> {
         self.member(member).instance.arms.or_else(in_cell)
     }
 
-    /// The full name of `member`, with its cells and its array position, such as `row<2.0>/left`.
+    /// The full name of `member`, such as `row<2.0>/left`. The name includes the enclosing cells
+    /// and any array positions.
     pub(super) fn name(&self, member: u32) -> String {
         let Member {
             instance,
@@ -300,8 +304,8 @@ impl<'a> Flat<'a> {
         parent.map_or(Some(own), |parent| Some(nested(self.origin(parent)?, own)))
     }
 
-    /// For each member, whether light can reach it: whether some chain of links joins it to a unit
-    /// or to a port of the chip.
+    /// For each member, whether light can reach it. Light can reach a member if a chain of links
+    /// connects the member to a unit or to a port of the chip.
     pub(super) fn in_the_light(&self) -> Vec<bool> {
         let units = self.units().map(|(member, _)| member);
         let at_ports = self

@@ -1,5 +1,6 @@
-//! Reduces a layout to couplers and waveguides. It follows the light from each unit through the
-//! passive parts, and folds each such chain of parts into one waveguide.
+//! Reduces a layout to couplers and waveguides. Starting at each unit, this module follows the
+//! light through a chain of passive parts. It then "folds" the chain, which means replacing it with
+//! a single waveguide.
 
 use std::collections::BTreeSet;
 
@@ -35,7 +36,7 @@ pub(in crate::mesh::netlist) struct Folded {
     /// length in µm.
     pub(in crate::mesh::netlist) measured: Vec<(String, f64)>,
     pub(in crate::mesh::netlist) unmeasured: Vec<Unmeasured>,
-    /// The components without a length that the light passes through. Each counts as 0 µm.
+    /// The components that lie in the light's path but have no known length. Each counts as 0 µm.
     pub(in crate::mesh::netlist) uncounted: BTreeSet<String>,
 }
 
@@ -52,7 +53,8 @@ struct Folding<'a> {
     flat: &'a Flat<'a>,
     draft: &'a mut NetlistDraft,
     folded: Folded,
-    /// The members at which a waveguide from a unit ends without reaching anything.
+    /// The members at which a waveguide comes to a dead end. Only waveguides that start at a unit
+    /// are considered.
     loose_ends: Vec<u32>,
     memory: Gauge,
 }
@@ -180,7 +182,8 @@ impl Folding<'_> {
         Ok(())
     }
 
-    /// Adds the waveguide that starts at `node` of a unit, unless it was added from its other end.
+    /// Adds the waveguide that starts at `node`, which is a port of a unit. Does nothing if the
+    /// waveguide has already been added from its other end.
     fn add_waveguide(&mut self, node: u32) -> Result<()> {
         let flat = self.flat;
         let start = flat.nodes[node as usize];
@@ -230,7 +233,8 @@ impl Folding<'_> {
         }
     }
 
-    /// Adds the waveguide from the chip's `port` as a bypass, if its light meets no unit.
+    /// Follows the waveguide that starts at the chip's `port`. If that waveguide reaches no unit,
+    /// adds it as a bypass.
     fn add_bypass(&mut self, port: usize) -> Result<()> {
         let flat = self.flat;
         let ChipPort { name, field, node } = flat.ports[port];
