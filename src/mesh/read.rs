@@ -39,15 +39,17 @@ const SHAPES: [(&str, ShapeSyntax); 5] = [
     ("netlist", NETLIST),
 ];
 
-/// Reads the meshes of one problem file. A chip file that several of them name is read only once.
+/// Reads the meshes of the problems in one file. If several problems name the same chip file, that
+/// file is read only once.
 #[derive(Default)]
 pub(crate) struct MeshReader {
-    /// The folder that the paths of chip files are relative to.
+    /// The folder from which relative paths to chip files are resolved.
     folder: PathBuf,
-    /// The chips read so far. The key is the path of the chip's file, together with the
-    /// declarations that the problem gives for that file.
+    /// A cache of the chips that have been read. Each key is a chip file's path, together with the
+    /// problem's declarations for that file.
     chips: HashMap<(PathBuf, String), Result<Netlist>>,
-    /// The paths of the files that problems have named. The caller takes them after each problem.
+    /// The paths of the files that problems have referred to. The caller empties this list after
+    /// each problem.
     pub(crate) named_files: Vec<PathBuf>,
 }
 
@@ -90,7 +92,7 @@ impl MeshReader {
 
     /// The path of the file that `name` refers to. The path is also recorded in `named_files`.
     pub(crate) fn path(&mut self, name: Field<'_>) -> Result<PathBuf> {
-        // Here `-` is a file and not standard input, so it becomes `./-`.
+        // Here, `-` is a file name and does not mean standard input, so rewrite it as `./-`.
         let folder = if name.text()? == "-" {
             self.folder.join(".")
         } else {
@@ -113,7 +115,7 @@ impl MeshReader {
     }
 }
 
-/// Checks a mesh table that has the key `file`, and reads the declarations of components in it.
+/// Checks a `mesh` table that refers to a chip file, and reads the table's component declarations.
 fn declarations_beside_file(mesh: Field<'_>) -> Result<Declarations> {
     let table = mesh.table(&[&["shape", "file"], &DECLARATION_KEYS[..]].concat())?;
     if let Some(shape) = table.get("shape") {
@@ -126,7 +128,8 @@ fn declarations_beside_file(mesh: Field<'_>) -> Result<Declarations> {
     Declarations::read(&table)
 }
 
-/// Refuses a key that no shape takes. Such a key may be a misspelt `shape`.
+/// Fails if the table has a key that is not valid for any shape. That key may be a misspelling of
+/// `shape`.
 fn refuse_unknown_keys(mesh: Field<'_>) -> Result<()> {
     let of_shapes = SHAPES.iter().flat_map(|(_, syntax)| syntax.keys);
     let keys: Vec<_> = of_shapes.chain(&["shape", "file"]).copied().collect();

@@ -11,21 +11,22 @@ use crate::support::memory::BUILDING;
 
 /// The most cells that a lattice mesh may have.
 pub(super) const MAX_CELLS: u32 = 1_000_000;
-/// The approximate bytes needed to build a graph, for each side of a cell.
+/// The approximate memory needed to build a graph, in bytes per side of a cell.
 const SIDE_BYTES: usize = 45;
-/// The extra bytes for the ports at each open side, which is a side that faces no other cell.
+/// The extra memory for the ports on one open side, in bytes. A side of a cell is open if it has no
+/// neighbouring cell.
 const OPEN_SIDE_BYTES: usize = 200;
-/// The approximate bytes needed to build a graph, for each coupler of a netlist.
+/// The approximate memory needed to build a netlist's graph, in bytes per coupler.
 const COUPLER_BYTES: usize = 400;
 
-/// The outline of a mesh, or its whole wiring.
+/// Either the outline of a lattice mesh, or the complete wiring of a chip.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[serde(tag = "shape", rename_all = "kebab-case")]
 #[non_exhaustive]
 pub enum Shape {
     /// The cells within `radius` of the origin.
     Hexagon {
-        /// The number of rings of cells round the centre.
+        /// The number of rings of cells around the central cell.
         radius: u32,
     },
     /// A rectangle of cells, whose rows are stacked straight above each other.
@@ -40,7 +41,8 @@ pub enum Shape {
         /// The coordinates `(q, r)` of the cells.
         cells: Vec<(i32, i32)>,
     },
-    /// A mesh without loops, from the ports `in0`, `in1`, … to `out0`, `out1`, …
+    /// A mesh without loops. Light runs from the input ports (`in0`, `in1`, …) to the output ports
+    /// (`out0`, `out1`, …).
     FeedForward {
         /// The number of inputs, and of outputs.
         modes: u32,
@@ -51,7 +53,7 @@ pub enum Shape {
     Netlist(Netlist),
 }
 
-/// What a graph is built from.
+/// The description from which a graph is built.
 pub(super) enum Blueprint {
     /// The cells of a lattice, sorted row by row.
     Cells(Vec<Cell>),
@@ -62,7 +64,7 @@ pub(super) enum Blueprint {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Mesh {
-    /// The outline of the mesh, or its whole wiring.
+    /// Either the outline of the mesh or, for a netlist, its complete wiring.
     #[serde(flatten)]
     pub shape: Shape,
     /// The kind of cell, for the shapes that have cells.
@@ -85,7 +87,7 @@ impl Mesh {
         Self::new(Lattice::Hexagonal, Shape::Hexagon { radius })
     }
 
-    /// The most compact mesh of `lattice` with `radius` rings of cells round its centre.
+    /// The most compact mesh on `lattice` that has `radius` rings of cells around its centre.
     pub fn with_radius(lattice: Lattice, radius: u32) -> Self {
         let side = radius.saturating_mul(2).saturating_add(1);
         let square = Shape::Rectangle {
@@ -102,7 +104,7 @@ impl Mesh {
         )
     }
 
-    /// The mesh that is wired as `netlist` says.
+    /// Creates a mesh with the wiring of `netlist`.
     pub fn netlist(netlist: Netlist) -> Self {
         Self::new(Lattice::default(), Shape::Netlist(netlist))
     }
@@ -112,8 +114,8 @@ impl Mesh {
         !matches!(self.shape, Shape::FeedForward { .. } | Shape::Netlist(_))
     }
 
-    /// All warnings from reading the chip's layout, even those that do not concern the present
-    /// problem.
+    /// All the warnings that were raised while the chip's layout was read. Some may be irrelevant
+    /// to the current problem.
     pub(crate) fn warnings(&self) -> &[Warning] {
         match &self.shape {
             Shape::Netlist(netlist) => netlist.warnings(),
@@ -121,8 +123,8 @@ impl Mesh {
         }
     }
 
-    /// The cells or the netlist to build the graph from. It fails if the graph would not fit into
-    /// memory.
+    /// Returns the cells or the netlist from which the graph is built. Fails if the graph would not
+    /// fit into memory.
     pub(super) fn blueprint(&self) -> Result<Blueprint> {
         let blueprint = self.spelt_out()?;
         match &blueprint {
@@ -171,7 +173,7 @@ fn cells_in_hexagon(lattice: Lattice, radius: u32) -> Result<u128> {
     }
 }
 
-/// Checks the cells that a user has listed, and sorts them row by row without repeats.
+/// Checks the cells that a user has listed, sorts them row by row, and removes duplicates.
 fn checked_and_sorted(cells: &[Cell]) -> Result<Vec<Cell>> {
     check_cell_count(cells.len() as u128)?;
     let is_too_far = |(q, r): &Cell| q.unsigned_abs().max(r.unsigned_abs()) > MAX_COORDINATE as u32;
@@ -185,9 +187,9 @@ fn checked_and_sorted(cells: &[Cell]) -> Result<Vec<Cell>> {
     Ok(cells)
 }
 
-/// Refuses `cells` if their graph would not fit into memory. Scattered cells need several times the
-/// memory of a solid mesh, because of their open sides. Counting the open sides takes time, so they
-/// are counted only if the worst case would not fit.
+/// Fails if the graph of `cells` would not fit into memory. Scattered cells need several times as
+/// much memory as a solid mesh, because they have many open sides (sides with no neighbouring
+/// cell). Counting these sides is slow, so it is done only if the worst case would not fit.
 fn ensure_room(lattice: Lattice, cells: &[Cell]) -> Result<()> {
     let sides = cells.len() * usize::from(lattice.sides());
     if BUILDING

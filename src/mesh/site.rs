@@ -1,4 +1,4 @@
-//! Where a splitter stands: on which coupler, and which way round.
+//! The position of a splitter: its coupler, and its orientation on that coupler.
 
 use std::ops::Index;
 
@@ -15,13 +15,15 @@ use crate::support::error::Result;
 pub(crate) struct Site([ArcId; 4]);
 
 impl Site {
-    /// The site on `coupler` at which the splitter's terminals match the coupler's own.
+    /// The site on `coupler` at which each terminal of the splitter is the coupler's terminal of
+    /// the same name.
     pub(crate) fn on_coupler(graph: &Graph, coupler: CouplerName) -> Result<Self> {
         graph.entries(coupler).map(Self)
     }
 
-    /// The site at which `entry` enters `in0`, and the bar state leads from there to `out0`.
-    /// Returns `None` if `entry` leaves the chip. The coupler may be faulty.
+    /// Returns the site at which the arc `entry` enters `in0`, and at which the bar state joins
+    /// `in0` to `out0`. Returns `None` if `entry` leaves the chip. Does not check the coupler for
+    /// faults.
     #[inline]
     pub(crate) fn ahead_of(graph: &Graph, entry: ArcId) -> Option<Self> {
         let [bar, cross] = graph.exits(entry)?;
@@ -29,20 +31,22 @@ impl Site {
         Some(Self([entry, twin, bar.opposite(), cross.opposite()]))
     }
 
-    /// The two sites at which `entry` enters the terminal with the number `terminal`. At the first
-    /// site, the bar state joins `in0` to `out0`. At the second, the cross state does. Returns
-    /// `None` if `entry` leaves the chip. The coupler may be faulty.
+    /// Returns the two sites at which the arc `entry` enters the given `terminal`. At the first
+    /// site, the bar state joins `in0` to `out0`. At the second site, the cross state joins them.
+    /// Returns `None` if `entry` leaves the chip. Does not check the coupler for faults.
     #[inline]
     pub(crate) fn entered_by(graph: &Graph, entry: ArcId, terminal: usize) -> Option<[Self; 2]> {
         let by_in0 = Self::ahead_of(graph, entry)?;
-        // Bit 1 of a terminal's number is its end, and bit 0 its digit. The XOR swaps the ends and
-        // the digits as needed to move `entry` from `in0` to `terminal`.
+        // In a terminal's number, bit 1 selects the coupler's end, and bit 0 selects one of the two
+        // terminals at that end. In `by_in0`, `entry` is at index 0. XORing every index with
+        // `terminal` moves `entry` to that terminal.
         let straight = Self(std::array::from_fn(|number| by_in0[number ^ terminal]));
         let far_end = 1 - terminal / 2;
         Some([straight, straight.swapped_at(far_end)])
     }
 
-    /// This site with the two terminals at `end` swapped. The `in` end is 0, and the `out` end 1.
+    /// Returns this site with the two terminals at one end swapped. `end` is 0 for the inputs, and
+    /// 1 for the outputs.
     #[inline]
     pub(crate) fn swapped_at(mut self, end: usize) -> Self {
         self.0.swap(2 * end, 2 * end + 1);

@@ -9,7 +9,8 @@ use super::units::Waveguides;
 pub(crate) struct Spot(pub(super) [i16; 8]);
 
 impl Spot {
-    /// A lower bound on the passes of any path between the two spots, in either direction.
+    /// A lower bound on the number of coupler passes between `self` and `other`. It holds for paths
+    /// in both directions.
     #[inline]
     pub(crate) fn spacing(self, other: Self) -> Waveguides {
         let gaps = self

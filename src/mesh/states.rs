@@ -1,7 +1,7 @@
 //! The state of each arc, stored in bitsets. The states tell the arena engine which arcs it may
 //! use.
 //!
-//! The published strategies keep these states up to date. `meander` uses its own boards instead.
+//! Only the published strategies maintain these states. `meander` tracks arcs on its own boards.
 
 use bitvec::vec::BitVec;
 
@@ -16,7 +16,7 @@ pub(crate) struct ArcStates {
     activated: BitVec,
     /// The opposites of the activated arcs, and both arcs of each reserved pin.
     forbidden: BitVec,
-    /// The arcs taken so far, in order. Undoing visits only these arcs.
+    /// The arcs that have been taken so far, in order. An undo only needs to visit these arcs.
     journal: Vec<ArcId>,
 }
 
@@ -62,7 +62,7 @@ impl ArcStates {
         self.set(arc.opposite(), ArcState::Forbidden);
     }
 
-    /// Marks the present states, so that the caller can return to them with [`Self::undo_to`].
+    /// Returns a checkpoint. Pass it to [`Self::undo_to`] to restore the current states.
     pub(crate) fn mark(&self) -> usize {
         self.journal.len()
     }

@@ -1,4 +1,4 @@
-//! The steps of each waveguide, and the conversions between steps and other units.
+//! The number of steps in each waveguide, and conversions between steps and other units.
 
 use std::sync::Arc;
 
@@ -6,28 +6,29 @@ use super::arc::ArcId;
 use super::csr::Csr;
 use super::units::{Grain, Grains, PerWaveguide, Waveguides};
 
-/// The limit on any length, and on the sum of all lengths of a chip. The limit is low enough for a
-/// search to add a few lengths in a `u32` without overflow.
+/// The upper limit for any single length, and also for the total length of a chip's waveguides. It
+/// is low enough that a search can add a few lengths in a `u32` without overflow.
 pub(crate) const MAX_LENGTH: u32 = 500_000_000;
 /// The number of grains in a typical waveguide. A higher number distinguishes lengths more finely,
 /// but makes the searches' tables larger.
 const PARTS_TOLD_APART: u32 = 16;
 
-/// The steps of each waveguide. Searches measure paths in steps. A waveguide's number of steps
-/// equals its length, but a port without a length has one step.
+/// The number of steps in each waveguide. A step is the unit in which searches measure paths. A
+/// waveguide of length n has n steps, except that a port of length 0 has one step.
 #[derive(Debug, Clone)]
 pub(crate) struct Steps {
-    /// The steps of each waveguide. The list is empty if every waveguide has one step.
+    /// The number of steps in each waveguide. The list is empty if every waveguide has exactly one
+    /// step.
     each: Arc<[u32]>,
     /// For each waveguide, whether it has a length. A port has a length only on a layout.
     has_length: Arc<[bool]>,
-    /// The mean length of the waveguides that have a length.
+    /// The mean length of a waveguide, ignoring the waveguides that have no length.
     typical: u32,
-    /// The steps of the shortest waveguide between couplers.
+    /// The number of steps in the shortest waveguide that joins two couplers.
     pub(crate) shortest: u32,
-    /// The steps of the longest waveguide between couplers.
+    /// The number of steps in the longest waveguide that joins two couplers.
     pub(crate) longest: u32,
-    /// The steps of the longest waveguide, ports included.
+    /// The number of steps in the longest waveguide, which may be a port.
     pub(crate) longest_of_all: u32,
 }
 
@@ -44,8 +45,8 @@ impl Steps {
         }
     }
 
-    /// Builds the steps from `lengths`, which gives the length of each waveguide. Only a port may
-    /// have the length 0.
+    /// Builds the table of steps from the `lengths` of the waveguides. Only a port may have length
+    /// 0.
     pub(super) fn of_lengths(csr: &Csr, lengths: &[u32]) -> Self {
         let inner = || csr.is_port.iter_zeros().map(|waveguide| lengths[waveguide]);
         let counted = || lengths.iter().copied().filter(|&length| length > 0);
@@ -62,13 +63,13 @@ impl Steps {
         }
     }
 
-    /// Whether every waveguide between couplers has the length 1, and every port 0.
+    /// Whether every waveguide between couplers has length 1, and every port has length 0.
     #[inline]
     pub(crate) fn are_even(&self) -> bool {
         self.each.is_empty()
     }
 
-    /// The steps of one arc.
+    /// The number of steps in one arc.
     #[inline]
     pub(crate) fn of(&self, arc: ArcId) -> u32 {
         self.each.get(arc.waveguide()).copied().unwrap_or(1)
@@ -80,7 +81,7 @@ impl Steps {
         self.has_length.get(port.waveguide()) == Some(&true)
     }
 
-    /// The sum of the steps of all `arcs`.
+    /// The total number of steps in `arcs`.
     #[inline]
     pub(crate) fn over(&self, arcs: &[ArcId]) -> u32 {
         if self.are_even() {
@@ -90,14 +91,14 @@ impl Steps {
         }
     }
 
-    /// The steps of a path. The first arc does not count.
+    /// The total number of steps in `path`, not counting its first arc.
     #[inline]
     pub(crate) fn along(&self, path: &[ArcId]) -> u32 {
         self.over(&path[1..])
     }
 
-    /// Converts a number of typical waveguides to steps. The searches' constants count waveguides,
-    /// so that they work in any unit of length.
+    /// Converts a number of typical waveguides to steps. The constants in the searches are given in
+    /// waveguides, so that they work with any unit of length.
     #[inline]
     pub(crate) fn for_waveguides(&self, Waveguides(count): Waveguides) -> u32 {
         count.saturating_mul(self.typical).min(MAX_LENGTH)
@@ -114,8 +115,8 @@ impl Steps {
         })
     }
 
-    /// The cost of `steps`, given a cost of `rate` per typical waveguide. Negative steps give a
-    /// negative cost.
+    /// The cost of the given number of `steps`, if a typical waveguide costs `rate`. If `steps` is
+    /// negative, so is the cost.
     #[inline]
     pub(crate) fn cost(&self, steps: i64, PerWaveguide(rate): PerWaveguide) -> i64 {
         match self.typical {
@@ -124,8 +125,8 @@ impl Steps {
         }
     }
 
-    /// Whether the unit of length is so fine that a grain has more than one step. Searches then
-    /// cannot tell all lengths apart.
+    /// Whether the unit of length is so small that a grain is more than one step. If so, the
+    /// searches may treat slightly different lengths as equal.
     pub(crate) fn are_fine(&self) -> bool {
         self.grain() != Grain::FINEST
     }
@@ -145,8 +146,8 @@ impl Steps {
         }
     }
 
-    /// The power of ten to which lengths are rounded when they are listed for the user. It is 1
-    /// unless a grain has more than one step.
+    /// Lengths in lists for the user are rounded to a multiple of this number. It is a power of
+    /// ten, and it is 1 if a grain is a single step.
     pub(crate) fn resolution(&self) -> u32 {
         if self.are_fine() {
             10u32.pow((self.typical / 2).ilog10())

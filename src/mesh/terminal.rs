@@ -18,8 +18,8 @@ pub(super) fn place_in(ports: &[impl AsRef<str>], port: &str) -> Option<usize> {
     ports.iter().position(|name| is_it(name.as_ref()))
 }
 
-/// One of a coupler's four terminals, as a file spells it. It takes one byte, which keeps the name
-/// of an arc small.
+/// One of a coupler's four terminals, as spelt in a file. The type takes only one byte, so that arc
+/// names stay small.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum TerminalName {
     In0,

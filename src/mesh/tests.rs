@@ -1,4 +1,5 @@
-//! Checks the lookahead's bounds and parity against distances from a breadth-first search.
+//! Tests the lookahead's bounds and parity by comparing them with the distances that a
+//! breadth-first search finds.
 
 use std::collections::{HashMap, VecDeque};
 
@@ -33,7 +34,8 @@ pub(crate) fn random_netlist(couplers: usize, rng: &mut impl Random) -> Mesh {
     )
 }
 
-/// The distance from `start` to everything that `next` leads to, by breadth-first search.
+/// Runs a breadth-first search from `start`, and returns the distance to each node that it reaches.
+/// `next` lists a node's successors.
 fn distances<T: Copy + Eq + std::hash::Hash>(
     start: T,
     next: impl Fn(T) -> Vec<T>,
@@ -79,8 +81,8 @@ fn the_corrected_formula_is_the_coupler_distance_for_every_pair() {
     assert_eq!(pairs, 492_804);
 }
 
-/// Checks everything that the lookahead says about the paths to `target`. For each arc, `slack`
-/// gives the number of steps by which the bound may fall short of the true distance.
+/// Checks the lookahead's bounds and residues for the paths to `target`. The bound from an arc may
+/// be up to `slack(arc)` steps below the true distance.
 fn check_bounds(graph: &Graph, target: ArcId, slack: impl Fn(ArcId) -> u32) {
     let lookahead = &graph.lookahead;
     for (arc, steps) in distances(target, |arc| graph.predecessors(arc).collect()) {
@@ -113,8 +115,8 @@ fn the_lattice_bounds_never_overestimate_and_are_exact_nearby() {
             ((q, r), _) => q.abs().max(r.abs()),
         };
         for target in graph.arcs().filter(|&arc| reach(arc) == 0) {
-            // Far from the centre, the edge of this mesh makes paths longer than on the endless
-            // lattice.
+            // Far from the centre, the mesh's boundary makes paths longer than they would be on an
+            // infinite lattice.
             check_bounds(&graph, target, |arc| match reach(arc) {
                 ..=8 => 0,
                 9..=11 => 12,

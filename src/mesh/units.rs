@@ -1,9 +1,9 @@
 //! The units of a search's constants, budgets and tables.
 //!
 //! Lengths and steps are plain integers in the chip's own unit. On a layout, one waveguide can be
-//! 100,000 such units long, so mixing up steps and waveguides is a large error. Every other
-//! quantity therefore has a type of its own, and only [`Steps`](super::Steps) converts between
-//! them.
+//! 100,000 steps long, so confusing steps with waveguides would cause a huge error. To prevent
+//! that, every other quantity has its own type, and only [`Steps`](super::Steps) converts between
+//! the types.
 
 use super::arc::ArcId;
 
@@ -23,15 +23,15 @@ impl Waveguides {
         self.0.into()
     }
 
-    /// A lower bound on the steps of this many waveguides. It holds on any chip, since every
-    /// waveguide has at least one step.
+    /// A lower bound on the number of steps in this many waveguides. The bound holds on any chip,
+    /// because every waveguide has at least one step.
     #[inline]
     pub(crate) fn fewest_steps(self) -> u32 {
         self.0
     }
 }
 
-/// A cost for each waveguide of typical length. A longer waveguide costs more, in proportion.
+/// A cost per typical waveguide. The cost of any other waveguide is scaled by its length.
 #[derive(Clone, Copy)]
 pub(crate) struct PerWaveguide(pub(crate) i64);
 
@@ -52,7 +52,7 @@ pub(crate) struct Grain(pub(super) u32);
 pub(crate) struct Grains(u32);
 
 impl Grain {
-    /// A grain of one step, which tells all lengths apart.
+    /// A grain of one step. With this grain, no two lengths share a table entry.
     pub(crate) const FINEST: Self = Self(1);
 
     #[inline]

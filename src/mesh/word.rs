@@ -1,8 +1,9 @@
-//! The names of a netlist's parts, as small `Copy` values.
+//! The names of a netlist's parts, stored as small `Copy` values.
 //!
-//! A `Copy` value has no owner that could free its text, so a short name is packed into the value.
-//! A long name is split: the value holds its digits, and the [`Lexicon`] holds the rest as a
-//! pattern. Names that differ only in their digits share one pattern.
+//! A `Copy` value cannot own text on the heap, because nothing would free that text. So a short
+//! name is packed into the value itself. A long name is split in two: its digits go into the value,
+//! and the rest goes into the [`Lexicon`] as a pattern. Names that differ only in their digits
+//! share one pattern.
 
 use std::cmp::Ordering;
 use std::fmt;
@@ -10,11 +11,12 @@ use std::hash::{Hash, Hasher};
 
 use super::lexicon::{self, Lexicon, NOT_STORED, fingerprint};
 
-/// The size of a word, in bytes. An arc's name takes 16 bytes, so two bytes are left for its other
-/// fields.
+/// The size of a `Word`, in bytes. An arc's name takes 16 bytes and contains a `Word`, which leaves
+/// two bytes for the name's other fields.
 const BYTES: usize = 14;
 
-/// The characters that a short name may have. Each is packed as its position here, counted from 1.
+/// The characters that are allowed in a short name. Each character is encoded as its position in
+/// this string, counting from 1.
 const LETTERS: &[u8; 63] = b"0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZ_abcdefghijklmnopqrstuvwxyz";
 const LETTER_BITS: usize = 6;
 const MOST_LETTERS: usize = 18;
@@ -28,7 +30,7 @@ const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 /// The top bit of a word, which marks a long name. The lower bits hold the pattern's number,
 /// followed by the digits.
 const IS_LONG: u128 = 1 << (8 * BYTES - 1);
-/// The pattern number that marks a name that did not fit into the lexicon.
+/// A reserved pattern number, which means that the name did not fit into the lexicon.
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;
 const _: () = assert!(lexicon::MOST_ENTRIES < NO_PATTERN);
 
@@ -46,8 +48,8 @@ enum WordForm {
         pattern: usize,
         digits: u128,
     },
-    /// The lexicon had no room for the name. A netlist with such a name is refused, so the word
-    /// never refers to a real part.
+    /// A name that did not fit into the lexicon. Any netlist that contains such a name is refused,
+    /// so this variant never names a real part.
     NotStored {
         hash: u64,
     },
@@ -164,8 +166,8 @@ fn long(text: &str, lexicon: &Lexicon) -> WordForm {
     }
 }
 
-/// The digits of `text` that a long word stores in its own bits, in reverse order. In the word's
-/// pattern, these digits are replaced by zeros.
+/// Returns the last `MOST_DIGITS` hexadecimal digits of `text`, in reverse order. A long word
+/// stores these digits in its own bits, and its pattern has zeros in their place.
 fn last_digits(text: &mut [u8]) -> impl Iterator<Item = &mut u8> {
     text.iter_mut()
         .rev()
@@ -189,9 +191,9 @@ impl Hash for Word {
 /// Words sort in natural order: `c2` comes before `c10`.
 impl Ord for Word {
     fn cmp(&self, other: &Self) -> Ordering {
-        /// Splits `text` into runs of digits and runs of other characters, and gives each run a
-        /// rank for sorting. A run of digits is ranked by its length. All other runs rank after the
-        /// runs of digits.
+        /// Splits `text` into groups of digits and groups of other characters, and gives each group
+        /// a sort rank. The rank of a group of digits is its length, so shorter numbers sort first.
+        /// All other groups sort after the digits.
         fn runs(text: &[u8]) -> impl Iterator<Item = (usize, &[u8])> {
             text.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit())
                 .map(|run| match run[0] {

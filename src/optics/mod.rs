@@ -1,8 +1,8 @@
 //! What light does on a programmed chip: where it goes, and its spectrum.
 //!
-//! Begin with `trace.rs`, which describes where light ends up. `tracer.rs` works that out by adding
-//! powers. `spectrum.rs` adds fields instead, so that light interferes, and leaves the sums to
-//! `network.rs`.
+//! Begin with `trace.rs`, which describes where light ends up. `tracer.rs` computes a trace by
+//! adding powers. `spectrum.rs` adds fields instead, so its results include interference. It uses
+//! `network.rs` to compute the fields.
 //!
 //! May use: `mesh`, `problem`, `support`.
 

@@ -1,9 +1,10 @@
-//! The field that light from one source has at each place where it ends, at any frequency.
+//! Computes where the light from one source ends, and its field there, at any frequency.
 //!
-//! Between the couplers that split, light runs along strands, each with a gain and a delay. The
-//! strands are the edges of a graph. Its inner nodes are eliminated one by one, until only edges
-//! from the source to the ends are left. That sums all round trips of every loop exactly. The order
-//! of the operations is worked out once, and replayed for each frequency.
+//! Light runs along strands from one splitting coupler to the next. Each strand has a gain and a
+//! delay, and is one edge of a graph. The graph's inner nodes are eliminated one by one, until
+//! every edge leads straight from the source to an end. This method gives the exact sum over all
+//! round trips of every loop. The sequence of operations is planned once, and then replayed for
+//! each frequency.
 
 use std::cmp::Reverse;
 use std::collections::{BTreeMap, BinaryHeap};
@@ -18,12 +19,13 @@ use crate::support::hash::IntMap;
 use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::TRACING;
 
-/// The most operations allowed for computing the fields at one frequency. The limit bounds time and
-/// memory. A mesh with hundreds of splitting couplers may exceed the limit, and is then refused.
+/// The maximum number of operations for computing the fields at one frequency. This limits both
+/// time and memory. A mesh in which hundreds of couplers split the light may need more operations,
+/// and is refused if it does.
 pub(super) const MOST_OPERATIONS: usize = 5_000_000;
-/// About how many bytes a node takes, with its edges.
+/// The approximate size in bytes of one node, including its edges.
 const NODE_BYTES: usize = 600;
-/// About how many bytes an operation takes, with the edge that it adds.
+/// The approximate size in bytes of one operation, including the edge that it adds.
 const OPERATION_BYTES: usize = 64;
 /// The number of the node at which the light enters.
 const SOURCE: usize = 0;
@@ -38,17 +40,18 @@ struct Strand {
     delay_ps: f64,
 }
 
-/// One step of the elimination. It updates the gain of one edge, and names edges by their numbers.
+/// One step of the elimination, which updates the gain of one edge. Edges are identified by their
+/// numbers.
 #[derive(Clone, Copy)]
 enum Operation {
-    /// Multiplies the gain of `edge` by the summed gain of all round trips through a loop. The loop
-    /// is the edge `round_trip`, and lies at the node where `edge` starts.
+    /// Multiplies the gain of `edge` by the total gain of going around a loop any number of times.
+    /// The loop is the edge `round_trip`, which starts and ends at the first node of `edge`.
     Echo { edge: u32, round_trip: u32 },
-    /// Adds to `edge` the gain of the path along `first` and then `second`.
+    /// Takes the gain of the two-edge path `first`, `second`, and adds it to the gain of `edge`.
     Bypass { edge: u32, first: u32, second: u32 },
 }
 
-/// The strands that the light from one source runs along, and the nodes between them.
+/// A graph of the light from one source. Its edges are the strands that carry the light.
 pub(super) struct StrandGraph {
     nodes: StrandNodes,
     edges: Vec<Strand>,
@@ -67,11 +70,12 @@ pub(super) struct TransferPlan {
     edges_to_ends: Vec<u32>,
 }
 
-/// A node of the strand graph: the source, an exit of a coupler that splits, or an end.
+/// A node of the strand graph. It is the source, an exit of a splitting coupler, or a place where
+/// light ends.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct StrandNode {
     arc: ArcId,
-    /// Whether the light goes no further than `arc`. If not, a strand begins at `arc`.
+    /// Whether the light ends at `arc`. If it does not, `arc` is the start of a strand.
     is_end: bool,
 }
 
@@ -93,7 +97,7 @@ struct StrandNodes {
 }
 
 impl StrandNodes {
-    /// The number of `node`, which is added if it is new.
+    /// Returns the index of `node`, after adding the node if it is new.
     fn number(&mut self, node: StrandNode) -> usize {
         *self.numbers.entry(node).or_insert_with(|| {
             self.list.push(node);
@@ -103,11 +107,11 @@ impl StrandNodes {
 }
 
 impl StrandGraph {
-    /// Follows the light from `source` to all its ends. On a chip without delays, one pass through
-    /// a coupler counts as a nanosecond.
+    /// Builds the graph by following the light from `source` to every place where it ends. If the
+    /// chip has no delays, each pass through a coupler is given a delay of one nanosecond.
     pub(super) fn new(chip: &Instance, optics: &Optics<'_>, source: ArcId) -> Result<Self> {
-        // The source is left out of `numbers`. If light comes round to its arc again, the arc gets
-        // a second node.
+        // The source node is not recorded in `numbers`. So if light loops back to the source arc,
+        // that arc gets a second node.
         let mut nodes = StrandNodes::default();
         nodes.list.push(StrandNode::start(source));
         let mut edges = Vec::new();
@@ -135,8 +139,9 @@ impl StrandGraph {
         self.nodes.list.iter().filter(|node| node.is_end).count()
     }
 
-    /// The beats of the graph, in picoseconds. A beat is the difference in delay between two paths
-    /// that meet, such as a ring's round trip or the difference of two arms.
+    /// Returns the graph's beats, in picoseconds. A beat is the difference in delay between two
+    /// paths that meet. Examples are the round-trip time of a ring, and the difference in delay
+    /// between two arms.
     pub(super) fn beats_ps(&self) -> Vec<f64> {
         let mut arrivals = IntMap::from_iter([(SOURCE, 0.0)]);
         let mut beats = Vec::new();
@@ -151,8 +156,8 @@ impl StrandGraph {
         beats
     }
 
-    /// Works out the operations that eliminate all inner nodes. Returns `None` if that takes more
-    /// than `MOST_OPERATIONS` operations.
+    /// Plans the operations that eliminate all inner nodes. Returns `None` if more than
+    /// `MOST_OPERATIONS` operations would be needed.
     pub(super) fn eliminated(self) -> Result<Option<TransferPlan>> {
         let nodes = self.nodes.list;
         TRACING.ensure(NODE_BYTES * nodes.len())?;
@@ -172,7 +177,8 @@ impl StrandGraph {
 }
 
 impl TransferPlan {
-    /// The field at each of the `ends`, at `detuning_ghz` from the centre frequency.
+    /// The field at each of the `ends`, for the frequency that is `detuning_ghz` away from the
+    /// centre frequency.
     pub(super) fn fields(&self, detuning_ghz: f64) -> Vec<Complex64> {
         let turn = |edge: &Strand| Complex64::cis(-TAU * detuning_ghz * edge.delay_ps / 1000.0);
         let mut gains: Vec<_> = self
@@ -184,8 +190,8 @@ impl TransferPlan {
         for &operation in &self.operations {
             match operation {
                 Operation::Echo { edge, round_trip } => {
-                    // The sum over all round trips is infinite only if the loop loses no light, and
-                    // no light leaves such a loop.
+                    // The sum over all round trips is infinite only if the loop is lossless. No
+                    // light leaves a lossless loop, so the gain is set to 0 in that case.
                     let echoes = (1.0 - gains[round_trip as usize]).inv();
                     gains[edge as usize] *= if echoes.is_finite() {
                         echoes
@@ -210,8 +216,8 @@ impl TransferPlan {
     }
 }
 
-/// Follows the light from `start` until it splits or ends. For each node that the light reaches,
-/// calls `leads_to` with the node, and with the gain and the delay from `start` to the node.
+/// Follows the light from `start` until it splits or ends. Calls `leads_to` for each node that the
+/// light reaches. The arguments are the node, the gain from `start`, and the delay from `start`.
 fn follow(
     chip: &Instance,
     optics: &Optics<'_>,
@@ -252,8 +258,8 @@ fn follow(
         };
         gain *= optics.through(arc, pass);
         arc = exits[pass as usize];
-        // The light is on a closed ring, and never leaves. That can happen only if the source
-        // itself lies on the ring.
+        // The light is back at its start, so it is on a closed ring and never leaves. This can
+        // happen only if the source itself is on the ring.
         if arc == start {
             return;
         }
@@ -272,8 +278,8 @@ struct Elimination {
 }
 
 impl Elimination {
-    /// Numbers the `edges` in their order. No two of them may lead from the same node to the same
-    /// node.
+    /// Numbers the `edges` in the order given. No two edges may have both the same start and the
+    /// same end.
     fn new(nodes: usize, edges: &[Strand]) -> Self {
         let mut elimination = Self {
             leaving: vec![BTreeMap::new(); nodes],
@@ -287,7 +293,7 @@ impl Elimination {
         elimination
     }
 
-    /// The number of the edge between two nodes. The edge is added if it is new.
+    /// Returns the index of the edge between two nodes, after adding the edge if it is new.
     fn edge(&mut self, from: usize, to: usize) -> u32 {
         *self.leaving[from].entry(to).or_insert_with(|| {
             self.entering[to].insert(from, self.edge_count);
@@ -296,8 +302,8 @@ impl Elimination {
         })
     }
 
-    /// Eliminates `nodes`, preferring those that add the fewest edges (Markowitz's rule). Returns
-    /// `false` if that takes more than `MOST_OPERATIONS`.
+    /// Eliminates `nodes`, starting with the nodes whose removal adds the fewest edges (Markowitz's
+    /// rule). Returns `false` if more than `MOST_OPERATIONS` operations would be needed.
     fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<bool> {
         let mut memory = TRACING.gauge();
         let mut queue: BinaryHeap<_> = nodes
@@ -319,19 +325,21 @@ impl Elimination {
         Ok(true)
     }
 
-    /// The Markowitz count of `node`: an estimate of the new edges that eliminating it adds.
+    /// The Markowitz count of `node`. It estimates how many edges would be added by eliminating the
+    /// node.
     fn fill_in(&self, node: usize) -> usize {
         self.entering[node].len().saturating_sub(1) * self.leaving[node].len().saturating_sub(1)
     }
 
-    /// The number of operations that eliminating `node` adds: one for each pair of an entering and
-    /// a leaving edge. A loop on the node counts only as an entering edge.
+    /// The number of operations needed to eliminate `node`: the number of incoming edges times the
+    /// number of outgoing edges. An edge from the node to itself counts only as incoming.
     fn operations_for(&self, node: usize) -> usize {
         let leaving = &self.leaving[node];
         self.entering[node].len() * (leaving.len() - usize::from(leaving.contains_key(&node)))
     }
 
-    /// Removes `node`, and joins each node before it directly to each node after it.
+    /// Removes `node`, and adds a direct edge from each of its predecessors to each of its
+    /// successors.
     fn eliminate(&mut self, node: usize) {
         let mut leaving = std::mem::take(&mut self.leaving[node]);
         let mut entering = std::mem::take(&mut self.entering[node]);

@@ -15,18 +15,18 @@ use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::SWEEPING;
 use crate::support::text::{csv, csv_cell, thousands, tidy};
 
-/// The most points that a spectrum may have, over all its curves.
+/// The maximum number of points in a spectrum, summed over all its curves.
 const MOST_VALUES: usize = 20_000_000;
-/// About how many bytes a curve takes, not counting its values.
+/// The approximate size of a curve in bytes, not counting its values.
 const CURVE_BYTES: usize = 250;
 
 /// The frequencies at which a spectrum is computed.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Sweep {
-    /// The distance from the lowest frequency to the highest, in the unit of
-    /// [`Spectrum::detuning`]. The centre frequency lies in the middle. The default is about two
-    /// free spectral ranges.
+    /// The highest frequency minus the lowest, in the same unit as [`Spectrum::detuning`]. The
+    /// centre frequency is halfway between them. By default, the span covers about two free
+    /// spectral ranges.
     pub span: Option<f64>,
     /// The number of frequencies. The default is 801.
     pub points: usize,
@@ -41,15 +41,15 @@ impl Default for Sweep {
     }
 }
 
-/// How much light gets from each source to each end, at each frequency. Light that arrives by
-/// several paths interferes.
+/// The amount of light that reaches each end from each source, at each frequency. If light arrives
+/// along several paths, the result includes their interference.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Spectrum {
     /// The frequencies, each as its offset from the centre frequency.
     pub detuning: Vec<f64>,
-    /// Whether the detunings are in gigahertz. On a chip without delays they are in cycles per pass
-    /// through a coupler, so that a ring of length L resonates every 1/L.
+    /// Whether the detunings are in gigahertz. If the chip has no delays, their unit is instead
+    /// cycles per coupler pass. In that unit, the resonances of a ring of length L are 1/L apart.
     pub is_in_ghz: bool,
     /// The curves, grouped by source. Within a group, the curve with the most power at the centre
     /// frequency comes first.
@@ -102,8 +102,8 @@ pub fn spectrum(
     check(chip, sweep)?;
     let optics = state.optics(chip.graph(), chip.problem().shifters)?;
     let sources = source_arcs(chip, state, &optics, sources)?;
-    // A strand graph can be large, so only one is held at a time. Each graph is built twice: first
-    // to size the frequency sweep, and then to compute the curves.
+    // A strand graph can be large, so only one is kept in memory at a time. Each graph is therefore
+    // built twice: first to choose the range of frequencies, and then to compute the curves.
     let strands_from = |source| StrandGraph::new(chip, &optics, source);
     let mut curves = 0;
     let mut beats = Beats::default();
@@ -132,8 +132,9 @@ pub fn spectrum(
     Ok(spectrum)
 }
 
-/// The arcs at which light enters. These are the `named` pins, or else the sources of the nets in
-/// `state`. If there are neither, they are all the ports whose light can reach a port.
+/// Returns the arcs at which light enters. If any pins are `named`, those pins are used. Otherwise,
+/// the sources of the nets in `state` are used. If `state` has no nets, every port whose light can
+/// reach a port is used.
 fn source_arcs(
     chip: &Instance,
     state: &ChipState,
@@ -189,7 +190,7 @@ fn check(chip: &Instance, sweep: Sweep) -> Result<()> {
     }
 }
 
-/// The first arc of `net`, or `None` if the net gets its light from a coupler that splits.
+/// The first arc of `net`, or `None` if the coupler before that arc splits the light.
 fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     let arc = optics.graph.arc(*net.paths.first()?.first()?)?;
     let behind = optics.ratio_ahead(arc.opposite());
@@ -197,12 +198,14 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     (!splits).then_some(arc)
 }
 
-/// A histogram from which the default span of a sweep is chosen. A beat is the difference in delay
-/// between two paths that meet. Each beat calls for a span of twice its free spectral range.
+/// A histogram of beats, which is used to choose the default span of a sweep. A beat is the
+/// difference in delay between two paths that meet. The span that suits a beat is twice the beat's
+/// free spectral range.
 #[derive(Default)]
 struct Beats {
-    /// The number of beats that call for each span. The key is the span's `f64` bit pattern, which
-    /// sorts in numeric order for positive values.
+    /// A histogram that counts the beats by their span, which is twice their free spectral range.
+    /// The key is the bit pattern of the span as an `f64`. For positive values, these patterns sort
+    /// in numeric order.
     by_span: BTreeMap<u64, usize>,
 }
 
@@ -210,15 +213,15 @@ impl Beats {
     fn add(&mut self, mut beats_ps: Vec<f64>) {
         beats_ps.sort_by(f64::total_cmp);
         for equal in beats_ps.chunk_by(|one, other| one == other) {
-            // Twice the free spectral range, in GHz. Rounding it to two digits keeps the histogram
-            // small.
+            // The span is twice the free spectral range, in GHz. It is rounded to two significant
+            // digits to keep the histogram small.
             let span = 2000.0 / equal[0];
             let span: f64 = format!("{span:.1e}").parse().unwrap_or(span);
             *self.by_span.entry(span.to_bits()).or_default() += equal.len();
         }
     }
 
-    /// The span of the median beat, or 1 if there are no beats.
+    /// The span that suits the median beat, or 1 if there are no beats.
     fn usual_span(&self) -> f64 {
         let middle = self.by_span.values().sum::<usize>() / 2;
         let mut passed = 0;
@@ -233,7 +236,8 @@ impl Beats {
 }
 
 impl Spectrum {
-    /// Computes and adds the curves from `source` to each end of `plan`.
+    /// Computes the curve from `source` to each end in `plan`, and adds these curves to the
+    /// spectrum.
     fn add_curves(
         &mut self,
         optics: &Optics<'_>,
@@ -272,8 +276,9 @@ impl Spectrum {
         }
     }
 
-    /// The spectrum as CSV. It has a row for each curve and frequency, with the columns `from`,
-    /// `to`, `detuning_ghz` or `detuning_cycles`, `power` and `phase_rad`.
+    /// Returns the spectrum as CSV, with one row for each combination of curve and frequency. The
+    /// columns are `from`, `to`, the detuning (`detuning_ghz` or `detuning_cycles`), `power` and
+    /// `phase_rad`.
     pub fn to_csv(&self) -> String {
         let mut table = Vec::new();
         self.write_csv(&mut table).expect("written to memory");
@@ -285,7 +290,7 @@ impl Spectrum {
         let header = ["from", "to", self.heading(), "power", "phase_rad"];
         out.write_all(csv([header]).as_bytes())?;
         for curve in &self.curves {
-            // Only the two names can need quoting, so the numbers are written without the CSV
+            // Only the `from` and `to` names may need quotes, so only they go through the CSV
             // writer.
             let names = csv([[&curve.from, &curve.to].map(|name| csv_cell(name).into_owned())]);
             let names = names.strip_suffix('\n').unwrap_or(&names);

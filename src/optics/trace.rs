@@ -1,5 +1,5 @@
-//! A trace: where the light from one source goes on a programmed chip. This file has the types and
-//! their text, and `tracer.rs` computes them.
+//! A trace shows where the light from one source goes on a programmed chip. This file defines the
+//! trace types and how they are printed. `tracer.rs` computes the traces.
 
 use std::fmt;
 
@@ -11,14 +11,15 @@ use crate::support::text::{plain, rounded, tidy};
 
 /// The weakest echo that is listed, as a share of the strongest echo at the same end.
 pub(super) const FAINTEST_ECHO: f64 = 1e-6;
-/// The most echoes of one end that the text of a trace lists.
+/// The maximum number of echoes per end that are shown when a trace is printed.
 const ECHOES_IN_WORDS: usize = 4;
 
-/// Where the light from one source goes. Each power is a share of the power that enters.
+/// Where the light from one source goes. Every power is given as a share of the input power.
 ///
-/// Powers are added as if the light were incoherent. That is exact where light reaches an end by
-/// one path only. Where paths meet, a laser's light interferes, and the sum of the powers need not
-/// even be its mean over all phases. [`TraceEnd::coherent`] has the result for a laser.
+/// Powers are added as if the light were incoherent. The result is exact if the light reaches an
+/// end by only one path. If several paths meet, laser light interferes, so its power can differ
+/// from the sum. Even its average over all phases can differ from the sum. For laser light, use
+/// [`TraceEnd::coherent`].
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Trace {
@@ -26,10 +27,10 @@ pub struct Trace {
     pub from: String,
     /// The places where the light ends, with the strongest first.
     pub ends: Vec<TraceEnd>,
-    /// The power that the couplers on the way absorb.
+    /// The power that is absorbed in the couplers.
     pub absorbed: f64,
-    /// The power that was still circulating when the trace stopped, because it was too faint or had
-    /// been followed for too long.
+    /// The power that was still in the chip when the trace stopped. The trace gives up on light
+    /// that is too faint, or that it has followed for too long.
     pub untraced: f64,
     /// The arcs that carry light, in the order in which the light first reaches them.
     pub arcs: Vec<LitArc>,
@@ -47,12 +48,12 @@ pub struct TraceEnd {
     pub arc: ArcName,
     /// The total power that arrives, as a share of the power that enters the chip.
     pub power: f64,
-    /// The field that arrives from a laser at the centre frequency. It is `None` if the settings
-    /// give no phases, or if it is too much work to compute.
+    /// The field that arrives here when the source is a laser at the centre frequency. It is `None`
+    /// if the settings have no phases, or if computing the field would take too long.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub coherent: Option<Coherent>,
-    /// The arriving power, broken down by path length, with the shortest path first. Very weak
-    /// echoes are left out. If there are very many echoes, the last ones are left out too.
+    /// The power that arrives, grouped by path length, from shortest to longest. Very weak echoes
+    /// are omitted. The number of echoes is also limited, so the longest paths may be missing.
     pub echoes: Vec<Echo>,
 }
 
@@ -96,7 +97,8 @@ pub struct Echo {
     /// The length of the echo's path: the number of waveguides between couplers, or the sum of
     /// their lengths if the chip's waveguides are unequal.
     pub length: u32,
-    /// The length of the waveguides on the echo's path in micrometres, if the chip is a layout.
+    /// The total length, in micrometres, of the waveguides on the echo's path. It is `None` unless
+    /// the chip is a layout.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length_um: Option<f64>,
     /// The delay of the echo in picoseconds, if the delay of a pass through a coupler is given.
@@ -144,7 +146,7 @@ impl Echo {
     }
 }
 
-/// Writes a short summary for people, with a line for each end.
+/// Writes a short, human-readable summary, with one line for each place where the light ends.
 impl fmt::Display for Trace {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         writeln!(f, "from {}", plain(&self.from))?;
@@ -195,7 +197,8 @@ fn write_end(f: &mut fmt::Formatter<'_>, end: &TraceEnd) -> fmt::Result {
     Ok(())
 }
 
-/// The length of `echo`, with its delay in brackets if that is known, and its power if asked for.
+/// Formats `echo` as text. The text gives the length, then the delay in brackets if it is known,
+/// and then the power if `with_power` is set.
 fn echo_in_words(echo: &Echo, with_power: bool) -> String {
     let mut notes = Vec::new();
     notes.extend(echo.delay_ps.map(|delay| format!("{} ps", tidy(delay))));

@@ -1,4 +1,5 @@
-//! Following light through a chip in rounds. In each round, all light passes one more coupler.
+//! Traces light through a chip, one round at a time. In each round, all the light moves through one
+//! more coupler.
 
 use std::mem::take;
 
@@ -12,25 +13,27 @@ use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::{Gauge, TRACING};
 use crate::support::text::tidy;
 
-/// Light is dropped once splitting alone has reduced it below this share of the input. A smaller
-/// value makes the trace more exact, but makes it follow light round a ring for longer.
+/// The trace drops light whose power has fallen below this share of the input, counting only
+/// splitting and not loss. A smaller value makes the trace more exact, but the trace then follows
+/// light around a ring for longer.
 const FAINTEST: f64 = 1e-12;
-/// The most steps for one source, where a step takes the light on one arc through one coupler. A
-/// chip with more arcs than this gets as many steps as it has arcs.
+/// The maximum number of steps in the trace from one source. A step moves the light on one arc
+/// through one coupler. If the chip has more arcs than this number, the limit is the number of arcs
+/// instead.
 const MOST_STEPS: usize = 2_000_000;
-/// The steps between two checks for an interrupt.
+/// The number of steps between checks for an interrupt.
 const STEPS_PER_CHECK: usize = 1 << 16;
 /// The most echoes that are listed for one end.
 const MOST_ECHOES: usize = 100;
 
-/// Follows the light that enters `chip` at `from`, with the settings of `state`. The chip's faults
-/// and losses apply, but the nets of its problem play no part.
+/// Traces the light that enters `chip` at the pin `from`, using the settings in `state`. The trace
+/// takes the chip's faults and losses into account, but ignores the problem's nets.
 pub fn trace(chip: &Instance, state: &ChipState, from: Pin) -> Result<Trace> {
     Tracer::new(chip, state)?.follow(chip.source_arc(from)?)
 }
 
-/// Follows the light from each port of `chip`, with the settings of `state`. Returns the traces of
-/// the ports whose light reaches a port.
+/// Traces the light from each port of `chip`, using the settings in `state`. Returns only the
+/// traces in which some light reaches a port.
 pub fn trace_ports(chip: &Instance, state: &ChipState) -> Result<Vec<Trace>> {
     traces(chip, state, &[])?.collect()
 }
@@ -50,8 +53,8 @@ pub(crate) fn traces<'a>(
     } else {
         joined_ports(chip.graph(), &tracer.optics.ratios)
     };
-    // Light from a port may be too faint to follow all the way to another port, so check where each
-    // trace really ends.
+    // Two ports may be connected although the light becomes too faint to trace before it arrives.
+    // So check where each trace actually ends.
     let is_wanted =
         move |trace: &Trace| are_named || trace.ends.iter().any(|end| end.kind == EndKind::Port);
     Ok(arcs
@@ -60,8 +63,9 @@ pub(crate) fn traces<'a>(
         .filter(move |trace| trace.as_ref().map_or(true, is_wanted)))
 }
 
-/// The ports from which some light can reach a port. Light can run along every path in both
-/// directions, so a single search that starts at all ports finds the whole set.
+/// Returns every port whose light can reach some port. Every path works in both directions, so
+/// these are also the ports that light from some port can reach. A single search from all ports
+/// therefore finds them all.
 pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
     let mut reached = IntSet::default();
     let mut open = graph.ports().to_vec();
@@ -78,7 +82,7 @@ pub(super) fn joined_ports(graph: &Graph, ratios: &Ratios) -> Vec<ArcId> {
         .collect()
 }
 
-/// Why light goes no further than `arc`, and the name of that place.
+/// Returns why the light ends at `arc`, and the name of the port or coupler where it ends.
 pub(super) fn end_at(graph: &Graph, arc: ArcId) -> (EndKind, String) {
     let kind = ratio_ahead(graph, &Ratios::default(), arc).err();
     let coupler = graph.naming.coupler_ahead(arc);
@@ -86,8 +90,8 @@ pub(super) fn end_at(graph: &Graph, arc: ArcId) -> (EndKind, String) {
     (kind.unwrap_or(EndKind::Unset), at)
 }
 
-/// The share of the light that crosses the coupler ahead of `arc`, or the reason why light goes no
-/// further.
+/// Returns the ratio of the coupler that `arc` enters. If the light ends at `arc`, returns the
+/// reason as an error.
 fn ratio_ahead(graph: &Graph, ratios: &Ratios, arc: ArcId) -> std::result::Result<f64, EndKind> {
     match (graph.coupler_key(arc), graph.fault_ahead(arc)) {
         (None, _) if graph.is_blind(arc) => Err(EndKind::Blind),
@@ -114,17 +118,17 @@ pub(crate) fn onward(
         .map(|(exit, _)| exit)
 }
 
-/// The light on one arc in one round, summed over all the paths by which it came.
+/// The light on one arc during one round, summed over all the paths that lead to the arc.
 #[derive(Clone, Copy, Default)]
 struct LightPacket {
     power: f64,
     /// The power that the light would have if no coupler absorbed any.
     lossless: f64,
-    /// The sum of the lengths of the light's paths so far, each weighted by its lossless power.
-    /// Dividing by `lossless` gives the mean length.
+    /// A weighted sum of the lengths of the paths that the light has taken so far. Each path's
+    /// weight is its lossless power, so dividing this sum by `lossless` gives the mean length.
     length: f64,
-    /// The sum of `Ruler::extra` over the light's paths so far, each weighted by its lossless
-    /// power. The delay is computed from this sum.
+    /// A weighted sum of `Ruler::extra` over the paths that the light has taken so far. Each path's
+    /// weight is its lossless power. The delay is computed from this sum.
     extra: f64,
 }
 
@@ -143,12 +147,14 @@ enum Ahead {
     End,
 }
 
-/// An arc that light has reached, or an exit of a coupler that light has reached.
+/// A node of the trace. It stands either for an arc that light has reached, or for an exit of the
+/// coupler ahead of such an arc.
 struct TracerNode {
     arc: ArcId,
-    /// The length of the path to this arc, minus one step for each arc, in grains. On unequal
-    /// waveguides, paths with the same number of passes differ in length. To keep such paths apart,
-    /// an arc has a separate node for each surplus.
+    /// The sum, over the arcs of the path so far, of each arc's steps beyond the first. It is
+    /// measured in grains. If waveguides are unequal, two paths can have the same number of passes
+    /// but different lengths. To keep such paths apart, an arc has a separate node for each value
+    /// of the surplus.
     surplus: u64,
     length: f64,
     extra: f64,
@@ -156,35 +162,35 @@ struct TracerNode {
     ahead: Option<Ahead>,
     /// The light that the node will carry in the next round.
     arriving: LightPacket,
-    /// The power that the node has carried from the current source, or `None` if that light has not
-    /// reached it.
+    /// The power from the current source that has passed through this node. It is `None` if no
+    /// light from that source has reached the node.
     carried: Option<f64>,
 }
 
-/// Traces one source after another. It makes nodes only for the arcs near the light, so a short
-/// path on a large chip costs little.
+/// Traces the light from one source at a time. Nodes are created only for the arcs near the light,
+/// so tracing a short path is cheap even on a large chip.
 struct Tracer<'a> {
     chip: &'a Instance,
     optics: Optics<'a>,
     has_phases: bool,
     nodes: Vec<TracerNode>,
-    /// The index in `nodes` for each pair of an arc and a surplus.
+    /// Maps an arc and a `TracerNode::surplus` to the index of their node in `nodes`.
     numbers: IntMap<(ArcId, u64), u32>,
-    /// The steps since the last check for an interrupt.
+    /// The number of tracing steps since the last check for an interrupt.
     steps_unchecked: usize,
-    /// Watches the memory in use, including that of earlier traces that the caller has kept.
+    /// Monitors memory use, including the memory of any earlier traces that the caller still holds.
     memory: Gauge,
 }
 
-/// What the light from one source has done so far.
+/// The progress of the trace from one source.
 #[derive(Default)]
 struct TraceSoFar {
     /// The nodes that the light reaches in the next round.
     next: Vec<u32>,
     /// The nodes that the light has reached, in order.
     lit: Vec<u32>,
-    /// For each end, the packets that arrived there, each with the number of couplers that it had
-    /// passed.
+    /// The packets of light that arrived at each end. Each packet is stored with the number of
+    /// couplers that it passed through.
     arrivals: IntMap<ArcId, Vec<(u32, LightPacket)>>,
     passes: u32,
     absorbed: f64,
@@ -240,8 +246,8 @@ impl<'a> Tracer<'a> {
         Ok(trace)
     }
 
-    /// Stores in each of `ends` the field that arrives from a laser at `source`. If the fields are
-    /// too much work to compute, the ends stay as they are.
+    /// Computes the field that reaches each of the `ends` from a laser at `source`, and stores it
+    /// in that end. Leaves the ends unchanged if the computation would take too long.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
         let Some(network) = StrandGraph::new(self.chip, &self.optics, source)?.eliminated()? else {
             return Ok(());
@@ -257,7 +263,7 @@ impl<'a> Tracer<'a> {
         Ok(())
     }
 
-    /// Counts `steps`, and now and then checks for an interrupt.
+    /// Adds `steps` to a counter, and periodically checks for an interrupt.
     fn heed_interrupt(&mut self, steps: usize) -> Result<()> {
         self.steps_unchecked += steps;
         if self.steps_unchecked < STEPS_PER_CHECK {
@@ -267,7 +273,7 @@ impl<'a> Tracer<'a> {
         unless_interrupted()
     }
 
-    /// Takes the `light` on the node `number` through the coupler ahead.
+    /// Moves `light` from its node through the next coupler. `number` is the index of the node.
     #[inline]
     fn step(&mut self, number: u32, mut light: LightPacket, progress: &mut TraceSoFar) {
         if light.lossless < FAINTEST {
@@ -308,7 +314,8 @@ impl<'a> Tracer<'a> {
         }
     }
 
-    /// Finds out what lies ahead of the node `number`, and caches that in the node.
+    /// Looks up what the light at a node meets next, and caches the answer in the node. `number` is
+    /// the node's index.
     #[cold]
     fn look_ahead(&mut self, number: u32) -> Ahead {
         let graph = self.chip.graph();
@@ -332,8 +339,8 @@ impl<'a> Tracer<'a> {
         ahead
     }
 
-    /// The number of the node for `arc`. The node is added if it is new. `before` is the
-    /// `TracerNode::surplus` of the path that leads to the arc.
+    /// Returns the index of the node for `arc`, after adding the node if it is new. `before` is the
+    /// `TracerNode::surplus` of the path so far, not counting `arc`.
     fn number(&mut self, arc: ArcId, before: u64) -> u32 {
         let graph = self.chip.graph();
         let surplus = before + u64::from(graph.steps.in_grains(graph.steps.of(arc) - 1).entry());
@@ -351,15 +358,15 @@ impl<'a> Tracer<'a> {
         })
     }
 
-    /// The power that each arc has carried, collected from the `lit` nodes. This also clears those
-    /// nodes for the next source.
+    /// Returns the power that each arc has carried, summed over the arc's nodes in `lit`. Also
+    /// resets those nodes, so that they are ready for the next source.
     fn take_lit_arcs(&mut self, lit: &[u32]) -> Vec<LitArc> {
         let graph = self.chip.graph();
         let mut arcs = Vec::with_capacity(lit.len());
         let mut places = IntMap::default();
         for &number in lit {
             let node = &mut self.nodes[number as usize];
-            // Only on a chip with unequal waveguides can several nodes share an arc.
+            // Several nodes can share an arc, but only if the waveguides differ in length.
             let place = if graph.steps.are_even() {
                 arcs.len()
             } else {

@@ -77,8 +77,8 @@ impl Solution {
         Self::of_routing(instance, &routing)
     }
 
-    /// Builds and verifies the solution for `routing`, which has the paths of each net and drain of
-    /// the schematic.
+    /// Builds a solution from `routing`, and verifies it. `routing` holds the paths of every net
+    /// and drain in the schematic.
     pub(crate) fn of_routing(instance: &Instance, routing: &[Paths]) -> Result<Self, Violation> {
         let graph = instance.graph();
         let schematic = &instance.schematic;
@@ -125,7 +125,8 @@ impl Solution {
         Ok(solution)
     }
 
-    /// Sets this solution's phases, and verifies them. `routing` must have this solution's paths.
+    /// Sets this solution's phases, and verifies them. `routing` must contain the same paths as
+    /// this solution.
     pub(crate) fn set_phases(
         &mut self,
         instance: &Instance,
@@ -151,7 +152,7 @@ fn placed_splitters(instance: &Instance, nets: &[RoutedNet]) -> Vec<PlacedSplitt
     placed
 }
 
-/// The port that `paths` use for each `any` pin of `net`.
+/// For each `any` pin of `net`, returns the port that was chosen in `paths`.
 fn chosen_ports(instance: &Instance, net: &NetPins<Anchor>, paths: &Paths) -> Vec<ChosenPort> {
     let chosen = |sink, arc| ChosenPort {
         net: net.name.clone(),

@@ -15,8 +15,8 @@ use crate::support::text::plain;
 /// Two ratios count as equal if they differ by at most this much, because tables round their
 /// ratios.
 const RATIO_ERROR: f64 = 5e-7;
-/// The share of the power that a coupler on a kept route may leak, and still count as bar or cross.
-/// Settings that are read back from a chip are never exact.
+/// A coupler on a kept route still counts as bar or cross if it leaks at most this share of the
+/// power. The allowance is needed because settings that are read back from a chip are never exact.
 pub(crate) const LEAK: f64 = 0.01;
 /// The ways to write a coupler's setting, for error messages.
 pub(crate) const SETTING_FORMS: &str =
@@ -27,9 +27,9 @@ pub(crate) const SETTING_FORMS: &str =
 #[derive(Debug, Clone, Default, PartialEq)]
 pub struct ChipState {
     pub(crate) name: String,
-    /// Each coupler that is set, with the share of the power that crosses.
+    /// The couplers that are set, each with its ratio.
     pub(crate) ratios: Vec<(CouplerName, f64, RowOrigin)>,
-    /// Each coupler whose heaters are given, with their phases on arms 0 and 1.
+    /// The couplers that have heater settings, each with the heater phases of arm 0 and arm 1.
     pub(crate) heaters: Vec<(CouplerName, [f64; 2], RowOrigin)>,
     /// The settings of the shifters on the waveguides, or `None` if the state gives no such
     /// settings.
@@ -42,12 +42,12 @@ pub struct ChipState {
     file: Option<String>,
     /// Whether the state comes from a solution that has no routing.
     is_void: bool,
-    /// A warning that the state may be meant for a different problem, or that some rows of its
-    /// table went unused.
+    /// An optional warning. It says either that the state may be meant for a different problem, or
+    /// that some rows of the settings table were not used.
     pub(crate) doubt: Option<String>,
 }
 
-/// The ratio of each coupler that is set, indexed by the coupler's key.
+/// The ratio of each coupler that is set, indexed by [`Graph::coupler_key`].
 pub(crate) type Ratios = IntMap<ArcId, f64>;
 
 /// A problem's name in lower case and without spaces. Names are compared in this form, because
@@ -83,8 +83,8 @@ impl From<&Solution> for ChipState {
 }
 
 impl ChipState {
-    /// A state with these couplers set. Each comes with the share of the power that crosses it: 0
-    /// for bar, 1 for cross.
+    /// Creates a state from pairs of a coupler and its ratio. The ratio is the share of the power
+    /// that crosses to the other side: 0 for bar, and 1 for cross.
     pub fn from_ratios(ratios: impl IntoIterator<Item = (CouplerName, f64)>) -> Self {
         let ratios = ratios
             .into_iter()
@@ -106,7 +106,7 @@ impl ChipState {
         }
     }
 
-    /// The name of the problem that the state was saved for. It may be empty.
+    /// The name of the problem for which the state was saved. The name may be empty.
     pub fn name(&self) -> &str {
         &self.name
     }
@@ -126,9 +126,10 @@ impl ChipState {
         }
     }
 
-    /// Picks the state for the problem called `name`, which is number `index` of `count` problems.
-    /// A single state serves all problems. Among several states, the problem's name decides. If no
-    /// name matches, the problem's position decides.
+    /// Chooses the state for one problem. The problem is called `name`, and is at position `index`
+    /// in a list of `count` problems. If there is only one state, it is used for every problem.
+    /// Otherwise, the state with the problem's name is used. If no name matches, the state at the
+    /// same position is used, provided that there are as many states as problems.
     #[cfg(feature = "cli")]
     pub(crate) fn for_problem(
         states: &[Self],
@@ -172,8 +173,8 @@ impl ChipState {
         })
     }
 
-    /// A warning that this state has only some of the settings in `states`. The remaining settings
-    /// may belong to the same problem, under a mistyped name.
+    /// Returns a warning that this state holds only some of the settings in `states`. The other
+    /// settings may have been meant for this problem too, but with its name mistyped.
     #[cfg(feature = "cli")]
     fn unused_rows_warning(&self, states: &[Self]) -> String {
         let file = self.file.as_deref().unwrap_or("the table");
@@ -191,7 +192,7 @@ impl ChipState {
         }
     }
 
-    /// Adds to `error` the place that a coupler's setting was read from.
+    /// Adds the location of a coupler's setting to `error`.
     fn place(&self, error: Error, origin: &RowOrigin) -> Error {
         self.in_file(origin.place(error, "couplers"))
     }
@@ -207,13 +208,14 @@ impl ChipState {
         Ok(())
     }
 
-    /// The settings in `wanted` that the chip does not have yet. Each setting comes with a flag
-    /// that says whether the coupler has a different setting now. Returns an error if this state
-    /// lists a coupler that the chip lacks.
+    /// Returns the settings in `wanted` that the chip does not have yet. Each comes with a flag,
+    /// which is true if the coupler currently has another setting, and false if it is unset. Fails
+    /// if this state lists a coupler that is not on the chip.
     ///
-    /// A stuck coupler counts like any other, so that it has the right setting once it is repaired.
-    /// If the state has no routes, a coupler in bar or cross may be off by `LEAK`, unless its key
-    /// is in `newly_passed`.
+    /// Stuck couplers are included too, so that they have the right setting once they are repaired.
+    ///
+    /// If this state has no routes, a ratio within `LEAK` of bar or cross is accepted as that
+    /// setting. This allowance does not apply to couplers whose keys are in `newly_passed`.
     pub(crate) fn differing(
         &self,
         graph: &Graph,
@@ -287,12 +289,12 @@ impl ChipState {
         self.phases.is_some() || !self.heaters.is_empty()
     }
 
-    /// The settings of the shifters on waveguides that the state lists.
+    /// The waveguide shifters that this state lists, with their settings.
     pub(crate) fn shifters(&self) -> impl Iterator<Item = PhaseSetting> {
         self.phases.iter().flatten().map(|&(setting, _)| setting)
     }
 
-    /// A warning about the phases or heaters that the state leaves out, if they could matter.
+    /// Returns a warning if the state omits phases or heaters that could affect the result.
     #[cfg(feature = "cli")]
     pub(crate) fn assumed_phases(&self, graph: &Graph) -> Option<String> {
         let mut couplers = self.ratios.iter();
@@ -310,8 +312,8 @@ impl ChipState {
         ))
     }
 
-    /// The error for settings that need a chip with the given `shifters`, when the problem puts the
-    /// shifters elsewhere.
+    /// Returns the error to report when the settings were made for a different placement of
+    /// shifters than the problem has. `shifters` is the placement that the settings need.
     pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
         let error = Error::new(format!(
             "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"
@@ -319,8 +321,8 @@ impl ChipState {
         self.in_file(error)
     }
 
-    /// All settings, including phases, checked against the chip. If the state lists heaters, the
-    /// chip is assumed to have heaters, whatever `shifters` says.
+    /// Checks all the settings, including the phases, against the chip, and returns them. If the
+    /// state lists heaters, the chip is assumed to have heaters, regardless of `shifters`.
     pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
         let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
         if has_heaters && self.heaters.is_empty() && self.phases.is_some() {
@@ -358,7 +360,8 @@ impl ChipState {
         Ok(())
     }
 
-    /// Copies the phases of the waveguides into `optics`, and checks that each has a shifter.
+    /// Copies the phases of the waveguides into `optics`, and checks that each of those waveguides
+    /// has a shifter.
     fn add_phases(&self, optics: &mut Optics<'_>) -> Result<()> {
         let graph = optics.graph;
         for (PhaseSetting { arc, phase }, origin) in self.phases.iter().flatten() {

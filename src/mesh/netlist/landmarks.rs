@@ -1,9 +1,9 @@
-//! Lower bounds on distance for any graph. They follow, by the triangle inequality, from the
-//! distances to a few landmarks. Every waveguide counts as one step here.
+//! Lower bounds on distances in any graph. The bounds are computed from the distances to a few
+//! landmarks, using the triangle inequality. In this file, every waveguide counts as one step.
 //!
 //! Suppose that light from a landmark needs `a` steps to reach one arc, and `b` steps to reach a
 //! second arc. Then light needs at least `b − a` steps from the first arc to the second. Faults and
-//! other nets only make paths longer, so the bounds for the intact chip always hold.
+//! other nets can only make paths longer, so a bound for the intact chip always holds.
 
 use std::ops::Range;
 
@@ -11,34 +11,34 @@ use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::spot::Spot;
 
-/// The number of landmarks in each connected piece of a chip. Eight distances fill one vector
-/// register, with one landmark in each lane.
+/// The number of landmarks in each connected piece of a chip. Eight is chosen because eight
+/// distances exactly fill one SIMD register, with one lane per landmark.
 pub(super) const LANDMARKS: usize = 8;
 
-/// The steps from each landmark to one arc.
+/// The number of steps from each landmark to one arc.
 type LandmarkDistances = [i16; LANDMARKS];
 
 /// The distances from the landmarks to every arc and waveguide of a chip.
 #[derive(Debug)]
 pub(in crate::mesh) struct Landmarks {
-    /// For both arcs of each waveguide, the steps from each landmark. An arc that is out of reach
-    /// gets one fixed, large distance.
+    /// For both arcs of each waveguide, the number of steps from each landmark. Arcs that are out
+    /// of reach all get the same large distance.
     directed: Vec<[LandmarkDistances; 2]>,
-    /// For each waveguide, the steps from each landmark. These distances ignore direction, as if
-    /// light could turn back on any waveguide.
+    /// For each waveguide, its distance in steps from each landmark. These distances ignore
+    /// direction, as if light could reverse on any waveguide.
     spots: Vec<Spot>,
     /// An arc in the middle of the chip's largest connected piece. It is chosen to minimise the
     /// distance to the furthest landmark.
     pub(in crate::mesh) centre: ArcId,
 }
 
-/// Gives lower bounds on the steps to one target arc, from the distances to the landmarks.
+/// Computes lower bounds on the number of steps to one target arc, using the landmark distances.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct LandmarkGoal<'a> {
     directed: &'a [[LandmarkDistances; 2]],
-    /// The steps from each landmark to the target.
+    /// The number of steps from each landmark to the target.
     there: LandmarkDistances,
-    /// The steps from the target back to each landmark.
+    /// The number of steps from the target back to each landmark.
     back: LandmarkDistances,
 }
 
@@ -93,7 +93,7 @@ impl Landmarks {
         }
     }
 
-    /// Prepares lower bounds on the steps to `arc`.
+    /// Returns a goal that computes lower bounds on the number of steps to `arc`.
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> LandmarkGoal<'_> {
         let both = &self.directed[arc.waveguide()];
@@ -115,9 +115,9 @@ impl Landmarks {
     }
 }
 
-/// Searches breadth first from `starts`, and visits the arcs that are fewer than `far` steps away.
-/// It calls `reach` with each visited arc and that arc's steps. `reach` must push the arcs to visit
-/// next onto the queue.
+/// Runs a breadth-first search from `starts`, over the arcs that are fewer than `far` steps away.
+/// Calls `reach` with each arc that it finds, and with that arc's distance in steps. `reach` must
+/// push an arc onto the queue for the search to continue from that arc.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -143,9 +143,9 @@ fn spread(
 }
 
 impl LandmarkGoal<'_> {
-    /// A lower bound on the steps from `arc` to the target. Light can run any path backwards, so
-    /// each landmark gives two bounds. One bound uses the distances from the landmark, and the
-    /// other uses the distances to the landmark.
+    /// A lower bound on the number of steps from `arc` to the target. Each landmark gives two
+    /// bounds: one from the distances away from the landmark, and one from the distances towards
+    /// it. Both distances are known because light can travel along any path in either direction.
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];

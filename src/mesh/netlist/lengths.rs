@@ -7,21 +7,22 @@ use crate::support::text::thousands;
 
 /// Measured lengths are kept in whole picometres, so that their sums are exact.
 const PICOMETRES_PER_UM: f64 = 1e6;
-/// The limit on the length of one waveguide, in µm. It is a kilometre.
+/// The maximum length of one waveguide, in µm. This equals one kilometre.
 pub(super) const MAX_UM: f64 = 1e9;
 
-/// The lengths of a netlist's waveguides, indexed by terminal. `units` is empty unless the netlist
-/// gives lengths in whole units, and `picometres` is empty unless it gives measured lengths.
+/// The lengths of a netlist's waveguides, indexed by terminal. If the netlist gives whole-number
+/// lengths, they are in `units`. If it gives measured lengths, they are in `picometres`. A table
+/// that is not used is empty.
 #[derive(Debug, Default, PartialEq, Eq)]
 pub(super) struct WaveguideLengths {
     /// The lengths in whole units. The entries of ports are ignored.
     units: Vec<u32>,
-    /// The measured lengths. A port is as long as the waveguide that leads to it.
+    /// The measured lengths. The length of a port is the length of the waveguide that leads to it.
     picometres: Vec<u64>,
 }
 
-/// The lengths that a netlist has given so far. Each waveguide is keyed by the smaller of its two
-/// terminal numbers.
+/// The waveguide lengths that have been read from a netlist so far. A waveguide's key is the
+/// smaller of its two terminal numbers.
 #[derive(Default)]
 pub(super) struct GivenLengths {
     pub(super) units: IntMap<u32, u32>,
@@ -33,9 +34,10 @@ pub(super) fn in_picometres(micrometres: f64) -> u64 {
 }
 
 impl WaveguideLengths {
-    /// Builds the tables from the `given` lengths, and checks their sum. `renumbered` maps a
-    /// terminal's number in `given` to its final number. `far_ends` lists, by final number, the
-    /// terminal that each terminal is joined to.
+    /// Builds the tables from the `given` lengths, and checks the total length. The terminals have
+    /// been renumbered since `given` was read, and `renumbered` maps each old number to the new
+    /// one. `far_ends` uses the new numbers, and gives the terminal at the other end of each
+    /// terminal's waveguide.
     pub(super) fn new(
         given: GivenLengths,
         far_ends: &[Option<u32>],
@@ -65,7 +67,7 @@ impl WaveguideLengths {
         Ok(lengths)
     }
 
-    /// Whether every waveguide between couplers is one unit long.
+    /// Whether all waveguides between couplers have length 1.
     pub(super) fn are_equal(&self) -> bool {
         self.units.is_empty()
     }
@@ -81,8 +83,9 @@ impl WaveguideLengths {
     }
 }
 
-/// Builds a table that is indexed by terminal. Each of `values` is stored at both terminals of its
-/// waveguide, and all other terminals get `usual`. The table is empty if there are no values.
+/// Builds a table with one entry for each terminal. Each of the `values` is stored at both
+/// terminals of its waveguide. All other entries are set to `usual`. If there are no values, the
+/// table is empty.
 fn by_terminal<T: Copy>(
     values: impl Iterator<Item = (u32, T)>,
     usual: T,

@@ -13,8 +13,8 @@ use crate::support::hash::IntMap;
 /// Marks a missing terminal, or an arc that has no number yet.
 const NONE: u32 = u32::MAX;
 
-/// A netlist with a number for each arc. The waveguides are numbered breadth first, so that
-/// neighbours on the chip are near in memory.
+/// A netlist in which each arc has a number. The waveguides are numbered in breadth-first order, so
+/// that neighbours on the chip are close together in memory.
 #[derive(Debug)]
 pub(crate) struct Numbering {
     pub(crate) netlist: Netlist,
@@ -22,14 +22,14 @@ pub(crate) struct Numbering {
     entries: Vec<ArcId>,
     /// The terminal that each arc enters; `NONE` if it leaves the chip.
     terminals: Vec<u32>,
-    /// The waveguides of each connected piece of the chip.
+    /// For each connected piece of the chip, the range of its waveguide numbers.
     pub(in crate::mesh) pieces: Vec<Range<usize>>,
     /// Maps a coupler's name to its index.
     couplers: IntMap<Word, u32>,
     /// Maps a port's name to the terminal that it is joined to.
     ports: IntMap<Word, u32>,
-    /// Maps the name of an arc to the terminal that it enters, for couplers whose terminals have
-    /// unusual names.
+    /// Maps an arc's name to the terminal that the arc enters. Only couplers with non-standard
+    /// terminal names have entries here.
     own_terminals: IntMap<ArcName, u32>,
 }
 
@@ -71,7 +71,8 @@ impl<'a> BreadthFirst<'a> {
         first..self.terminals.len() / 2
     }
 
-    /// Gives the next number to the waveguide at `terminal`, and queues the coupler at its far end.
+    /// Assigns the next unused number to the waveguide at `terminal`. Also adds the coupler at the
+    /// waveguide's far end to the queue.
     fn number_waveguide(&mut self, terminal: u32) {
         let arc = ArcId(self.terminals.len() as u32);
         let far_end = self.parts.joint(terminal).terminal();
@@ -144,7 +145,7 @@ impl Numbering {
         csr
     }
 
-    /// The inward arcs of the named ports, in the order of their names.
+    /// The inward arc of each named port, sorted by port name.
     pub(in crate::mesh) fn ports(&self) -> Vec<ArcId> {
         self.parts()
             .ports
@@ -160,8 +161,8 @@ impl Numbering {
         }
     }
 
-    /// Finds the arc called `name`. Returns a terminal of its waveguide, and whether the arc leaves
-    /// that terminal instead of entering it.
+    /// Finds the arc called `name`. Returns a terminal of the arc's waveguide, and a flag. The flag
+    /// is true if the arc leaves that terminal, and false if the arc enters it.
     fn locate(&self, name: ArcName) -> Option<(u32, bool)> {
         let ArcForm::Netlist {
             owner,
@@ -169,8 +170,9 @@ impl Numbering {
             is_reversed,
         } = name.0
         else {
-            // A name such as `1,2,3,cw` is parsed as lattice coordinates if the chip is not known
-            // yet. This chip is a netlist, so look the text up as an ordinary name.
+            // Names can be parsed before the chip is known, so a name such as `1,2,3,cw` may have
+            // been taken for lattice coordinates. This chip is a netlist, so look it up again as
+            // plain text.
             return self.locate(ArcName::named(&name.to_string()));
         };
         let entering = if is_reversed { name.opposite() } else { name };
@@ -192,8 +194,8 @@ impl Numbering {
         Some(ArcId(self.entries[terminal as usize].0 ^ u32::from(leaves)))
     }
 
-    /// The bar and cross exits after the arc called `name`. They come from the netlist's wiring,
-    /// and not from the arcs' numbers.
+    /// Returns the two arcs that can follow the arc called `name`: the bar exit and the cross exit.
+    /// They are computed from the netlist's wiring, without using the arc numbers.
     pub(in crate::mesh) fn exits(&self, name: ArcName) -> Option<[ArcName; 2]> {
         let entered = match self.locate(name)? {
             (terminal, false) => terminal,
@@ -271,14 +273,15 @@ impl Numbering {
         &self.parts().account.lines
     }
 
-    /// One sentence for each waveguide that starts at a port and reaches no coupler. The ports of
-    /// these waveguides are left out of the graph.
+    /// Describes, in one sentence each, the waveguides that start at a port and never reach a
+    /// coupler. The ports of these waveguides are not in the graph.
     #[cfg(feature = "cli")]
     pub(crate) fn bypasses(&self) -> impl Iterator<Item = String> + '_ {
         self.parts().bypasses.iter().map(ToString::to_string)
     }
 
-    /// If `name` is a port whose light meets no coupler, a sentence that says where the light goes.
+    /// If `name` is a port whose light reaches no coupler, returns a sentence that says where the
+    /// light goes.
     pub(crate) fn bypass_at(&self, name: ArcName) -> Option<String> {
         let port = Word::new(&name.to_string());
         let mut bypasses = self.parts().bypasses.iter();

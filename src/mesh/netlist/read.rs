@@ -23,8 +23,8 @@ impl Netlist {
     }
 }
 
-/// Reads the netlist in the file at `path`. `declarations` come from the problem that names the
-/// file, and override the file's own.
+/// Reads the netlist in the file at `path`. The `declarations` come from the problem that refers to
+/// the file. They override the declarations in the file.
 pub(in crate::mesh) fn read_netlist_file(
     path: &Path,
     declarations: &Declarations,
@@ -44,13 +44,13 @@ pub(in crate::mesh) fn read_netlist_file(
     read().map_err(|error| error.in_file(path.display()))
 }
 
-/// Parses any JSON document. If it holds a layout, the unused `settings` and `info` of the
-/// instances are skipped, to save time and memory.
+/// Parses any JSON document. If the document is a layout, the parser saves time and memory by
+/// skipping what is not needed from each instance's `settings` and `info`.
 pub(crate) fn parse_json(text: &str) -> Result<Value> {
     Value::from_json_keeping(text, is_read)
 }
 
-/// Reads the netlist in `field`. It may be recursive, which means a table of cells.
+/// Reads the netlist in `field`. The netlist may be recursive, that is, a table of cells.
 pub(crate) fn read_netlist(field: Field<'_>) -> Result<Netlist> {
     read_document(&NetlistDocument::read(field, &Declarations::default())?)
 }
@@ -75,7 +75,8 @@ fn read_document(document: &NetlistDocument<'_>) -> Result<Netlist> {
     table.place(draft.finish())
 }
 
-/// Reads a netlist that lists no instances. Every name in its connections is taken for a coupler.
+/// Reads a netlist that has no list of instances. Every name in its connections is assumed to be a
+/// coupler.
 fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Result<Folded> {
     let table = &document.top;
     let mut folded = Folded::default();
@@ -105,9 +106,9 @@ fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Re
     Ok(folded)
 }
 
-/// Gives each waveguide the summed length of its parts, unless the netlist states the waveguide's
-/// length itself. If any length is unknown, no waveguide gets a measured length, because totals
-/// that leave out a waveguide would be misleading.
+/// Sets each waveguide's length to the sum of its parts' lengths, unless the netlist gives that
+/// waveguide's length directly. If any waveguide's length is unknown, all measured lengths are
+/// discarded, because a total that omits a waveguide would be misleading.
 fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     folded
         .unmeasured
@@ -145,8 +146,8 @@ fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
-/// The caveat for a chip on which `count` waveguides have unknown lengths. The caveat names only
-/// the waveguide `first`.
+/// Returns the warning that `count` waveguides have unknown lengths. Only one of them, `first`, is
+/// mentioned by name.
 fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),

@@ -1,20 +1,22 @@
 //! Computes the parity of a graph's paths. The parity must be computed for each graph, because a
 //! single waveguide that loops back can change it.
 //!
-//! Each arc gets a level, which is its steps from the root of a spanning tree. For an edge outside
-//! the tree, the edge's steps may disagree with the difference between the levels of its two arcs.
-//! The period is the greatest common divisor of all those disagreements. So, modulo the period, the
-//! level rises along any path by that path's steps.
+//! Each arc gets a level: its distance in steps from the root of a spanning tree. Along an edge of
+//! the tree, the level rises by exactly the edge's number of steps. Along any other edge, the rise
+//! may be off by some amount. The period is the greatest common divisor of all these amounts. So
+//! along any path, the rise in level equals the number of steps, modulo the period.
 
 use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::steps::Steps;
 
-/// The parity of a graph. For any two arcs, it gives the steps between them modulo the period.
+/// The parity of a graph. For any two arcs, it gives the number of steps between them, modulo the
+/// period.
 #[derive(Debug)]
 pub(in crate::mesh) struct Residues {
     labels: Vec<ArcLabel>,
-    /// The steps of any two paths between the same arcs differ by a multiple of this period.
+    /// The period. Any two paths between the same two arcs differ in their number of steps by a
+    /// multiple of the period.
     pub(in crate::mesh) period: u32,
 }
 
@@ -24,8 +26,8 @@ struct ArcLabel {
     /// The number of the spanning tree that contains the arc, or 0 if the search has not reached
     /// the arc yet. No path leads from one tree to another.
     tree: u32,
-    /// The steps from the tree's root to the arc. Steps against the direction of the light count as
-    /// negative.
+    /// The number of steps from the tree's root to the arc. A step against the direction of the
+    /// light counts as -1.
     level: i32,
 }
 
@@ -57,14 +59,16 @@ impl Residues {
                 }
             }
         }
-        // If all edges agree with the levels exactly, any period is valid, so 2 is used.
+        // If the level rises by exactly the number of steps along every edge, then any period is
+        // valid. Use 2 in that case.
         Self {
             labels,
             period: if period == 0 { 2 } else { period },
         }
     }
 
-    /// The steps from one arc to another modulo the period, or `None` if light never gets there.
+    /// The number of steps from one arc to another, modulo the period. It is `None` if the arcs are
+    /// in different spanning trees, so that no path joins them.
     pub(in crate::mesh) fn residue(&self, from: ArcId, to: ArcId) -> Option<u32> {
         let (from, to) = (self.labels[from.index()], self.labels[to.index()]);
         let rise = i64::from(to.level) - i64::from(from.level);

@@ -9,23 +9,25 @@ use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::steps::{MAX_LENGTH, Steps};
 
-/// The distance that marks an arc as unreachable. It is greater than the steps of any path.
+/// The distance that marks an arc as unreachable. It is greater than the number of steps in any
+/// path.
 const FAR: i32 = MAX_LENGTH as i32 + 2;
 
-/// The steps between the end of one arc and each landmark.
+/// The distances in steps between the end of one arc and each landmark.
 #[derive(Debug)]
 struct ArcDistances {
-    /// The steps from each landmark to the end of the arc.
+    /// The number of steps from each landmark to the end of the arc.
     there: [i32; LANDMARKS],
-    /// The steps from the end of the arc back to each landmark.
+    /// The number of steps from the end of the arc back to each landmark.
     back: [i32; LANDMARKS],
 }
 
-/// The steps between every arc and the landmarks, indexed by arc.
+/// For each arc, its distances in steps to and from the landmarks.
 #[derive(Debug)]
 pub(in crate::mesh) struct UnevenLandmarks(Vec<ArcDistances>);
 
-/// Gives lower bounds on the steps to one target arc, on a chip with unequal waveguides.
+/// Computes lower bounds on the number of steps to one target arc, for a chip whose waveguides
+/// differ in length.
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct UnevenGoal<'a> {
     distances: &'a [ArcDistances],
@@ -47,7 +49,7 @@ impl UnevenLandmarks {
         Self(distances.collect())
     }
 
-    /// Prepares lower bounds on the steps to `arc`.
+    /// Returns a goal that computes lower bounds on the number of steps to `arc`.
     #[inline]
     pub(in crate::mesh) fn goal(&self, arc: ArcId) -> UnevenGoal<'_> {
         UnevenGoal {
@@ -57,7 +59,7 @@ impl UnevenLandmarks {
     }
 }
 
-/// The steps from the nearest of `starts` to each arc, by Dijkstra's algorithm.
+/// For each arc, the number of steps from the nearest of the `starts`. Uses Dijkstra's algorithm.
 fn distances_from(csr: &Csr, steps: &Steps, starts: impl Iterator<Item = ArcId>) -> Vec<i32> {
     let mut distances = vec![FAR; csr.arc_count()];
     let mut queue: BinaryHeap<_> = starts.map(|arc| (Reverse(0), arc)).collect();
@@ -73,7 +75,7 @@ fn distances_from(csr: &Csr, steps: &Steps, starts: impl Iterator<Item = ArcId>)
 }
 
 impl UnevenGoal<'_> {
-    /// A lower bound on the steps from `arc` to the target.
+    /// A lower bound on the number of steps from `arc` to the target.
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let (from, to) = (&self.distances[arc.index()], self.target);
         let bounds = (0..LANDMARKS)

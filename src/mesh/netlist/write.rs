@@ -1,4 +1,4 @@
-//! Writes a chip as a SAX netlist, which reads back as the same chip.
+//! Writes a chip as a SAX netlist. Reading that netlist gives the same chip again.
 
 use indexmap::IndexMap;
 use serde::ser::{Serialize, SerializeMap, Serializer};
@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::bypass::Bypass;
 use super::chip::{Coupler, Netlist, Parts};
 
-/// The component that a coupler is written as.
+/// The component name that is written for a coupler.
 const UNIT: &str = "tunable_coupler";
 
 /// Serializes an iterator of pairs as a map, in the iterator's order.
@@ -43,7 +43,8 @@ impl Serialize for Netlist {
     }
 }
 
-/// The entry of `couplers` that declares `component` a coupler with the given `ports`.
+/// Returns the entry for the `couplers` list that declares `component` as a coupler with these
+/// `ports`.
 fn declaration(component: &str, ports: &[String; 4]) -> Value {
     json!({"component": component, "inputs": ports[..2], "outputs": ports[2..]})
 }

@@ -1,5 +1,5 @@
-//! The device types other than `Mzi` and `Ring`. They have most of their keys in common, so one
-//! struct holds any of them.
+//! The device types other than `Mzi` and `Ring`. These types share most of their keys, so a single
+//! struct represents all of them.
 
 use serde::ser::{Serialize, SerializeMap, Serializer};
 
@@ -7,7 +7,7 @@ use super::target::{Target, Tolerance};
 use crate::mesh::{CouplerName, Pin};
 use crate::support::input::keywords;
 
-/// A filter, a mirror, a beamformer, a combiner or a switch. Read one with
+/// A filter, a mirror, a beamformer, a combiner or a switch. To create a `Compound`, use
 /// [`Device::from_json`](crate::Device::from_json).
 #[derive(Debug, Clone, PartialEq)]
 pub struct Compound {
@@ -25,7 +25,7 @@ pub struct Compound {
     /// The device's `match`, if given: the greatest difference allowed between sizes that share one
     /// target.
     pub(crate) matching: Option<Tolerance>,
-    /// How much longer the second arm of a ring-loaded interferometer is than the first.
+    /// In a ring-loaded interferometer, the length of the second arm minus the length of the first.
     pub(crate) difference: i32,
     /// The extra phases in radians: one for each stage or ring, or a single phase for all of them.
     /// The list may be empty.
@@ -70,7 +70,8 @@ impl CompoundKind {
         }
     }
 
-    /// Whether one target can stand for several rings, stages or steps in a device of this kind.
+    /// Returns whether a device of this kind can have several sizes that share one target, such as
+    /// the lengths of several rings.
     pub(crate) fn has_several_sizes(self) -> bool {
         !matches!(self, Self::RingLoadedMzi | Self::Sagnac)
     }
@@ -101,7 +102,7 @@ impl CompoundKind {
     }
 }
 
-/// Whether a device's `key` for pins takes a list, as `inputs` does, rather than one pin.
+/// Returns whether `key` takes a list of pins, like `inputs`, instead of a single pin.
 pub(crate) fn holds_list(key: &str) -> bool {
     key.ends_with('s')
 }

@@ -10,21 +10,21 @@ use crate::problem::types::Length;
 use crate::support::error::Error;
 use crate::support::text::plain;
 
-/// Where something is written in the problem, such as `nets[2].sinks[0].pin`. Errors cite it.
+/// A location in the problem, such as `nets[2].sinks[0].pin`, for use in error messages.
 #[derive(Clone, Copy)]
 pub(crate) struct KeyPath {
     list: &'static str,
     index: usize,
     /// The key within the entry, such as `sinks.pin`. It may be empty.
     key: &'static str,
-    /// An index into the list that the first word of `key` names.
+    /// An index into the list that `key` starts with. For `sinks.pin`, it is the index of the sink.
     item: Option<usize>,
 }
 
 /// Where a net of the draft starts or ends.
 #[derive(Clone, Copy)]
 pub(crate) enum DraftEnd {
-    /// A pin as the user wrote it, and where it is written.
+    /// A pin as the user wrote it, with its location in the problem.
     Pin(Pin, KeyPath),
     /// A terminal of one of a device's splitters.
     Terminal(Terminal),
@@ -44,7 +44,7 @@ pub(crate) struct DraftSplitter {
     pub(crate) place: KeyPath,
     /// The splitter's coupler, or `CouplerName::ANY` if the router picks it.
     pub(crate) at: CouplerName,
-    /// The shares of the power that go from `in0` to `out0`, and to `out1`.
+    /// The shares of the power at `in0` that go to `out0` and to `out1`.
     pub(crate) shares: [f64; 2],
 }
 
@@ -55,7 +55,7 @@ pub(crate) struct Terms {
     pub(crate) subtract: Vec<PathId>,
 }
 
-/// One size of a device, with the sums of path lengths that must each have that size.
+/// One size of a device, and the sums of path lengths that must each equal that size.
 pub(crate) struct DraftSize {
     pub(crate) device: usize,
     pub(crate) place: KeyPath,
@@ -63,8 +63,8 @@ pub(crate) struct DraftSize {
     pub(crate) sums: Vec<Terms>,
 }
 
-/// The difference between the arms of a ring-loaded interferometer. It is not one of the device's
-/// sizes, so solutions do not report it.
+/// The difference in length between the two arms of a ring-loaded interferometer. This difference
+/// does not count as one of the device's sizes, so solutions do not report it.
 pub(crate) struct DraftDifference {
     pub(crate) device: usize,
     pub(crate) terms: Terms,

@@ -1,7 +1,7 @@
-//! Joins devices to each other and to nets, where a pin names a device.
+//! Connects a device to another device or to a net, wherever a pin refers to the device by name.
 //!
-//! With `input = "first"`, a device takes its light from the device `first`. Its own net `in` and
-//! the net `first.out` then become one net.
+//! For example, a device with `input = "first"` takes its light from the device named `first`. The
+//! net `first.out` and the receiving device's `in` net are merged into one net.
 
 use std::collections::HashMap;
 
@@ -15,7 +15,7 @@ use crate::support::input::quoted;
 #[derive(Clone, Copy, PartialEq)]
 enum NetFate {
     Untouched,
-    /// The net has absorbed a net of a device.
+    /// The net has absorbed one of a device's nets.
     Heir,
     /// The net was absorbed, and this path has replaced it.
     Gone(PathId),
@@ -28,10 +28,11 @@ enum NetEnd {
     Sink(usize),
 }
 
-/// Resolves each pin that names a device, or a net of a device.
+/// Resolves each pin that refers to a device or to one of a device's nets.
 ///
-/// The pin becomes the terminal at which the named net starts or ends. The named net is removed,
-/// and its phase and its place in any sum pass to the net that named it.
+/// The pin's own net absorbs the device's net. The pin is replaced by the splitter terminal at
+/// which the device's net starts or ends, and the device's net is removed. Any phase or sum that
+/// referred to the removed net then refers to the pin's net.
 pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
     // Built on first use, since most problems have no pin that names a device.
     let mut numbers = None;
@@ -46,7 +47,8 @@ pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
                 continue;
             }
             let numbers = numbers.get_or_insert_with(|| device_nets(draft));
-            // A bare device name stands for the device's net `out` or `in`.
+            // If a pin names only a device, it refers to the device's `out` net (for a source) or
+            // `in` net (for a sink).
             let (usual, sink) = match slot {
                 NetEnd::Source => (format!("{part}.out"), 0),
                 NetEnd::Sink(sink) => (format!("{part}.in"), sink),
@@ -74,8 +76,8 @@ pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
     Ok(())
 }
 
-/// Maps the name of each device net to its index. If several nets have the same name, the first net
-/// is used.
+/// Maps the name of each net that belongs to a device to the net's index. If several nets have the
+/// same name, the first is used.
 fn device_nets(draft: &SchematicDraft) -> HashMap<String, usize> {
     let nets = draft
         .nets
@@ -94,9 +96,9 @@ fn end_at(net: &mut DraftNet, slot: NetEnd) -> &mut DraftEnd {
     }
 }
 
-/// The terminal that the net called `heir` takes over from `leg`, a net of a device. `slot` says
-/// which end of `heir` moves to the terminal. Returns an error if the other end of `leg` is already
-/// tied to a pin.
+/// Returns the splitter terminal that the net named `heir` takes over from the device's net `leg`.
+/// `slot` is the end of `heir` that moves to this terminal. Fails if the far end of `leg` is
+/// already connected to some other pin.
 fn terminal_behind(leg: &DraftNet, slot: NetEnd, heir: &str, place: KeyPath) -> Result<DraftEnd> {
     let (inner, outer, wanted) = match slot {
         NetEnd::Source => (leg.source, leg.sinks[0].0, "an output"),

@@ -1,16 +1,17 @@
-//! The `match` of a device: how far apart its sizes may be, if one target stands for all of them.
+//! A device's `match` rule. If several sizes of a device share one target, the rule limits how much
+//! they may differ from each other.
 
 use super::target::{Quantity, Scale, Target, Tolerance};
 
 /// The default `match` of a device.
 const USUAL: Tolerance = Tolerance::Share(0.02);
-/// A margin in the target's unit, so that rounding cannot reject two sizes that are exactly a
-/// `match` apart.
+/// A small margin, in the target's unit. Without it, rounding errors could reject two sizes that
+/// differ by exactly the allowed amount.
 const ROUNDING: f64 = 1e-9;
 
-/// The rule that any two sizes of a device must be close, measured in the unit of the device's
-/// target. If the target is a frequency, long sizes may differ in length by more than short sizes
-/// may.
+/// The rule that any two sizes of a device must be close to each other. The difference is measured
+/// in the unit of the device's target. So if the target is a frequency, the allowed difference in
+/// length is greater for long sizes than for short ones.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Match {
     pub(crate) quantity: Quantity,
@@ -31,7 +32,7 @@ impl Match {
         }
     }
 
-    /// The rule that the device would have if its target were moved to exactly this `length`.
+    /// Returns the rule that would apply if the device's target were exactly `length`.
     pub(crate) fn for_target_at(self, length: i64) -> Self {
         let target = Target::new(self.quantity, self.value(length));
         Self::new(target, self.stated, self.scale)
@@ -42,17 +43,18 @@ impl Match {
         self.quantity.of(self.scale.amount(length))
     }
 
-    /// Whether two sizes with these lengths match. If they do, any two lengths between them match
-    /// too.
+    /// Returns whether the lengths `one` and `other` are close enough to match. If they are, then
+    /// any two lengths that lie between `one` and `other` also match.
     pub(crate) fn allows(self, one: i64, other: i64) -> bool {
-        // A frequency is infinite at length 0, so lengths of opposite signs never match in
-        // frequency.
+        // The free spectral range is infinite at length 0. So if the target is a frequency, a
+        // positive length never matches a negative one.
         let is_unbounded = self.quantity == Quantity::FsrGhz && one.signum() != other.signum();
         let difference = (self.value(one) - self.value(other)).abs();
         one == other || !is_unbounded && difference <= self.within + ROUNDING
     }
 
-    /// The length nearest to `end`, between `length` and `end`, that still matches `length`.
+    /// Goes from `length` towards `end`, and returns the furthest value that still matches
+    /// `length`. The result never goes beyond `end`.
     pub(crate) fn reach(self, length: i64, end: i64) -> i64 {
         if self.allows(length, end) {
             return end;

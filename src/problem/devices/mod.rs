@@ -1,8 +1,8 @@
 //! Devices: shorthand for splitters, nets and relations.
 //!
 //! Begin with `Device`, in this file. `compound` has the types other than `Mzi` and `Ring`.
-//! `target` and `matching` handle sizes in physical units. `expand` spells a device out into a
-//! `draft`, and `feeds` then joins the devices that feed each other.
+//! `target` and `matching` handle sizes in physical units. `expand` adds each device's splitters
+//! and nets to a `draft`. `feeds` then connects the devices that pass light to each other.
 //!
 //! May use: what `problem` may use.
 
@@ -106,7 +106,7 @@ pub(crate) enum SizeKind {
     Arm,
     ArmDifference,
     RoundTrip,
-    /// The loop of a mirror, which light passes once.
+    /// The loop of a mirror. Light travels around it once.
     Loop,
     /// The difference in length from one input, output or path to the next.
     Step,
@@ -140,7 +140,7 @@ impl fmt::Display for SizeKind {
     }
 }
 
-/// A Mach–Zehnder interferometer: the nets `in`, `arm1`, `arm2` and `out`.
+/// A Mach–Zehnder interferometer. Its nets are named `in`, `arm1`, `arm2` and `out`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Mzi {
@@ -177,7 +177,8 @@ fn is_zero(phase: &f64) -> bool {
 pub enum Arms {
     /// The lengths of `arm1` and of `arm2`.
     Lengths(u32, u32),
-    /// How much longer `arm2` is than `arm1`. The router makes both as short as it can.
+    /// The length of `arm2` minus the length of `arm1`. The router makes both arms as short as it
+    /// can.
     Difference(u32),
     /// How much shorter `arm2` is than `arm1`.
     Shorter(u32),
@@ -196,8 +197,8 @@ impl Serialize for Arms {
     }
 }
 
-/// A ring resonator, with the nets `in`, `ring` and `out`. A ring with a drop port has `ring1` and
-/// `ring2` instead of `ring`, and also the net `drop`.
+/// A ring resonator. Its nets are named `in`, `ring` and `out`. If it has a drop port, its nets are
+/// named `in`, `ring1`, `ring2`, `out` and `drop`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Ring {
@@ -215,14 +216,14 @@ pub struct Ring {
     pub ratio: f64,
     /// The drop port. A ring that has one is an add-drop ring.
     pub drop: Option<Pin>,
-    /// The add port of an add-drop ring, if it is wanted.
+    /// The add port of an add-drop ring. It is optional.
     pub add: Option<Pin>,
     /// The coupler between the ring and the drop port. With `None`, the router picks one.
     pub drop_coupler: Option<CouplerName>,
     /// The share of the power that passes between the ring and the drop port. The default is
     /// `ratio`.
     pub drop_ratio: Option<f64>,
-    /// The round trip in physical units. A target overrides `length`.
+    /// The ring's round trip in physical units. If it is set, it overrides `length`.
     pub target: Option<Target>,
     /// An extra phase on the round trip, in radians. With 0, the ring is on resonance at the centre
     /// frequency.
@@ -262,8 +263,8 @@ impl Serialize for Ring {
 }
 
 impl Mzi {
-    /// Creates an MZI with even splits. Light runs from `input` through `splitter` and `combiner`
-    /// to `output`.
+    /// Creates an MZI whose two couplers both split 50:50. Light enters at `input`, passes through
+    /// `splitter` and then `combiner`, and leaves at `output`.
     pub fn new(
         name: impl Into<String>,
         input: Pin,

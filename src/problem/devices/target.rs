@@ -9,13 +9,13 @@ use crate::support::text::tidy;
 
 /// The default tolerance of a target, as a share of its value.
 const TOLERANCE: f64 = 0.05;
-/// A margin in units of length, so that rounding cannot reject a length on the very edge of its
-/// tolerance.
+/// A small margin, in units of length. Without it, rounding errors could reject a length that is
+/// exactly at the limit of the tolerance.
 const ROUNDING: f64 = 1e-6;
 
-/// A length asked for in physical units: as a delay, a free spectral range, or micrometres. Delays
-/// need the problem's `coupler_pass`, and micrometres need a layout. A device gets the nearest
-/// length that can be routed.
+/// A length that is requested in physical units: as a delay, as a free spectral range, or in
+/// micrometres. To use a delay, the problem must set `coupler_pass`. To use micrometres, the chip
+/// must be a layout. A device gets the routable length that is closest to its target.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Target {
@@ -25,11 +25,12 @@ pub struct Target {
     pub value: f64,
     /// How far off the result may be, as a share of `value`. The default is 0.05.
     pub tolerance: f64,
-    /// An allowed error on top of `tolerance`, in the unit of `value`. The default is 0.
+    /// An absolute error that is allowed in addition to `tolerance`. It has the same unit as
+    /// `value`, and defaults to 0.
     pub margin: f64,
 }
 
-/// A valid target has no NaN, so it equals itself.
+/// `Eq` is sound because a valid target contains no NaN.
 impl Eq for Target {}
 
 /// The physical quantity that a [`Target`] measures.
@@ -38,7 +39,8 @@ impl Eq for Target {}
 pub enum Quantity {
     /// A delay, a round trip or a difference of delays, in picoseconds.
     DelayPs,
-    /// The free spectral range of a round trip or a difference of delays, in gigahertz.
+    /// A free spectral range, in gigahertz. It is the inverse of a round-trip time, or of a
+    /// difference between two delays.
     FsrGhz,
     /// The length of the waveguides of a layout, in micrometres.
     LengthUm,
@@ -56,8 +58,8 @@ impl Quantity {
         ["ps", "GHz", "µm"][self as usize]
     }
 
-    /// The base quantity, which grows with the length. The base of a free spectral range is a
-    /// delay, and any other quantity is its own base.
+    /// The underlying quantity that increases with length. For a free spectral range, this is the
+    /// delay. Any other quantity is returned unchanged.
     pub(crate) fn base(self) -> Self {
         if self == Self::FsrGhz {
             Self::DelayPs
@@ -66,8 +68,8 @@ impl Quantity {
         }
     }
 
-    /// Converts an `amount` of the base quantity to this quantity. The conversion is its own
-    /// inverse, so it also converts back.
+    /// Converts `amount` from [`Self::base`] to this quantity, for example from a delay to a free
+    /// spectral range. The same call also converts in the opposite direction.
     pub(crate) fn of(self, amount: f64) -> f64 {
         if self == Self::FsrGhz {
             1000.0 / amount.abs()
@@ -77,7 +79,7 @@ impl Quantity {
     }
 }
 
-/// An allowed error, as the keys `tolerance` and `match` give it.
+/// An allowed error: the value of the key `tolerance` or the key `match`.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum Tolerance {
     /// A share of the target.
@@ -95,7 +97,8 @@ impl Tolerance {
         }
     }
 
-    /// Writes this tolerance into `map` under `key`. An amount gets the unit of `quantity`.
+    /// Writes this tolerance into `map` under `key`. An absolute tolerance is written with the unit
+    /// of `quantity`.
     pub(crate) fn write<M: SerializeMap>(
         self,
         key: &str,
@@ -124,7 +127,7 @@ impl Scale {
         length as f64 * self.per_length + self.offset
     }
 
-    /// The fractional length that has this `amount`, clamped so that it fits an `i64`.
+    /// Converts `amount` to a length, without rounding. The result is clamped to fit in an `i64`.
     fn length(self, amount: f64) -> f64 {
         ((amount - self.offset) / self.per_length).clamp(-1e12, 1e12)
     }
@@ -155,8 +158,8 @@ impl Target {
         self.value.abs() * self.tolerance + self.margin
     }
 
-    /// Whether the numbers are finite and in range. A free spectral range must stay above 0
-    /// throughout its tolerance.
+    /// Returns whether the target's numbers are finite and in range. For a free spectral range,
+    /// even the lowest value within the tolerance must be greater than 0.
     pub(crate) fn is_valid(self) -> bool {
         self.value.is_finite()
             && (0.0..1.0).contains(&self.tolerance)
@@ -176,7 +179,7 @@ impl Target {
         (a.min(b) - ROUNDING).ceil() as i64..=(a.max(b) + ROUNDING).floor() as i64
     }
 
-    /// How far off `length` is, in the target's own unit.
+    /// How far `length` is from the target, in the target's unit.
     pub(crate) fn error(self, length: i64, scale: Scale) -> f64 {
         (self.quantity.of(scale.amount(length)) - self.value).abs()
     }

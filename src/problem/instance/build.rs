@@ -16,7 +16,8 @@ use crate::support::error::Result;
 use crate::support::input::quoted;
 use crate::support::memory::CHECKING;
 
-/// The approximate bytes that one pin takes in the draft, the schematic and the checking tables.
+/// The approximate memory that one pin needs, in bytes. It covers the draft, the schematic, and the
+/// tables that check the pins.
 const PIN_BYTES: usize = 500;
 
 /// Gathers the problem's own splitters and nets, and expands its devices.
@@ -67,8 +68,9 @@ pub(super) fn draft(problem: &Problem) -> Result<SchematicDraft> {
     Ok(draft)
 }
 
-/// Looks up and checks the pins and couplers of `draft`. The schematic has only the problem's own
-/// relations. `Sizer` adds the sizes of devices and the targets afterwards.
+/// Builds a schematic from `draft`, by looking up and checking its pins and couplers. The result
+/// has only the relations that the problem states directly. `Sizer` adds the device sizes and the
+/// targets later.
 pub(super) fn schematic(
     graph: &Graph,
     problem: &Problem,
@@ -128,7 +130,7 @@ fn check_splitters_are_used(draft: &SchematicDraft, pins: &PinChecker<'_>) -> Re
     Err(place.key("").error(message))
 }
 
-/// Checks `relation` and looks up its paths. `numbers` has the index of each net, by name.
+/// Checks `relation` and looks up its paths. `numbers` maps each net's name to its index.
 fn sum_of(
     relation: &Relation,
     place: KeyPath,
@@ -157,7 +159,7 @@ fn sum_of(
     })
 }
 
-/// Looks up the path that a relation names at `place`.
+/// Looks up a path that a relation refers to. `place` is where the problem has that reference.
 fn path_id(
     path: &PathName,
     place: KeyPath,
@@ -211,8 +213,8 @@ fn net_pins(net: &DraftNet, pins: &mut PinChecker<'_>) -> Result<NetPins<Anchor>
     })
 }
 
-/// The only sink of `net`, if it lies on the source's waveguide. That happens if both pins are the
-/// same arc, or both name the same port.
+/// If `net` has only one sink, and that sink is on the same waveguide as the source, returns the
+/// sink. This happens when both pins are the same arc, or when both name the same port.
 fn sink_on_source(net: &DraftNet, pins: &PinChecker<'_>) -> Option<Anchor> {
     let (DraftEnd::Pin(source, place), &[(DraftEnd::Pin(sink, _), _)]) =
         (net.source, &net.sinks[..])

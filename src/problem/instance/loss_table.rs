@@ -1,4 +1,4 @@
-//! Measured losses as a table for the searches.
+//! A table of the couplers' measured losses, for use by the searches.
 
 use super::nets::{NetPins, Paths};
 use super::schematic::{Anchor, Schematic};
@@ -9,7 +9,8 @@ use crate::support::text::plain;
 
 /// Losses are added up in whole millionths of a decibel, so that ties and proofs are exact.
 const UNITS_PER_DB: f64 = 1e6;
-/// Marks an arc whose coupler has no measured loss, while the table is built.
+/// A placeholder that is used while the table is being built. It marks an arc whose coupler has no
+/// measured loss.
 const UNKNOWN: u32 = u32::MAX;
 
 /// The loss of each coupler, in millionths of a decibel.
@@ -64,7 +65,7 @@ impl LossTable {
         self.behind[arc.index()].into()
     }
 
-    /// The total loss of the couplers between the arcs of `path`.
+    /// The total loss of the couplers that `path` passes through.
     pub(crate) fn along(&self, path: &[ArcId]) -> u64 {
         path.iter().skip(1).map(|&arc| self.behind(arc)).sum()
     }

@@ -1,5 +1,5 @@
-//! Checks the `match` of devices. A schematic's relations do not express a `match`, so it needs a
-//! separate check.
+//! Checks each device's `match` rule. The rule needs a check of its own, because it is not among
+//! the schematic's relations.
 
 use std::borrow::Cow;
 use std::ops::Range;
@@ -17,7 +17,7 @@ use crate::support::error::Result;
 /// every pair of sizes needs a relation.
 const MOST_PAIRED: usize = 100;
 
-/// A device whose sizes lie further apart in some routing than its `match` allows.
+/// A device whose sizes, in a given routing, differ by more than its `match` allows.
 #[derive(Clone, Copy)]
 pub(crate) struct Mismatch<'a> {
     pub(crate) size: &'a DeviceSize,
@@ -27,7 +27,8 @@ pub(crate) struct Mismatch<'a> {
 }
 
 impl Instance {
-    /// The devices whose sizes do not match in `routing`. Sizes with an unrouted path are ignored.
+    /// The devices whose sizes do not match in `routing`. A size is ignored if any of its paths is
+    /// not routed.
     pub(crate) fn mismatches<'a>(&'a self, routing: &[Paths]) -> Vec<Mismatch<'a>> {
         let mismatch = |size: &'a DeviceSize| {
             let rule = size.matching?;
@@ -42,9 +43,9 @@ impl Instance {
         self.sizes.iter().filter_map(mismatch).collect()
     }
 
-    /// Whether `routing` would meet a device's tolerance and `match` if its target were moved to
-    /// `length`. `sums` is the range of relations that state the device's size. The answer is
-    /// `true` if the size has no `match`.
+    /// Returns whether `routing` would satisfy a device's tolerance and `match` if the device's
+    /// target were `length`. `sums` is the range of the relations that define the device's size.
+    /// Always returns `true` for a size that has no `match`.
     pub(crate) fn suits_target_at(
         &self,
         sums: &Range<usize>,
@@ -64,7 +65,8 @@ impl Instance {
         size.and_then(suits).unwrap_or(true)
     }
 
-    /// Whether one of `nets` can be deleted so that a `match` still constrains the remaining nets.
+    /// Returns whether some net can be removed from `nets` such that a `match` still constrains the
+    /// remaining nets.
     pub(crate) fn has_match_within(&self, nets: &[usize]) -> bool {
         let binds_without = |size: &DeviceSize, deleted: usize| {
             let is_left = |net: usize| net != deleted && nets.contains(&net);
@@ -77,8 +79,8 @@ impl Instance {
             .any(|size| nets.iter().any(|&deleted| binds_without(size, deleted)))
     }
 
-    /// The schematic with each `match` written as relations, for a solver that sees only the
-    /// schematic.
+    /// Returns the schematic, with relations added to express each `match`. This is for solvers
+    /// that see only the schematic.
     pub(crate) fn schematic_with_matches(&self) -> Result<Cow<'_, Schematic>> {
         let mut schematic = Cow::Borrowed(&self.schematic);
         for size in &self.sizes {
@@ -88,8 +90,8 @@ impl Instance {
             let sums = size.sums(&self.schematic);
             let Sum { least, most, .. } = sums[0];
             let apart = rule.reach(least, most) - least;
-            // With a match in GHz, long sizes may differ by more than short sizes. A linear
-            // relation cannot express that.
+            // If the `match` is in GHz, the allowed difference in length grows with the length. A
+            // linear relation cannot express such a rule.
             let is_uniform = apart == most - rule.reach(most, least);
             if !is_uniform || sums.len() > MOST_PAIRED {
                 return Err(KeyPath::new("devices", size.device).key("match").error(format!(

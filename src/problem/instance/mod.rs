@@ -3,7 +3,7 @@
 //!
 //! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
-//! `ruler` says what a length counts, and `wording` writes lengths for people.
+//! `ruler` defines the unit of length, and `wording` formats lengths for the user.
 //!
 //! May use: `devices`, and what `problem` may use.
 
@@ -40,17 +40,17 @@ pub struct Instance {
     problem: Problem,
     /// The chip's graph with its faults, and with the lengths that the netlist gives.
     unruled: Arc<Graph>,
-    /// The chip's graph with its faults, and with the lengths that `ruler` gives.
+    /// The chip's graph, including the faults. Its lengths are measured by `ruler`.
     graph: Arc<Graph>,
     pub(crate) ruler: Ruler,
     /// The loss of each coupler. It is `None` unless the problem has measured losses or minimises
     /// loss.
     pub(crate) losses: Option<Arc<LossTable>>,
     pub(crate) schematic: Schematic,
-    /// The schematic's nets with plain arcs as pins. It is `None` if a pin is left to choose, or if
-    /// there are relations.
+    /// The schematic's nets, with every pin given as an arc. It is `None` if the router still has
+    /// to choose a pin, or if the schematic has relations.
     pub(crate) fixed: Option<Vec<NetPins>>,
-    /// For each net except the drains, the index of the device that it belongs to.
+    /// For each net, the index of its device, if it belongs to one. Drains have no entry.
     pub(crate) devices: Vec<Option<usize>>,
     pub(crate) sizes: Vec<DeviceSize>,
     /// The phases that the problem and its devices ask for, in radians. Several entries for one
@@ -58,11 +58,12 @@ pub struct Instance {
     pub(crate) phases: Vec<(PathId, f64)>,
 }
 
-/// Something that has bounds on its length: one path, or the sums that state a size.
+/// Something whose length has bounds: either one path, or the sums that define a device's size.
 #[derive(Clone)]
 pub(crate) enum Bounded {
     Path(PathId),
-    /// A range of the schematic's relations, which all have the same bounds.
+    /// A range of indices into the schematic's relations. All relations in the range have the same
+    /// bounds.
     Sums(Range<usize>),
 }
 
@@ -72,7 +73,8 @@ impl Instance {
         Self::on(Graph::new(&problem.mesh)?.into(), problem)
     }
 
-    /// Checks `problem`, and reuses `intact`: the graph of its mesh without faults.
+    /// Checks `problem`, and builds an instance from an existing graph. `intact` must be the graph
+    /// of the problem's mesh, without faults.
     pub(crate) fn on(intact: Arc<Graph>, problem: Problem) -> Result<Self> {
         let faults = problem
             .faults
@@ -86,8 +88,9 @@ impl Instance {
         Self::checked(graph, None, problem)
     }
 
-    /// An instance of this problem after `change`, with the same graph and the same ruler. The
-    /// change must not touch the mesh or the faults.
+    /// Applies `change` to a copy of the problem, and returns an instance of that copy. The new
+    /// instance has the same graph and ruler as this one, so `change` must not modify the mesh or
+    /// the faults.
     pub(crate) fn changed(&self, change: impl FnOnce(&mut Problem)) -> Result<Self> {
         let mut problem = self.problem.clone();
         change(&mut problem);
@@ -154,9 +157,9 @@ impl Instance {
         })
     }
 
-    /// A copy of the instance with new bounds on one length, for testing a suggested change. The
-    /// copy's `problem` keeps the old bounds. Returns `None` if `most` is not a valid length for a
-    /// path.
+    /// Returns a copy of the instance in which one length has new bounds. The copy is used to test
+    /// a suggested change. Its `problem` field still has the old bounds. Returns `None` if
+    /// `bounded` is a path and `most` is not a valid length.
     pub(crate) fn with_bounds(&self, bounded: &Bounded, least: i64, most: i64) -> Option<Self> {
         let mut changed = self.clone();
         match bounded.clone() {
@@ -191,9 +194,10 @@ impl Instance {
         &self.graph
     }
 
-    /// Whether the published strategies can route this instance. They cannot choose ports, couplers
-    /// or sizes, and cannot meet relations or steps. Only a ring's drop coupler, and the arcs by
-    /// which nets meet a coupler, may be left open.
+    /// Returns whether the published strategies can route this instance. Those strategies cannot
+    /// choose ports, couplers or sizes. Nor can they satisfy a relation, or a required step in
+    /// length between paths. They can make only two choices: the drop coupler of a ring, and the
+    /// arcs by which nets enter and leave a coupler.
     pub(crate) fn suits_published(&self) -> bool {
         let is_given =
             |splitter: &SplitterSpec| splitter.at.is_some() || self.problem.is_of_first_release();
@@ -215,7 +219,7 @@ impl Instance {
             && !(has_open_port || has_open_lengths || has_open_step)
     }
 
-    /// The arc on which light starts at `pin`.
+    /// The arc on which light starts if `pin` is its source.
     pub(crate) fn source_arc(&self, pin: Pin) -> Result<ArcId> {
         let anchor =
             PinChecker::new(&self.graph).look_up(pin, PinRole::Source, KeyPath::new("", 0));
@@ -235,14 +239,15 @@ impl Instance {
         }
     }
 
-    /// The table of losses, if the objective is the least loss.
+    /// The table of losses, or `None` unless the objective is to minimise loss.
     pub(crate) fn losses_to_lower(&self) -> Option<&LossTable> {
         self.losses
             .as_deref()
             .filter(|_| self.problem.objective == Objective::Loss)
     }
 
-    /// The total loss in decibels of the couplers that `arcs` leave, if their losses are known.
+    /// The total loss, in decibels, of the coupler before each of the `arcs`. It is `None` if the
+    /// losses are unknown.
     pub(crate) fn loss_db_behind(&self, arcs: &[ArcId]) -> Option<f64> {
         match &self.losses {
             Some(losses) => Some(decibels(arcs.iter().map(|&arc| losses.behind(arc)).sum())),
@@ -250,8 +255,8 @@ impl Instance {
         }
     }
 
-    /// Warnings about the chip's layout, and about the assumptions behind its delays and
-    /// micrometres.
+    /// Returns warnings about the chip's layout, and about any assumptions that were made to
+    /// compute delays and physical lengths.
     pub(crate) fn caveats(&self) -> Vec<String> {
         let mut caveats: Vec<_> = self.problem.layout_warnings().cloned().collect();
         caveats.extend(self.ruler.caveats(&self.graph, &self.problem));

@@ -1,4 +1,4 @@
-//! The nets that every router receives and the paths that it returns, as arcs of a graph.
+//! The input and output of every router: nets and paths, both expressed as arcs of a graph.
 
 use std::ops::{Index, IndexMut};
 
@@ -8,8 +8,8 @@ use crate::problem::types::Length;
 /// The route of a net: one path for each of its sinks.
 pub(crate) type Paths = Vec<Vec<ArcId>>;
 
-/// The pins of a net. A `Place` is either an arc, or an anchor whose arc the router has yet to
-/// choose.
+/// The pins of a net. `Place` is the type of a pin: either an arc, or an anchor for which the
+/// router must still choose an arc.
 #[derive(Debug, Clone)]
 pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) name: String,
@@ -17,14 +17,15 @@ pub(crate) struct NetPins<Place = ArcId> {
     pub(crate) sinks: Vec<SinkPin<Place>>,
 }
 
-/// A sink of a net, with the lengths that the path to it may have.
+/// A sink of a net, with the allowed lengths for the path to that sink.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct SinkPin<Place = ArcId> {
     pub(crate) arc: Place,
     pub(crate) length: Option<Length>,
 }
 
-/// One of the two ends of a path. It can index a pair of values, in which the source comes first.
+/// One of the two ends of a path. An `End` can be used as an index into a pair of values: the
+/// source's value first, and then the sink's.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum End {
     Source,
@@ -42,8 +43,8 @@ impl End {
         }
     }
 
-    /// Takes the `arc` at this end of a path, and returns the arc on the same waveguide that points
-    /// into the path. Applying the function twice gives `arc` again.
+    /// Given the `arc` at this end of a path, returns the arc that points into the path along the
+    /// same waveguide. The function is its own inverse.
     pub(crate) fn facing_in(self, arc: ArcId) -> ArcId {
         if self == Self::Source {
             arc
@@ -105,7 +106,7 @@ impl<Place: Copy> NetPins<Place> {
     }
 }
 
-/// The length of the waveguides that the paths of one net use.
+/// The total length of the waveguides in one net's `paths`. A shared waveguide counts only once.
 pub(crate) fn wire_length(graph: &Graph, paths: &[Vec<ArcId>]) -> u64 {
     if let [path] = paths {
         return graph.path_length(path).into();

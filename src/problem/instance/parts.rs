@@ -9,26 +9,25 @@ use crate::mesh::Graph;
 use crate::problem::ids::PathId;
 
 impl Schematic {
-    /// The schematic of the nets and drains in `kept`, which must be sorted. It has their
-    /// splitters, and the relations that name no other net.
+    /// Returns a schematic with only the nets and drains in `kept`, which must be sorted. The
+    /// result includes the splitters of those nets, and the relations that involve only those nets.
     pub(crate) fn selected(&self, kept: &[usize]) -> Self {
         self.selected_with(kept, &self.relations)
     }
 
-    /// The schematic that a user gets by deleting all nets except `kept`, which must be sorted.
-    /// Terminals that lose their nets get drains.
+    /// Returns the schematic that would result if the user deleted every net that is not in `kept`.
+    /// If a terminal loses its net but still emits light, it gets a drain. `kept` must be sorted.
     pub(crate) fn alone(&self, kept: &[usize]) -> Self {
         let mut part = self.selected(kept);
         part.add_drains();
         part
     }
 
-    /// A schematic of the `kept` nets. It includes a drain only if every routing of the whole
-    /// schematic has room for that drain. So if this part cannot be routed, the whole schematic
-    /// cannot be routed either.
+    /// Returns a schematic with only the `kept` nets. The result is never harder to route than the
+    /// whole schematic. So if the result cannot be routed, neither can the whole schematic.
     ///
-    /// A terminal gets a drain only if the whole schematic has a drain there, or a net that runs
-    /// straight to a port.
+    /// To guarantee this, a terminal gets a drain only if the whole schematic already has a way off
+    /// the chip there: either a drain, or a net that runs straight to a port.
     pub(crate) fn restricted(&self, graph: &Graph, kept: &[usize]) -> Self {
         let leaves_the_chip = |pin: Anchor| match pin {
             Anchor::Arc(arc) => graph.is_port(arc),
@@ -68,8 +67,8 @@ impl Schematic {
         })
     }
 
-    /// A schematic of the `kept` nets. It includes each of `relations` that involves only kept
-    /// nets.
+    /// Returns a schematic with only the `kept` nets. One of the `relations` is included only if
+    /// all its nets are kept.
     fn selected_with<'a>(
         &self,
         kept: &[usize],
@@ -118,8 +117,8 @@ impl Schematic {
     /// The independent parts: the sets of nets and drains that splitters or relations tie together.
     /// Each set is sorted.
     pub(crate) fn parts(&self) -> Vec<Vec<usize>> {
-        // A union-find forest. The nets are numbered before the splitters, and each tree's root is
-        // its lowest number.
+        // A union-find forest over the nets and the splitters. The nets have the lower indices. The
+        // root of each tree is the member with the lowest index.
         let mut parents: Vec<_> = (0..self.nets.len() + self.splitters.len()).collect();
         let root = |parents: &mut [usize], mut at: usize| {
             while parents[at] != at {

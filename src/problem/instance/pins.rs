@@ -11,13 +11,14 @@ use crate::support::error::Result;
 use crate::support::hash::IntMap;
 use crate::support::input::quoted;
 
-/// Which end of a net a pin is. The role decides which arc of a port is meant.
+/// Whether a pin is a source or a sink. If the pin names a port, this role selects one of the
+/// port's two arcs.
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum PinRole {
     Source,
     Sink,
-    /// The source of a net whose only sink is on the same waveguide. Such a pin may point either
-    /// way.
+    /// The pin is a net's source, and the net's only sink is on the same waveguide. The pin may
+    /// therefore point in either direction.
     Both,
 }
 
@@ -26,11 +27,11 @@ pub(crate) struct PinChecker<'a> {
     graph: &'a Graph,
     /// The index of each splitter claimed so far, by name.
     splitters: HashMap<&'a str, usize>,
-    /// Where the problem has claimed each waveguide.
+    /// For each claimed waveguide, the location in the problem that claimed it.
     waveguides: IntMap<usize, KeyPath>,
-    /// Where the problem has claimed each terminal.
+    /// For each claimed terminal, the location in the problem that claimed it.
     pub(crate) terminals: IntMap<Terminal, KeyPath>,
-    /// Where the problem has claimed each coupler.
+    /// For each claimed coupler, the location in the problem that claimed it.
     couplers: IntMap<CouplerName, KeyPath>,
 }
 
@@ -96,8 +97,8 @@ impl<'a> PinChecker<'a> {
         }
     }
 
-    /// Finds a splitter's terminal such as `s.out1`. If there is no such terminal, `name` is looked
-    /// up as a pin of a netlist.
+    /// Looks up `name` as a splitter's terminal, such as `s.out1`. If there is no such terminal,
+    /// looks it up as a pin of a netlist.
     fn look_up_part(&self, name: &str, role: PinRole, place: KeyPath) -> Result<Anchor> {
         let (splitter, terminal) = name.rsplit_once('.').unwrap_or_default();
         let number = TERMINALS
@@ -113,8 +114,8 @@ impl<'a> PinChecker<'a> {
         })
     }
 
-    /// Looks up one `end` of a net and claims it. `net` is the net's place in the problem. Returns
-    /// an error if the pin points the wrong way, or is already taken.
+    /// Looks up one `end` of a net and claims it. `net` is the net's location in the problem. Fails
+    /// if the pin points the wrong way, or if it has already been claimed.
     pub(crate) fn claim(&mut self, end: DraftEnd, role: PinRole, net: KeyPath) -> Result<Anchor> {
         let (anchor, place) = match end {
             DraftEnd::Pin(pin, place) => (self.look_up(pin, role, place)?, place),
@@ -179,7 +180,7 @@ impl<'a> PinChecker<'a> {
         })
     }
 
-    /// Claims the coupler `at` for a splitter, and returns the site on it.
+    /// Claims the coupler `at` for a splitter, and returns the splitter's site on that coupler.
     fn claim_coupler(&mut self, at: CouplerName, place: KeyPath) -> Result<Site> {
         let site = Site::on_coupler(self.graph, at).map_err(|error| error.at(place.to_string()))?;
         if let Some(fault) = self.graph.fault_ahead(site[0]) {

@@ -1,12 +1,12 @@
-//! What a problem's lengths count, and how they convert to delays and micrometres.
+//! Defines what a problem's lengths measure, and converts them to delays and micrometres.
 //!
 //! A search needs one whole number for each waveguide. On a layout, that number is the waveguide's
-//! length or its delay in a fine unit, whichever the problem asks for. If the problem counts
-//! waveguides, the number is 1.
+//! length or its delay, depending on what the problem asks for, and is given in a small unit. If
+//! the problem counts waveguides instead, the number is 1.
 //!
-//! A chip is *measured* if the lengths of its waveguides are known in micrometres. The *extra* of a
-//! waveguide is what it adds to the delay of a coupler pass: its micrometres on a measured chip,
-//! and otherwise its length minus 1.
+//! A chip is *measured* if the lengths of its waveguides are known in micrometres. A waveguide's
+//! *extra* is the length that it adds to a pass through a coupler. On a measured chip, the extra is
+//! the waveguide's length in micrometres. On other chips, it is the waveguide's length minus 1.
 
 use crate::mesh::{ArcId, Graph, MAX_LENGTH};
 use crate::problem::devices::compound::GivenSize;
@@ -29,8 +29,8 @@ pub(crate) struct Ruler {
     /// The delay of one micrometre of waveguide in picoseconds, if the chip's lengths are known in
     /// micrometres.
     ps_per_um: Option<f64>,
-    /// The quantity and the amount that a length of 1 stands for, or `None` if lengths count
-    /// waveguides.
+    /// What a length of 1 means physically, as a quantity and an amount. It is `None` if lengths
+    /// are counts of waveguides.
     pub(crate) unit: Option<(Quantity, f64)>,
 }
 
@@ -50,15 +50,16 @@ impl Ruler {
         Ok(ruler)
     }
 
-    /// The quantity in which `problem` gives its lengths, or `None` if it counts waveguides. A
-    /// problem without lengths gets micrometres. It fails if the problem mixes units.
+    /// Returns the quantity in which `problem` gives its lengths, or `None` if the lengths are
+    /// counts of waveguides. If the problem gives no lengths, the result is micrometres. Fails if
+    /// the problem mixes incompatible units.
     fn asked_for(&self, problem: &Problem, draft: &SchematicDraft) -> Result<Option<Quantity>> {
         let mut demands = demands(problem, draft);
         let Some((first, place)) = demands.next() else {
             return Ok(Some(Quantity::LengthUm));
         };
-        // If a pass has no delay, delays are proportional to micrometres, so a problem may mix the
-        // two.
+        // If a pass through a coupler has no delay, a path's delay is proportional to its physical
+        // length. A problem may then mix picoseconds and micrometres.
         let are_alike = |other: Option<Quantity>| {
             other == first || other.and(first).is_some() && self.pass_ps == Some(0.0)
         };
@@ -73,8 +74,9 @@ impl Ruler {
         }
     }
 
-    /// The length in micrometres or the delay in picoseconds of the waveguide of `arc`. The delay
-    /// includes one coupler pass, unless the waveguide is a port.
+    /// Measures the waveguide of `arc` in the given `quantity`: its length in micrometres, or its
+    /// delay in picoseconds. The delay includes one pass through a coupler, unless the waveguide is
+    /// a port.
     fn amount(&self, graph: &Graph, quantity: Quantity, arc: ArcId) -> f64 {
         let micrometres = self.extra(graph, arc);
         match quantity {
@@ -85,14 +87,14 @@ impl Ruler {
         }
     }
 
-    /// The finest unit, as a power of ten, in which the whole chip's length stays within
-    /// `MAX_LENGTH`.
+    /// Returns the smallest unit that keeps the chip's total length within `MAX_LENGTH`. The unit
+    /// is a power of ten.
     fn finest_unit(&self, graph: &Graph, quantity: Quantity) -> f64 {
         let waveguides = graph.arcs().step_by(2);
         let total: f64 = waveguides
             .map(|arc| self.amount(graph, quantity, arc))
             .sum();
-        // Leave room for rounding each waveguide up.
+        // Leave a margin, because each waveguide's length may be rounded up.
         let room = f64::from(MAX_LENGTH) - graph.arc_count() as f64;
         power_of_ten(finest(quantity).max((total / room).log10().ceil() as i32))
     }
@@ -113,15 +115,15 @@ impl Ruler {
         self.ps_per_um.is_some()
     }
 
-    /// Whether the delays are known, and not all 0.
+    /// Whether the delays are known and at least one of them is not 0.
     pub(crate) fn has_delays(&self) -> bool {
         self.pass_ps
             .is_some_and(|pass_ps| pass_ps > 0.0 || self.is_measured())
     }
 
-    /// The length of the waveguide of `arc` that a coupler pass does not include. On a measured
-    /// chip, this is the waveguide's length in micrometres. On any other chip, it is the length
-    /// minus 1.
+    /// The length that the waveguide of `arc` adds to a pass through a coupler. On a measured chip,
+    /// this is the waveguide's length in micrometres. On any other chip, it is one less than the
+    /// waveguide's number of steps.
     #[inline]
     pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
         match self.ps_per_um {
@@ -135,8 +137,9 @@ impl Ruler {
         tidy(arcs.iter().map(|&arc| self.extra(graph, arc)).sum())
     }
 
-    /// The delay of a path with this many coupler `passes`, whose waveguides add `extra`. It is
-    /// `None` if the problem gives no delay for a pass.
+    /// The delay of a path, in picoseconds. `passes` is the path's number of coupler passes, and
+    /// `extra` is the sum of [`Self::extra`] over its waveguides. Returns `None` if the problem
+    /// does not give the delay of a pass.
     pub(crate) fn delay_ps(&self, passes: impl Into<f64>, extra: f64) -> Option<f64> {
         let pass_ps = self.pass_ps?;
         Some(match self.ps_per_um {
@@ -145,14 +148,15 @@ impl Ruler {
         })
     }
 
-    /// Converts an `extra` length to micrometres, if the chip is measured in micrometres.
+    /// Returns a waveguide's `extra` length in micrometres, or `None` if the chip has no measured
+    /// lengths.
     pub(crate) fn length_um(&self, extra: f64) -> Option<f64> {
         self.is_measured().then_some(extra)
     }
 
-    /// The conversion from a length to the base of `quantity`, in picoseconds or micrometres.
-    /// Returns `None` if the length does not determine that base. `passes` is the number of coupler
-    /// passes that the length does not count.
+    /// Returns the scale that converts a length to `quantity.base()`, in picoseconds or
+    /// micrometres. Returns `None` if that value cannot be computed from the length. `passes` is
+    /// the number of additional coupler passes, which are not included in the length.
     pub(crate) fn scale(&self, quantity: Quantity, passes: i64) -> Option<Scale> {
         let base = quantity.base();
         let per_length = match (self.unit, base) {
@@ -186,8 +190,8 @@ impl Ruler {
         ))
     }
 
-    /// Writes `length` for people, with its unit if it has one. `passes` is the number of coupler
-    /// passes that the length does not count.
+    /// Formats `length` for the user, with its unit if it has one. `passes` is the number of
+    /// additional coupler passes, which are not included in the length.
     pub(crate) fn written(&self, length: i64, passes: i64) -> String {
         let in_unit = || {
             let (quantity, _) = self.unit?;
@@ -197,7 +201,8 @@ impl Ruler {
         in_unit().unwrap_or_else(|| length.to_string())
     }
 
-    /// Warnings about the assumptions behind the delays and micrometres in an answer to `problem`.
+    /// Returns warnings about any assumptions that are made to compute delays and physical lengths
+    /// for `problem`.
     pub(crate) fn caveats(&self, graph: &Graph, problem: &Problem) -> Vec<String> {
         if !self.is_measured() && self.pass_ps.is_none() {
             return Vec::new();
@@ -220,8 +225,8 @@ impl Ruler {
     }
 }
 
-/// The exponent of the finest unit for `quantity`. The unit is 10⁻³ µm for a length. For a delay it
-/// is 10⁻⁵ ps, which is about the delay of a nanometre.
+/// The smallest unit for `quantity`, as an exponent of ten. For lengths, the unit is 10⁻³ µm. For
+/// delays, it is 10⁻⁵ ps, which is roughly the delay of one nanometre of waveguide.
 fn finest(quantity: Quantity) -> i32 {
     if quantity == Quantity::LengthUm {
         -3
@@ -230,13 +235,15 @@ fn finest(quantity: Quantity) -> i32 {
     }
 }
 
-/// Computes 10 to the `power` by parsing text. Parsing gives the nearest `f64`, and `powi` may not.
+/// Computes 10 raised to `power`, by parsing a string such as `1e-3`. Parsing always gives the
+/// nearest `f64`, whereas `powi` may not.
 fn power_of_ten(power: i32) -> f64 {
     format!("1e{power}").parse().expect("that is a number")
 }
 
-/// The quantity of each length that the problem asks for, with the length's place in the problem.
-/// `None` means a count of waveguides.
+/// Lists the lengths that the problem asks for. Each item holds the quantity that the length is
+/// given in, and the length's location in the problem. The quantity is `None` if the length is a
+/// number of waveguides.
 fn demands(
     problem: &Problem,
     draft: &SchematicDraft,

@@ -1,4 +1,4 @@
-//! Reads each cell of a chip once, and groups the cells' instances into kinds.
+//! Reads the cells of a chip, each only once, and groups their instances into kinds.
 
 use std::collections::HashMap;
 
@@ -22,9 +22,9 @@ use crate::support::text::thousands;
 pub(super) const MAX_MEMBERS: u32 = 5_000_000;
 /// The maximum depth to which cells may be nested.
 const MAX_DEPTH: usize = 50;
-/// The maximum length in bytes of an instance's name. The limit applies only to arrays, to cells,
-/// and to the instances in an inner cell. Such an instance's name may be repeated in the full names
-/// of many members.
+/// The maximum length of an instance's name, in bytes. The limit applies only to names that may be
+/// copied into the full names of many members. These are the names of arrays, of cell instances,
+/// and of the instances inside an inner cell.
 const MAX_NAME_BYTES: usize = 250;
 
 /// How the reader treats an instance whose component is a cell of the netlist.
@@ -44,7 +44,7 @@ struct HierarchyReader<'a> {
     /// read, so that a cell that contains itself can be detected.
     cell_numbers: HashMap<&'a str, Option<usize>>,
     kind_numbers: HashMap<(&'a str, InstanceOrigin, Option<Known>), usize>,
-    /// A cache of look-ups in the catalogue, by function name.
+    /// Caches the catalogue's entry for each function name.
     entries: HashMap<&'a str, Option<CatalogueEntry>>,
     memory: Gauge,
 }
@@ -80,7 +80,7 @@ impl<'a> HierarchyReader<'a> {
         }
     }
 
-    /// Reads the cell in `table`, which lies `level` cells deep, and returns its index.
+    /// Reads the cell in `table`, and returns its index. `level` is the cell's nesting depth.
     fn cell(&mut self, table: &Table<'a>, level: usize) -> Result<usize> {
         let mut cell = NetlistCell::default();
         for (name, field) in table.entries("instances")? {
@@ -144,8 +144,8 @@ impl<'a> HierarchyReader<'a> {
         let declared = declarations.get(component).or(declarations.get(function));
         let known = self.known(function, &description);
         let micrometres = description.length(known)?;
-        // If a waveguide is a cell and states no length, the cell is opened, because the parts
-        // inside it have lengths.
+        // A waveguide may be defined as a cell that has no stated length. Open such a cell, because
+        // its length can be found from the parts inside.
         let is_settled = match known {
             Some(Known::Waveguide(_)) => micrometres.is_some(),
             known => known.is_some(),
@@ -218,8 +218,8 @@ impl<'a> HierarchyReader<'a> {
             .or_insert_with(|| CatalogueEntry::of(function))
     }
 
-    /// What the catalogue says that the described instance is. `None` if the catalogue does not
-    /// know it, or if the user has defined a cell with the same name.
+    /// Looks up the described instance in the catalogue. Returns `None` if the catalogue has no
+    /// entry for it, or if the user has defined a cell with the same name.
     fn known(&mut self, function: &'a str, description: &Description<'a>) -> Option<Known> {
         let Description {
             component,
@@ -234,16 +234,16 @@ impl<'a> HierarchyReader<'a> {
             .filter(|_| is_gdsfactorys || !self.is_inner_cell(component, function))
     }
 
-    /// Whether `component` is an inner cell of this netlist. If the top cell has the same name as a
-    /// part in the catalogue, `component` refers to the catalogue's part.
+    /// Returns whether `component` is an inner cell of this netlist. The top cell may have the same
+    /// name as a part in the catalogue. In that case, the name means the catalogue's part.
     fn is_inner_cell(&mut self, component: &'a str, function: &'a str) -> bool {
         let is_namesake =
             self.document.top_name == Some(component) && self.entry(function).is_some();
         self.document.cells.contains_key(component) && !is_namesake
     }
 
-    /// The index of the cell called `name`, which is read on first use. `user` is the instance that
-    /// needs the cell.
+    /// Returns the index of the cell called `name`, and reads the cell if this is its first use.
+    /// `user` is the instance that refers to the cell.
     fn inner_cell(&mut self, name: &'a str, user: Field<'a>, level: usize) -> Result<usize> {
         match self.cell_numbers.get(name) {
             Some(&Some(number)) => Ok(number),

@@ -8,7 +8,7 @@ use super::document::NetlistDocument;
 use super::instance::{Description, InstanceOrigin};
 use crate::support::input::{Field, quoted};
 
-/// The maximum number of idle declarations that get their own warning. Any further ones are only
+/// The maximum number of unused declarations that get a warning of their own. The rest are only
 /// counted.
 const MOST_TOLD: usize = 20;
 /// The number of leading characters that are compared when searching for the closest name. This

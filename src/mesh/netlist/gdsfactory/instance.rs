@@ -1,4 +1,4 @@
-//! What a netlist says of one instance: its component, its array, and where it stands.
+//! The netlist's description of one instance: its component, its array and its position.
 
 use super::catalogue::{InstanceSettings, Known, LengthIn};
 use super::declared::component;
@@ -52,8 +52,8 @@ impl<'a> Description<'a> {
         })
     }
 
-    /// The length in µm that the instance states, if any. Text such as `${settings.length}` counts
-    /// as no length.
+    /// The instance's stated length in µm, if it has one. A value that is not a number, such as
+    /// `${settings.length}`, is ignored.
     pub(super) fn length(&self, known: Option<Known>) -> Result<Option<f64>> {
         if known == Some(Known::Waveguide(LengthIn::Nowhere)) {
             return Ok(None);
@@ -68,7 +68,8 @@ impl<'a> Description<'a> {
     }
 }
 
-/// The grid of copies that an instance stands for. The copies, or members, are numbered row by row.
+/// The grid of copies that an instance represents. Each copy is called a member, and the members
+/// are numbered row by row.
 #[derive(Clone, Copy)]
 pub(super) struct Array {
     pub(super) columns: u32,
@@ -147,7 +148,8 @@ pub(super) fn moved(placement: Placement, [x, y]: [f64; 2]) -> Placement {
     }
 }
 
-/// Where `inner` stands on the chip, if its cell stands at `outer`.
+/// Combines two placements. `inner` is a position within a cell, and `outer` is the position of
+/// that cell on the chip. Returns the position of `inner` on the chip.
 pub(super) fn nested(outer: Placement, inner: Placement) -> Placement {
     let sense = if outer.mirror { -1.0 } else { 1.0 };
     let turn = outer.rotation.unwrap_or(0.0) + sense * inner.rotation.unwrap_or(0.0);

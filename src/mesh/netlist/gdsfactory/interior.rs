@@ -1,5 +1,5 @@
-//! Looks inside a cell that is one unit, to find which of its ports are joined in the bar state.
-//! The ports' names alone do not show which ports are joined.
+//! Examines the wiring inside a cell that is a single unit, to find out which ports the bar state
+//! joins. The port names alone do not reveal this.
 
 use super::arms::UnitArms;
 use super::catalogue::Known;
@@ -11,7 +11,8 @@ use super::roles::{Doubt, PartRole, Passive, PassiveLength, two_ports};
 use super::way::{Way, WayEnd};
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName};
 
-/// A cell with more parts than this is not examined to see whether it is a single unit.
+/// The maximum number of parts in a cell that may be recognised as a single unit. Larger cells are
+/// not examined.
 const MOST_PARTS: u32 = 10_000;
 
 /// XOR a terminal's number with this bit to get the other terminal at the same end of the coupler.
@@ -20,8 +21,8 @@ const OTHER_SIDE: u32 = 1;
 /// the coupler.
 const OTHER_END: u32 = 2;
 
-/// The order of the ports of `cell`, and the lengths of its arms. `None` unless the cell holds one
-/// unit, or two splitters that are joined by two arms.
+/// Finds the order of the ports of `cell`, and the lengths of its arms. The cell must contain
+/// either a single unit, or two splitters joined by two arms. Returns `None` for any other cell.
 pub(super) fn interior(document: &NetlistDocument<'_>, cell: &str) -> Option<Interior> {
     let hierarchy = Hierarchy::of_cell(document, cell).ok()?;
     if hierarchy.top().size > MOST_PARTS {
@@ -50,9 +51,9 @@ pub(super) fn interior(document: &NetlistDocument<'_>, cell: &str) -> Option<Int
     })
 }
 
-/// The role of a part inside a unit. A 2×2 splitter counts as a unit here, so that the tracing of
-/// light stops at the splitter. An unknown part with two ports, such as the user's own heater,
-/// counts as a waveguide.
+/// Returns the role of a part that lies inside a unit. A 2×2 splitter is treated as a unit, so that
+/// tracing stops when the light reaches it. An unknown two-port part, such as a custom heater, is
+/// treated as a waveguide.
 fn role_within_unit<'a>(kind: &'a PartKind<'a>) -> PartRole<'a> {
     match (PartRole::of(kind), kind.confirmed(), two_ports(kind)) {
         (_, Some(Known::Splitter(Some(order))), _) if !order.contains(&NO_PORT) => {
@@ -100,9 +101,10 @@ fn interferometer(
     Some((outer, arms))
 }
 
-/// Chooses the standard order for a unit's `ports`. Swapping the unit's sides or ends gives four
-/// equivalent orders. Returns gdsfactory's usual order if that is one of the four. If it is not,
-/// returns the order whose names sort first, or `None` if the unit has fewer than three ports.
+/// Chooses a standard order for a unit's `ports`. There are four equivalent orders, because the
+/// unit's sides and its ends can each be swapped. The usual gdsfactory order is chosen if it is
+/// among the four. Otherwise, the result is the order that comes first alphabetically, or `None` if
+/// the unit has fewer than three ports.
 fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
     let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
     let orders = [0, 1, 2, 3].map(exchanged);

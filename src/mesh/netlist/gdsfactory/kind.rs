@@ -1,5 +1,5 @@
-//! Kinds of part. A kind groups all instances of the same sort of part, so that their role needs to
-//! be decided only once.
+//! Groups instances into kinds. All instances of a kind are the same sort of part, so their role is
+//! decided once for the whole kind.
 
 use indexmap::IndexMap;
 
@@ -16,18 +16,18 @@ pub(super) struct PartKind<'a> {
     /// The name of the component, as the netlist writes it.
     pub(super) component: &'a str,
     pub(super) origin: InstanceOrigin,
-    /// What the catalogue says of a component with this name and these settings.
+    /// The catalogue's entry for this kind's component name and settings.
     pub(super) known: Option<Known>,
     pub(super) declared: Option<&'a Declared>,
-    /// The facts that are derived from the component's inner wiring. `None` unless the component is
-    /// a cell that is kept whole and is wired as one unit.
+    /// What the component's inner wiring reveals. It is `None` unless the component is a cell that
+    /// is not flattened and whose wiring forms a single unit.
     pub(super) interior: Option<Interior>,
-    /// The optical ports that any instance of this kind uses. For use in errors, each port is
-    /// stored with the first field that names it, and with the text of that field.
+    /// The optical ports that are used by at least one instance of this kind. For error messages,
+    /// each port is stored with the first field that mentions it, and with that field's text.
     pub(super) ports: IndexMap<String, (Field<'a>, String)>,
 }
 
-/// The facts that are derived from a cell's inner wiring when the cell is a single unit.
+/// What the inner wiring of a cell reveals, for a cell that is a single unit.
 pub(super) struct Interior {
     /// The cell's ports, in the order `in0`, `in1`, `out0`, `out1`.
     pub(super) ports: [String; 4],
@@ -63,14 +63,14 @@ impl PartKind<'_> {
             .all(|port| place_in(ports, port).is_some())
     }
 
-    /// The pair of ports that the part joins, if its ports in use have the usual names for a
-    /// two-port part.
+    /// If the ports in use are named like those of a standard two-port part, returns that standard
+    /// pair of names.
     pub(super) fn usual_guide(&self) -> Option<Guide<'static>> {
         TWO_PORTS.into_iter().find(|guide| self.keeps_to(guide))
     }
 
-    /// What the catalogue says of this kind. `None` if the ports in use show that it is a different
-    /// part with the same name.
+    /// The catalogue's entry for this kind, if the ports in use agree with that entry. If they do
+    /// not, the kind is an unrelated part that happens to have the same name.
     pub(super) fn confirmed(&self) -> Option<Known> {
         self.known.filter(|&known| match known {
             Known::Splitter(Some(&CLOCKWISE)) => self.has_only_terminals(),
@@ -110,7 +110,7 @@ impl PartKind<'_> {
             || self.origin == InstanceOrigin::Layout && uses_just(&["o1", "o2", "o3"])
     }
 
-    /// Whether the ports in use can be read as those of a 2×2 coupler in the usual order.
+    /// Returns whether the ports in use could be the ports of a 2×2 coupler, in the usual order.
     pub(super) fn fits_a_coupler(&self) -> bool {
         self.has_only_terminals() && !self.seems_smaller()
     }

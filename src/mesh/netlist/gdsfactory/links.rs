@@ -6,7 +6,8 @@ use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 use crate::support::text::thousands;
 
-/// The most terminals that ranges such as `a,o1-4` may add to one netlist.
+/// The maximum number of terminals that can be added to a netlist by expanding ranges such as
+/// `a,o1-4`.
 const MAX_IN_RANGES: u32 = 200_000;
 
 /// What lies between two joined terminals.
@@ -24,8 +25,8 @@ impl Gap {
     }
 }
 
-/// Calls `visit` for each link of `netlist`, with its field, its two terminals and what lies
-/// between them.
+/// Calls `visit` for each link in `netlist`. The arguments are the link's field, its two terminals,
+/// and the gap between the terminals.
 pub(in crate::mesh::netlist) fn each_link<'a>(
     netlist: &Table<'a>,
     mut visit: impl FnMut(Field<'a>, [&str; 2], Gap) -> Result<()>,
@@ -81,9 +82,9 @@ fn each_link_of_route<'a>(
     }
 }
 
-/// The terminals that `text` names. The text may contain a range, as in `a,o3-4`, `a1-3,o1` or
-/// `grid<0-2.1>,o1`, and the range may run backwards. The number of terminals that a range adds is
-/// subtracted from `room`.
+/// Expands `text` into a list of terminals. The text may contain an ascending or descending range,
+/// as in `a,o3-4`, `a1-3,o1` or `grid<0-2.1>,o1`. `room` is the number of terminals that ranges may
+/// still add, and this function reduces it.
 fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>> {
     let Some((before, range, after)) = split_at_range(text) else {
         return Ok(vec![text.into()]);
@@ -103,7 +104,7 @@ fn terminals(field: Field<'_>, text: &str, room: &mut u32) -> Result<Vec<String>
     Ok(all)
 }
 
-/// Splits `text` into what stands before its range, the range, and what stands after it.
+/// Splits `text` into three pieces: the text before the range, the range, and the text after it.
 fn split_at_range(text: &str) -> Option<(&str, RangeInclusive<u32>, &str)> {
     let (left, right) = text.split_once('-').filter(|_| text.len() <= 1000)?;
     let before = left.trim_end_matches(|c: char| c.is_ascii_digit());

@@ -1,9 +1,9 @@
-//! Recognises netlists that contain only couplers, so that the user need not declare their
+//! Recognises netlists that contain only couplers, so that the user does not have to declare their
 //! components.
 //!
-//! A schematic may give its tunable units any name, even `coupler`. In a netlist that also has
-//! waveguides or gratings, `coupler` could mean a fixed splitter. So no part of such a netlist is
-//! presumed to be a unit.
+//! In a hand-written netlist, the tunable units may have any name, even `coupler`. But if a netlist
+//! also has waveguides or gratings, `coupler` could mean a fixed splitter. In a netlist with such
+//! parts, nothing is presumed to be a unit.
 
 use super::catalogue::{CatalogueEntry, Known, shifts_phase};
 use super::cell::Hierarchy;
@@ -14,9 +14,9 @@ use super::roles::{Doubt, PartRole};
 use crate::mesh::terminal::CLOCKWISE;
 use crate::support::input::{Field, Table};
 
-/// Words in a component's name that show that it is not a tunable coupler, even if its ports are
-/// named like a coupler's. If the name also contains `2x2`, only `1x2` and `2x1` rule the component
-/// out.
+/// A component is not a tunable coupler if its name contains one of these words, even if it has a
+/// coupler's port names. There is one exception: in a name that contains `2x2`, all of these words
+/// except `1x2` and `2x1` are ignored.
 const OTHERS: [&str; 15] = [
     "1x2",
     "2x1",
@@ -39,22 +39,22 @@ const TUNABLE: [&str; 5] = ["switch", "tbu", "btu", "puc", "tunable"];
 /// Words in a component's name that mark it as a coupler, which may be tunable or fixed.
 const COUPLERS: [&str; 3] = ["coupler", "mzi", "2x2"];
 
-/// The other parts that a netlist may contain if an undeclared kind of part is to be treated as a
-/// unit.
+/// A condition on the other parts in a netlist. An undeclared part is treated as a unit only if its
+/// condition holds.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Company {
     /// The netlist may hold any other units.
     AnyUnits,
-    /// The netlist must contain no unit from the catalogue. If it does contain such a unit, the
-    /// undeclared part is probably a fixed splitter.
+    /// The netlist must not contain any unit that the catalogue knows. If it does, the undeclared
+    /// part is probably a fixed splitter.
     NoKnownUnits,
     /// The netlist must contain no other component. This rule is for layouts that use gdsfactory's
     /// `coupler` as a placeholder for every unit.
     Alone,
 }
 
-/// Treats every unclear kind of part as a unit, but only if that leaves the chip with nothing but
-/// units.
+/// Treats all parts whose role is unclear as units, provided that the chip would then consist only
+/// of units.
 pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartRole<'a>]) {
     let kinds = &hierarchy.kinds;
     let mut links = hierarchy.cells.iter().flat_map(|cell| &cell.links);
@@ -81,8 +81,8 @@ pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartR
     }
 }
 
-/// The other parts that the netlist may contain if `kind` is to be treated as a unit. `None` if
-/// `kind` is never presumed to be a unit.
+/// Returns the condition that the rest of the netlist must meet for `kind` to be treated as a unit.
+/// Returns `None` if `kind` is never treated as a unit without a declaration.
 pub(super) fn company(kind: &PartKind<'_>) -> Option<Company> {
     let name = kind.component.to_ascii_lowercase();
     let mentions = |parts: &[&str]| parts.iter().any(|part| name.contains(part));
@@ -112,8 +112,8 @@ pub(super) fn company(kind: &PartKind<'_>) -> Option<Company> {
     }
 }
 
-/// Whether the chip has inner cells that all seem to be single units. Such cells can be kept whole,
-/// so that each unit is named after the instance of its cell.
+/// Returns whether the chip has inner cells, and each of them seems to be a single unit. If so, the
+/// cells need not be flattened, and each unit can take the name of its cell instance.
 pub(super) fn cells_may_be_units(document: &NetlistDocument<'_>) -> bool {
     let Some(instances) = descriptions(&document.top) else {
         return false;
@@ -150,13 +150,14 @@ fn known(part: &Description<'_>) -> Option<Known> {
     CatalogueEntry::of(part.component)?.with(&part.settings)
 }
 
-/// Whether `part` is a component of the catalogue that gdsfactory itself has drawn.
+/// Returns whether `part` is one of gdsfactory's own components, as listed in the catalogue.
 fn is_gdsfactorys(part: &Description<'_>) -> bool {
     part.origin == InstanceOrigin::Layout
         && CatalogueEntry::of(part.component).is_some_and(|it| it.has_signature_in(&part.settings))
 }
 
-/// Whether `cell` only wraps the unit `part`, and keeps the names of its ports.
+/// Returns whether `cell` is just a wrapper around `part`. The part must be a unit, and the cell
+/// must not rename the part's ports.
 fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
     let keeps_its_name = |(name, field): (&str, Field<'_>)| {
         let terminal = field.text().ok().and_then(|text| text.rsplit_once(','));
@@ -170,8 +171,9 @@ fn only_wraps(cell: &Table<'_>, part: &Description<'_>) -> bool {
     is_unit && part.array.count() == 1 && ports.all(keeps_its_name)
 }
 
-/// Whether `parts` look like a tunable MZI: two fixed splitters, and other parts for the arms. In a
-/// drawn layout, one of the other parts must be a phase shifter.
+/// Returns whether `parts` look like a tunable MZI, which has two fixed splitters and some other
+/// parts that form the arms. In a drawn layout, at least one of those other parts must be a phase
+/// shifter.
 fn is_interferometer(document: &NetlistDocument<'_>, parts: &[Description<'_>]) -> bool {
     let (splitters, others): (Vec<_>, Vec<_>) = parts
         .iter()

@@ -1,5 +1,5 @@
-//! Refuses a layout in which light can reach a part that is not understood. The error shows the
-//! declaration that the user should add.
+//! Refuses a layout if light can reach a part whose function is unknown. The error message shows
+//! the declaration that the user should add.
 
 use indexmap::IndexSet;
 
@@ -11,15 +11,16 @@ use super::roles::{Doubt, PartRole};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 
-/// A member that light can reach and whose role is unclear.
+/// A member whose role is unclear, and which light can reach.
 struct Suspect<'a> {
     member: u32,
     kind: &'a PartKind<'a>,
     doubt: Doubt,
 }
 
-/// Fails if light can reach a part whose role is unclear. The error ends with the warnings in
-/// `idle`, since a misspelt declaration may have been meant for that part.
+/// Fails if light can reach a part whose role is unclear. `idle` holds the warnings about unused
+/// declarations. They are appended to the error, because one of those declarations may have been
+/// meant for the part but misspelt.
 pub(super) fn refuse_unclear_parts(
     flat: &Flat<'_>,
     is_lit: &[bool],
@@ -37,8 +38,8 @@ pub(super) fn refuse_unclear_parts(
     if suspects.is_empty() {
         return Ok(());
     }
-    // A part that can never be a unit is reported first. If that part were absent, the other
-    // unclear parts might have been accepted as units.
+    // If some part can never be a unit, report that part first. Its presence may be the only reason
+    // why the other unclear parts were not accepted as units.
     if let Some(worst) = suspects.iter().position(|it| company(it.kind).is_none()) {
         suspects.swap(0, worst);
     }
@@ -56,7 +57,8 @@ pub(super) fn refuse_unclear_parts(
 }
 
 impl Suspect<'_> {
-    /// The words with which a message introduces the part: its name and its component.
+    /// The phrase that identifies the part in a message. It gives the part's name and its
+    /// component.
     fn introduced(&self, flat: &Flat<'_>) -> String {
         let name = quoted(&flat.name(self.member));
         format!("{name} is a {}", quoted(self.kind.component))
@@ -75,8 +77,8 @@ impl Suspect<'_> {
     }
 }
 
-/// Quotes `component` for a line that the user will copy. Unlike `quoted`, it keeps gdsfactory's
-/// long names whole, up to 200 bytes.
+/// Quotes the name `component` for use in a line that the user will copy. Unlike `quoted`, this
+/// function does not shorten gdsfactory's long names, unless they exceed 200 bytes.
 pub(in crate::mesh::netlist) fn in_full(component: &str) -> String {
     match component.len() {
         ..=200 => format!("{component:?}"),

@@ -12,7 +12,8 @@ const MOST_NAMED: usize = 6;
 /// The most components that one line of the report lists. The rest are only counted.
 const MOST_COUNTED: usize = 20;
 
-/// What became of a member of the layout. The report has a line for each fate, in this order.
+/// What happened to a member of the layout. The report has one line for each variant, in the order
+/// listed here.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 enum PartFate {
     Opened,
@@ -54,8 +55,8 @@ impl PartFate {
     }
 }
 
-/// The lines of the report. Each line names a `PartFate`, and says how many parts of each component
-/// had that fate.
+/// Returns the lines of the report. Each line covers one `PartFate`, and counts the parts with that
+/// fate, by component.
 pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     let mut counts: BTreeMap<PartFate, BTreeMap<&str, u64>> = BTreeMap::new();
     for member in flat.numbers() {
@@ -75,7 +76,7 @@ pub(super) fn fates(flat: &Flat<'_>, is_lit: &[bool]) -> Vec<String> {
     counts.into_iter().map(line).collect()
 }
 
-/// Returns `name` as it is if it is a short, plain word, and otherwise in quotes.
+/// Puts `name` in quotes, unless it is a short, plain word.
 fn bare(name: &str) -> String {
     let is_word = name.len() <= 60 && name.chars().all(|c| c.is_alphanumeric() || c == '_');
     if is_word { name.into() } else { quoted(name) }

@@ -1,5 +1,5 @@
-//! Decides what each kind of part does on the chip: from the user's declaration if there is one,
-//! and otherwise from the catalogue.
+//! Decides what each kind of part does on the chip. The user's declaration is used if there is one,
+//! and the catalogue is used otherwise.
 
 use super::catalogue::{Guide, Known};
 use super::declared::{Declared, Passage};
@@ -12,7 +12,7 @@ use crate::support::input::quoted;
 pub(super) enum PartRole<'a> {
     /// A tunable coupler, with the order of its ports.
     Unit(PortOrder<'a>),
-    /// A part that is taken for a tunable coupler only because of its name or its ports.
+    /// A part that is assumed to be a tunable coupler, based only on its name or its ports.
     PresumedUnit(PortOrder<'a>),
     Passive(Passive<'a>),
     Absorber,
@@ -21,7 +21,7 @@ pub(super) enum PartRole<'a> {
     Unclear(Doubt),
 }
 
-/// A part that light passes through and that has nothing to set.
+/// A part that carries light and cannot be tuned.
 pub(super) struct Passive<'a> {
     /// The ways through the part: one for a waveguide, and two for a crossing.
     pub(super) guides: Vec<Guide<'a>>,
@@ -83,7 +83,8 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// The role of a kind that is declared as a unit without a list of its ports.
+    /// Returns the role of `kind` when the user has declared it as a unit, but has not listed its
+    /// ports.
     fn declared_unit(kind: &'a PartKind<'a>) -> Self {
         if let Some(order) = kind.wired_order() {
             return Self::Unit(order);
@@ -96,8 +97,9 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// The role of a kind that is declared as passive or as a crossing. `guide` is the default way
-    /// through the part. It is used if neither the declaration nor the catalogue gives a way.
+    /// Returns the role of a kind that the user has declared as passive or as a crossing. `guide`
+    /// is the default pair of ports that the part joins. The default applies only if neither the
+    /// declaration nor the catalogue says which ports are joined.
     fn declared_passive(
         kind: &'a PartKind<'a>,
         passage: &'a Passage,
@@ -125,7 +127,7 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// The number of nodes, or optical ports, that each member of `kind` gets.
+    /// The number of nodes in each member of `kind`. A node is an optical port.
     pub(super) fn slot_count(&self, kind: &PartKind<'_>) -> usize {
         match self {
             Self::Unit(_) | Self::PresumedUnit(_) => 4,
@@ -134,8 +136,8 @@ impl<'a> PartRole<'a> {
         }
     }
 
-    /// For each port that `kind` uses, the port's index among a member's nodes. If a passive part
-    /// joins two ports, their indices differ only in the lowest bit.
+    /// Returns the slot of each port that `kind` uses. A port's slot is its index among the nodes
+    /// of a member. If a passive part joins two ports, their slots differ only in the lowest bit.
     pub(super) fn slots(&self, kind: &PartKind<'_>) -> Result<Vec<u32>> {
         let own: &[&str] = match self {
             Self::Unit(order) | Self::PresumedUnit(order) => order,
@@ -154,16 +156,16 @@ impl<'a> PartRole<'a> {
     }
 }
 
-/// Whether the declaration applies to `kind`. One name, such as `mzi`, can stand for both units and
-/// passive parts, with two to four ports. So a declaration does not apply to a kind if the
-/// catalogue shows that the kind is a different sort of part.
+/// Returns whether the declaration applies to `kind`. A single component name, such as `mzi`, can
+/// cover both units and passive parts, with two to four ports. The declaration is therefore skipped
+/// for any kind that the catalogue identifies as a different sort of part than the one declared.
 fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     match (declared, kind.confirmed()) {
         (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
             given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
         }
-        // A part with the port `in0` or `out0` may be a SAX waveguide, but it may also be a
-        // coupler. So the declaration applies to such a part.
+        // A port named `in0` or `out0` may belong to a SAX waveguide, but also to a coupler. So a
+        // part with either port may be declared a unit.
         (Declared::Unit(_), Some(Known::Waveguide(_) | Known::TwoPort | Known::Absorber)) => kind
             .used_ports()
             .any(|port| port == "in0" || port == "out0"),

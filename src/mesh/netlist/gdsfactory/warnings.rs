@@ -20,8 +20,8 @@ const LEAST_IMBALANCE: f64 = 0.01;
 /// length corresponds to a delay of about 0.01 ps.
 const LEAST_SPREAD: f64 = 1.0;
 
-/// All warnings about the layout. `loose_ends` are the members at which a waveguide from a unit
-/// ends without reaching anything.
+/// Returns all warnings about the layout. A waveguide that leaves a unit may stop without reaching
+/// anything. `loose_ends` lists the members at which that happens.
 pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Vec<Warning> {
     let found = [
         (Concern::Wiring, broken_waveguides(flat, is_lit, loose_ends)),
@@ -39,7 +39,8 @@ pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> 
         .collect()
 }
 
-/// A warning that names the parts at which waveguides end without a port, if there are any.
+/// If any waveguides end without reaching a port, returns a warning that names the parts where they
+/// end.
 fn broken_waveguides(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> Option<String> {
     let dark = flat.numbers().filter(|&member| !is_lit[member as usize]);
     let cut_off = dark.filter(|&member| is_open_waveguide(flat, member));
@@ -78,7 +79,7 @@ struct UnitLength {
 /// A warning that names the shortest and the longest unit, if their lengths differ enough to
 /// matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
-    // The shortest and the longest unit, kept separately for each variant of `ArmLength`.
+    // For each variant of `ArmLength`, the shortest unit and the longest unit.
     let mut extremes = IndexMap::new();
     for (unit, _) in flat.units() {
         let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {

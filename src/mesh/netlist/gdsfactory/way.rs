@@ -4,7 +4,7 @@ use super::flat::{Far, Flat};
 use super::links::Gap;
 use super::roles::{PartRole, Passive, PassiveLength};
 
-/// The way that light takes from one node through passive parts, with its length.
+/// The route that light takes from a node through passive parts, and the length of that route.
 pub(super) struct Way<'a> {
     pub(super) end: WayEnd,
     /// The total length in µm of the parts on the way, or `None` if no part has a length.
@@ -33,7 +33,7 @@ pub(super) enum WayEnd {
 pub(super) enum UnknownStretch<'a> {
     /// A route that gdsfactory has not drawn yet.
     Route,
-    /// A part that states no length, with the name of its component.
+    /// A part whose length is not given. The value is the name of the part's component.
     Part(&'a str),
 }
 
@@ -56,8 +56,10 @@ impl<'a> Way<'a> {
         self.micrometres.filter(|_| self.unknown.is_none())
     }
 
-    /// Follows the light that leaves `member` towards `far`. Each node has only one link, so the
-    /// light cannot enter a cycle from outside, and the loop always ends.
+    /// Follows the light that leaves `member` towards `far`.
+    ///
+    /// The loop below always ends. To run forever, the light would have to enter a cycle from
+    /// outside. That would need a node with two links, but each node has only one.
     fn over(flat: &Flat<'a>, mut member: u32, mut far: Far) -> Self {
         let mut way = Self {
             end: WayEnd::Absorbed,
@@ -80,8 +82,8 @@ impl<'a> Way<'a> {
                 Some(PartRole::Unit(_) | PartRole::PresumedUnit(_)) => break WayEnd::Unit(node),
                 _ => break WayEnd::Absorbed,
             }
-            // The two nodes at the ends of a way through a part have indices that differ only in
-            // the lowest bit.
+            // Find the node at which the light leaves the part. Within the member, its index
+            // differs from the entry node's index only in the lowest bit.
             let first = flat.member(member).nodes.start;
             far = flat.nodes[(first + ((node - first) ^ 1)) as usize].far;
         };

@@ -9,7 +9,7 @@ use crate::mesh::terminal::TerminalName;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
 
-/// What a terminal of a cell's instance turns out to be.
+/// The result of looking up a terminal of an instance in a cell.
 enum LinkTarget<'t> {
     /// An electrical port.
     Metal,
@@ -25,7 +25,8 @@ enum LinkTarget<'t> {
 }
 
 impl<'a> Hierarchy<'a> {
-    /// Reads the links and ports in `table` into `cell`, which must already have its instances.
+    /// Reads the links and ports from `table`, and adds them to `cell`. The cell's instances must
+    /// have been read first.
     pub(super) fn wire(&mut self, cell: &mut NetlistCell<'a>, table: &Table<'a>) -> Result<()> {
         each_link(table, |field, ends, gap| self.link(cell, field, ends, gap))?;
         table
@@ -63,8 +64,9 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// Whether `target` is certainly an optical port. Only a unit's terminals are certain to be
-    /// optical, because electrical wiring may reuse other components without renaming their ports.
+    /// Returns whether `target` is certainly an optical port. That is certain only for the
+    /// terminals of a unit. Any other component may also be used as electrical wiring, with the
+    /// same port names.
     fn takes_light(&self, target: &LinkTarget<'_>) -> bool {
         matches!(*target, LinkTarget::Part { kind, port, .. }
             if TerminalName::parse(port).is_some()
@@ -82,8 +84,8 @@ impl<'a> Hierarchy<'a> {
         }
     }
 
-    /// Turns `target` into the end of an optical link, and records its port as used. `None` for an
-    /// electrical port.
+    /// Converts `target` to one end of an optical link, and marks its port as used. Returns `None`
+    /// if the port is electrical.
     fn end(&mut self, target: LinkTarget<'_>, field: Field<'a>, text: &str) -> Option<LinkEnd> {
         match target {
             LinkTarget::Metal => None,

@@ -76,15 +76,15 @@ impl Expander<'_> {
         splitters
     }
 
-    /// Sets the required phase of each stage, ring or step of `device`. Each phase applies to the
-    /// first added path in the corresponding entry of `sums`.
+    /// Sets the required phase of each stage, ring or step of `device`. Each of those has one entry
+    /// in `sums`, and its phase applies to the first path in that entry's `add` list.
     fn tune_compound(&mut self, device: &Compound, sums: &[Terms]) -> Result<()> {
         let is_stepped = matches!(
             device.kind,
             CompoundKind::Beamformer | CompoundKind::Combiner
         );
         if is_stepped {
-            // The first input or output is the reference for the phases of the others.
+            // The phases of all other inputs or outputs are relative to the first one.
             self.tune(sums[0].subtract[0], 0.0, 0.0)?;
         }
         let mut stage_phases = Vec::new();
@@ -95,7 +95,7 @@ impl Expander<'_> {
         }
         for (index, sum) in sums.iter().enumerate() {
             let offset = device.phase(index);
-            // The phase grows by `offset` from each input or output to the next.
+            // Each input or output has a phase that is `offset` greater than the previous one's.
             let earlier_steps = if is_stepped {
                 index as f64 * offset
             } else {
@@ -104,8 +104,8 @@ impl Expander<'_> {
             let usual = match device.kind {
                 CompoundKind::Sagnac | CompoundKind::Switch => continue,
                 CompoundKind::Lattice => stage_phases[index],
-                // A new input gains π/2 because it crosses the coupler, whereas the bus passes in
-                // bar.
+                // The light from a new input crosses the coupler, and so gains π/2 relative to the
+                // light that stays on the bus. This phase cancels that gain.
                 CompoundKind::Combiner => -FRAC_PI_2,
                 _ => 0.0,
             };
@@ -114,7 +114,8 @@ impl Expander<'_> {
         Ok(())
     }
 
-    /// Joins each splitter to the next by two arms, and returns the arm difference of each stage.
+    /// Joins each splitter to the next with two arms. For each stage, returns the difference in
+    /// length between its arms.
     fn lattice(&mut self, splitters: &[SplitterEnds]) -> Vec<Terms> {
         let mut differences = Vec::new();
         for (number, pair) in (1..).zip(splitters.windows(2)) {
@@ -127,8 +128,8 @@ impl Expander<'_> {
         differences
     }
 
-    /// Wires a chain of rings, and returns their round trips. Each ring uses `in1` and `out1` of
-    /// the splitter before it, and `in0` and `out0` of the splitter after it.
+    /// Wires a chain of rings, and returns the length of each ring. Each ring lies between two
+    /// splitters. It uses `in1` and `out1` of the first, and `in0` and `out0` of the second.
     fn coupled_rings(&mut self, splitters: &[SplitterEnds], device: &Compound) -> Vec<Terms> {
         let mut round_trips = Vec::new();
         for (index, near) in splitters[..device.count].iter().enumerate() {
@@ -146,7 +147,7 @@ impl Expander<'_> {
         round_trips
     }
 
-    /// Wires one bus with a ring at each splitter, and returns the round trips.
+    /// Wires a single bus that has a ring at each splitter. Returns the length of each ring.
     fn rings_in_series(&mut self, splitters: &[SplitterEnds]) -> Vec<Terms> {
         let mut round_trips = Vec::new();
         for (index, at) in splitters.iter().enumerate() {
@@ -159,8 +160,9 @@ impl Expander<'_> {
         round_trips
     }
 
-    /// Wires an interferometer with a ring on its first arm, and returns the ring's round trip. On
-    /// resonance the ring adds π, so the second arm does not need the π that an MZI has.
+    /// Wires an interferometer with a ring on its first arm, and returns the ring's length. The
+    /// second arm of a plain MZI needs a phase of π. That phase is not needed here, because the
+    /// ring adds π when it is on resonance.
     fn ring_loaded(&mut self, splitters: &[SplitterEnds], device: &Compound) -> Vec<Terms> {
         let [split, ring, join] = [splitters[0], splitters[1], splitters[2]];
         let first = vec![
@@ -187,9 +189,9 @@ impl Expander<'_> {
         vec![Terms::total(vec![path])]
     }
 
-    /// Wires a bus that the inputs join one after another, and returns the steps. A step is the
-    /// difference between the lengths of two neighbouring inputs, up to the splitter where they
-    /// meet.
+    /// Wires a bus into which the inputs merge one after another. Returns one step for each pair of
+    /// neighbouring inputs. The step is the difference in length between their two paths, measured
+    /// up to the splitter where the paths meet.
     fn combiner(&mut self, splitters: &[SplitterEnds], inputs: &[DraftEnd]) -> Vec<Terms> {
         let mut steps = Vec::new();
         // The paths from the previous input to the current splitter.
@@ -209,8 +211,8 @@ impl Expander<'_> {
         steps
     }
 
-    /// Wires one net from `input` to all `outputs`, and returns the step from each path to the
-    /// next.
+    /// Wires one net from `input` to all the `outputs`. Returns the difference in length between
+    /// each path and the next.
     fn beamformer(&mut self, input: DraftEnd, outputs: &[DraftEnd]) -> Vec<Terms> {
         let sinks = outputs.iter().map(|&output| (output, None)).collect();
         let (net, _) = self.tree("beam", input, sinks);
@@ -218,7 +220,8 @@ impl Expander<'_> {
         (1..outputs.len()).map(step).collect()
     }
 
-    /// Wires each input to its output, and returns the step from each path to the next.
+    /// Wires each input to its output. Returns the difference in length between each path and the
+    /// next.
     fn switch(&mut self, inputs: &[DraftEnd], outputs: &[DraftEnd]) -> Vec<Terms> {
         let mut paths = Vec::new();
         for (number, (&input, &output)) in (1..).zip(inputs.iter().zip(outputs)) {
@@ -236,7 +239,8 @@ fn usual_ratio(kind: CompoundKind, number: usize) -> f64 {
     match kind {
         CompoundKind::CoupledRings | CompoundKind::RingsInSeries => RING_RATIO,
         CompoundKind::RingLoadedMzi if number == 1 => RING_RATIO,
-        // The bus already carries `number + 1` inputs, and every input must get an equal share.
+        // The bus already carries the light of `number + 1` inputs. This ratio gives the new input
+        // the same share as each of those.
         CompoundKind::Combiner => 1.0 / (number + 2) as f64,
         _ => 0.5,
     }

@@ -1,24 +1,25 @@
-//! The phases with which a lattice filter sends as much power as possible to its output.
+//! Computes the phases that make a lattice filter send as much power as possible to its output.
 //!
-//! The light in two arms is modelled as a point on a sphere. At the pole, all the light is in the
-//! first arm. The point's *tilt* is its angle from the pole. A coupler moves the point by a fixed
-//! angle, and the phase before the coupler picks the direction. So at each coupler, the tilts from
-//! which the pole can still be reached form an interval.
+//! The light in the two arms is modelled as a point on a sphere. When the point is at the pole, all
+//! the light is in the first arm. The point's *tilt* is its angle from the pole. Each coupler moves
+//! the point by a fixed angle, in a direction that is set by the phase before the coupler. The goal
+//! is to end at the pole. At each coupler, this is still possible for one interval of tilts.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use num_complex::Complex64;
 
-/// Angles and amplitudes below this count as 0.
+/// Angles and amplitudes below this value are treated as 0.
 const ROUNDING: f64 = 1e-9;
 
 /// The least and the greatest tilt.
 type Tilts = [f64; 2];
 
-/// The phase of the second arm of each stage. `ratios` has the share that crosses at each coupler.
-/// A stage gets π, as in an MZI, unless another phase passes more power.
+/// Returns the phase for the second arm of each stage. `ratios` holds the ratio of each coupler.
+/// The phase is π, as in an MZI, unless a different phase sends more power to the output.
 pub(super) fn lattice_phases(ratios: &[f64]) -> Vec<f64> {
-    // For each coupler, the output tilts from which the later couplers can still reach the pole.
+    // For each coupler, the range of tilts at its output from which the remaining couplers can
+    // still bring the light to the pole.
     let mut wanted = vec![[0.0; 2]; ratios.len()];
     for coupler in (1..ratios.len()).rev() {
         wanted[coupler - 1] = moved(wanted[coupler], ratios[coupler]);
@@ -39,7 +40,8 @@ pub(super) fn lattice_phases(ratios: &[f64]) -> Vec<f64> {
     phases
 }
 
-/// The tilts that one coupler of this `ratio` can reach from the given interval, with any phase.
+/// The range of tilts after a coupler with this `ratio`, if the tilt before the coupler is between
+/// `least` and `most`. The phase before the coupler may have any value.
 fn moved([least, most]: Tilts, ratio: f64) -> Tilts {
     let angle = 2.0 * ratio.sqrt().asin();
     [
@@ -48,7 +50,8 @@ fn moved([least, most]: Tilts, ratio: f64) -> Tilts {
     ]
 }
 
-/// The fields in the two arms after a `phase` on the second arm and then a coupler of this `ratio`.
+/// Applies `phase` to the second arm, and then passes both arms through a coupler with this
+/// `ratio`. Returns the resulting fields in the two arms.
 fn coupled([first, second]: [Complex64; 2], phase: f64, ratio: f64) -> [Complex64; 2] {
     let second = second * Complex64::cis(phase);
     let bar = (1.0 - ratio).sqrt();
@@ -60,8 +63,8 @@ fn tilt([first, second]: [Complex64; 2]) -> f64 {
     2.0 * second.norm().atan2(first.norm())
 }
 
-/// The phase to put on the second arm, so that the light leaves the next coupler with a tilt as
-/// near as possible to `aim`.
+/// Returns the phase for the second arm that brings the tilt after the next coupler as close as
+/// possible to `aim`.
 fn phase_towards([first, second]: [Complex64; 2], ratio: f64, aim: f64) -> f64 {
     let stays = (1.0 - ratio).sqrt() * first.norm();
     let crosses = ratio.sqrt() * second.norm();

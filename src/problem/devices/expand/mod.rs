@@ -20,13 +20,14 @@ use crate::problem::types::{Length, MAX_LENGTH, RATIO_CURE};
 use crate::support::error::{Error, Result};
 use crate::support::text::thousands;
 
-/// The most couplers that all devices of a problem may have together. It bounds the memory that a
-/// short file can demand.
+/// The maximum number of couplers in all of a problem's devices together. This limit stops a short
+/// file from demanding a huge amount of memory.
 const MAX_DEVICE_COUPLERS: usize = 20_000;
-/// The most characters in a device's name. Every net and splitter of the device copies the name.
+/// The maximum number of characters in a device's name. The name is limited because it is copied
+/// into every net and splitter of the device.
 const MAX_DEVICE_NAME: usize = 250;
 
-/// Refuses devices whose names are too long, or that have too many couplers in total.
+/// Fails if a device's name is too long, or if the devices together have too many couplers.
 pub(crate) fn check_size(devices: &[Device]) -> Result<()> {
     if let Some(index) = devices
         .iter()
@@ -84,7 +85,8 @@ struct SplitterEnds {
 }
 
 impl Expander<'_> {
-    /// Adds a splitter that sends `share` of the power from `in0` to the output numbered `towards`.
+    /// Adds a splitter that sends the given `share` of the power at `in0` to one output. `towards`
+    /// is the index of that output.
     fn splitter(
         &mut self,
         name: &str,
@@ -110,7 +112,8 @@ impl Expander<'_> {
         }
     }
 
-    /// Adds a splitter. The splitter is named after `key`, the device's key that gives the coupler.
+    /// Adds a splitter on the coupler `at`. `key` is the device's key that specifies this coupler,
+    /// and is also used to name the splitter.
     fn keyed_splitter(
         &mut self,
         key: &'static str,
@@ -144,8 +147,8 @@ impl Expander<'_> {
         self.tree(name, source, vec![(sink, None)])
     }
 
-    /// Asks for a phase on `path`: the `usual` phase, with which the device works, plus the user's
-    /// `offset`.
+    /// Requests a phase of `usual + offset` on `path`. `usual` is the phase that the device needs
+    /// in order to work, and `offset` is the extra phase that the user asked for.
     fn tune(&mut self, path: PathId, usual: f64, offset: f64) -> Result<()> {
         if !PHASES.contains(&offset) {
             return Err(self.place.key("phase").error(PHASE_CURE));
@@ -158,8 +161,8 @@ impl Expander<'_> {
         DraftEnd::Pin(pin, self.place.key(key))
     }
 
-    /// Requires each of `sums` to have `size`. `key` is the key under which a file gives the size
-    /// as a plain length.
+    /// Requires each of the `sums` to equal `size`. `key` is the name of the problem-file key that
+    /// gives this size as a plain length.
     fn size(&mut self, size: GivenSize, key: &'static str, sums: Vec<Terms>) -> Result<()> {
         let place = self.place.key(match size {
             GivenSize::Length(_) => key,
@@ -259,8 +262,8 @@ impl Expander<'_> {
         }
     }
 
-    /// Adds the nets `drop` and `add`, if their pins are given. They use the output and the input
-    /// numbered `side` of the splitter `at`.
+    /// Adds the `drop` and `add` nets, each only if its pin is given. Both nets attach to the
+    /// splitter `at`. `side` is the index of the output for `drop`, and of the input for `add`.
     fn drop_and_add(&mut self, at: SplitterEnds, side: usize, drop: Option<Pin>, add: Option<Pin>) {
         if let Some(drop) = drop {
             self.net("drop", at.outputs[side], self.pin(drop, "drop"));
