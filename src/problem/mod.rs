@@ -1,19 +1,19 @@
 //! Problems and solutions: their types, their files, and the verifier that checks a solution
 //! against its problem.
 //!
-//! Begin with `types.rs`, which has the `Problem` that a user writes. The folders form one order,
-//! and each uses only folders above it in this list:
+//! Begin with `types.rs`, which defines the `Problem` that a user writes. Each folder in this list
+//! may use only the folders listed before it:
 //!
-//! - `devices` spells rings, interferometers and the like out as splitters, nets and relations.
-//! - `instance` checks a problem against its mesh, and gives the routers their input.
-//! - `solution` has the types of an answer, and derives settings and figures from paths.
-//! - `phases` works out how to set the phase shifters.
+//! - `devices` expands devices, such as rings, into splitters, nets and relations.
+//! - `instance` checks a problem against its mesh, and prepares the input for the routers.
+//! - `solution` defines the types of an answer, and derives settings and figures from paths.
+//! - `phases` computes the settings of the phase shifters.
 //! - `verify` checks a solution against its instance.
 //! - `read` reads problems, solutions, calibrations and settings from files.
 //!
-//! `assemble.rs` builds on `verify`: it turns a router's paths into a checked solution. `options`
-//! stands apart, and says how to route. It imports `Strategy` from `router`, which is the one
-//! exception to the line below.
+//! `assemble.rs` uses `verify` to turn a router's paths into a checked solution. The folder
+//! `options` defines the routing options, and is separate from the list above. It imports
+//! `Strategy` from `router`. That import is the only exception to the following rule.
 //!
 //! May use: `mesh`, `support`.
 

@@ -1,18 +1,20 @@
-//! Where in a table a value was read, for errors that are found later.
+//! Records the file and line from which a table's value was read, so that later errors can cite
+//! them.
 
 use std::sync::Arc;
 
 use crate::support::error::Error;
 
-/// A table's file, and what was assumed in reading it.
+/// The file that a table came from, and the assumptions that were made in reading the table.
 #[derive(Debug)]
 pub(crate) struct SourceTable {
     file: String,
     notes: Vec<String>,
 }
 
-/// The file and the line that a value was read from, if it came from a table. Some errors are found
-/// only once the chip is known, and the origin lets those errors cite the line.
+/// The file and the line from which a value was read, if the value came from a table. Some errors
+/// can be detected only later, when the chip is known. The origin allows their messages to cite the
+/// line.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct RowOrigin(Option<(Arc<SourceTable>, usize)>);
 
@@ -28,8 +30,8 @@ impl RowOrigin {
         Self(Some((source.clone(), line)))
     }
 
-    /// Adds this file and line to `error`. For a value that came from no table, it adds the key
-    /// `field` instead.
+    /// Adds this origin's file and line to `error`. If the value did not come from a table, `field`
+    /// is added instead, as the name of the faulty key.
     pub(crate) fn place(&self, error: Error, field: &str) -> Error {
         match &self.0 {
             Some((source, line)) => error.on_line(*line).in_file(&source.file),
@@ -37,7 +39,7 @@ impl RowOrigin {
         }
     }
 
-    /// Notes on what was assumed in reading the value's table.
+    /// Notes on the assumptions that were made in reading the table that this value came from.
     pub(crate) fn notes(&self) -> &[String] {
         self.0.as_ref().map_or(&[], |(source, _)| &source.notes)
     }

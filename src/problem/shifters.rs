@@ -7,7 +7,8 @@ use serde::Serialize;
 use crate::mesh::ArcName;
 use crate::support::input::{keywords, serialize_as_text};
 
-/// The valid range of a phase, in radians. A larger phase would keep too few digits modulo 2π.
+/// The valid range of a phase, in radians. A larger phase would lose too much precision when it is
+/// reduced modulo 2π.
 pub(crate) const PHASES: RangeInclusive<f64> = -1e4..=1e4;
 pub(crate) const PHASE_CURE: &str = "write a phase in radians, within ±10,000";
 

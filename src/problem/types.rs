@@ -1,4 +1,4 @@
-//! A problem as a user states it: the chip, the nets, and the lengths that they must have.
+//! A problem as a user states it: the chip, the nets, and the nets' required lengths.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -15,14 +15,15 @@ use crate::mesh::{Concern, CouplerName, FaultState, Mesh, Pin};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
-/// The valid range of a coupler pass's delay in picoseconds, and of its loss in decibels.
+/// The valid range for the delay (in picoseconds) and the loss (in decibels) of one pass through a
+/// coupler.
 pub(crate) const PHYSICAL: std::ops::RangeInclusive<f64> = 0.0..=1e6;
 /// The valid range of a group index.
 pub(crate) const GROUP_INDICES: std::ops::RangeInclusive<f64> = 1.0..=1000.0;
 pub(crate) const RATIO_CURE: &str = "a ratio is a share of the power; write a number from 0 to 1";
 
-/// A mesh, its faults and the nets to route on it. [`Instance::new`](crate::Instance::new) checks
-/// that a problem is valid.
+/// A mesh, its faults, and the nets that must be routed. To check that a problem is valid, call
+/// [`Instance::new`](crate::Instance::new).
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Problem {
@@ -46,7 +47,8 @@ pub struct Problem {
     /// Whether a splitter's spare light must be led off the chip. The default is `true`.
     #[serde(skip_serializing_if = "Clone::clone")]
     pub drains: bool,
-    /// Interferometers, rings and the like, which add splitters, nets and relations of their own.
+    /// Devices such as interferometers and rings. Each device adds its own splitters, nets and
+    /// relations to the problem.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub devices: Vec<Device>,
     /// The delay and the loss of one pass through a coupler. If they are given, the solution
@@ -65,8 +67,8 @@ pub struct Problem {
     /// What the router minimises.
     #[serde(skip_serializing_if = "is_usual")]
     pub objective: Objective,
-    /// Your own labels for the problem. The router ignores them. A study gives each tag a column,
-    /// and can sweep by a tag.
+    /// Your own labels for the problem. The router ignores them. A study's results have one column
+    /// for each tag, and a study can use a tag as its sweep parameter.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub tags: BTreeMap<String, String>,
 }
@@ -123,7 +125,8 @@ pub struct Sink {
     /// The lengths that the path may have. With `None`, the router makes it as short as it can.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub length: Option<Length>,
-    /// The path's delay or its length in micrometres. A target overrides `length`.
+    /// The path's required delay, or its required length in micrometres. A target overrides
+    /// `length`.
     #[serde(flatten)]
     pub target: Option<Target>,
 }
@@ -142,8 +145,8 @@ pub struct Splitter {
     pub at: Option<CouplerName>,
 }
 
-/// A bound on a sum of path lengths. The lengths in `add`, minus the lengths in `subtract`, must
-/// lie between `least` and `most`.
+/// A bound on a sum of path lengths. The total length of the paths in `add`, minus the total length
+/// of the paths in `subtract`, must lie between `least` and `most`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Relation {
@@ -155,11 +158,12 @@ pub struct Relation {
     pub least: i32,
     /// The greatest value that the sum may have.
     pub most: i32,
-    /// The value of the sum as a delay or in micrometres. A target overrides `least` and `most`.
+    /// The required value of the sum, as a delay or in micrometres. A target overrides `least` and
+    /// `most`.
     pub target: Option<Target>,
 }
 
-/// Names one path of a net. It converts from `"net"`, or from `("net", sink)` if the net has
+/// The name of one path of a net. Build it from `"net"`, or from `("net", sink)` if the net has
 /// several sinks.
 #[derive(Debug, Clone, PartialEq, Eq)]
 #[non_exhaustive]
@@ -170,8 +174,8 @@ pub struct PathName {
     pub sink: Option<u32>,
 }
 
-/// The lengths that a path may have, both ends included. Each waveguide between couplers counts 1,
-/// unless a netlist gives it another length.
+/// The range of lengths that a path may have, including both limits. Each waveguide between
+/// couplers has length 1, unless a netlist gives it another length.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Length {
     /// The shortest length that is allowed.
@@ -202,8 +206,8 @@ impl Problem {
         }
     }
 
-    /// Whether the problem uses only the splitters and devices that lmroute's first release knew.
-    /// Solutions from that release have no drains.
+    /// Whether all the problem's splitters and devices are of kinds that lmroute's first release
+    /// supported. This matters because solutions from that release have no drains.
     pub(crate) fn is_of_first_release(&self) -> bool {
         let is_old = |device: &Device| match device {
             Device::Mzi(mzi) => {
@@ -226,8 +230,9 @@ impl Problem {
         }
     }
 
-    /// Notes on what was assumed in reading the problem's calibration, such as which column holds
-    /// the losses, or that their signs were flipped.
+    /// Notes on the assumptions that were made in reading the problem's calibration. For example, a
+    /// note may say which column was used for the losses, or that the signs of the losses were
+    /// flipped.
     pub fn notes(&self) -> &[String] {
         self.losses.first().map_or(&[], |loss| loss.origin.notes())
     }
@@ -240,7 +245,7 @@ impl Problem {
             .map(|warning| &warning.text)
     }
 
-    /// Whether the answer to this problem depends on the aspect of the layout that `concern` names.
+    /// Whether `concern`, an aspect of the layout, affects the answer to this problem.
     fn depends_on(&self, concern: Concern) -> bool {
         match concern {
             Concern::Wiring => true,
@@ -288,7 +293,8 @@ impl Sink {
 }
 
 impl Splitter {
-    /// A splitter that sends the share `ratio` from `in0` to `out1`. The router picks its coupler.
+    /// Creates a splitter, whose coupler the router will choose. `ratio` is the share of the power
+    /// that goes from `in0` to `out1`.
     pub fn new(name: impl Into<String>, ratio: f64) -> Self {
         Self {
             name: name.into(),
@@ -299,8 +305,8 @@ impl Splitter {
 }
 
 impl Relation {
-    /// A relation in which the paths in `add` are, in total, exactly `length` longer than the paths
-    /// in `subtract`.
+    /// Creates a relation: the total length of the paths in `add`, minus the total length of the
+    /// paths in `subtract`, must equal `length`.
     pub fn new(add: Vec<PathName>, subtract: Vec<PathName>, length: i32) -> Self {
         Self {
             add,

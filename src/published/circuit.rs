@@ -1,5 +1,5 @@
-//! A whole problem as a user's own router sees it: nets that it can connect, rip up and connect
-//! again, in any order.
+//! The interface through which a user's own router works on a whole problem. The router can connect
+//! nets, rip them up and connect them again, in any order.
 
 use super::sequential::{NetFailure, Sequential, bad_path_verdict};
 use crate::engine::Search;
@@ -20,19 +20,19 @@ pub trait CircuitRouter: Send + Sync {
 /// The nets of a problem, numbered from 0, and the paths that they have so far. All pins are known
 /// and reserved.
 ///
-/// A method panics if it is given a net's number that is out of range.
+/// The methods panic if they are given a net number that is out of range.
 pub struct Circuit<'a> {
     router: Sequential<'a>,
     budget: &'a mut Budget,
     routing: Vec<Paths>,
-    /// The number of the net on each waveguide that is in use.
+    /// For each waveguide that is in use, the index of the net that holds it.
     holders: IntMap<usize, usize>,
-    /// A verdict that overrides the routing: the user's refutation, or the rejection of an illegal
-    /// path.
+    /// A verdict that overrides the routing. It is set if the user's router declares the problem
+    /// impossible, or if a path is rejected as illegal.
     claim: Option<Verdict>,
 }
 
-/// Runs a user's `own` router, and turns the routing that it leaves into a verdict.
+/// Runs `own`, a router written by the user, and turns the resulting routing into a verdict.
 pub(crate) fn route_circuit<'a>(
     mut router: Sequential<'a>,
     own: &dyn CircuitRouter,
@@ -105,8 +105,8 @@ impl<'a> Circuit<'a> {
         self.holders.get(&arc.waveguide()).copied()
     }
 
-    /// Rips up `net`, and routes it through the free waveguides with `search`, in at most `pushes`
-    /// pushes. Returns whether that succeeded. After a failure, the net has no paths.
+    /// Rips up `net`, and uses `search` to route it again through the free waveguides. `pushes`
+    /// limits the work. Returns whether the net was routed. After a failure, the net has no paths.
     pub fn connect(&mut self, net: usize, search: &dyn Search, pushes: u64) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
@@ -126,9 +126,9 @@ impl<'a> Circuit<'a> {
         !self.routing[net].is_empty()
     }
 
-    /// Rips up `net`, and gives it `paths` that you have found: one for each sink, pins included.
-    /// Returns `false`, and leaves the net without paths, if a path is missing or needs a waveguide
-    /// that is taken.
+    /// Rips up `net`, and assigns it the `paths` that you have found. Give one path for each sink,
+    /// including the pins at both ends. If a path is missing or needs an occupied waveguide, this
+    /// returns `false` and leaves the net without paths.
     pub fn lay(&mut self, net: usize, paths: Vec<Vec<ArcId>>) -> bool {
         self.rip_up(net);
         let pins = self.pins(net);
@@ -162,8 +162,8 @@ impl<'a> Circuit<'a> {
         }
     }
 
-    /// Counts one node of your own search, located at `arc`. Returns `false` if a limit is reached,
-    /// and your router must then return.
+    /// Counts one push of your own search, for a node at `arc`. Returns `false` if a limit has been
+    /// reached. In that case, your router must stop and return.
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {

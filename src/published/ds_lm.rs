@@ -1,5 +1,5 @@
-//! `ds-lm` runs A* to the sink, and then `h-lm` on the paths that A* left unfinished, so its
-//! detours come near the sink. It is complete for one connection.
+//! `ds-lm` first runs A* to the sink. It then uses `h-lm` to extend the partial paths that A* did
+//! not finish. As a result, its detours lie near the sink. It is complete for one connection.
 
 use super::h_lm::HLm;
 use crate::engine::{Candidate, Connection, Frontier, List, Node, Outcome, Rule, Search};
@@ -12,8 +12,8 @@ pub struct DsLm;
 /// The rule of the first phase: A*, which expands each arc only once.
 struct ShortestFirst<'a> {
     expanded: &'a mut Stamped<bool>,
-    /// The nodes that reached an arc after it had been expanded. They are kept for the second
-    /// phase, since every solution may begin with one of them.
+    /// The nodes that arrived at an arc that was already expanded. They are kept for the second
+    /// phase, because they may be the only way to reach a solution.
     set_aside: &'a List<'a>,
 }
 

@@ -1,5 +1,5 @@
-//! `greedy` first extends the longest partial path, and uses no estimate. It is complete for one
-//! connection.
+//! `greedy` always extends the longest partial path, and does not estimate the remaining length. It
+//! is complete for one connection.
 
 use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 

@@ -1,5 +1,6 @@
-//! `h-lm` first extends the path with the least slack, L − g − h, so its detours come near the
-//! source. It is complete for one connection.
+//! `h-lm` always extends the partial path with the least slack, so its detours lie near the source.
+//! The slack is the required length, minus the length so far, minus the estimated remaining length.
+//! `h-lm` is complete for one connection.
 
 use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 

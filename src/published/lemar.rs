@@ -1,15 +1,18 @@
-//! `lemar` is an A* wavefront that queues each arc only once for each length. It is incomplete,
-//! because it may drop the only path that can be finished.
+//! `lemar` is an A* wavefront search that never queues the same arc twice with the same path
+//! length. It is incomplete, because a path that it discards may be the only one that can be
+//! extended to a solution.
 
 use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
 use crate::mesh::{ArcId, Grains};
 use crate::support::hash::{IntSet, pair_key};
 
-/// The bytes counted for each entry in the set of visits. The figure allows for a half-empty hash
-/// table, and for the second copy that exists while the table grows.
+/// The estimated number of bytes for each entry in the set of visits. The estimate assumes that the
+/// hash table is half empty, and includes the second copy that exists while the table is being
+/// resized.
 const BYTES_PER_VISIT: u64 = 32;
-/// The capacity, in entries, that the set of visits keeps between searches. Clearing a set takes
-/// time in proportion to its capacity, so a large set would slow down later short searches.
+/// The maximum capacity, in entries, that the set of visits retains between searches. The time to
+/// clear a set is proportional to its capacity, so keeping a large set would slow down any short
+/// search that follows.
 const KEPT_VISITS: usize = 1 << 14;
 
 /// The search of `lemar`, an incomplete wavefront.

@@ -1,9 +1,8 @@
 //! The method of Wang and Stroobandt (arXiv:2509.23463).
 //!
-//! Each strategy is a short file with a rule for the engine's best-first loop. Begin with
-//! `h_lm.rs`. In the keys, L is the target length, g is a path's length so far, and h estimates the
-//! rest. `sequential.rs` is the paper's router, which calls a strategy for one connection after
-//! another. `circuit.rs` offers the steps of that router to a user's own router.
+//! Each strategy has a short file, which defines a rule for the engine's best-first loop. Begin
+//! with `h_lm.rs`. `sequential.rs` is the paper's router, which calls a strategy for one connection
+//! at a time. `circuit.rs` lets a user build a router from the same operations.
 //!
 //! May use: `engine`, `mesh`, `problem`, `search`, `support`.
 

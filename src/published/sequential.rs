@@ -1,5 +1,5 @@
-//! The paper's router. It routes one connection after another, and fixes each path before it
-//! searches for the next.
+//! The router from the paper by Wang and Stroobandt. It routes one connection at a time, and
+//! commits to each path before it searches for the next path.
 
 use super::ds_lm::DsLm;
 use super::h_lm::HLm;
@@ -23,14 +23,14 @@ pub(crate) struct Scratch {
     starts: Vec<Start>,
     /// The numbers of the nets, in the order in which they are routed.
     net_order: Vec<usize>,
-    /// The detour margin and the number of each sink of the current net, in the order in which the
-    /// sinks are routed.
+    /// The sinks of the current net, in the order in which they are routed. Each entry holds a
+    /// sink's detour margin and its index.
     sink_order: Vec<(i64, usize)>,
     tree: NetTree,
 }
 
 impl Scratch {
-    /// Sizes the buffers for `graph`, and frees every arc.
+    /// Resizes the buffers to fit `graph`, and marks every arc as free.
     pub(crate) fn prepare(&mut self, graph: &Graph) {
         self.buffers.prepare(graph);
         self.distances.prepare(graph);
@@ -46,8 +46,8 @@ impl Scratch {
 
 /// Why a net was not routed.
 pub(super) enum NetFailure {
-    /// The net's first connection is proved impossible through the waveguides that other nets leave
-    /// free.
+    /// The net's first connection is proved impossible as long as the other nets keep their
+    /// waveguides.
     FirstSink { sink: usize, proof: Proof },
     /// The failure proves nothing: the router gave up, or the net's own earlier branches may have
     /// blocked a sink.
@@ -108,12 +108,12 @@ impl Sequential<'_> {
         })
     }
 
-    /// Looks for a sink whose length is below the estimate from its source, before any net is
-    /// routed.
+    /// Looks for a sink whose required length is less than its estimated distance from the source.
+    /// This test runs before any net is routed.
     fn refute_by_estimates(&mut self, budget: &mut Budget) -> Option<Refutation> {
         let nets = self.nets;
-        // Skip a problem with only one connection, since `connect` makes this test before it
-        // searches.
+        // If the problem has only one connection, skip the test here, because `connect` makes the
+        // same test before it searches.
         if nets.iter().map(|net| net.sinks.len()).sum::<usize>() <= 1 {
             return None;
         }
@@ -129,8 +129,8 @@ impl Sequential<'_> {
         None
     }
 
-    /// Fills `net_order`, putting first the nets that require a length. Returns the number of those
-    /// nets.
+    /// Fills `net_order`. Nets with a required length come first, and the function returns how many
+    /// there are.
     fn order_nets(&mut self) -> usize {
         let nets = self.nets;
         let has_length = |&net: &usize| nets[net].sinks.iter().any(|sink| sink.length.is_some());
@@ -165,8 +165,9 @@ impl Sequential<'_> {
         }
     }
 
-    /// Routes `net` with `h-lm`, and with `ds-lm` if that fails. `h-lm` nearly always fails by
-    /// running out of budget, so it gets only half of this net's share of the budget.
+    /// Routes `net` with `h-lm`, and falls back to `ds-lm` if that fails. When `h-lm` fails, it has
+    /// nearly always used up its budget. To leave something for `ds-lm`, `h-lm` gets only half of
+    /// this net's share of the budget.
     fn staged(
         &mut self,
         net: &NetPins,
@@ -198,8 +199,9 @@ impl Sequential<'_> {
         attempt
     }
 
-    /// The detour margin of `sink`: its length minus the estimate from `source`. Returns `None` if
-    /// the sink has no length, the estimate is above the length, or the budget is spent.
+    /// The detour margin of `sink`: its required length minus its estimated distance from `source`.
+    /// Returns `None` if the sink has no required length, if the estimate exceeds that length, or
+    /// if the budget is spent.
     fn margin(&mut self, source: ArcId, sink: SinkPin, budget: &mut Budget) -> Option<i64> {
         let length = sink.length.filter(|_| !budget.is_spent())?;
         let estimate = self.graph.length(source)
@@ -207,8 +209,8 @@ impl Sequential<'_> {
         (estimate <= length.most).then(|| i64::from(length.least) - i64::from(estimate))
     }
 
-    /// Sets up the connection from the current starts to `sink`. If the paper's formula is not
-    /// used, this first finds the exact distances to the sink.
+    /// Sets up the connection from the current start arcs to `sink`. Unless the paper's formula is
+    /// used as the estimate, this also computes the exact distances to the sink.
     fn connection<'s>(
         &'s mut self,
         sink: ArcId,
@@ -256,8 +258,8 @@ impl Sequential<'_> {
         }
     }
 
-    /// Fills `sink_order`. If the options ask for it, the sinks of `net` are sorted by rising
-    /// detour margin. Sinks without a length always go last.
+    /// Fills `sink_order` with the sinks of `net`. If the options ask for it, the sinks are sorted
+    /// by detour margin, smallest first. Sinks without a required length always go last.
     fn order_sinks(&mut self, net: &NetPins, budget: &mut Budget) {
         self.scratch.sink_order.clear();
         for (index, &sink) in net.sinks.iter().enumerate() {
@@ -364,8 +366,8 @@ impl Sequential<'_> {
             .map(|()| branch)
     }
 
-    /// Runs `search` from the current starts to `sink`, unless `length` is plainly too long or too
-    /// short.
+    /// Runs `search` from the current start arcs to `sink`. The search is skipped if `length` is
+    /// clearly too long or too short.
     fn branch_of_length(
         &mut self,
         sink: ArcId,

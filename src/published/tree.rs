@@ -13,7 +13,7 @@ struct NetTreeArc {
     position: usize,
 }
 
-/// The arcs that a net has so far, without its sinks. The source comes first.
+/// The arcs of a net's tree so far, starting with the source. The sinks are not included.
 #[derive(Default)]
 pub(super) struct NetTree {
     arcs: Vec<NetTreeArc>,
@@ -42,11 +42,12 @@ impl NetTree {
         self.arcs.iter().map(|arc| arc.start)
     }
 
-    /// Adds `branch` to the tree, activates its arcs, and returns the whole path from the source to
-    /// the sink numbered `sink`. `paths` are the net's paths so far.
+    /// Adds `branch` to the tree, and activates its arcs. Returns the whole path from the source to
+    /// the branch's sink. `sink` is the index of that sink, and `paths` holds the net's paths so
+    /// far.
     ///
-    /// Returns `None` if the branch does not begin on the tree, leaves the mesh, or uses an arc
-    /// that already carries a net.
+    /// Returns `None` if the branch does not begin on the tree, if it leaves the mesh, or if it
+    /// uses an arc that already carries a net.
     pub(super) fn graft(
         &mut self,
         graph: &Graph,
@@ -64,7 +65,8 @@ impl NetTree {
             }
             states.activate(arc);
             length += graph.length(arc);
-            // A net with one sink needs no more starts, and no branch may start at a sink.
+            // Record the arc as a start for later branches. This is skipped if the net has only one
+            // sink, or if the arc is a sink, because no branch may start at a sink.
             if paths.len() > 1 && offset + 1 < branch.len() {
                 self.arcs.push(NetTreeArc {
                     start: Start { arc, length },

@@ -21,14 +21,15 @@ pub(crate) enum Anchor {
 #[derive(Debug, Clone)]
 pub(crate) struct SplitterSpec {
     pub(crate) name: String,
-    /// The shares of the power that go from `in0` to `out0`, and to `out1`.
+    /// The share of the power that goes from `in0` to `out0`, followed by the share that goes from
+    /// `in0` to `out1`.
     pub(crate) shares: [f64; 2],
     /// The splitter's site, if the problem names its coupler.
     pub(crate) at: Option<Site>,
 }
 
-/// A relation between path lengths. The lengths in `add`, minus the lengths in `subtract`, must lie
-/// between `least` and `most`.
+/// A relation between path lengths. The total length of the paths in `add`, minus the total length
+/// of the paths in `subtract`, must lie between `least` and `most`.
 #[derive(Debug, Clone)]
 pub(crate) struct Sum {
     pub(crate) add: Vec<PathId>,
@@ -37,7 +38,7 @@ pub(crate) struct Sum {
     pub(crate) most: i64,
 }
 
-/// What the routers work on: splitters, the nets between them, and relations between the nets'
+/// The input to the routers: splitters, the nets between them, and relations between the nets'
 /// lengths.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct Schematic {
@@ -88,8 +89,8 @@ impl NetPins<Anchor> {
         })
     }
 
-    /// The terminals at which `paths` start or end. Each comes with the arc that points into the
-    /// splitter at that terminal.
+    /// The terminals at which `paths` start or end. Each terminal is paired with the arc that
+    /// points into the splitter there.
     pub(crate) fn terminals(&self, paths: &Paths) -> impl Iterator<Item = (Terminal, ArcId)> {
         let first = paths.first().and_then(|path| path.first());
         let source = first.map(|arc| (self.source, arc.opposite()));
@@ -125,7 +126,7 @@ impl Sum {
         (self.least..=self.most).contains(&self.value(length))
     }
 
-    /// Builds a relation that keeps this sum within `apart` of the sum `other`.
+    /// Builds a relation that requires this sum and `other` to differ by at most `apart`.
     pub(crate) fn near(&self, other: &Self, apart: i64) -> Self {
         Self {
             add: [&self.add[..], &other.subtract].concat(),
@@ -169,8 +170,8 @@ impl Schematic {
         }
     }
 
-    /// The nets with plain arcs as pins. It is `None` if a pin is left to choose, or if there are
-    /// relations.
+    /// The nets, with every pin converted to a plain arc. Returns `None` if the router still has to
+    /// choose a pin, or if the schematic has relations.
     pub(crate) fn fixed_nets(&self) -> Option<Vec<NetPins>> {
         self.relations
             .is_empty()
@@ -178,7 +179,8 @@ impl Schematic {
             .flatten()
     }
 
-    /// Adds a drain at each unused terminal that receives light from the other end of its splitter.
+    /// Adds a drain at each unused terminal by which light would leave a splitter. Light leaves one
+    /// end of a splitter if a net arrives at the opposite end.
     pub(crate) fn add_drains(&mut self) {
         if !self.needs_drains {
             return;
@@ -228,8 +230,8 @@ impl Schematic {
         (self.net_count()..self.nets.len()).filter(is_lit).collect()
     }
 
-    /// The nets to blame for a conflict among `nets`, which may include drains. Each drain is
-    /// replaced by the nets whose spare light it carries.
+    /// Given the `nets` of a conflict, returns the nets to blame. Any drain in `nets` is replaced
+    /// by the nets that supply the drain's light.
     pub(crate) fn without_drains(&self, nets: &[usize]) -> Vec<usize> {
         let count = self.net_count();
         let blamed = IntSet::from_iter(nets.iter().copied());
@@ -249,8 +251,8 @@ impl Schematic {
             .collect()
     }
 
-    /// For each terminal of each splitter, the arc that enters the splitter there. It is `None`
-    /// where no path of `routing` starts or ends.
+    /// For each terminal of each splitter, the arc that enters the splitter at that terminal. An
+    /// entry is `None` if no path of `routing` starts or ends at the terminal.
     pub(crate) fn terminal_entries(&self, routing: &[Paths]) -> Vec<[Option<ArcId>; 4]> {
         let mut entries = vec![[None; 4]; self.splitters.len()];
         for (net, paths) in self.nets.iter().zip(routing) {
@@ -261,9 +263,10 @@ impl Schematic {
         entries
     }
 
-    /// A path's number of coupler passes, minus its number of waveguides between couplers. The
-    /// path's length does not count these spare passes. A splitter counts as a pass of the nets
-    /// that start at it.
+    /// The number of *spare passes* of a path: the coupler passes that the path's length does not
+    /// count. This is the number of coupler passes on the path, minus the number of its waveguides
+    /// that lie between couplers. If the path starts at a splitter, that splitter counts as one of
+    /// its passes.
     pub(crate) fn spare_passes(&self, graph: &Graph, (net, sink): PathId) -> i64 {
         let source = self.nets[net].source;
         let sink = self.nets[net].sinks[sink].arc;
@@ -276,7 +279,8 @@ impl Schematic {
         ports - i64::from(source.terminal().is_none())
     }
 
-    /// The coupler passes that the value of `sum` does not count.
+    /// Applies `spare_passes` to each path of `sum`. Returns the total for the added paths, minus
+    /// the total for the subtracted paths.
     pub(crate) fn spare_passes_of(&self, graph: &Graph, sum: &Sum) -> i64 {
         let total = |paths: &[PathId]| -> i64 {
             paths

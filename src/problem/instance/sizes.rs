@@ -1,5 +1,4 @@
-//! Turns the sizes of devices, and all targets in physical units, into bounds on a schematic's
-//! lengths.
+//! Converts device sizes and physical targets into bounds on the lengths in a schematic.
 
 use std::ops::Range;
 
@@ -23,14 +22,15 @@ pub(crate) struct DeviceSize {
     pub(crate) device: usize,
     /// The index of this size among the sizes of its device.
     pub(crate) number: usize,
-    /// The schematic's relations that state the size, one for each ring, stage or step.
+    /// The indices of the schematic's relations that define this size. There is one relation for
+    /// each ring, stage or step.
     pub(crate) sums: Range<usize>,
-    /// The schematic's relations that keep the sums equal to each other, if a tolerance would let
-    /// them differ.
+    /// The indices of the schematic's relations that tie the `sums` to each other. These relations
+    /// are needed only if a tolerance would otherwise let the sums differ.
     pub(crate) ties: Range<usize>,
     pub(crate) target: Option<Target>,
-    /// How far apart the sums may be, on a chip with unequal waveguides. Such a chip has no `ties`,
-    /// and no relation states this rule.
+    /// The limit on the difference between the `sums`, for a chip with unequal waveguides. On such
+    /// a chip, `ties` is empty, and the limit is not expressed as a relation in the schematic.
     pub(crate) matching: Option<Match>,
 }
 
@@ -68,15 +68,16 @@ impl DeviceSize {
         Some((target, ruler.scale(target.quantity, 0)?))
     }
 
-    /// The size's `match`, or `None` if all lengths within its bounds in `schematic` match anyway.
+    /// The size's `match` rule. Returns `None` if the rule is redundant, because the size's bounds
+    /// in `schematic` already guarantee a match.
     pub(crate) fn binding_match(&self, schematic: &Schematic) -> Option<Match> {
         let Sum { least, most, .. } = self.sums(schematic)[0];
         self.matching
             .filter(|rule| least < most && !rule.allows(least, most))
     }
 
-    /// The least and the greatest value that this size has in `routing`. Sums with an unrouted path
-    /// are ignored.
+    /// The least and the greatest value of this size in `routing`. A sum is ignored if any of its
+    /// paths is not routed.
     pub(crate) fn extremes(
         &self,
         graph: &Graph,
@@ -89,7 +90,8 @@ impl DeviceSize {
     }
 }
 
-/// Adds targets and the sizes of devices to a schematic that has only the problem's own relations.
+/// Adds the bounds for targets and device sizes to a schematic. At the start, the schematic has
+/// only the relations that the problem states directly.
 pub(super) struct Sizer<'a> {
     pub(super) graph: &'a Graph,
     pub(super) ruler: Ruler,
@@ -115,8 +117,8 @@ impl Sizer<'_> {
         Ok(sizes)
     }
 
-    /// The least and the greatest length that meet `target`. `passes` is the number of coupler
-    /// passes that the length does not count.
+    /// The least and the greatest length that satisfy `target`. `passes` is the number of extra
+    /// coupler passes that are not included in the length.
     fn lengths(&self, target: Target, passes: i64, place: KeyPath) -> Result<(i64, i64)> {
         if !target.is_valid() {
             return Err(place.error("write a finite value, and a tolerance below all of it"));
@@ -155,8 +157,8 @@ impl Sizer<'_> {
                     least: within(least),
                     most: within(most),
                 });
-                // A sink's range cannot be empty, so an impossible relation replaces the empty
-                // range.
+                // If no length meets the target, the range is empty. A sink cannot store an empty
+                // range, so add an impossible relation instead.
                 if is_empty {
                     self.add(Terms::total(vec![(net, sink)]), (most + 1, most));
                 }
@@ -181,8 +183,9 @@ impl Sizer<'_> {
         }
     }
 
-    /// Adds the arm difference of each ring-loaded interferometer. On a chip with unequal
-    /// waveguides, the difference gets the same tolerance as the device's ring.
+    /// For each ring-loaded interferometer, adds a relation for the difference between the lengths
+    /// of its arms. On a chip with unequal waveguides, the difference gets the same tolerance as
+    /// the device's ring.
     fn add_differences(&mut self, draft: &SchematicDraft) -> Result<()> {
         for DraftDifference {
             device,

@@ -9,14 +9,14 @@ use crate::problem::ids::PathId;
 use crate::support::input::quoted;
 
 impl Instance {
-    /// Writes a `length` of `path` for people, in the ruler's unit.
+    /// Formats `length`, a possible length of `path`, for display in the ruler's unit.
     pub(crate) fn written_for_path(&self, path: PathId, length: i64) -> String {
         self.ruler
             .written(length, self.schematic.spare_passes(&self.graph, path))
     }
 
-    /// Writes the length of `arcs` for people. It is in micrometres if the ruler has a physical
-    /// unit, and a plain number otherwise.
+    /// Formats the total length of `arcs` for display. The result is in micrometres if the ruler
+    /// has a physical unit, and is a plain number otherwise.
     pub(crate) fn written_for_arcs(&self, arcs: &[ArcId]) -> String {
         match self.ruler.unit {
             Some(_) => format!("{} µm", self.ruler.extra_over(&self.graph, arcs)),
@@ -24,8 +24,8 @@ impl Instance {
         }
     }
 
-    /// Writes a wire length for people, as a phrase such as `wire length 12`. If the ruler counts
-    /// picoseconds, the phrase calls it a delay.
+    /// Formats a wire length as a phrase, such as `wire length 12`. If the ruler's unit is
+    /// picoseconds, the phrase describes the value as a delay instead.
     #[cfg(feature = "cli")]
     pub(crate) fn written_wire(&self, length: u64) -> String {
         let amount = self.ruler.written(length as i64, 0);
@@ -35,7 +35,7 @@ impl Instance {
         }
     }
 
-    /// Writes a `length` of `sum` for people, in the ruler's unit.
+    /// Formats `length`, a value of the relation `sum`, for display in the ruler's unit.
     pub(crate) fn written_for_sum(&self, sum: &Sum, length: i64) -> String {
         self.ruler
             .written(length, self.schematic.spare_passes_of(&self.graph, sum))

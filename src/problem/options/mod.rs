@@ -16,8 +16,8 @@ pub(crate) use self::stage::Stage;
 pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
 use crate::support::input::keywords;
-// This import breaks the order of the folders, and is the only one that does. Options hold a
-// strategy, and a strategy receives the options, so each type needs the other.
+// This is the only import that goes against the dependency order of the folders. It is needed
+// because the options contain a strategy, and a strategy takes the options as input.
 use crate::router::method::Strategy;
 
 /// Everything that steers a [`Router`](crate::Router).
@@ -31,28 +31,29 @@ pub struct Options {
     pub limits: Limits,
     /// The seed for the strategies that draw random numbers.
     pub seed: u64,
-    /// Multiplies the work that `meander` spends on improving an answer: less wire or loss, a
-    /// smaller conflict, or fewer moved nets. With 0, it returns the first answer that it finds.
+    /// Scales the work that `meander` spends on improving an answer. A better answer has less wire
+    /// or loss, a smaller conflict, or fewer moved nets. With an effort of 0, `meander` returns the
+    /// first answer that it finds.
     pub effort: u32,
-    /// Whether `meander` goes on until it has proved its answer optimal, or has reached a limit. An
+    /// Whether `meander` keeps working until it proves its answer optimal or reaches a limit. An
     /// optimal answer has the least wire or loss, and moves the fewest nets.
     pub optimal: bool,
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.
     pub may_move: bool,
     /// The names of the nets and devices that
-    /// [`Router::route_keeping`](crate::Router::route_keeping) must not move, even with `may_move`.
-    /// If no routing leaves them in place, the status is `unknown`.
+    /// [`Router::route_keeping`](crate::Router::route_keeping) must not move, even if `may_move` is
+    /// set. If the problem cannot be routed without moving them, the status is `unknown`.
     pub stay: Vec<String>,
-    /// Which of two nodes with equal keys a best-first search takes first.
+    /// How a best-first search chooses between two nodes with equal keys.
     pub tie_break: TieBreak,
-    /// How a best-first search estimates the rest of a path.
+    /// How a best-first search estimates the remaining length of a path.
     pub estimator: Estimator,
     /// Whether a net's sinks are routed in order of detour margin (required length minus estimated
     /// distance), smallest first. If `false`, the sinks are routed in the order listed.
     pub order_sinks: bool,
-    /// Whether `lemar` queues an arc again at a length at which it has already reached that arc.
-    /// This takes the paper's "no visited nodes" literally.
+    /// Whether `lemar` may queue the same arc twice with the same path length. Allowing this
+    /// follows the paper's phrase "no visited nodes" literally.
     pub revisit: bool,
     /// Which stages of `meander` are turned off, and the values of `meander`'s parameters.
     pub tuning: Tuning,
@@ -92,8 +93,8 @@ pub enum TieBreak {
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Estimator {
-    /// The paper's formula for hexagonal meshes, corrected. Other chips have no formula, and use
-    /// `Exact` instead.
+    /// A corrected version of the paper's formula for hexagonal meshes. Other chips have no
+    /// formula, and use `Exact` instead.
     #[default]
     Formula,
     /// The length of the shortest directed path through the free waveguides.
@@ -121,8 +122,9 @@ impl Options {
         }
     }
 
-    /// The flags of `lmroute route` that give these options, except the time limit. Switches that
-    /// are off are left out, so that an older release without them accepts the flags.
+    /// The `lmroute route` flags that reproduce these options, except for the time limit. A switch
+    /// is omitted if it is off, so that the flags also work with an older release that lacks the
+    /// switch.
     pub(crate) fn flags(&self) -> Vec<String> {
         let switches = [
             ("--optimal", self.optimal),

@@ -5,30 +5,32 @@ use std::sync::Arc;
 
 use crate::support::text::{duration, thousands, tidy};
 
-/// The state of a search. It prints as a line for a log.
+/// The state of a search. Its `Display` form is one line of a log.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Progress {
     /// The stage that is about to run, or is running.
     pub stage: &'static str,
-    /// The round of the schedule, from 1. It is 0 for a stage that runs only once.
+    /// The round of the schedule, counting from 1. A stage that runs only once reports round 0.
     pub round: u32,
     /// The pushes made so far.
     pub pushes: u64,
     /// The time spent so far, in seconds.
     pub seconds: f64,
-    /// The most nets that have been routed at the same time. It is useful until a complete routing
-    /// is found.
+    /// The greatest number of nets that have been routed at the same time. It measures progress
+    /// until a complete routing is found.
     pub routed_nets: usize,
     /// The least wire length found so far. For the objective `loss`, it is the least loss in
     /// decibels instead.
     pub best: Option<f64>,
-    /// A proved lower bound on `best`, among the routings whose devices have the same sizes.
+    /// A proved lower bound on `best`. The bound covers only routings that give the devices the
+    /// same sizes as the best routing does.
     pub bound: Option<f64>,
 }
 
-/// A function that receives the [`Progress`] of each search. It is called at the start and the end,
-/// whenever the best routing or its bound changes, and otherwise at most four times a second.
+/// A function that receives the [`Progress`] of each search. It is called when the search starts,
+/// when it ends, and whenever the best routing or the bound changes. Between those events, it is
+/// called at most four times a second.
 #[derive(Clone)]
 pub struct Observer(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
 

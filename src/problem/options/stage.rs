@@ -9,7 +9,7 @@ use crate::support::input::keyword;
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct StageInfo {
-    /// The stage's name in flags, study files and counts.
+    /// The stage's name, as used in flags, study files and statistics.
     pub name: &'static str,
     /// What the stage does, in one line.
     pub purpose: &'static str,
@@ -21,8 +21,8 @@ pub struct StageInfo {
 const OPTIONAL: bool = true;
 const NEEDED: bool = false;
 
-/// The names of stages that only earlier releases had. A user may turn such a stage off, with no
-/// effect.
+/// The names of stages that existed only in earlier releases. Turning one of them off is allowed,
+/// but has no effect.
 const RETIRED: &[&str] = &[
     "probe",
     "parity-seed",

@@ -1,5 +1,5 @@
-//! The tuning of `meander`: which stages are off, and the constants that can be set at run time. No
-//! tuning can make a proof wrong.
+//! Tuning for `meander`: turning stages off, and setting constants at run time. Proofs remain
+//! correct under any tuning.
 
 use serde::Serialize;
 
@@ -26,8 +26,9 @@ pub struct Parameter {
 /// Defines `Tuning` and `PARAMETERS` from one table, so that each parameter is declared once.
 macro_rules! parameters {
     ($($field:ident $name:literal = $default:literal in $least:literal..=$most:literal $purpose:literal)*) => {
-        /// Which of `meander`'s stages are off, and the values of its parameters. Every tuning
-        /// gives correct answers, but a poor tuning may take longer or end in `unknown`.
+        /// A tuning turns stages of `meander` off, and sets the values of its parameters. Every
+        /// tuning gives correct answers, but with a poor tuning, routing may take longer or end
+        /// with the status `unknown`.
         ///
         /// ```
         /// let mut options = lmroute::Options::default();
@@ -117,8 +118,8 @@ impl Tuning {
         PARAMETERS
     }
 
-    /// Turns a stage off. It fails if no release has had a stage of that name, or if the router
-    /// needs the stage.
+    /// Turns a stage off. Returns an error if the router needs the stage, or if the name is
+    /// unknown. The name of a stage from an older release is accepted and ignored.
     pub fn without(&mut self, stage: &str) -> Result<&mut Self> {
         let Some(stage) = Stage::named(stage)? else {
             return Ok(self);
@@ -148,7 +149,8 @@ impl Tuning {
         Ok(self)
     }
 
-    /// Turns off the stage or the list of stages that `field` names, and returns their names.
+    /// Reads a stage or a list of stages from `field`, and turns those stages off. Returns their
+    /// names.
     pub(crate) fn read_without(&mut self, field: Field<'_>) -> Result<Vec<String>> {
         field.one_or_each(|name| {
             name.place(self.without(name.text()?))?;

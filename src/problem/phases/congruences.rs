@@ -8,12 +8,12 @@ use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
 use crate::support::hash::IntMap;
 
-/// The solver gives up on an equation once a coefficient exceeds this, since rounding errors grow
-/// with the coefficients.
+/// The solver gives up on an equation once a coefficient exceeds this limit, because larger
+/// coefficients cause larger rounding errors.
 const GREATEST_COEFFICIENT: i64 = 1 << 16;
 
-/// How undesirable it is to change a variable. A costly variable stays at 0 if cheaper ones can
-/// meet the equations.
+/// The cost of changing a variable. An expensive variable stays at 0 if the equations can be
+/// satisfied with cheaper variables alone.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) enum TurnCost {
     Nothing,
@@ -23,8 +23,8 @@ pub(super) enum TurnCost {
     HalfTurn,
 }
 
-/// An unknown angle. Variables sort in the order of elimination: by cost, and then from the highest
-/// number down.
+/// An unknown angle. Variables are sorted in the order in which the solver eliminates them: first
+/// by increasing cost, and then by decreasing number.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub(super) struct Variable {
     cost: TurnCost,
@@ -55,8 +55,9 @@ pub(crate) fn wrapped(angle: f64) -> f64 {
 
 /// Rounds `angle` to 0 or π.
 ///
-/// A quarter turn rounds to 0, even if a table's rounding has made it slightly larger. Otherwise a
-/// coupler would flip back and forth each time that the same phases are set again.
+/// The angle π/2 lies halfway between the two. It always rounds to 0, even if it is slightly too
+/// large because a table stored too few digits. Without this rule, a coupler would flip back and
+/// forth when the same phases are set repeatedly.
 fn nearest_half_turn(angle: f64) -> f64 {
     const ROUNDING: f64 = 1e-3;
     if wrapped(angle).abs() <= FRAC_PI_2 + ROUNDING {
@@ -80,7 +81,8 @@ impl Variable {
 }
 
 impl Equation {
-    /// An equation from `terms` in any order. Terms with the same variable are added up.
+    /// Creates an equation from `terms`, which may be in any order. Terms with the same variable
+    /// are combined.
     pub(super) fn new(mut terms: Vec<(Variable, i64)>, total: f64) -> Self {
         terms.sort_by_key(|&(variable, _)| variable);
         terms.dedup_by(|(variable, coefficient), (previous, sum)| {
@@ -109,8 +111,8 @@ impl Equation {
         )
     }
 
-    /// Sets the variable of the term at `place` so that the equation holds. That variable must
-    /// still be 0 in `values`.
+    /// Solves the equation for one variable, and stores the result in `values`. `place` is the
+    /// index of that variable's term. The variable's entry in `values` must still be 0.
     fn solve_for(&self, place: usize, values: &mut [f64]) {
         let part = |&(variable, factor): &(Variable, i64)| factor as f64 * values[variable.index()];
         let missing = wrapped(self.total - self.terms.iter().map(part).sum::<f64>());
@@ -119,8 +121,8 @@ impl Equation {
     }
 }
 
-/// Finds values for `count` variables that meet `equations` to within `error` radians. If equations
-/// contradict each other, the earlier ones are met.
+/// Solves `equations`, allowing an error of up to `error` radians. `count` is the number of
+/// variables. If two equations contradict each other, the earlier equation takes priority.
 pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignment {
     let peeled = peel(equations, count);
     let mut is_peeled = vec![false; equations.len()];
@@ -150,26 +152,29 @@ pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignm
     Assignment { values, unmet }
 }
 
-/// An equation with a variable of its own. That variable can satisfy the equation, whatever values
-/// the other variables have.
+/// An equation that has a variable of its own, which none of the remaining equations contains. The
+/// equation can always be satisfied by setting that variable, regardless of the other variables'
+/// values.
 struct Peeled {
     equation: usize,
-    /// The index of the term that has the equation's own variable.
+    /// The index of the term whose variable can be used to satisfy this equation without disturbing
+    /// others.
     own_term: usize,
 }
 
-/// The equations that still contain a variable, while equations are peeled off.
+/// The equations that contain a given variable and have not yet been removed by `peel`.
 #[derive(Clone, Copy, Default)]
 struct Users {
     count: u32,
-    /// The exclusive or of the equations' indices. When `count` is 1, it is the index of the only
-    /// equation.
+    /// The XOR of the equations' indices. When `count` is 1, this equals the index of the one
+    /// remaining equation.
     xor: usize,
 }
 
-/// Repeatedly removes an equation with a cheap variable that appears in no other remaining
-/// equation. The removed equations can be solved in reverse order, without elimination. Nearly all
-/// equations are removed, which keeps the work linear.
+/// Repeatedly removes any equation that has a cheap variable of its own, meaning one that no other
+/// remaining equation contains. The removed equations can then be solved in reverse order, without
+/// elimination. In practice nearly all equations are removed in this way, so the solver takes about
+/// linear time.
 fn peel(equations: &[Equation], count: usize) -> Vec<Peeled> {
     let mut users = vec![Users::default(); count];
     for (number, equation) in equations.iter().enumerate() {
@@ -219,11 +224,13 @@ struct Echelon {
 }
 
 impl Echelon {
-    /// Adds `equation` unless it contradicts the rows, and returns whether it will hold. If only
-    /// half turns can meet the equation, its total is first rounded to 0 or π.
+    /// Adds `equation`, unless it contradicts the existing rows. Returns whether the equation will
+    /// be satisfied. If only `HalfTurn` variables are available to satisfy it, its total is first
+    /// rounded to 0 or π.
     fn add(&mut self, equation: &Equation, error: f64) -> bool {
         let mut rest = equation.clone();
-        // The rows that Euclid's algorithm has replaced, to be restored after a contradiction.
+        // The rows that Euclid's algorithm has replaced. They are restored if the new equation
+        // turns out to be a contradiction.
         let mut replaced = Vec::new();
         let mut is_exact = true;
         while let Some(&(variable, coefficient)) = rest.terms.first() {

@@ -1,9 +1,12 @@
-//! One equation for each path whose phase matters.
+//! Builds one equation for each path whose phase matters.
 //!
 //! A splitter on the chip acts like the ideal splitter of the schematic, with an extra phase at
-//! each terminal. The extra phases are fixed except for one free angle, the *gauge*: adding it at
-//! both inputs and subtracting it at both outputs changes nothing. A path's phase on the chip, plus
-//! the extra phases at its two ends, must equal its phase in the schematic.
+//! each terminal. The extra phases are fixed except for one free angle, called the *gauge*. This
+//! angle is free because adding it at both inputs and subtracting it at both outputs changes
+//! nothing.
+//!
+//! Each equation says that a path's phase on the chip, plus the extra phases at the path's two
+//! ends, equals the path's phase in the schematic.
 
 use std::collections::BTreeMap;
 
@@ -21,15 +24,18 @@ use crate::support::hash::{IntMap, IntSet};
 /// An angle that the phase equations can change.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(super) enum Knob {
-    /// The free angle in the phases at a splitter's terminals. It is not a setting on the chip. A
-    /// splitter with the ratio 0 or 1 has a separate gauge for each input.
+    /// A gauge: an angle that can be added at a splitter's inputs and subtracted at its outputs
+    /// without any effect. It is not a setting on the chip. A splitter with the ratio 0 or 1 has a
+    /// separate gauge for each input.
     Gauge { splitter: usize, input: usize },
     /// The shifter on the waveguide of this arc.
     Waveguide(ArcId),
-    /// Both heaters of the coupler with this key, turned by the same angle.
+    /// The two heaters of one coupler, which are adjusted together by the same angle. The value is
+    /// the coupler's key.
     Heaters(ArcId),
-    /// A switch to the other pair of heater phases that gives a splitter its ratio. It changes the
-    /// sign of the bar pass if `is_bar`, and otherwise the sign of the cross pass.
+    /// A choice between the two pairs of heater phases that give a splitter the same ratio.
+    /// Switching to the other pair negates the field on one pass: the bar pass if `is_bar` is true,
+    /// and the cross pass otherwise.
     Flip { coupler: ArcId, is_bar: bool },
 }
 
@@ -38,8 +44,8 @@ pub(super) enum Knob {
 pub(crate) enum Need {
     /// The path joins two splitters, so the spectrum depends on its phase.
     Inner,
-    /// The problem or a device states the phase, or the path is a branch of a tree that ends at a
-    /// splitter.
+    /// The phase is stated by the problem or by a device. This also covers a tree's branch if the
+    /// branch ends at a splitter.
     Stated,
     /// The path enters or leaves a circuit, and another input or output of that circuit has a
     /// stated phase.
@@ -59,11 +65,12 @@ pub(crate) struct PhaseNeed {
 struct SitedSplitter {
     /// The key of the splitter's coupler.
     coupler: ArcId,
-    /// For each terminal, the phase that the chip adds to the schematic's ideal splitter.
+    /// For each terminal, the extra phase that the real splitter has compared with the schematic's
+    /// ideal splitter.
     phases: [f64; 4],
-    /// For each terminal, the input whose gauge applies to it.
+    /// For each terminal, the index of the input whose gauge angle is used at that terminal.
     inputs: [usize; 4],
-    /// Whether light from `in0` to `out0` crosses the coupler.
+    /// Whether light must cross the coupler to get from `in0` to `out0`.
     is_twisted: bool,
     /// Whether both outputs get light from each input. This is true unless the ratio is 0 or 1.
     does_split: bool,
@@ -74,10 +81,11 @@ pub(crate) struct Equations<'a> {
     instance: &'a Instance,
     routing: &'a [Paths],
     optics: &'a Optics<'a>,
-    /// Each splitter on its coupler. An entry is `None` if the splitter has nets at only one end,
-    /// and so passes no light between nets.
+    /// For each splitter, its coupler and its phases. An entry is `None` if the splitter has nets
+    /// at only one end, because no light then passes from one net to another.
     splitters: Vec<Option<SitedSplitter>>,
-    /// The knobs that the equations contain. A knob's index is the number of its variable.
+    /// The knobs that appear in the equations. The knob at index `i` is the solver's variable
+    /// number `i`.
     pub(super) knobs: Vec<Knob>,
     /// The index of each knob in `knobs`.
     numbers: IntMap<Knob, usize>,
@@ -103,7 +111,8 @@ impl<'a> Equations<'a> {
         }
     }
 
-    /// The terminal and the splitter at `pin`, if that splitter passes light between nets.
+    /// The terminal at `pin`, and the splitter that owns the terminal. Returns `None` unless `pin`
+    /// is on a splitter that has nets at both ends.
     fn sited(&self, pin: Anchor) -> Option<(Terminal, &SitedSplitter)> {
         let terminal = pin.terminal()?;
         Some((terminal, self.splitters[terminal.splitter].as_ref()?))
@@ -142,8 +151,9 @@ impl<'a> Equations<'a> {
         needs
     }
 
-    /// The nets of every circuit that has a stated phase on an input or an output. Such a phase has
-    /// meaning only relative to the circuit's other inputs and outputs.
+    /// Finds every circuit in which an input or an output has a stated phase, and returns all the
+    /// nets of those circuits. The other nets matter because the stated phase is relative to the
+    /// circuit's other inputs and outputs.
     fn beside_stated_nets(&self) -> IntSet<usize> {
         let schematic = &self.instance.schematic;
         let own_nets = &self.instance.problem().nets;
@@ -163,8 +173,8 @@ impl<'a> Equations<'a> {
             .collect()
     }
 
-    /// Adds an equation that gives the path the schematic's `phase`. A knob cannot be turned if
-    /// `cost` returns `None` for it.
+    /// Adds an equation that requires the path to have `phase`, as measured in the schematic. If
+    /// `cost` returns `None` for a knob, that knob is held fixed.
     pub(super) fn require(
         &mut self,
         (net, sink): PathId,
@@ -214,7 +224,8 @@ impl<'a> Equations<'a> {
         knobs.into_iter().map(|knob| (knob, 1)).collect()
     }
 
-    /// Adds the equation that `terms` sum to `total`. Knobs without a `cost` are left out.
+    /// Adds an equation: the sum of `terms` must equal `total`. A knob is left out of the sum if
+    /// `cost` returns `None` for it.
     fn add(
         &mut self,
         terms: Vec<(Knob, i64)>,
@@ -237,7 +248,8 @@ impl<'a> Equations<'a> {
         solve(&self.list, self.knobs.len(), error)
     }
 
-    /// The first of `needs` that the chip's present settings miss by more than `error` radians.
+    /// Finds the first of `needs` whose phase is wrong by more than `error` radians, given the
+    /// chip's current settings.
     pub(crate) fn first_miss(mut self, needs: &[PhaseNeed], error: f64) -> Option<PhaseNeed> {
         let only_gauges = |knob| matches!(knob, Knob::Gauge { .. }).then_some(TurnCost::Nothing);
         for need in needs {
@@ -248,8 +260,7 @@ impl<'a> Equations<'a> {
 }
 
 impl Knob {
-    /// How undesirable it is to turn this knob. `is_kept` says whether the knob lies on a kept
-    /// route.
+    /// The cost of adjusting this knob. `is_kept` is true if the knob lies on a kept route.
     pub(super) fn cost(self, is_kept: bool) -> TurnCost {
         match self {
             Self::Gauge { .. } => TurnCost::Nothing,
@@ -261,13 +272,15 @@ impl Knob {
 }
 
 impl SitedSplitter {
-    /// Works out the phases at a splitter's terminals. `entries` has the arc that enters each
-    /// terminal with a net. Returns `None` if one end of the splitter has no net.
+    /// Computes the phases at a splitter's terminals. For each terminal that a net uses, `entries`
+    /// gives the arc that enters the splitter there. Returns `None` if no net uses the inputs, or
+    /// if no net uses the outputs.
     fn new(optics: &Optics<'_>, shares: [f64; 2], entries: [Option<ArcId>; 4]) -> Option<Self> {
         let graph = optics.graph;
         let entry = |number: usize| entries[number].or_else(|| graph.twin(entries[number ^ 1]?));
         let entries = [entry(0)?, entry(1)?, entry(2)?, entry(3)?];
-        // The phase that the chip adds to the ideal splitter, from `input` to `output`.
+        // The extra phase of the real splitter over the ideal splitter, for light that goes from
+        // `input` to `output`.
         let excess = |input: usize, output: usize| {
             let built = optics.between(entries[input], entries[2 + output].opposite());
             let drawn = if input == output {
@@ -295,14 +308,14 @@ impl SitedSplitter {
         })
     }
 
-    /// The knobs that turn the phase at `terminal`, each with its sign.
+    /// The knobs that affect the phase at `terminal`, each with its coefficient (1 or −1).
     fn knobs_at(&self, terminal: Terminal, has_heaters: bool) -> impl Iterator<Item = (Knob, i64)> {
         let gauge = Knob::Gauge {
             splitter: terminal.splitter,
             input: self.inputs[terminal.number],
         };
-        // A flip adds π at `in1` and at `out1`. That changes the sign from `in0` to `out1` and from
-        // `in1` to `out0`, and leaves the other two passes alone.
+        // A flip adds π at both `in1` and `out1`. So the field changes sign on the pass from `in0`
+        // to `out1`, and on the pass from `in1` to `out0`. The other two passes are unchanged.
         let flip = Knob::Flip {
             coupler: self.coupler,
             is_bar: self.is_twisted,

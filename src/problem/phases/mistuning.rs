@@ -1,4 +1,4 @@
-//! Compares the phases that are set on a chip with the phases that some routes need.
+//! Compares a chip's current phases with the phases that a set of routes requires.
 
 use std::cmp::Reverse;
 
@@ -9,16 +9,16 @@ use super::set::{EXACT, TABLE_ROUNDING};
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
 
-/// A phase within this many radians of the wanted one counts as right. The margin allows for tables
-/// with few decimals.
+/// A phase counts as correct if its error is at most this many radians. The margin is needed
+/// because tables may store only a few decimal places.
 const NEARLY_RIGHT: f64 = 0.01;
 
-/// How badly a chip's phases fit some routes. A lower value makes it more likely that the chip was
-/// set for those routes.
+/// A measure of how badly a chip's phases fit a set of routes. The lower the value, the more likely
+/// it is that the chip was programmed for those routes.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) struct Mistuning {
-    /// Whether routing these nets would turn a shifter. A phase that no shifter can correct may be
-    /// wrong even if this is `false`.
+    /// Whether a shifter would have to be adjusted for these routes. Even if this is `false`, a
+    /// phase may still be wrong, because some phases cannot be corrected by any shifter.
     pub(crate) needs_turning: bool,
     /// The most important `Need` among the paths whose phases are wrong.
     worst_miss: Option<Reverse<Need>>,
@@ -31,7 +31,7 @@ impl Mistuning {
     }
 }
 
-/// The mistuning of those `nets` that have paths in `routing`. All other nets are ignored.
+/// Measures the mistuning of `nets`. A net is ignored if it has no paths in `routing`.
 pub(crate) fn mistuning(
     instance: &Instance,
     nets: &[usize],
@@ -52,7 +52,8 @@ pub(crate) fn mistuning(
     }
 }
 
-/// Whether meeting `needs` would turn a shifter by more than a table's rounding.
+/// Whether satisfying `needs` would change any shifter's phase by more than the rounding error of a
+/// table.
 fn needs_turning(mut equations: Equations<'_>, needs: &[PhaseNeed]) -> bool {
     for need in needs {
         equations.require(need.path, need.phase, |knob| Some(knob.cost(true)));

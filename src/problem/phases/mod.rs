@@ -1,9 +1,9 @@
-//! Phases: what a programmed chip does to the optical field, and how to set its shifters so that it
-//! acts like the schematic.
+//! Models how a programmed chip changes the optical field, and sets the chip's shifters so that the
+//! chip acts like the schematic.
 //!
-//! Begin with `set`, which turns a routing into settings. `optics` models the chip, `equations`
-//! states what each path needs, and `congruences` solves those equations. `mistuning` judges
-//! settings that already exist.
+//! Begin with the module `set`, which turns a routing into settings. `optics` models the chip,
+//! `equations` builds an equation for each path's phase, and `congruences` solves those equations.
+//! `mistuning` evaluates settings that already exist.
 //!
 //! May use: `instance`, `solution`, and what `problem` may use.
 

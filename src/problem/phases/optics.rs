@@ -1,4 +1,5 @@
-//! What the couplers and waveguides of a programmed chip do to the field at the centre frequency.
+//! Models how the couplers and waveguides of a programmed chip change the optical field at the
+//! centre frequency.
 
 use num_complex::Complex64;
 
@@ -7,8 +8,8 @@ use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::CouplerSetting;
 use crate::support::hash::IntMap;
 
-/// How far the ratio that a coupler's heaters give may differ from its listed ratio. The margin
-/// allows for rounding in tables.
+/// The greatest difference allowed between a coupler's listed ratio and the ratio that its heaters
+/// produce. The margin is needed because values in tables are rounded.
 pub(crate) const HEATER_ERROR: f64 = 1e-4;
 
 /// The settings of a programmed chip, which determine its effect on the optical field.
@@ -18,14 +19,14 @@ pub(crate) struct Optics<'a> {
     pub(crate) has_heaters: bool,
     /// The ratio of each coupler that is set, indexed by the coupler's key.
     pub(crate) ratios: IntMap<ArcId, f64>,
-    /// The phases of each coupler's two heaters, by the coupler's key. A coupler that is not listed
-    /// has the usual heaters for its ratio.
+    /// The phases of each coupler's two heaters, indexed by the coupler's key. A coupler that is
+    /// not listed has the default heater phases for its ratio.
     pub(crate) heaters: IntMap<ArcId, [f64; 2]>,
     /// The phase of each waveguide's shifter, by the waveguide's index.
     pub(crate) phases: IntMap<usize, f64>,
 }
 
-/// The share of the power that crosses a coupler with these heaters.
+/// The share of the power that crosses a coupler, given the phases of the coupler's two heaters.
 pub(crate) fn crossing_share([one, other]: [f64; 2]) -> f64 {
     ((one - other) / 2.0).cos().powi(2)
 }
@@ -79,8 +80,8 @@ impl<'a> Optics<'a> {
         listed.copied().or(self.ratio_ahead(arc).map(usual_heaters))
     }
 
-    /// The factor by which the coupler ahead of `arc` multiplies the field, for light that takes
-    /// `pass`.
+    /// The factor by which the optical field is multiplied in the coupler ahead of `arc`. `pass`
+    /// selects the bar or the cross output.
     pub(crate) fn through(&self, arc: ArcId, pass: Pass) -> Complex64 {
         if !self.has_heaters {
             return match (self.ratio_ahead(arc), pass) {
@@ -99,7 +100,8 @@ impl<'a> Optics<'a> {
         }
     }
 
-    /// The factor by which the coupler between the arcs `from` and `to` multiplies the field.
+    /// The factor by which the optical field is multiplied as it passes through a coupler from the
+    /// arc `from` to the arc `to`.
     pub(crate) fn between(&self, from: ArcId, to: ArcId) -> Complex64 {
         let crosses = self.graph.exits(from).is_some_and(|[_, cross]| cross == to);
         self.through(from, if crosses { Pass::Cross } else { Pass::Bar })

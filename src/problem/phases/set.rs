@@ -14,12 +14,12 @@ use crate::problem::solution::Solution;
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
 
-/// An angle below this many radians is a rounding error, and counts as 0.
+/// An angle smaller than this, in radians, is treated as a rounding error and counts as 0.
 const NOTHING: f64 = 1e-9;
 /// An equation holds if its error is at most this many radians.
 pub(super) const EXACT: f64 = 1e-7;
-/// How far a phase from a table can be off, in radians. It is the error of two angles with four
-/// decimals each.
+/// The greatest rounding error in a phase that is read from a table, in radians. It is the combined
+/// error of two angles, each rounded to four decimal places.
 pub(super) const TABLE_ROUNDING: f64 = 1e-4;
 /// The start of every warning about a phase that could not be set.
 const UNSET: &str = "the phase of net ";
@@ -29,13 +29,14 @@ pub(crate) struct EarlierPhases<'a> {
     pub(crate) optics: &'a Optics<'a>,
     /// For each net and drain, whether it keeps its earlier route.
     pub(crate) is_kept: Vec<bool>,
-    /// Whether a shifter on a kept route is left alone if it is off by no more than
-    /// `TABLE_ROUNDING`.
+    /// Whether to ignore a phase error of up to `TABLE_ROUNDING` on a kept route, rather than
+    /// adjust a shifter to correct it.
     pub(crate) tolerates_rounding: bool,
 }
 
-/// Sets the phases or the heaters in `solution`, whose couplers must already be set for `routing`.
-/// Kept nets keep their `earlier` phases, unless the problem asks for other phases.
+/// Sets the phases or the heaters in `solution`. The solution's couplers must already be set for
+/// `routing`. A net on a kept route retains its phases from `earlier`, unless the problem requires
+/// different phases.
 pub(crate) fn set_phases(
     solution: &mut Solution,
     instance: &Instance,
@@ -67,7 +68,8 @@ pub(crate) fn set_phases(
     warn_of_unset_phases(solution, has_heaters);
 }
 
-/// Replaces the solution's warnings about unset phases by one for each net in `unset_phases`.
+/// Removes the solution's old warnings about unset phases, and adds a new warning for each net in
+/// `unset_phases`.
 fn warn_of_unset_phases(solution: &mut Solution, has_heaters: bool) {
     solution
         .warnings
@@ -89,12 +91,13 @@ fn warn_of_unset_phases(solution: &mut Solution, has_heaters: bool) {
 struct KnobTurns {
     /// Each knob to turn, with its angle in radians.
     angles: Vec<(Knob, f64)>,
-    /// The nets whose phases are still wrong afterwards. It is `None` if no phase matters.
+    /// The nets whose phases are still wrong after the knobs have been turned. It is `None` if the
+    /// problem does not depend on any phase.
     unset_nets: Option<Vec<usize>>,
 }
 
-/// Solves the phase equations. `kept` has the knobs on kept routes, which are turned only if no
-/// other knob will do.
+/// Solves the phase equations. The knobs in `kept` lie on kept routes, so they are turned only as a
+/// last resort.
 fn turns(
     instance: &Instance,
     routing: &[Paths],
@@ -115,9 +118,10 @@ fn turns(
         .paths()
         .filter(|path| !needed.contains(path));
     let held = paths.filter(|&path| is_kept(path) && !instance.schematic.nets[path.0].is_drain());
-    // Kept paths go first, so that their equations win any contradiction. A kept path that asks for
-    // no phase must keep its present phase, because turning a shared coupler could change that
-    // phase.
+    // The equations of kept paths are added first, so that they take priority if equations
+    // contradict each other. A kept path with no required phase also gets an equation, which
+    // preserves the path's current phase. Without that equation, adjusting a coupler that the path
+    // shares could change the path's phase.
     let mut wanted: Vec<_> = held.map(|path| (path, None)).collect();
     wanted.extend(needs.iter().map(|need| (need.path, Some(need.phase))));
     wanted.sort_by_key(|&(path, phase)| (!is_kept(path), phase.is_none()));
@@ -151,7 +155,7 @@ fn turns(
     }
 }
 
-/// Turns `knob` by `angle` in the settings of `optics`.
+/// Adds `angle` to the setting of `knob` in `optics`.
 fn turn(optics: &mut Optics<'_>, knob: Knob, angle: f64) {
     let mut reheat = |coupler: ArcId, change: &dyn Fn([f64; 2]) -> [f64; 2]| {
         if let Some(heaters) = optics.heaters_ahead(coupler) {
@@ -199,8 +203,8 @@ fn listed_phases(optics: &Optics<'_>, routing: &[Paths]) -> Vec<PhaseSetting> {
 }
 
 impl EarlierPhases<'_> {
-    /// Copies the earlier settings that still apply into `optics`, and returns the knobs on the
-    /// kept routes.
+    /// Copies into `optics` every earlier setting that still applies. Returns the knobs that lie on
+    /// the kept routes.
     fn carry_over(&self, routing: &[Paths], optics: &mut Optics<'_>) -> IntSet<Knob> {
         let graph = optics.graph;
         if optics.has_heaters {

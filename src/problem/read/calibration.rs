@@ -21,9 +21,10 @@ struct LossReading {
     line: usize,
 }
 
-/// Reads a calibration: a CSV file with the columns `coupler` and `loss_db`. A blank loss counts as
-/// not measured. If another column was used, or signs were flipped,
-/// [`Problem::notes`](crate::Problem::notes) says so.
+/// Reads a calibration: a CSV file with the columns `coupler` and `loss_db`. A blank loss means
+/// that the coupler was not measured. If the losses had to be taken from a column with another
+/// heading, or their signs had to be flipped, [`Problem::notes`](crate::Problem::notes) reports
+/// this.
 pub fn read_losses(path: impl AsRef<Path>) -> Result<Vec<CouplerLoss>> {
     read_calibration(path.as_ref(), None)
 }
@@ -40,8 +41,9 @@ pub(crate) fn read_calibration(path: &Path, chosen: Option<&str>) -> Result<Vec<
     losses(&read_bytes(path)?, &file, chosen).map_err(|error| error.in_file(&file))
 }
 
-/// Reads the losses that a problem lists itself: as a table from couplers to losses, or as a list
-/// of `coupler` and `loss_db`. A loss of NaN counts as not measured.
+/// Reads the losses that are written directly in a problem. They are given either as a map from
+/// couplers to losses, or as a list of entries with the keys `coupler` and `loss_db`. A loss of NaN
+/// means that the coupler was not measured.
 pub(super) fn listed_losses(field: Field<'_>) -> Result<Vec<CouplerLoss>> {
     let loss = |name: &str, field: Field<'_>| {
         if field.as_number().is_some_and(f64::is_nan) {
@@ -160,8 +162,8 @@ fn likeliest_column(table: &CouplerTable) -> Result<usize> {
     Err(table.header_error(format!("{found}; {cure}, and {HOW_TO_CHOOSE}")))
 }
 
-/// The column with the heading `name`. If no heading matches exactly, case, spaces and punctuation
-/// are ignored.
+/// Finds the column with the heading `name`. If there is no exact match, the search is repeated,
+/// ignoring case, spaces and punctuation.
 fn named_column(table: &CouplerTable, name: &str) -> Result<usize> {
     let column = match table.sheet.column(|heading| heading == name.trim())? {
         None => table.sheet.column(|heading| bare(heading) == bare(name))?,
@@ -211,9 +213,9 @@ fn readings(table: &CouplerTable, column: usize) -> Result<Vec<LossReading>> {
     }
 }
 
-/// Whether the readings are negative. No coupler has gain, so negative readings must be
-/// transmissions. Returns an error if the signs are mixed, or if a column of transmissions is
-/// positive.
+/// Whether the readings are negative. A coupler cannot amplify light, so a negative reading must be
+/// a transmission in decibels rather than a loss. Returns an error if the readings have mixed
+/// signs, or if they are positive although `heading` calls them transmissions.
 fn are_negative(readings: &[LossReading], heading: &str) -> Result<bool> {
     let negative = readings.iter().find(|it| it.decibels < 0.0);
     let positive = readings.iter().find(|it| it.decibels > 0.0);

@@ -8,21 +8,23 @@ use crate::support::error::{Error, Result};
 use crate::support::input::{Sheet, decode_sheet, quoted};
 use crate::support::text::from_csv_cell;
 
-/// The possible headings of the column of coupler names, in groups with the likeliest group first.
+/// The headings that the column of coupler names may have. They are grouped by likelihood, with the
+/// most likely group first.
 const COUPLER_COLUMNS: [&[&str]; 3] = [
     &["coupler", "couplers", "couplername", "couplerid"],
     &["instance", "tbu", "puc", "mzi"],
     &["name", "id"],
 ];
-/// The headings of a pandas index that has no name: as pandas first writes it, and after pandas has
-/// read the file and written it again.
+/// The headings that pandas gives to an index without a name. The heading is empty at first, and
+/// becomes `Unnamed: 0` if pandas reads the file and writes it again.
 const INDEX_COLUMNS: [&str; 2] = ["", "Unnamed: 0"];
-/// What people, pandas, R and spreadsheets write for a missing value.
+/// The strings that people, pandas, R and spreadsheets use for a missing value.
 const BLANKS: [&str; 11] = [
     "", "nan", "na", "n/a", "#n/a", "<na>", "none", "null", "-", "–", "—",
 ];
 
-/// A table with a column of couplers. Its errors name the line, and the caller adds the file.
+/// A table with a column of coupler names. Its errors include the line number, and the caller adds
+/// the file name.
 pub(crate) struct CouplerTable {
     pub(crate) sheet: Sheet,
     /// The index of the column that names the couplers.
@@ -39,12 +41,12 @@ pub(crate) struct CouplerRow<'a> {
 }
 
 impl CouplerTable {
-    /// Finds a table in `bytes` whose header has a column of couplers and a column of values. Each
-    /// test in `wanted` recognises a heading for the values, and the tests are tried in order.
-    /// `values` names that column in error messages.
+    /// Finds a table in `bytes` that has a column of couplers and a column of values. `wanted` is a
+    /// list of tests that recognise the heading of the value column. The tests are tried in order.
+    /// `values` is the name to use for that column in error messages.
     ///
-    /// If no header has such a column, any table of couplers is returned, so that the caller can
-    /// report which columns it has.
+    /// If no table has a value column, this falls back to any table with a column of couplers. The
+    /// caller can then tell the user which columns that table has.
     pub(crate) fn read(
         bytes: &[u8],
         wanted: &[&dyn Fn(&str) -> bool],
@@ -92,8 +94,8 @@ impl CouplerTable {
         is_series(&self.sheet.header).then_some(1)
     }
 
-    /// The index and the heading of each column, except the couplers' column and columns without a
-    /// heading.
+    /// The index and the heading of each column. The column of coupler names is skipped, and so is
+    /// any column without a heading.
     pub(crate) fn headings(&self) -> impl Iterator<Item = (usize, &str)> {
         self.sheet
             .header
@@ -122,11 +124,12 @@ impl CouplerTable {
         Error::new(message).on_line(self.sheet.header_line)
     }
 
-    /// Fails if `column` may have decimal commas in a file that also separates cells by commas.
-    /// `is_valid` says what the column may hold.
+    /// Fails if the file separates cells by commas and `column` might also contain decimal commas.
+    /// `is_valid` tests whether a text is a valid value for the column.
     ///
-    /// In such a file, `0,4` may be one number or two cells. It counts as two cells if, in some
-    /// row, the digits in the next column cannot be the decimals of this column.
+    /// In a comma-separated file, `0,4` could be one number or two cells. To decide, this function
+    /// tries to join each cell of `column` to the next cell. If the result cannot be one number in
+    /// some row, the cells are taken to be separate.
     pub(crate) fn refuse_decimal_commas(
         &self,
         column: usize,
@@ -181,8 +184,8 @@ impl CouplerTable {
     }
 }
 
-/// The first table whose header `fits` and has a column of couplers. It comes with the index of
-/// that column.
+/// Finds the first table that has a column of couplers and a header that passes the test `fits`.
+/// Returns the table and the index of the column of couplers.
 fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option<(Sheet, usize)>> {
     for names in COUPLER_COLUMNS {
         let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
@@ -204,13 +207,14 @@ fn is_series(header: &StringRecord) -> bool {
     header.len() == 2 && &header[1] == "0"
 }
 
-/// Fails if a quoted cell seems to contain whole rows. Two stray quotes, such as ditto marks, turn
-/// the rows between them into one valid CSV cell.
+/// Fails if a quoted cell seems to contain whole rows. This happens when a file has two stray
+/// quotation marks (for example, ditto marks), because CSV treats everything between them as one
+/// cell.
 fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     let is_value = |cell: &str| {
         decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str())
     };
-    // Whether the quoted text on both sides of a line break looks like the cells of a row.
+    // Whether the quoted text looks like table cells both before and after a line break.
     let holds_row = |above: &str, below: &str| {
         let quoted = above.rsplit('"').take(1).chain(below.split('"').take(1));
         let cells: Vec<_> = quoted
@@ -245,8 +249,9 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     Ok(())
 }
 
-/// Fails if the line above the header looks like a row. A spreadsheet can sort the header in among
-/// the rows, and the rows above it would then be skipped as a title.
+/// Fails if the line above the header looks like a data row. Sorting a spreadsheet can move the
+/// header into the middle of the data. Without this check, the rows above the header would be
+/// mistaken for a title and skipped.
 fn refuse_row_above_header(sheet: &Sheet, couplers: usize, text: &str) -> Result<()> {
     let is_filled = |cells: &StringRecord| {
         cells.len() == sheet.header.len() && cells.iter().filter(|it| !it.is_empty()).count() > 1

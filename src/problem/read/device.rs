@@ -54,7 +54,8 @@ enum DeviceType {
 }
 
 impl Device {
-    /// Reads one device of any type from JSON, written as in a problem on a lattice.
+    /// Reads one device of any type from JSON. The format is the same as for a device in a lattice
+    /// problem.
     pub fn from_json(text: &str) -> Result<Self> {
         device(
             Field::root(&Value::from_json(text)?),
@@ -250,7 +251,8 @@ fn compound(kind: CompoundKind, table: &Table<'_>, names: Names<'_>) -> Result<C
     Ok(device)
 }
 
-/// Reads the pin or the list of pins under `key`. A single pin is `any` by default.
+/// Reads the pin or the list of pins under `key`. If `key` is for a single pin and is missing, the
+/// pin is `any`.
 fn pins(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Vec<Pin>> {
     if !holds_list(key) {
         return Ok(vec![pin_or_any(table, key, names)?]);
@@ -263,8 +265,8 @@ fn pins(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Vec<Pin>> {
     Ok(pins)
 }
 
-/// Reads the number of stages or rings, which defaults to the number of `sizes`. It fails if the
-/// sizes do not fit that number.
+/// Reads the number of stages or rings. The default is the number of entries in `sizes`. If `sizes`
+/// has several entries, it must have exactly one for each stage or ring.
 fn stage_count(kind: CompoundKind, table: &Table<'_>, sizes: &[GivenSize]) -> Result<usize> {
     let count = match kind.count_key().map(|key| table.get(key)) {
         Some(Some(stated)) => stated.integer(1..=MAX_STAGES)? as usize,

@@ -19,19 +19,20 @@ use crate::support::input::{Value, decode, read_bytes, source_name, to_utf8};
 use crate::support::memory::READING;
 use crate::support::text::thousands;
 
-/// The most documents that a file with one document per line may hold.
+/// The maximum number of documents in a file that has one document per line.
 const MAX_PROBLEMS: usize = 1_000_000;
-/// The most losses that the problems of one file may copy from calibrations. Each problem holds its
-/// own copy, so this bounds the memory.
+/// The maximum total number of losses that one file's problems may copy from calibrations. Each
+/// problem holds its own copy, so this limit keeps the memory use bounded.
 const MAX_COPIED_LOSSES: usize = 10_000_000;
-/// The approximate bytes of memory that a problem or a solution takes for each byte of its line.
+/// The approximate memory use of a parsed problem or solution, in bytes per byte of input text.
 const BYTES_PER_LETTER: usize = 8;
 
 /// One problem of a file, or the reason why it cannot be read.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct Entry {
-    /// The problem's own name. If it has none, the name is made from the file's name and the line.
+    /// The problem's own name. If the problem has no name, the file name and the line number are
+    /// used instead.
     pub name: String,
     /// The problem's line, in a file with one problem on each line.
     pub line: Option<usize>,
@@ -43,8 +44,8 @@ pub struct Entry {
         expect(dead_code, reason = "only commands write files")
     )]
     pub(crate) named_files: Vec<PathBuf>,
-    /// Losses that override the problem's own. All entries of a file share one list, and `instance`
-    /// copies it.
+    /// Losses that override the losses in the problem. All entries of a file share one list. The
+    /// method `instance` copies the list into the problem.
     pub(crate) losses: Option<Arc<[CouplerLoss]>>,
     file: Arc<str>,
     /// The graphs built so far, which all entries of a file share.
@@ -65,14 +66,14 @@ impl Entry {
     }
 }
 
-/// Reads a file of problems. The path `-` means standard input. A bad line of a `.jsonl` file
-/// spoils only its own entry.
+/// Reads a file of problems. The path `-` means standard input. In a `.jsonl` file, a bad line
+/// causes an error only in the entry for that line.
 pub fn read_problems(path: impl AsRef<Path>) -> Result<Vec<Entry>> {
     read_entries(path.as_ref(), Reader::problem)
 }
 
-/// Reads only the chip of each problem, so that a chip can be drawn even if the pins are wrong. A
-/// chip file gives one entry.
+/// Reads only the chip of each problem, so that the chip can be drawn even if the problem's pins
+/// are wrong. If `path` is a chip file, the result has one entry.
 #[cfg(feature = "cli")]
 pub(crate) fn read_chips(path: &Path) -> Result<Vec<Entry>> {
     use crate::mesh::{Mesh, read_netlist};
@@ -145,9 +146,9 @@ pub fn read_solutions(path: impl AsRef<Path>) -> Result<Vec<Result<Solution>>> {
     })
 }
 
-/// Reads a chip's settings, with one state for each problem in the file. The file may hold
-/// solutions, a CSV table of settings, or a table from couplers to states or ratios. The path `-`
-/// means standard input.
+/// Reads a chip's settings, and returns one state for each problem in the file. The file may
+/// contain solutions, a CSV table of settings, or a map from each coupler to its state or ratio.
+/// The path `-` means standard input.
 pub fn read_states(path: impl AsRef<Path>) -> Result<Vec<ChipState>> {
     let file = source_name(path.as_ref());
     let path = path.as_ref();
@@ -232,8 +233,8 @@ fn only_document(path: &Path, bytes: &[u8]) -> Option<Result<Value>> {
         Some("jsonl" | "ndjson") => None,
         Some("toml") => Some(toml()),
         Some("yml" | "yaml") => Some(decode(bytes).and_then(|text| Value::from_yaml(&text))),
-        // Redirected output often has one document on each line, whatever the file is called. So
-        // for any other name, the content decides.
+        // For any other extension, the format is detected from the content. This is because
+        // redirected output often has one document per line, regardless of the file's name.
         extension => match json(bytes) {
             Err(_) if lines(bytes).nth(1).is_some() && lines(bytes).any(is_line_of_json) => None,
             Err(_) if extension != Some("json") && !bytes.trim_ascii_start().starts_with(b"{") => {

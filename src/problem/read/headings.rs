@@ -1,14 +1,14 @@
-//! Tells from a column's heading whether the column holds losses in decibels.
+//! Uses a column's heading to decide whether the column holds losses in decibels.
 
 /// The headings that certainly mean a loss. Each may be followed by `db`.
 const STANDARD: [&str; 4] = ["loss", "losses", "insertionloss", "il"];
 
 /// Keywords to look for in a heading.
 struct Marks {
-    /// Keywords that count anywhere in a heading.
+    /// Keywords that may appear anywhere in a heading, even inside a longer word.
     parts: &'static [&'static str],
-    /// Short keywords, which count only as whole words. Otherwise `dev` would be found in `device`,
-    /// and `lin` in `coupling`.
+    /// Short keywords, which must match a whole word. This prevents false matches, such as `dev` in
+    /// `device` or `lin` in `coupling`.
     words: &'static [&'static str],
 }
 
@@ -24,8 +24,8 @@ const OTHER_UNIT: Marks = Marks {
     parts: &["percent", "linear", "fraction"],
     words: &["lin", "pct", "cm", "mm", "mw"],
 };
-/// Keywords of columns that hold a statistical spread, or a different kind of loss such as return
-/// loss.
+/// Keywords that mark a column as holding a statistical spread, or another kind of loss (for
+/// example, return loss).
 const OTHER_FIGURE: Marks = Marks {
     parts: &[
         "plusminus",
@@ -43,8 +43,8 @@ const OTHER_FIGURE: Marks = Marks {
     words: &["dev", "sd", "err", "var"],
 };
 
-/// What a column holds, according to its heading. The variants that most certainly mean a loss sort
-/// first.
+/// What a column holds, according to its heading. The variants are ordered by how certain it is
+/// that the column holds a loss, with the most certain first.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum LossHeading {
     /// A plain heading such as `loss_db`.
@@ -54,8 +54,9 @@ pub(crate) enum LossHeading {
     Transmission,
 }
 
-/// A heading reduced to its letters and digits, in lower case: `Loss (dB)` becomes `lossdb`. The
-/// signs `%` and `±` change the meaning, so they are spelt out.
+/// Reduces a heading to its letters and digits, in lower case. For example, `Loss (dB)` becomes
+/// `lossdb`. The signs `%` and `±` affect a heading's meaning, so they are replaced by words
+/// instead of being removed.
 pub(crate) fn bare(heading: &str) -> String {
     let spelt = heading
         .replace('%', "percent")
@@ -72,7 +73,8 @@ pub(crate) fn bare(heading: &str) -> String {
 impl Marks {
     fn are_in(&self, heading: &str) -> bool {
         let joined = bare(heading);
-        // Split at `loss` and `db`, so that `LossErr` and `ILdB` each count as two words.
+        // Treat `loss` and `db` as word separators, so that the word `err` is found in `LossErr`,
+        // and `il` in `ILdB`.
         let spaced = heading
             .to_lowercase()
             .replace("loss", " ")

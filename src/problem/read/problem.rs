@@ -48,16 +48,17 @@ const KEYS: [&str; 16] = [
     "tags",
 ];
 
-/// Reads problems. It reads each chip file and each calibration only once, however many problems
-/// name it.
+/// A reader of problems. It loads each chip file and each calibration only once, even if many
+/// problems refer to the same file.
 #[derive(Default)]
 pub(crate) struct Reader {
     pub(crate) meshes: MeshReader,
-    /// The calibrations read so far, by file and by the column that was asked for.
+    /// The calibrations that have been read so far. Each key is a file and the heading of the
+    /// requested column.
     calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
     /// The number of losses that problems have copied from calibrations so far.
     pub(crate) copied_losses: usize,
-    /// Checks that there is memory for the copied losses.
+    /// Checks that enough memory is available for the losses that problems copy from calibrations.
     memory: Option<Gauge>,
 }
 
@@ -86,11 +87,12 @@ impl Reader {
         self.problem_on(None, value)
     }
 
-    /// Reads a problem. If a `chip` is given, the problem needs no mesh. The problem's faults then
-    /// add to the chip's faults, and its losses replace the chip's losses.
+    /// Reads a problem. If `chip` is given, the problem does not need to state a mesh. In that
+    /// case, the problem's faults are added to the chip's faults, and the problem's losses replace
+    /// the chip's losses.
     pub(crate) fn problem_on(&mut self, chip: Option<&Problem>, value: &Value) -> Result<Problem> {
-        // Check the version first. Otherwise the new keys of a newer file would be reported as
-        // misspelt.
+        // Check the version first. Otherwise, keys that a newer version has added would be reported
+        // as spelling mistakes.
         check_version(&Field::root(value).open_table(&KEYS)?)?;
         let table = Field::root(value).table(&KEYS)?;
         if table.get("nets").or(table.get("devices")).is_none() {
@@ -126,8 +128,9 @@ impl Reader {
         Ok(problem)
     }
 
-    /// Reads the mesh, its faults and its physical figures, as a problem with nothing to route. If
-    /// `known` gives a chip, `table` only amends that chip.
+    /// Reads the mesh, its faults and its physical properties. The result is a problem with nothing
+    /// to route. If `known` is given, its chip is the starting point, and `table` only amends that
+    /// chip.
     pub(crate) fn chip(&mut self, known: Option<&Problem>, table: &Table<'_>) -> Result<Problem> {
         let mut chip = match known {
             Some(known) => {

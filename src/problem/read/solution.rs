@@ -145,8 +145,8 @@ fn arc(field: Field<'_>) -> Result<ArcName> {
     field.text().map(arc_of_any_chip)
 }
 
-/// Parses an arc's name without knowing the chip, which a solution does not state. Text that is not
-/// lattice coordinates is taken as a name from a netlist.
+/// Parses an arc's name without knowing the chip, because a solution does not describe its chip. If
+/// the text cannot be parsed as lattice coordinates, it is treated as a name from a netlist.
 pub(super) fn arc_of_any_chip(text: &str) -> ArcName {
     text.parse().unwrap_or_else(|_| ArcName::named(text))
 }

@@ -4,11 +4,12 @@ use crate::problem::devices::target::{Quantity, Target, Tolerance};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
 
-/// The greatest value of a target or a margin, in its own unit.
+/// The greatest value allowed for a target or a tolerance, in whichever unit it is given.
 const MOST: f64 = 1e9;
 
-/// Reads the targets that `table` gives instead of a length under the key `plain`. There may be
-/// none, one or several. A target may be negative only if `is_signed`.
+/// Reads the targets in `table`, of which there may be any number. `plain` is the key for an
+/// ordinary length, which may not be given together with a target. A target may be negative only if
+/// `is_signed` is true.
 pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result<Vec<Target>> {
     let mut given = Quantity::ALL
         .into_iter()

@@ -1,4 +1,4 @@
-//! The sizes that the devices got in a routing.
+//! Measures the sizes of the devices in a routing.
 
 use serde::Serialize;
 
@@ -9,9 +9,9 @@ use crate::problem::instance::schematic::Sum;
 use crate::problem::instance::sizes::DeviceSize;
 use crate::support::text::tidy;
 
-/// The size that a device got in the routing: a round trip, an arm difference or a step. If one
-/// value in the problem stands for several rings, stages or steps, these figures describe the
-/// first, and `sizes` lists them all.
+/// The size of a device as routed: a round trip, an arm difference or a step. A problem may give a
+/// single size for several rings, stages or steps. In that case, the fields here describe the first
+/// ring, stage or step, and `sizes` lists them all.
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Achieved {
@@ -34,7 +34,7 @@ pub struct Achieved {
     pub sizes: Vec<AchievedSize>,
 }
 
-/// The size that one ring, stage or step got in the routing.
+/// The size of one ring, stage or step, as routed.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct AchievedSize {
@@ -51,7 +51,7 @@ pub struct AchievedSize {
     pub fsr_ghz: Option<f64>,
 }
 
-/// Measures `size` in `routing`, which must have all its paths.
+/// Measures `size` in `routing`. Every path that the size depends on must be routed.
 pub(crate) fn achieved(instance: &Instance, size: &DeviceSize, routing: &[Paths]) -> Achieved {
     let sums = size.sums(&instance.schematic).iter();
     let sizes: Vec<_> = sums.map(|sum| measured(instance, sum, routing)).collect();
@@ -92,7 +92,7 @@ fn measured(instance: &Instance, sum: &Sum, routing: &[Paths]) -> AchievedSize {
 }
 
 impl Achieved {
-    /// The figures of the first ring, stage or step.
+    /// The size of the device's first ring, stage or step, in each unit.
     pub(crate) fn first(&self) -> AchievedSize {
         AchievedSize {
             length: self.length,

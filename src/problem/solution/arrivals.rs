@@ -44,8 +44,9 @@ pub(crate) fn arrivals(instance: &Instance, nets: &[RoutedNet]) -> Vec<Arrival> 
     }
     let mut arrivals = Vec::new();
     for (net, spec) in nets.iter().zip(&instance.schematic.nets) {
-        // The index of the first arc that has a pass behind it. A splitter counts as a pass of the
-        // nets that start at it, so that the delays round a loop add up.
+        // The index of the first arc that the light reaches by passing a coupler. If the net starts
+        // at a splitter, that splitter counts as the net's first pass. This way, the delays of the
+        // nets in a loop add up to the delay of the whole loop.
         let first = usize::from(spec.source.terminal().is_none());
         let passed = |path: &Vec<_>| graph.path(&path[first..]).unwrap_or_default();
         let losses: Vec<_> = net

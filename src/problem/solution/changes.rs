@@ -5,15 +5,16 @@ use serde::Serialize;
 use super::settings::CouplerSetting;
 use crate::problem::shifters::PhaseSetting;
 
-/// How a routing differs from the earlier routing that was to be kept. Each net of the problem is
-/// in exactly one of `kept`, `moved` and `routed`.
+/// How a routing differs from the earlier routing that the user asked to keep. Each net of the
+/// problem is in exactly one of `kept`, `moved` and `routed`.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Changes {
     /// The nets that keep their routes.
     pub kept: Vec<String>,
-    /// The kept nets that were found by following the light through the settings, rather than by
-    /// name. A new net is listed here too if the settings happen to connect its pins already.
+    /// The kept nets whose routes were found by tracing light through the earlier settings, rather
+    /// than by looking up the net's name. This includes a new net if those settings happen to
+    /// connect its pins.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub found: Vec<String>,
     /// The nets whose routes were still legal, but which had to move to make room.
@@ -27,8 +28,8 @@ pub struct Changes {
     pub fewest: bool,
     /// The couplers that must change, with their new settings.
     pub couplers: Vec<CouplerSetting>,
-    /// The shifters that must change on the waveguides in use, with their new phases. A new phase
-    /// may be 0.
+    /// The new phase of each shifter that must change. Only waveguides that are in use are listed.
+    /// A new phase may be 0.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseSetting>,
 }

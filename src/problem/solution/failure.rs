@@ -29,9 +29,9 @@ const FAILURES: [(&str, Failure); 5] = [
 keywords!(Failure, "failure", FAILURES);
 serialize_as_text!(Failure);
 
-/// Older files have no `failure` field, so the failure is recognised by how the `reason` begins.
-/// The first matching prefix counts. Stored files do not change, so keep these prefixes even if a
-/// message is reworded.
+/// Prefixes of `reason`, each with the failure that it indicates. They are needed for older files,
+/// which have no `failure` field. The first matching prefix wins. Keep these prefixes even if a
+/// message is reworded, because the old files still contain the old wording.
 const OLD_REASONS: [(&str, Failure); 5] = [
     (
         "the verifier rejected the strategy's route: ",

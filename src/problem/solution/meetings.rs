@@ -1,7 +1,8 @@
-//! The couplers at which light passes from one net to another.
+//! Finds the couplers at which light passes from one net to another.
 //!
-//! Such a coupler is either a splitter of the schematic, or a *handover*: a coupler at which the
-//! user has put one net's sink and another net's source, to wire a device by hand.
+//! Such a coupler is either a splitter of the schematic or a *handover*. A handover arises when the
+//! user wires a device by hand, by putting one net's sink and another net's source at the same
+//! coupler.
 
 use std::collections::HashMap;
 
@@ -19,7 +20,7 @@ pub(crate) fn meetings(instance: &Instance, nets: &[RoutedNet]) -> IntMap<Couple
     ratios
 }
 
-/// Counts the passes through one coupler that lead from a sink to a source.
+/// For one coupler, a count of the passes that carry light from a sink to a source.
 #[derive(Default)]
 struct Handover {
     ways: usize,
@@ -28,8 +29,9 @@ struct Handover {
     joins_two_nets: bool,
 }
 
-/// Each coupler that leads from one net's sink to another net's source, with the coupler's ratio.
-/// The power is split evenly between the passes that join a sink to a source.
+/// Finds each coupler that carries light from one net's sink to another net's source, and computes
+/// the coupler's ratio. If a coupler has several such passes, the ratio divides the power evenly
+/// between them.
 pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName, f64> {
     if nets.len() < 2 {
         return IntMap::default();
@@ -59,7 +61,8 @@ pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName
             }
         }
     }
-    // A ring without a bus passes light only to itself, so the user must set its coupler.
+    // Skip a coupler that only leads a net back to its own source, as in a ring without a bus. The
+    // user must set such a coupler.
     handovers.retain(|_, handover| handover.joins_two_nets);
     let share = |handover: Handover| handover.crossing_ways as f64 / handover.ways as f64;
     handovers
@@ -68,8 +71,8 @@ pub(crate) fn handovers(graph: &Graph, nets: &[RoutedNet]) -> IntMap<CouplerName
         .collect()
 }
 
-/// For each splitter, its coupler and the share of the power that crosses it. An entry is `None` if
-/// no path of `nets` reaches the splitter.
+/// For each splitter, its coupler and the share of the power that crosses that coupler. An entry is
+/// `None` if no path of `nets` reaches the splitter.
 pub(crate) fn splitter_settings(
     instance: &Instance,
     nets: &[RoutedNet],
@@ -92,8 +95,9 @@ pub(crate) fn splitter_settings(
         .collect()
 }
 
-/// The coupler and the crossing share of a splitter with these `shares`. `entries` has the arc that
-/// enters each terminal with a net.
+/// Finds a splitter's coupler, and the share of the power that must cross that coupler to give the
+/// splitter its `shares`. For each terminal that a net uses, `entries` gives the arc that enters
+/// the splitter there.
 fn splitter_setting(
     graph: &Graph,
     shares: [f64; 2],

@@ -1,7 +1,7 @@
-//! What a router answers, and the settings and figures that follow from its paths.
+//! A router's answer, including the settings and figures that are derived from its paths.
 //!
-//! Begin with `Solution`, in this file. The other files have the types of its parts, each with the
-//! code that derives that part from the paths. `write` turns a solution into JSON.
+//! Begin with `Solution`, in this file. `write` turns a solution into JSON. The other files define
+//! the parts of a solution, and contain the code that derives those parts from the paths.
 //!
 //! May use: `devices`, `instance`, and what `problem` may use.
 
@@ -49,37 +49,38 @@ pub struct Solution {
     /// Why the status is not `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub reason: Option<String>,
-    /// How the router went wrong, if that is why the status is `unknown`.
+    /// The router's failure, if the status is `unknown` because of a failure.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub failure: Option<Failure>,
     /// The limit that was reached, if any. It either made the status `unknown`, or cut short the
     /// search for a better routing.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub limit: Option<Limit>,
-    /// What a length of 1 stands for, on a layout whose problem does not count waveguides.
+    /// The physical unit of the solution's lengths. It is present only if the chip is a layout and
+    /// the problem's ruler is not a count of waveguides.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unit: Option<Unit>,
-    /// The total length of the waveguides that the nets use, when `routed`.
+    /// If the status is `routed`, the total length of the waveguides that the nets use.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_length: Option<u64>,
-    /// A proved lower bound on the wire length, when `routed`. If it equals `wire_length`, no
+    /// A proved lower bound on the wire length of a routed problem. If it equals `wire_length`, no
     /// routing has less wire.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub wire_bound: Option<u64>,
-    /// The sum of the losses of all paths, in decibels. It is set when `routed`, if the problem has
-    /// measured losses or minimises loss.
+    /// The sum of the losses of all paths, in decibels. It is present only for a routed problem
+    /// that has measured losses or minimises loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_db: Option<f64>,
-    /// A proved lower bound on the loss, when `routed` for the least loss. If it equals `loss_db`,
-    /// no routing has less loss.
+    /// A proved lower bound on the loss. It is present only for a routed problem that minimises
+    /// loss. If it equals `loss_db`, no routing has less loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_bound_db: Option<f64>,
-    /// Whether it is proved that no routing with the sizes in `achieved` is better. It is set only
-    /// if a tolerance leaves a choice of sizes. The bounds then cover every choice, and so may be
-    /// lower than this routing's figures.
+    /// Whether the routing is proved optimal for the device sizes in `achieved`. This can be `true`
+    /// only if a tolerance allows other sizes too. `wire_bound` and `loss_bound_db` hold for all
+    /// the allowed sizes, so they may still be lower than this routing's wire length and loss.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub least_for_sizes: bool,
-    /// Nets that cannot be routed together, when `infeasible`.
+    /// If the status is `infeasible`, a set of nets that cannot be routed together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub conflict: Option<Conflict>,
     /// The waveguides of the bottleneck that makes the problem `infeasible`, if there is one. Each
@@ -89,39 +90,43 @@ pub struct Solution {
     /// The paths of every net when the status is `routed`. With any other status, the list is
     /// empty.
     pub nets: Vec<RoutedNet>,
-    /// How to program each coupler that the nets and drains use, when `routed`.
+    /// How to program each coupler that a net or a drain uses. The list is empty unless the status
+    /// is `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
-    /// How to program the shifters on the waveguides, when `routed` and phases matter. A shifter
-    /// that is not listed has the phase 0.
+    /// How to program the shifters on the waveguides. It is present if the status is `routed` and
+    /// the problem depends on phases. A shifter that is not listed has the phase 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phases: Option<Vec<PhaseSetting>>,
-    /// The nets whose phases could not be set, when `routed` and phases matter.
+    /// The nets whose phases could not be set. It is present if the status is `routed` and the
+    /// problem depends on phases.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unset_phases: Option<Vec<String>>,
-    /// The coupler of each splitter, when `routed`.
+    /// If the status is `routed`, the coupler of each splitter.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub splitters: Vec<PlacedSplitter>,
-    /// The paths by which the splitters' spare light leaves, when `routed`.
+    /// If the status is `routed`, the paths that lead the splitters' spare light away.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub drains: Vec<Drain>,
-    /// The ports that the router chose for pins given as `any`, when `routed`.
+    /// If the status is `routed`, the port that the router chose for each pin that was given as
+    /// `any`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub ports: Vec<ChosenPort>,
-    /// The sizes that the devices got, when `routed`.
+    /// The size of each device as routed. The list is empty unless the status is `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub achieved: Vec<Achieved>,
     /// Warnings about things that are legal, but may spoil the result on the chip.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub warnings: Vec<String>,
-    /// The light that reaches each sink. It is listed when `routed`, if the problem has a
-    /// `coupler_pass` or `losses`, or is on a layout.
+    /// The light that reaches each sink. The list is filled only for a routed problem that has a
+    /// `coupler_pass`, has `losses`, or is on a layout.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub arrivals: Vec<Arrival>,
-    /// How the routing differs from the earlier routing that was to be kept, when `routed`.
+    /// How the routing differs from the earlier routing that the user asked to keep. It is present
+    /// only if the status is `routed`.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub changes: Option<Changes>,
-    /// The best legal routing of some of the nets, when `unknown`.
+    /// If the status is `unknown`, the best partial routing that was found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<Partial>,
     /// What the search cost.
@@ -131,8 +136,7 @@ pub struct Solution {
     /// `stats.stages`.
     #[serde(skip)]
     pub stages: Vec<StageStats>,
-    /// The path that was proved impossible even on a chip that holds only the pins of the other
-    /// nets.
+    /// The path that was proved impossible by itself, with only the other nets' pins as obstacles.
     #[serde(skip)]
     pub(crate) culprit: Option<PathId>,
 }
@@ -161,7 +165,7 @@ pub enum Limit {
     Time,
     /// The number of search nodes.
     Pushes,
-    /// The bytes that search nodes take.
+    /// The memory used by search nodes.
     Memory,
 }
 
@@ -171,8 +175,8 @@ pub enum Limit {
 pub struct Conflict {
     /// The names of the nets.
     pub nets: Vec<String>,
-    /// Whether it is proved that deleting any one of these nets lets the others be routed. If not,
-    /// the solution's `reason` says why.
+    /// Whether the conflict is proved minimal: if any one net is deleted, the remaining nets can be
+    /// routed. If this is `false`, the solution's `reason` explains why.
     pub minimal: bool,
 }
 

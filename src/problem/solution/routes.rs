@@ -24,7 +24,7 @@ pub struct PlacedSplitter {
     pub coupler: CouplerName,
 }
 
-/// The path of the spare light from a splitter's terminal that has no net.
+/// The path that carries spare light away from an unused terminal of a splitter.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Drain {
@@ -52,7 +52,7 @@ pub struct ChosenPort {
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct Partial {
-    /// The length of the waveguides that `nets` use.
+    /// The total length of the waveguides that `nets` use.
     pub wire_length: u64,
     /// The nets that are completely routed.
     pub nets: Vec<RoutedNet>,
@@ -60,7 +60,7 @@ pub struct Partial {
     pub missing: Vec<MissingNet>,
 }
 
-/// A net that a partial routing lacks.
+/// A net that is missing from a partial routing.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct MissingNet {
@@ -89,7 +89,7 @@ impl RoutedNet {
         }
     }
 
-    /// A net with `paths` translated to the names of their arcs.
+    /// Creates a net from `paths`, converting each arc to its name.
     pub(crate) fn named(graph: &Graph, name: &str, paths: &[Vec<ArcId>]) -> Self {
         let names = |path: &Vec<ArcId>| path.iter().map(|&arc| graph.name(arc)).collect();
         Self {

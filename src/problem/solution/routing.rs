@@ -9,8 +9,8 @@ use crate::problem::instance::nets::{NetPins, Paths};
 use crate::problem::instance::schematic::Anchor;
 
 impl Solution {
-    /// The paths of each net and drain of `instance`. A path that the solution lacks, or that
-    /// leaves the mesh, is left out.
+    /// The paths of each net and drain of `instance`. A path is omitted if it is missing from the
+    /// solution, or if it names an arc that is not on the mesh.
     pub(crate) fn routing(&self, instance: &Instance) -> Vec<Paths> {
         let given = paths_by_name(&self.nets, &self.drains);
         let on_mesh = |net: &NetPins<Anchor>| {
@@ -27,7 +27,8 @@ impl Solution {
     }
 }
 
-/// The paths of `nets` and `drains`. Each key is a name, with a flag that is true for a drain.
+/// The paths of `nets` and `drains`, in one map. Each key is a pair of a name and a flag. The flag
+/// is true for a drain.
 pub(crate) fn paths_by_name<'a>(
     nets: &'a [RoutedNet],
     drains: &'a [Drain],

@@ -1,4 +1,4 @@
-//! The coupler settings that carry the paths of a routing.
+//! Derives the coupler settings from the paths of a routing.
 
 use serde::Serialize;
 
@@ -30,7 +30,8 @@ pub struct CouplerSetting {
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum CouplerState {
-    /// The light stays on its side of the coupler, and so in its cell.
+    /// The light stays on the same side of the coupler. On a lattice, this keeps the light in the
+    /// same cell.
     Bar,
     /// The light crosses to the other side of the coupler.
     Cross,
@@ -47,7 +48,7 @@ const STATES: [(&str, CouplerState); 3] = [
 keywords!(CouplerState, "coupler state", STATES);
 
 impl CouplerState {
-    /// The state of a coupler in which the share `ratio` of the power crosses.
+    /// The state of a coupler with this `ratio`, which is the share of the power that crosses.
     pub(crate) fn of(ratio: f64) -> Self {
         match ratio {
             0.0 => Self::Bar,
@@ -75,7 +76,7 @@ struct PathPass {
     /// The arc by which the path enters the coupler.
     entry: ArcId,
     crosses: bool,
-    /// The power that the path must start with.
+    /// The power that must be sent into the path at its source.
     demand: f64,
 }
 
@@ -101,7 +102,8 @@ pub(crate) fn settings(
     settings.extend(by_coupler.filter_map(|passes| setting_for(graph, passes)));
 
     let mut meetings = meetings(instance, nets);
-    // Where nets meet at a coupler that a path also passes, the path decides the setting.
+    // If nets meet at a coupler and a path also goes through that coupler, the path decides the
+    // coupler's setting.
     for setting in &settings {
         if meetings.is_empty() {
             break;
@@ -130,7 +132,8 @@ fn add_passes(graph: &Graph, path: &[ArcName], demand: f64, passes: &mut Vec<Pat
     }
 }
 
-/// The setting that gives each of the `passes` through one coupler its share of the power.
+/// Computes one coupler's setting from all the `passes` through it, so that each pass gets the
+/// power that it needs.
 fn setting_for(graph: &Graph, passes: &[PathPass]) -> Option<CouplerSetting> {
     let mut powers = [0.0; 2];
     for pass in passes {
@@ -138,7 +141,8 @@ fn setting_for(graph: &Graph, passes: &[PathPass]) -> Option<CouplerSetting> {
     }
     let [bar, cross] = powers;
     let ratio = cross / (bar + cross);
-    // A very uneven split can round to the ratio 1, and is still partial.
+    // A very uneven split can give a ratio that rounds to 1. The coupler's state must still be
+    // partial, so test the two powers instead of the ratio.
     let state = if bar > 0.0 && cross > 0.0 {
         CouplerState::Partial
     } else {
@@ -148,7 +152,7 @@ fn setting_for(graph: &Graph, passes: &[PathPass]) -> Option<CouplerSetting> {
     Some(CouplerSetting::new(coupler, state, ratio))
 }
 
-/// The power that each path of `net` must start with, so that all sinks get equal power.
+/// The power that must be sent into each path of `net` so that all its sinks receive equal power.
 pub(super) fn demands_of(instance: &Instance, net: &RoutedNet) -> Vec<f64> {
     if net.paths.len() == 1 {
         return vec![1.0];
@@ -157,8 +161,8 @@ pub(super) fn demands_of(instance: &Instance, net: &RoutedNet) -> Vec<f64> {
     demands(instance, &Vec::from_iter(net.paths.iter().map(on_mesh)))
 }
 
-/// The power that each of a net's `paths` must start with, so that all sinks get equal power
-/// despite the losses. The greatest of these powers is 1.
+/// The power that must be sent into each of a net's `paths` so that all sinks receive equal power
+/// despite the losses. The values are scaled so that the greatest is 1.
 pub(crate) fn demands(instance: &Instance, paths: &[Vec<ArcId>]) -> Vec<f64> {
     let loss = |path: &Vec<_>| instance.loss_db_behind(path.get(1..)?);
     let losses: Vec<_> = paths.iter().map(|path| loss(path).unwrap_or(0.0)).collect();

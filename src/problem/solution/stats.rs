@@ -2,8 +2,8 @@
 
 use serde::Serialize;
 
-/// What a search cost. Everything except `seconds` repeats exactly, unless a time limit ended the
-/// search.
+/// The cost of a search. Every field except `seconds` is the same on every run, unless a time limit
+/// ended the search.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Stats {
@@ -11,10 +11,10 @@ pub struct Stats {
     pub pushes: u64,
     /// The number of search nodes that were taken from a queue.
     pub pops: u64,
-    /// The most bytes that search nodes and their queue took at once.
+    /// The peak memory used by search nodes and their queue, in bytes.
     pub peak_arena_bytes: u64,
-    /// The time for all work that depends on the pins or the lengths. It excludes reading the
-    /// problem, building the graph and the final check.
+    /// The time in seconds for all work that depends on the pins or the lengths. It does not
+    /// include the time to read the problem, to build the graph, or to verify the result.
     pub seconds: f64,
 }
 
@@ -29,11 +29,11 @@ pub struct StageStats {
     pub calls: u64,
     /// How often the stage succeeded, by finding a route, a proof or an improvement.
     pub answers: u64,
-    /// The stage's own pushes, without the stages that it called.
+    /// The number of pushes made by the stage itself, not counting the stages that it called.
     pub pushes: u64,
     /// The stage's own time in seconds, which includes a little overhead for the counting.
     pub seconds: f64,
-    /// The stage's pushes, including the stages that it called.
+    /// The number of pushes made by the stage and by the stages that it called.
     pub total_pushes: u64,
     /// The stage's time in seconds, including the stages that it called.
     pub total_seconds: f64,

@@ -1,4 +1,5 @@
-//! Follows stray light: the spare light of a splitting coupler, which no net carries.
+//! Follows stray light. Stray light is the spare light that leaves a splitting coupler without
+//! being carried by any net.
 
 use super::meetings::{handovers, splitter_settings};
 use super::routes::RoutedNet;
@@ -12,14 +13,15 @@ use crate::support::hash::{IntMap, IntSet};
 pub(crate) enum StrayEnd {
     /// The light leaves by a port, or ends at a dead coupler.
     Drained,
-    /// The light re-enters the circuit, on a net's waveguide or in a coupler that splits.
+    /// The light re-enters the circuit: it reaches a waveguide that a net uses, or a coupler that
+    /// splits light.
     Returns,
     /// The light reaches this coupler, which is not set.
     Undecided(CouplerName),
 }
 
-/// A programmed chip, as far as stray light is concerned: the couplers' states and the nets'
-/// waveguides.
+/// The information that is needed to follow stray light through a programmed chip: the couplers'
+/// states, and the waveguides that the nets use.
 pub(crate) struct Programme<'a> {
     pub(crate) graph: &'a Graph,
     pub(crate) states: IntMap<CouplerName, CouplerState>,
@@ -28,8 +30,8 @@ pub(crate) struct Programme<'a> {
 }
 
 impl Programme<'_> {
-    /// Follows light from `start`, and returns its path and how it ends. Couplers that are not set
-    /// count as `idle`, if that is given.
+    /// Follows light from `start`, and returns the light's path and where it ends up. If `idle` is
+    /// given, it is used as the state of every coupler that is not set.
     pub(crate) fn follow(&self, start: ArcId, idle: Option<Pass>) -> (Vec<ArcId>, StrayEnd) {
         let graph = self.graph;
         let mut path = vec![start];
@@ -58,8 +60,9 @@ impl Programme<'_> {
         }
     }
 
-    /// The condition under which light from one of `exits` re-enters the circuit, as text for a
-    /// warning. The text is empty if the light always re-enters. Returns `None` if it never does.
+    /// Finds the condition under which light from any of `exits` re-enters the circuit, and returns
+    /// the condition as text for a warning. The text is empty if the light always re-enters.
+    /// Returns `None` if the light never re-enters.
     fn return_condition(&self, exits: &[ArcId]) -> Option<&'static str> {
         let cases = [
             (None, ""),
@@ -76,8 +79,9 @@ impl Programme<'_> {
     }
 }
 
-/// Checks the splitting couplers of hand-wired devices, and warns of each coupler whose spare light
-/// re-enters the circuit. The schematic's own splitters are left out, since they have drains.
+/// Returns a warning for each coupler whose spare light re-enters the circuit. This covers only
+/// couplers that split light in a device that the user has wired by hand. The schematic's splitters
+/// are skipped, because they have drains.
 pub(crate) fn stray_light(
     instance: &Instance,
     nets: &[RoutedNet],

@@ -18,7 +18,8 @@ pub enum Unit {
 }
 
 impl Unit {
-    /// The unit of the lengths in `instance`, or `None` if they count waveguides.
+    /// The physical unit of the lengths in `instance`. Returns `None` if the lengths are counts of
+    /// waveguides.
     pub fn of(instance: &Instance) -> Option<Self> {
         instance
             .ruler

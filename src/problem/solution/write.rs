@@ -1,7 +1,7 @@
 //! Writes a solution as one line of JSON.
 //!
-//! The paths and the settings make up nearly all of that line. `serde` would take longer to write
-//! them than the search took to find them, so they are written by hand.
+//! Nearly all of the line consists of paths and settings. These are written by custom code, because
+//! writing them with `serde` would take longer than the search itself.
 
 use super::{CouplerSetting, CouplerState, RoutedNet, Solution};
 
@@ -17,7 +17,8 @@ impl Solution {
         let mut json = Vec::with_capacity(512 + 16 * arcs + 52 * self.couplers.len());
         let outline =
             serde_json::to_string(&self.outline()).expect("a solution has only text keys");
-        // This text cannot occur inside a JSON string, where its quotes would be escaped.
+        // The text `"nets":[]` cannot match inside a JSON string, because quotes inside a string
+        // are escaped.
         let (head, tail) = outline
             .split_once(r#""nets":[]"#)
             .expect("an outline has no nets");
@@ -103,7 +104,8 @@ fn setting(
     json.push(b'}');
 }
 
-/// Puts quotes round the text that `spell` writes. The text must need no escapes.
+/// Writes quotation marks around the text that `spell` writes. The text must not contain any
+/// character that needs escaping.
 #[inline]
 fn quoted(json: &mut Vec<u8>, spell: impl FnOnce(&mut Vec<u8>)) {
     json.push(b'"');

@@ -1,5 +1,5 @@
-//! Checks the settings and the figures that a solution states, once its paths are known to be
-//! legal.
+//! Checks the settings and the figures in a solution. These checks run after the solution's paths
+//! have been found legal.
 
 use std::collections::{HashMap, HashSet};
 
@@ -18,13 +18,13 @@ use crate::problem::solution::{
 use crate::support::hash::IntMap;
 use crate::support::input::quoted;
 
-/// How far a figure may be off, for each coupler that adds to it. Each coupler's loss is rounded to
-/// this many decibels.
+/// The error allowed in a figure, per coupler that contributes to the figure. It is also the
+/// precision, in decibels, to which each coupler's loss is rounded.
 const ROUNDING: f64 = 1e-6;
 const OTHER_PHYSICS_CURE: &str =
     "if it was routed with other losses or delays than the problem's, give those here too";
 
-/// A solution with legal paths, with its nets and its settings looked up by name.
+/// A solution whose paths are legal, together with lookup tables for its nets and its settings.
 struct Statement<'a> {
     instance: &'a Instance,
     solution: &'a Solution,
@@ -96,11 +96,12 @@ impl Statement<'_> {
             .collect()
     }
 
-    /// Checks that the listed settings are valid, and that their states carry the paths. If the
-    /// problem has splitters, `check_programme` has checked the states already.
+    /// Checks that the listed settings are valid, and that the couplers are in the states that the
+    /// paths need. If the problem has splitters, `check_programme` has already checked the states.
     ///
-    /// The router is free to choose the ratios within a tree, so only the powers that follow from
-    /// them are checked, with the arrivals.
+    /// The ratios within a tree are not checked here, because the router is free to choose them.
+    /// Instead, the check of the arrivals confirms that each sink's stated power agrees with the
+    /// ratios.
     fn check_settings(&self) -> Result<(), Violation> {
         let Self {
             instance, solution, ..
@@ -131,8 +132,8 @@ impl Statement<'_> {
         if solution.couplers.is_empty() {
             return Ok(());
         }
-        // A setting may be missing for a stuck coupler, or for a coupler at which nets only end and
-        // begin.
+        // The solution may omit the setting of a stuck coupler. It may also omit the setting of a
+        // coupler that only links one net's sink to another net's source.
         let by_hand = handovers(graph, &solution.nets);
         for needed in settings(instance, &solution.nets, &[]) {
             let is_right = match self.settings.get(&needed.coupler) {
@@ -174,8 +175,9 @@ impl Statement<'_> {
         Ok(())
     }
 
-    /// Each net's name, with the index of the first arc on its paths that has a coupler pass behind
-    /// it. The index is 0 if the net starts at a splitter, which counts as a pass, and otherwise 1.
+    /// Each net's name, and the index of the first arc that the net's light reaches by passing a
+    /// coupler. The index is normally 1. It is 0 if the net starts at a splitter, because the
+    /// splitter counts as a pass.
     fn first_passes(&self) -> impl Iterator<Item = (&str, usize)> {
         let schematic = &self.instance.schematic;
         let nets = schematic.nets[..schematic.net_count()].iter();
@@ -244,15 +246,15 @@ impl Statement<'_> {
         Ok(())
     }
 
-    /// Checks the figures of one `arrival`. `first` is the index of the first arc of `path` that
-    /// has a coupler pass behind it.
+    /// Checks the figures of one `arrival`. `first` is an index into `path`: it marks the first arc
+    /// that the light reaches by passing a coupler.
     fn check_arrival(
         &self,
         arrival: &Arrival,
         path: &[ArcId],
         first: usize,
     ) -> Result<(), Violation> {
-        // lmroute's first release did not count a net's starting splitter as a pass.
+        // In lmroute's first release, the splitter at the start of a net did not count as a pass.
         let is_old = may_be_of_first_release(self.instance, self.solution)
             && arrival.passes as usize + 1 == path.len();
         let first = if is_old { 1 } else { first };
@@ -280,13 +282,15 @@ impl Statement<'_> {
         } else {
             self.share_along(path)
         };
-        // If the splitting ratios are not listed, the power is wrong only if it exceeds the unsplit
-        // power.
+        // If the splitting ratios are not listed, the exact power is unknown. The only check is
+        // then that the stated power is at most `unsplit`, the power that would arrive without any
+        // splitting.
         let power = share.map_or(arrival.power.min(unsplit), |share| share * unsplit);
         check_figure("power", Some(arrival.power), Some(power), 0)
     }
 
-    /// The share of the power that the listed ratios send along `path`.
+    /// The share of the power that follows `path`, according to the coupler ratios that the
+    /// solution lists.
     fn share_along(&self, path: &[ArcId]) -> Option<f64> {
         let graph = self.instance.graph();
         let share = |step: &[ArcId]| {

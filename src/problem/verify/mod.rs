@@ -1,10 +1,10 @@
-//! The verifier, which judges every result. It follows the model's rules on the names of arcs, and
-//! uses neither the CSR arrays nor any search.
+//! The verifier, which checks every result. It applies the model's rules directly to the names of
+//! arcs, and uses neither the CSR arrays nor any search.
 //!
-//! Begin with `verify`, in this file. `routing` checks that the paths are legal, with `paths` for
-//! the nets, `splitters` for the splitters' places and `programme` for the couplers' settings.
-//! `sizes`, `figures` and `phases` check what else a solution states. `vet` applies all this to the
-//! answer of a user's own router.
+//! Begin with `verify`, in this file. The module `routing` checks that the routing is legal. It
+//! calls `paths` to check the nets, `splitters` to check the splitters' positions, and `programme`
+//! to check the coupler settings. The modules `sizes`, `figures` and `phases` check the rest of a
+//! solution. `vet` runs the verifier on the answer from a user's own router.
 //!
 //! May use: `devices`, `instance`, `phases`, `solution`, and what `problem` may use.
 
@@ -28,14 +28,14 @@ use super::instance::Instance;
 use super::solution::{Solution, Status, Unit};
 
 /// Checks that `solution` is a complete, legal routing of `instance`, and that everything it states
-/// is right. That covers the coupler settings, the splitters' ratios and drains, the phases, the
-/// wire length, and any losses, delays and powers.
+/// is correct. The check covers the coupler settings, the splitters' ratios and drains, the phases,
+/// the wire length, and any losses, delays and powers.
 ///
-/// A loss or a delay is checked only if the problem gives the figures for its couplers. A lower
-/// bound is checked only against this routing, which must not beat it.
+/// A loss is checked only if the problem gives the couplers' losses, and likewise for a delay. A
+/// lower bound is not proved again: it only has to be at most the value that this routing achieves.
 ///
-/// A solution stored by an earlier release may have a device whose sizes do not match. Such a
-/// solution passes, and [`Instance::unmatched_sizes`] gives warnings for it.
+/// A solution from an earlier release may have a device whose sizes do not match. Such a solution
+/// is accepted. Call [`Instance::unmatched_sizes`] to get warnings about it.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
     verify_of_age(instance, solution, Age::Unknown)
 }
@@ -53,14 +53,15 @@ fn verify_of_age(instance: &Instance, solution: &Solution, age: Age) -> Result<(
     verify_phases(instance, solution)
 }
 
-/// Checks the solution's unit, its wire length and its bound, given the true `wire_length`.
+/// Checks the unit, the wire length and the bound that the solution states. `wire_length` is the
+/// true wire length.
 fn verify_wire_length(
     instance: &Instance,
     solution: &Solution,
     wire_length: u64,
 ) -> Result<(), Violation> {
-    // If a part of the layout has no known length, the chip has no unit. The caveats explain that
-    // case.
+    // If any part of the layout has an unknown length, the chip has no unit. One of the chip's
+    // caveats then gives the reason, which is added to the error message.
     let caveats = instance.graph().naming.caveats().iter();
     require!(
         solution

@@ -61,8 +61,8 @@ struct NetShape {
     source: ArcId,
     sinks: IntSet<ArcId>,
     has_branches: bool,
-    /// The arc before each arc of the paths checked so far. Two paths may share an arc only if both
-    /// reach it from the same arc.
+    /// Maps each arc to the arc before it, for the paths that have been checked so far. Two paths
+    /// may share an arc only if both reach it from the same previous arc.
     feeds: IntMap<ArcId, Option<ArcId>>,
 }
 
@@ -121,8 +121,8 @@ impl PathChecker<'_> {
                 );
             }
             exits = graph.naming.exits(name);
-            // A port has a coupler at only one end. Every arc after the first has a coupler behind
-            // it.
+            // A port lacks a coupler either ahead or behind. Only the first arc of a path can lack
+            // a coupler behind, so the other arcs are checked only for a coupler ahead.
             let is_port = exits.is_none() || (position == 0 && is_port(graph, name));
             let arc = arc.unwrap_or(net.source);
             let is_shared = net.has_branches && net.feeds.insert(arc, before) == Some(before);

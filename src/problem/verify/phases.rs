@@ -1,5 +1,5 @@
-//! Checks the phases and the heaters that a solution states, once its paths and its coupler states
-//! are known to be right.
+//! Checks the phases and the heaters in a solution. These checks run after the solution's paths and
+//! coupler states have been verified.
 
 use std::collections::HashSet;
 
@@ -12,14 +12,14 @@ use crate::problem::solution::{CouplerSetting, Solution};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
-/// How far the total phase round a loop may be off, in radians.
+/// The greatest error allowed in the total phase around a loop, in radians.
 const PHASE_ERROR: f64 = 1e-4;
 
-/// Checks that the stated phases or heaters give the chip the spectrum of the schematic. A solution
-/// that states neither passes.
+/// Checks that the solution's phases or heaters give the chip the same spectrum as the schematic.
+/// If the solution lists neither phases nor heaters, the check succeeds.
 ///
-/// If the solution has `unset_phases`, every net that is not listed there must have the right
-/// phase, including the nets that enter and leave a circuit.
+/// If the solution has the field `unset_phases`, the check is stricter. Every net that the field
+/// does not list must have the right phase, even a net that enters or leaves a circuit.
 pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
     if let Some(unset) = solution.unset_phases.as_ref().filter(|it| !it.is_empty()) {
         let nets: HashSet<_> = solution.nets.iter().map(|net| &net.name).collect();
@@ -56,7 +56,8 @@ pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<
     check_paths(instance, solution, &optics)
 }
 
-/// Checks that each of `phases` is for a different waveguide, and that the waveguide has a shifter.
+/// Checks that no two entries of `phases` name the same waveguide, and that each named waveguide
+/// has a shifter.
 fn check_shifters(graph: &Graph, phases: &[PhaseSetting]) -> Result<(), Violation> {
     let mut shifted = IntSet::default();
     for setting in phases {
@@ -73,7 +74,7 @@ fn check_shifters(graph: &Graph, phases: &[PhaseSetting]) -> Result<(), Violatio
     Ok(())
 }
 
-/// Checks that the heaters of a healthy coupler give it its listed ratio.
+/// Checks that a healthy coupler's heaters produce the ratio that `setting` states.
 fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Violation> {
     let CouplerSetting { coupler, ratio, .. } = *setting;
     if instance.graph().fault(coupler).is_some() {
@@ -90,7 +91,7 @@ fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Vi
     Ok(())
 }
 
-/// Checks the phase of each path that the solution claims to have set.
+/// Checks the phase of each path for which the solution claims a correct phase.
 fn check_paths(instance: &Instance, solution: &Solution, optics: &Optics) -> Result<(), Violation> {
     let nets = &instance.schematic.nets;
     let routing = solution.routing(instance);

@@ -16,14 +16,16 @@ use crate::support::input::quoted;
 /// How far a splitter's setting may be from the ratio that the problem asks for.
 const RATIO_ERROR: f64 = 1e-9;
 
-/// A solution whose paths and splitters are legal, with its settings looked up.
+/// Checks the coupler settings of a solution. The solution's paths and splitters are already known
+/// to be legal.
 struct ProgrammeChecker<'a> {
     instance: &'a Instance,
     solution: &'a Solution,
     sites: &'a [SplitterSite<'a>],
     settings: IntMap<CouplerName, &'a CouplerSetting>,
-    /// Whether the solution must list every setting that it needs. lmroute's first release omitted
-    /// some settings, so in its solutions only the listed settings are checked.
+    /// Whether the solution must list every setting that it needs. This is `false` for solutions
+    /// from lmroute's first release, which omitted some settings. For those solutions, only the
+    /// listed settings are checked.
     is_strict: bool,
 }
 
@@ -75,12 +77,13 @@ pub(super) fn settings_by_coupler<'a>(
     Ok(settings)
 }
 
-/// Whether lmroute's first release may have written `solution`. That release listed no splitters.
+/// Whether `solution` might have been written by lmroute's first release, which did not list
+/// splitters.
 pub(super) fn may_be_of_first_release(instance: &Instance, solution: &Solution) -> bool {
     solution.splitters.is_empty() && instance.problem().is_of_first_release()
 }
 
-/// The waveguides that `nets` use, and the state that their paths need in each coupler.
+/// Collects the waveguides that `nets` use, and the coupler states that the nets' paths require.
 fn programme_for_paths<'a>(graph: &'a Graph, nets: &[RoutedNet]) -> Programme<'a> {
     let mut programme = Programme {
         graph,
@@ -110,7 +113,8 @@ fn programme_for_paths<'a>(graph: &'a Graph, nets: &[RoutedNet]) -> Programme<'a
 }
 
 impl ProgrammeChecker<'_> {
-    /// Checks that each healthy coupler is set to the state that the paths have `needed`.
+    /// Checks that each healthy coupler is set to the state that the paths require. `needed` holds
+    /// the required states.
     fn check_path_states(&self, needed: &Programme<'_>) -> Result<(), Violation> {
         let is_set_wrongly = |coupler, state| match self.settings.get(&coupler) {
             _ if needed.graph.fault(coupler).is_some() => false,
@@ -143,8 +147,9 @@ impl ProgrammeChecker<'_> {
             if let (Some(entry), Some(far_entry)) = (entries[input], entries[2 + output])
                 && let Some(pass) = pass_to(self.instance.graph(), entry, far_entry.opposite())
             {
-                // `shares[way]` goes from this input to this output. A setting gives the share that
-                // crosses.
+                // `shares[way]` is the share of the power that must go from this input to this
+                // output. A coupler's ratio is the share that crosses, so for a bar pass the ratio
+                // is the other entry of `shares`.
                 let way = usize::from(input != output);
                 let ratio = match pass {
                     Pass::Cross => spec.shares[way],
@@ -217,8 +222,8 @@ impl ProgrammeChecker<'_> {
         Ok(())
     }
 
-    /// Each arc by which spare light leaves a splitter, with the splitter's index. The list is
-    /// empty if the problem turns drains off.
+    /// The arcs by which spare light leaves the splitters, each paired with the index of its
+    /// splitter. The list is empty if the problem disables drains.
     fn spare_exits(&self) -> Vec<(usize, ArcId)> {
         if !self.instance.problem().drains {
             return Vec::new();

@@ -15,8 +15,8 @@ use crate::problem::solution::{RoutedNet, Solution};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
-/// Checks the paths, the relations and the splitters with their settings and drains. Returns the
-/// wire length.
+/// Checks the paths, the relations and the splitters, including the splitters' settings and drains.
+/// Returns the wire length.
 pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result<u64, Violation> {
     let graph = instance.graph();
     let schematic = &instance.schematic;
@@ -57,8 +57,9 @@ pub(crate) fn verify_routing(instance: &Instance, solution: &Solution) -> Result
     Ok(wire_length)
 }
 
-/// `net` with an arc for each pin. Where the problem leaves a pin open, the arc is taken from the
-/// `routed` paths. The arcs at splitters' terminals are also recorded in `entries`.
+/// Returns a copy of `net` in which every pin is an arc. If the problem does not fix a pin, the arc
+/// is taken from the paths in `routed`. If a pin is a splitter's terminal, its arc is also recorded
+/// in `entries`.
 fn chosen_pins(
     graph: &Graph,
     net: &NetPins<Anchor>,
@@ -75,7 +76,7 @@ fn chosen_pins(
         let Some(arc) = anchor.arc().or_else(|| graph.arc(*name?)) else {
             return Err(Violation::new("a path is empty or leaves the mesh"));
         };
-        // The arc on the pin's waveguide that points away from the path.
+        // Of the two arcs of the pin's waveguide, this one points away from the path.
         let leaving = end.facing_in(arc).opposite();
         match anchor {
             Anchor::AnyPort => {

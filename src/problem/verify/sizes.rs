@@ -1,4 +1,5 @@
-//! Checks the `match` of devices: sizes that share one target must lie near each other.
+//! Checks each device's `match`, which limits the difference between sizes that have the same
+//! target.
 
 use std::collections::HashMap;
 
@@ -18,7 +19,7 @@ use crate::support::text::{plain, tidy};
 pub(crate) enum Age {
     /// A router has just found the solution.
     New,
-    /// The solution may come from an earlier release, which did not make sizes match.
+    /// The solution may come from an earlier release, which did not enforce a device's `match`.
     Unknown,
 }
 
@@ -53,8 +54,9 @@ pub(crate) fn verify_matches(
 }
 
 impl Instance {
-    /// A warning for each device whose sizes differ more in `nets` than its `match` allows. Earlier
-    /// releases stored such solutions, and [`verify`](crate::verify) accepts them.
+    /// Measures each device's sizes in `nets`, and returns a warning if they differ by more than
+    /// the device's `match` allows. Earlier releases could produce such solutions, so
+    /// [`verify`](crate::verify) accepts them.
     pub fn unmatched_sizes(&self, nets: &[RoutedNet]) -> Vec<String> {
         let nets = by_name(nets);
         let warning = |size: &DeviceSize| {
@@ -71,8 +73,8 @@ fn by_name(nets: &[RoutedNet]) -> NetsByName<'_> {
     nets.iter().map(|net| (net.name.as_str(), net)).collect()
 }
 
-/// A message that says how the values of `size` in `nets` break `rule`, or `None` if they match.
-/// Values with a missing path are ignored.
+/// Measures the values of `size` in `nets`, and returns an error message if they differ by more
+/// than `rule` allows. A value is skipped if one of its paths is missing.
 fn flaw(
     instance: &Instance,
     size: &DeviceSize,

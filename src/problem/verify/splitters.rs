@@ -12,7 +12,7 @@ use crate::support::input::quoted;
 /// terminal.
 pub(super) type TerminalEntries = [Option<ArcId>; 4];
 
-/// A splitter, and where a solution's paths have put it.
+/// A splitter and its position on the chip, as implied by a solution's paths.
 pub(super) struct SplitterSite<'a> {
     pub(super) spec: &'a SplitterSpec,
     pub(super) coupler: CouplerName,
@@ -48,8 +48,8 @@ pub(super) fn splitter_sites<'a>(
     Ok(sites)
 }
 
-/// The coupler that all `entries` of `splitter` run into. The inputs must be at one end of it, and
-/// the outputs at the other.
+/// Finds the coupler of `splitter` from the arcs in `entries`. All these arcs must enter the same
+/// coupler, with the inputs at one end and the outputs at the other end.
 fn coupler_of(
     graph: &Graph,
     splitter: &SplitterSpec,

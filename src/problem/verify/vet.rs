@@ -6,8 +6,8 @@ use super::verify_of_age;
 use crate::problem::instance::Instance;
 use crate::problem::solution::{Solution, Status};
 
-/// The part of another router's answer that can be trusted. A routing is kept if it passes the
-/// verifier. Of any other answer, only the status, the reason, the limit, the failure and the
+/// Returns the part of another router's answer that can be trusted. A routing is kept if it passes
+/// the verifier. If the answer is not a routing, only its status, reason, limit, failure and
 /// statistics are kept.
 pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     given.wire_length = given
@@ -26,7 +26,8 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
             Ok(()) => given,
             Err(violation) => Solution::rejected(&violation),
         },
-        // The problem is known to be valid, even if the other router could not read it.
+        // The other router called the problem invalid, but lmroute has already found it valid. So
+        // the status becomes `unknown`.
         Status::Invalid => verdict_only(Status::Unknown, given.reason),
         status => verdict_only(status, given.reason),
     };

@@ -13,12 +13,12 @@ use crate::support::error::{Error, Result};
 #[cfg(feature = "cli")]
 use crate::support::text::thousands;
 
-/// The most lengths that may be listed for one problem. A longer list would take too much memory.
+/// The maximum number of lengths to list for one problem. A longer list would take too much memory.
 #[cfg(feature = "cli")]
 const MOST_LISTED: u64 = 10_000_000;
 
-/// Gives one piece of advice before a deadline. It always routes with `meander`, whatever strategy
-/// the options name.
+/// Produces one piece of advice, and must finish by a deadline. The adviser always routes with
+/// `meander`, even if the options select another strategy.
 pub(crate) struct Adviser<'a> {
     solver: &'a mut Solver,
     deadline: Deadline,
@@ -61,8 +61,9 @@ impl<'a> Adviser<'a> {
         self.decide(instance, Vec::new(), sizes).devices
     }
 
-    /// Lists the lengths of all connections and all devices, which share the limits. It fails if
-    /// the search's tables do not fit in memory, or if there are too many lengths to list.
+    /// Lists the possible lengths of all connections and all devices. The limits apply to the whole
+    /// task. Returns an error if the search's tables do not fit in memory, or if there are too many
+    /// lengths to list.
     #[cfg(feature = "cli")]
     pub(crate) fn all_lengths(
         self,
@@ -87,7 +88,8 @@ impl<'a> Adviser<'a> {
         Ok(self.decide(instance, connections, sizes))
     }
 
-    /// Decides the lengths of `connections` and `sizes` in one sweep.
+    /// Finds out which lengths are possible for each of `connections` and `sizes`, all in one
+    /// sweep.
     fn decide(
         mut self,
         instance: &Instance,
@@ -119,8 +121,8 @@ impl<'a> Adviser<'a> {
         solution.culprit.and_then(nearest).unwrap_or_default()
     }
 
-    /// Suggests changes that make an impossible problem route. Each try has its own allowance of
-    /// pushes, so the user's limit on pushes does not apply.
+    /// Suggests changes that would make an impossible problem routable. Each attempt has its own
+    /// allowance of pushes, so the user's limit on pushes does not apply.
     pub(crate) fn ways_out(mut self, instance: &Instance, solution: &Solution) -> Vec<String> {
         let budget = &mut self.start(instance).follow_up(u64::MAX);
         ways_out(&mut self.solver.meander, instance, solution, budget)

@@ -11,7 +11,8 @@ use crate::mesh::{ArcName, Graph};
 use crate::problem::{Instance, NetPins};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
-/// The pushes for trying one length in the first round. They grow with the waveguides of the path.
+/// The number of pushes that each length gets in the first round. It grows with the number of
+/// waveguides in the path.
 const FIRST_PUSHES: PathAllowance = PathAllowance {
     base: 20_000,
     per_waveguide: 100,
@@ -32,22 +33,22 @@ pub struct Lengths {
     /// The lengths that are proved impossible. The list stops at `impossible_from`, or at the
     /// greatest length that was asked for.
     pub impossible: Vec<u32>,
-    /// The lengths that a limit left undecided.
+    /// The lengths that were still undecided when a limit was reached.
     pub open: Vec<u32>,
-    /// Each length whose route the verifier rejected, with the rule that the route broke. Any entry
-    /// is a bug in lmroute.
+    /// Maps a length to the rule that its route broke, if the verifier rejected the route. Any
+    /// entry indicates a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,
-    /// This length and all greater ones are proved impossible. It is `None` if the list stopped
-    /// earlier, at the greatest length that was asked for.
+    /// This length and all greater lengths are proved impossible. The field is `None` if the list
+    /// reached the requested maximum before any such length.
     pub impossible_from: Option<u32>,
-    /// The spacing of the listed lengths. Each stands for all lengths that round to it. The spacing
-    /// is 1 unless a typical waveguide is at least 32 units long.
+    /// The spacing between the listed lengths. Each listed length represents all lengths that round
+    /// to it. The spacing is 1 unless a typical waveguide is at least 32 units long.
     #[serde(skip_serializing_if = "is_one")]
     pub resolution: u32,
 }
 
-/// A connection between known pins whose lengths are being decided.
+/// A connection between known pins. The sweep finds out which lengths this connection can have.
 pub(super) struct ConnectionSubject<'a> {
     graph: &'a Graph,
     net: &'a str,
@@ -58,8 +59,7 @@ pub(super) struct ConnectionSubject<'a> {
     impossible_from: u32,
 }
 
-/// The next length above `length` that a list can show. Lists show only multiples of the
-/// resolution.
+/// The next length to list after `length`. Only multiples of the resolution are listed.
 fn listed_after(graph: &Graph, length: u32) -> u32 {
     let resolution = graph.steps.resolution();
     (length + resolution / 2) / resolution * resolution + resolution
@@ -95,7 +95,7 @@ impl<'a> ConnectionSubject<'a> {
         self.listed().len() as u64
     }
 
-    /// Turns what the sweep has `decided` into the public list of this connection's lengths.
+    /// Converts the sweep's results for this connection into the public type `Lengths`.
     pub(super) fn report(self, decided: Decided) -> Lengths {
         let Self { graph, ends, .. } = self;
         let Decided {
@@ -176,7 +176,7 @@ mod tests {
     use crate::router::advise::sweep::sweep;
     use crate::search::Deadline;
 
-    /// Stands in for a router whose route of length 10 is illegal.
+    /// Simulates a faulty router, which returns an illegal route for the length 10.
     struct Faulty<'a>(ConnectionSubject<'a>);
 
     impl Subject for Faulty<'_> {

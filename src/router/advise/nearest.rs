@@ -1,4 +1,5 @@
-//! For a connection whose length is impossible, finds the nearest lengths at which it routes.
+//! Given a connection whose required length is impossible, finds the nearest lengths that are
+//! possible.
 
 use super::trial::{Verified, try_connection};
 use crate::meander::Context;
@@ -7,18 +8,19 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, Instance, Length, MAX_LENGTH, NetPins, PathId, Violation};
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
-/// The pushes for each try. The allowance grows with the requested length, counted in waveguides.
+/// The number of pushes for each attempt. It grows with the requested length, measured in
+/// waveguides.
 const PUSHES: PathAllowance = PathAllowance {
     base: 200_000,
     per_waveguide: 100,
 };
-/// The most ranges of lengths that are tried below the impossible length.
+/// The maximum number of length ranges to try below the impossible length.
 const MOST_TRIES_BELOW: usize = 24;
 
 /// The search for other lengths of one connection.
 struct NearestSearch<'a> {
     meander: &'a mut Context,
-    /// The chip, with the pins of all nets blocked for other paths.
+    /// The chip, on which every net's pins are blocked so that no other path can use them.
     graph: Graph,
     ends: Ends,
     /// The pushes allowed for each try.
@@ -26,8 +28,8 @@ struct NearestSearch<'a> {
     budget: &'a mut Budget,
 }
 
-/// The nearest lengths at which `path` routes, below and above the requested length. The path must
-/// avoid the pins of the other nets.
+/// Searches below and above the requested length for the nearest lengths at which `path` can be
+/// routed. The path must avoid the pins of the other nets.
 pub(super) fn nearest_lengths(
     meander: &mut Context,
     instance: &Instance,
@@ -52,7 +54,8 @@ pub(super) fn nearest_lengths(
     Ok((search.below(wanted.least)?, above))
 }
 
-/// The ends and the length of a path, or `None` unless the problem gives both ends and a length.
+/// The two ends of a path and its required length. Returns `None` if the problem does not fix both
+/// ends, or does not require a length.
 fn with_length(instance: &Instance, (net, sink): PathId) -> Option<(Ends, Length)> {
     let net = instance.schematic.nets.get(net)?.fixed()?;
     let sink = net.sinks.get(sink)?;
@@ -73,13 +76,13 @@ impl NearestSearch<'_> {
         })
     }
 
-    /// The nearest length above `wanted` at which the connection was found to route.
+    /// Searches above `wanted` for the nearest length at which the connection can be routed.
     fn above(&mut self, wanted: u32) -> Result<Option<u32>, Violation> {
         let found = self.attempt(wanted + 1, MAX_LENGTH + 1)?.found();
         found.map(|found| self.nearer(found, wanted)).transpose()
     }
 
-    /// The nearest length below `wanted` at which the connection was found to route.
+    /// Searches below `wanted` for the nearest length at which the connection can be routed.
     fn below(&mut self, wanted: u32) -> Result<Option<u32>, Violation> {
         let mut next = wanted.checked_sub(1);
         let mut width = least_saving(&self.graph);
@@ -91,16 +94,17 @@ impl NearestSearch<'_> {
                 Answer::Found(found) => return self.nearer(found, wanted).map(Some),
                 Answer::Refuted(Proof::TooLong { at_most }) => next = Some(at_most),
                 Answer::Refuted(_) => {}
-                // Lengths that nearly fill a large mesh are hard to decide. Doubling the range soon
-                // reaches an easier length.
+                // A length is hard to decide if the path would nearly fill a large mesh. Doubling
+                // the width of the range lets the search reach an easier length quickly.
                 Answer::Open => width = width.saturating_mul(2),
             }
         }
         Ok(None)
     }
 
-    /// Bisects between the lengths `found` and `wanted` for a nearer length that routes. This is
-    /// needed only on unequal waveguides, where a search accepts any length in its range.
+    /// Uses bisection to find a routable length that is closer to `wanted` than `found` is. This is
+    /// needed only if the chip's waveguides are unequal. On such a chip, each attempt covers a
+    /// range of lengths, and may not return the closest one.
     fn nearer(&mut self, mut found: u32, mut wanted: u32) -> Result<u32, Violation> {
         while !self.graph.steps.are_even() && found.abs_diff(wanted) > 1 {
             let middle = found.midpoint(wanted);

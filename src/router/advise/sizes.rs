@@ -12,13 +12,13 @@ use crate::mesh::{Pin, Waveguides};
 use crate::problem::{Bounded, DeviceSize, Instance, Length};
 use crate::search::{Answer, Budget};
 
-/// The greatest size that is tried, unless the user asks for another.
+/// The greatest size to try, unless the user sets a different maximum.
 const GREATEST: Waveguides = Waveguides(40);
 /// The pushes for trying one size in the first round.
 const FIRST_PUSHES: u64 = 200_000;
 
-/// The lengths that one size of a device can have on an otherwise empty chip. A size is a round
-/// trip, a difference or a step.
+/// The values that one size of a device can have on an otherwise empty chip. A size is a ring's
+/// round trip, the difference between two arms, or the step from one output to the next.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]
 #[non_exhaustive]
 pub struct DeviceLengths {
@@ -30,19 +30,19 @@ pub struct DeviceLengths {
     pub routed: Vec<u32>,
     /// The lengths proved impossible.
     pub impossible: Vec<u32>,
-    /// The lengths that a limit left undecided.
+    /// The lengths that were still undecided when a limit was reached.
     pub open: Vec<u32>,
-    /// Each length whose route the verifier rejected, with the rule that the route broke. Any entry
-    /// is a bug in lmroute.
+    /// Maps a length to the rule that its route broke, if the verifier rejected the route. Any
+    /// entry indicates a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,
-    /// The spacing of the listed lengths. Each stands for all lengths that round to it. The spacing
-    /// is 1 unless a typical waveguide is at least 32 units long.
+    /// The spacing between the listed lengths. Each listed length represents all lengths that round
+    /// to it. The spacing is 1 unless a typical waveguide is at least 32 units long.
     #[serde(skip_serializing_if = "is_one")]
     pub resolution: u32,
 }
 
-/// One size of a device whose lengths are being decided.
+/// One size of a device. The sweep finds out which lengths this size can have.
 pub(super) struct SizeSubject<'a> {
     instance: &'a Instance,
     size: &'a DeviceSize,
@@ -76,7 +76,7 @@ impl<'a> SizeSubject<'a> {
         u64::from(self.greatest / self.resolution()) + 1
     }
 
-    /// The problem with only this device, and with this size set to `length`.
+    /// A copy of the problem that contains only this size's device, with the size set to `length`.
     fn sized(&self, length: u32) -> Option<Instance> {
         let alone = self
             .alone

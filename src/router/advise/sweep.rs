@@ -1,5 +1,5 @@
-//! Decides many lengths in rounds. Every length gets a little work first, so that a hard one cannot
-//! hold up the rest.
+//! Finds out which of many lengths can be routed. The work is done in rounds, and every length gets
+//! a little work in the first round. This way, one hard length cannot delay all the others.
 
 use std::collections::BTreeMap;
 
@@ -9,18 +9,20 @@ use crate::mesh::Graph;
 use crate::problem::Length;
 use crate::search::{Answer, Budget};
 
-/// The factor by which the work for each open length grows from one round to the next.
+/// In each round, an undecided length gets this many times as much work as in the previous round.
 const GROWTH: u64 = 4;
 /// The cap on a round's work, as a multiple of the first round's work. It keeps the count of pushes
 /// from overflowing.
 const MOST_WORK: u64 = 1 << 24;
 
-/// A connection or a size of a device, whose possible lengths the user wants to know.
+/// Something whose possible lengths the user wants to know: either a connection, or one size of a
+/// device.
 pub(super) trait Subject {
     /// The lengths to decide.
     fn lengths(&self) -> Vec<u32>;
 
-    /// Tries to route at `length`, with `work` times the pushes of the first round.
+    /// Tries to route the subject at `length`. The allowance of pushes is the first round's
+    /// allowance multiplied by `work`.
     fn decide(
         &mut self,
         length: u32,
@@ -36,7 +38,7 @@ pub(super) struct Decided {
     pub(super) routed: Vec<u32>,
     pub(super) impossible: Vec<u32>,
     pub(super) open: Vec<u32>,
-    /// Each length whose route the verifier rejected, with the rule that the route broke.
+    /// Maps a length to the rule that its route broke, if the verifier rejected the route.
     pub(super) rejected: BTreeMap<u32, String>,
 }
 
@@ -53,8 +55,9 @@ pub(super) fn is_one(resolution: &u32) -> bool {
     *resolution == 1
 }
 
-/// Tries the open lengths of all `subjects` in rounds, the shortest first, until all are decided or
-/// the budget is spent. Returns the outcomes for each subject.
+/// Tries the undecided lengths of all `subjects` in rounds, starting each round with the shortest
+/// length. Stops when every length is decided or the budget is spent. Returns the outcomes for each
+/// subject.
 pub(super) fn sweep(
     subjects: &mut [&mut dyn Subject],
     meander: &mut Context,

@@ -17,16 +17,17 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, rounded};
 
-/// The pushes for each kind of advice. Advice that takes longer is not worth the wait.
+/// The number of pushes allowed for each kind of advice. Advice that needs more work is not worth
+/// the wait.
 const PUSHES: u64 = 4_000_000;
 /// The pushes for routing one changed problem.
 const PUSHES_EACH: u64 = 600_000;
-/// How many other lengths are tried on each side of the length that was asked for.
+/// The number of lengths to try above the requested length, and also the number to try below it.
 const REACH: i64 = 24;
-/// The most nets of a conflict for which changes are tried.
+/// The maximum number of nets in a conflict that the explorer tries to change.
 const MOST_NETS: usize = 8;
-/// The pushes that are charged for building a changed problem, even if it is refuted at once. They
-/// grow with the number of nets.
+/// The cost of building a changed problem, in pushes. The cost grows with the number of nets, and
+/// is charged even if the problem is refuted at once.
 const BUILDING_PUSHES: Allowance = Allowance {
     base: 1000,
     per_unit: 100,
@@ -36,10 +37,11 @@ const BUILDING_PUSHES: Allowance = Allowance {
 struct Explorer<'a> {
     meander: &'a mut Context,
     instance: &'a Instance,
-    /// The nets of the conflict for which changes are tried.
+    /// The nets that the explorer tries to change. All of them belong to the conflict.
     conflict: Vec<usize>,
     budget: &'a mut Budget,
-    /// The first rule that the routing of a changed problem broke, which would be a bug in lmroute.
+    /// The first violation that the verifier found in the routing of a changed problem. Any
+    /// violation indicates a bug in lmroute.
     violation: &'a mut Option<Violation>,
 }
 
@@ -114,8 +116,9 @@ fn nearest_in_words(
 }
 
 impl Explorer<'_> {
-    /// Routes the changed instance that `built` returns, if any budget is left. A refutation lists
-    /// the names of the nets that it depends on.
+    /// Calls `built` to make a changed instance, and routes that instance. Nothing is tried if the
+    /// budget is spent. If the instance is refuted, the answer names the nets on which the proof
+    /// depends.
     fn solve(
         &mut self,
         built: impl FnOnce(&Instance) -> Option<Instance>,
@@ -150,8 +153,9 @@ impl Explorer<'_> {
         self.answer(change).is_found()
     }
 
-    /// Routes the problem while the length `bounded` may be anything from `least` to `most`.
-    /// Returns the value of that length in the routing.
+    /// Routes a changed problem, in which one length may have any value from `least` to `most`. The
+    /// argument `bounded` selects that length. Returns the value that the length has in the
+    /// routing.
     fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
         let routing = self
             .solve(|instance| instance.with_bounds(bounded, least, most))
@@ -168,9 +172,10 @@ impl Explorer<'_> {
         }
     }
 
-    /// Finds the nearest lengths below `least` and above `most` with which the problem routes, and
-    /// formats them with `in_words`. If a waveguide is many units long, each try covers a range of
-    /// lengths that is half a waveguide wide.
+    /// Searches below `least` and above `most` for the nearest lengths that make the problem
+    /// routable. `in_words` formats each length found. If a waveguide is many units long, each
+    /// attempt covers a range of lengths instead of a single length. The width of the range is half
+    /// a typical waveguide.
     fn nearest(
         &mut self,
         bounded: Bounded,
@@ -234,7 +239,8 @@ impl Explorer<'_> {
         Some(format!("it routes with device {device} at {lengths}"))
     }
 
-    /// Suggests another length for one of the problem's own nets or relations in the conflict.
+    /// Suggests another length for a net in the conflict, or for a relation. Nets and relations
+    /// that come from devices are not tried.
     fn other_lengths(&mut self) -> Option<String> {
         let problem = self.instance.problem();
         // The problem's own nets come first in the schematic, before the nets of devices.
@@ -257,7 +263,8 @@ impl Explorer<'_> {
         let instance = self.instance;
         let Net { name, sinks, .. } = &instance.problem().nets[net];
         let Length { least, most } = instance.schematic.nets[net].sinks[sink].length?;
-        // If the problem fails even when this path may have any length, no other length can help.
+        // First try the problem with any length allowed for this path. If even that fails, there is
+        // no point in trying particular lengths.
         let own = sinks[sink].pin;
         if !self.routes(|problem| problem.nets[net].sinks[sink] = Sink::new(own, None)) {
             return None;
@@ -300,8 +307,8 @@ impl Explorer<'_> {
         ))
     }
 
-    /// Suggests another port for one of the pins in the conflict. The ports nearest to the present
-    /// ports are tried first.
+    /// Suggests moving one of the pins in the conflict to another port. Ports close to a pin's
+    /// current port are tried first.
     fn other_port(&mut self) -> Option<String> {
         let graph = self.instance.graph();
         let nets = &self.instance.schematic.nets;
@@ -330,8 +337,9 @@ impl Explorer<'_> {
         None
     }
 
-    /// Looks for a few nets or devices without which the problem routes. It drops one member of
-    /// the conflict, then one member of the conflict that remains, and so on, breadth first.
+    /// Looks for a small set of nets or devices whose removal makes the problem routable. It drops
+    /// one member of the conflict and routes again. If a conflict remains, it also drops a member
+    /// of that conflict, and so on. The choices are explored breadth first.
     fn fewer_nets(&mut self) -> Option<String> {
         let instance = self.instance;
         let total = instance.problem().nets.len() + instance.problem().devices.len();
@@ -355,8 +363,8 @@ impl Explorer<'_> {
                 Answer::Refuted(blamed) => blamed,
                 Answer::Open => continue,
             };
-            // To keep the search small, alternatives are tried only for the first two nets or
-            // devices that are dropped.
+            // To keep the search small, only the first two choices of what to drop have
+            // alternatives. Each later choice takes the first net that is blamed.
             let branches = if dropped.len() < 2 { MOST_NETS } else { 1 };
             for net in blamed.iter().take(branches) {
                 if let Some(owner) = owner(instance, net) {
@@ -368,8 +376,9 @@ impl Explorer<'_> {
     }
 }
 
-/// The name of the entry that a user must delete to remove the net `name`. That entry is the net's
-/// device if it has one, or else the net itself. Returns `None` if `instance` has no such net.
+/// The name of the entry that a user must delete to remove the net called `name`. If the net
+/// belongs to a device, the entry is that device. Otherwise it is the net itself. Returns `None` if
+/// `instance` has no such net.
 fn owner(instance: &Instance, name: &str) -> Option<String> {
     let nets = &instance.schematic.nets;
     let net = nets.iter().position(|net| net.name == name)?;
@@ -379,7 +388,7 @@ fn owner(instance: &Instance, name: &str) -> Option<String> {
     })
 }
 
-/// Removes the nets and the devices that have one of the `names` from `problem`.
+/// Removes from `problem` every net or device whose name is in `names`.
 fn drop_named(problem: &mut Problem, names: &[String]) {
     let is_kept = |own: &str| !names.iter().any(|name| name == own);
     problem.nets.retain(|net| is_kept(&net.name));

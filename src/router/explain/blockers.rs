@@ -1,5 +1,5 @@
-//! The partial routing of an undecided problem: the nets that were routed, and which of them block
-//! each missing net.
+//! Builds the partial routing of an undecided problem. The partial routing lists the routed nets
+//! and, for each missing net, the routed nets that block it.
 
 use std::collections::BTreeSet;
 
@@ -12,8 +12,8 @@ use crate::problem::{
 use crate::search::{Budget, PathAllowance};
 use crate::support::hash::IntMap;
 
-/// The pushes for routing one missing connection on an otherwise empty chip. They grow with the
-/// waveguides of its path.
+/// The number of pushes allowed for routing one missing connection on an otherwise empty chip. It
+/// grows with the number of waveguides in the path.
 const PUSHES: PathAllowance = PathAllowance {
     base: 20_000,
     per_waveguide: 20,
@@ -21,11 +21,13 @@ const PUSHES: PathAllowance = PathAllowance {
 /// The total pushes that all missing nets share. The cap keeps the search short when many nets are
 /// missing.
 const PUSHES_IN_ALL: u64 = 2_000_000;
-/// The fewest pushes that a missing connection gets, however many nets are missing.
+/// The minimum number of pushes that a missing connection gets, no matter how many nets are
+/// missing.
 const LEAST_SHARE: u64 = 2_000;
 
-/// Describes the incomplete `routing`. Each missing net is routed alone, and the routed nets that
-/// its path crosses are listed as its blockers. It fails if the verifier rejects a routed net.
+/// Describes the incomplete `routing`. Each missing net is routed alone. Any routed net that uses a
+/// waveguide of the resulting path is listed as a blocker. Returns an error if the verifier rejects
+/// a routed net.
 pub(crate) fn partial_routing(
     meander: &mut Context,
     instance: &Instance,
@@ -86,7 +88,8 @@ pub(crate) fn partial_routing(
     })
 }
 
-/// The pushes allowed for each connection, when `missing_nets` nets need a route of their own.
+/// The allowance of pushes for each connection. `missing_nets` is the number of nets that share the
+/// total allowance.
 fn allowance_for_each(missing_nets: usize) -> PathAllowance {
     let share = PUSHES_IN_ALL / missing_nets.max(1) as u64;
     PathAllowance {
@@ -95,8 +98,8 @@ fn allowance_for_each(missing_nets: usize) -> PathAllowance {
     }
 }
 
-/// `net` with an arc for every pin. A pin that the problem left open is taken from the end of its
-/// path in `paths`.
+/// A copy of `net` in which every pin is an arc. If the problem does not fix a pin, the arc is
+/// taken from the matching end of a path in `paths`.
 fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
     let source = net.source.arc().unwrap_or(paths[0][0]);
     let sinks = net.sinks.iter().zip(paths);
@@ -104,8 +107,9 @@ fn pins_of(net: &NetPins<Anchor>, paths: &Paths) -> NetPins {
     net.moved_to(source, last_arcs)
 }
 
-/// Routes each connection of `net` on a chip that holds only the pins of the nets, and returns all
-/// the arcs used. A connection that fails at its own length is tried at any length.
+/// Routes each connection of `net` on a chip that is empty except for the nets' pins. Returns all
+/// the arcs used. If a connection cannot be routed at its required length, it is tried again with
+/// any length allowed.
 fn route_alone(
     meander: &mut Context,
     graph: &Graph,

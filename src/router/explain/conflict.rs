@@ -6,13 +6,13 @@ use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::{Answer, Budget, Effort, Refutation, Shrinker};
 
-/// In the first round, each subset of the conflict gets `1 / FIRST_PART` of the pushes for
-/// shrinking. Each later round multiplies a subset's pushes by four, so the easy subsets are
-/// decided first. Routing a subset that barely fits can be far harder than refuting the whole
-/// conflict.
+/// The first round of shrinking gives each subset of the conflict `1 / FIRST_PART` of the allotted
+/// pushes. Each later round gives a subset four times as many pushes as the round before. This way,
+/// the easy subsets are decided first. The order matters because routing a subset that barely fits
+/// can be far harder than refuting the whole conflict.
 const FIRST_PART: u64 = 3;
-/// If a conflict has more nets than this, shrinking first tries to drop half of them at once.
-/// Usually only a few of the nets are to blame.
+/// If a conflict has more nets than this, the first step in shrinking it is to try dropping half of
+/// its nets at once. This often works, because usually only a few nets cause the conflict.
 const FEW: usize = 8;
 
 /// A set of nets that cannot be routed together, even on an otherwise empty chip.
@@ -24,7 +24,7 @@ pub(crate) struct Core {
 /// What is known about whether a core could be smaller.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Minimality {
-    /// The core is minimal: with any one of its nets deleted, the rest route.
+    /// The core is minimal: if any one of its nets is deleted, the remaining nets can be routed.
     Proved,
     /// Minimality is not proved, usually because the pushes for shrinking ran out.
     Open,
@@ -33,14 +33,15 @@ pub(crate) enum Minimality {
     NoRoomForDrain(usize),
 }
 
-/// The router and the problem with which smaller sets of nets are tried.
+/// The state for shrinking a conflict: the problem, and the router that tries subsets of its nets.
 struct Shrinking<'a> {
     meander: &'a mut Context,
     graph: &'a Graph,
     schematic: &'a Schematic,
 }
 
-/// Finds the nets behind `refutation`, and shrinks that set as far as `effort` allows.
+/// Finds the set of nets on which `refutation` depends, and shrinks that set as far as `effort`
+/// allows.
 pub(crate) fn of(
     meander: &mut Context,
     graph: &Graph,
@@ -121,9 +122,9 @@ impl Shrinking<'_> {
         })
     }
 
-    /// Checks that the remaining nets route when any one of `nets` is deleted from the problem
-    /// file. Shrinking does not fully prove this, because deleting a net can require drains that
-    /// shrinking left out.
+    /// Deletes each of `nets` in turn, as a user would from the problem file, and checks that the
+    /// remaining nets can be routed. Shrinking the conflict does not fully prove this. Deleting a
+    /// net can leave a splitter in need of a new drain, and shrinking does not add such drains.
     fn try_deletions(&mut self, nets: &[usize], budget: &mut Budget) -> Minimality {
         let Self {
             graph, schematic, ..
@@ -150,8 +151,8 @@ impl Shrinking<'_> {
     }
 }
 
-/// The nets that `refutation` depends on. A net is included if one of its pins might block another
-/// net's path, since the proof may rely on that pin being taken.
+/// The nets on which `refutation` depends. These include any net with a pin that might block the
+/// path of another net, because the proof may assume that the pin is occupied.
 pub(crate) fn blamed(graph: &Graph, schematic: &Schematic, refutation: &Refutation) -> Vec<usize> {
     let mut nets = match refutation {
         Refutation::Relation { relation, .. } => {

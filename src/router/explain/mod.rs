@@ -1,8 +1,9 @@
 //! Explains an answer to the user.
 //!
-//! `conflict.rs` finds the nets to blame for an impossible problem. `blockers.rs` finds the nets
-//! that are in the way in an undecided problem. Begin with `reasons.rs`, which puts the cause into
-//! words. `summary/` writes the lines that `lmroute route` prints.
+//! Begin with `reasons.rs`, which describes in words why a problem was not routed. If a problem is
+//! impossible, `conflict.rs` finds the nets that cause this. If a problem is undecided,
+//! `blockers.rs` finds the routed nets that block the missing nets. `summary/` writes the lines
+//! that `lmroute route` prints.
 //!
 //! May use: what `router` may use.
 

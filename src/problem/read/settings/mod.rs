@@ -24,8 +24,8 @@ const STATE_COLUMNS: [&str; 3] = ["state", "setting", "status"];
 const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossratio"];
 
 impl ChipState {
-    /// Reads a state from a document. It may be a solution, a list of settings like a solution's
-    /// `couplers`, or a table from couplers to states or ratios.
+    /// Reads a chip's state from a document. The document may be a solution, a list of settings in
+    /// the format of a solution's `couplers`, or a map from each coupler to its state or ratio.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
         let mut state = Self::default();
@@ -132,8 +132,9 @@ impl<'a> RatioColumns<'a> {
             states,
             ratios,
         };
-        // If every row has a state, decimal commas need no check. A ratio that was split at its
-        // comma would contradict the state, and be refused anyway.
+        // If every row has a state as well as a ratio, there is no need to check for decimal
+        // commas. A ratio that was cut at its decimal comma would disagree with the row's state, so
+        // the row would be rejected anyway.
         let is_cross_checked = states.is_some()
             && ratios.is_some()
             && !table
@@ -146,7 +147,8 @@ impl<'a> RatioColumns<'a> {
         Ok(columns)
     }
 
-    /// The text of `cell`, with a `%` added if it is a number and its column's heading has a `%`.
+    /// The text of `cell`. If the cell is a number and the heading of `column` contains `%`, a `%`
+    /// is appended to the text.
     fn with_unit(&self, column: usize, cell: &str) -> String {
         let heading = bare(&self.table.sheet.header[column]);
         if heading.ends_with("percent") && decimal(cell, "").is_some() {
@@ -165,7 +167,8 @@ impl<'a> RatioColumns<'a> {
     }
 }
 
-/// Reads the settings in a CSV file, with one state for each name in its column `problem`.
+/// Reads the settings in a CSV file. Returns one `ChipState` for each name in the file's `problem`
+/// column.
 pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
     let is_value =
         |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
@@ -180,7 +183,8 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
         let ratio = ratios.ratio(&row)?;
         let place = problems.place_of(&row)?;
         let origin = RowOrigin::new(&source, row.line);
-        // A row that holds only a waveguide's shifter needs no coupler.
+        // A row may set only the shifter of a waveguide. In that case, the row need not name a
+        // coupler.
         if let Some(ratio) = ratio {
             let setting = (row.coupler()?, ratio, origin.clone());
             found[place].ratios.push(setting);

@@ -1,5 +1,4 @@
-//! Reads the column `problem` in a table of settings. The column says which problem each row is
-//! for.
+//! Reads the `problem` column of a table of settings. This column assigns each row to a problem.
 
 use std::collections::HashMap;
 
@@ -11,14 +10,15 @@ use crate::support::input::quoted;
 
 /// Assigns the rows of a table of settings to problems.
 ///
-/// A row under a mistyped name would silently go unread. So names that differ only in case or
-/// spaces are refused, and so is a missing name if the table has several problems.
+/// If a row's problem name were mistyped, the row would be ignored without warning. To catch this
+/// mistake, two names that differ only in case or spacing are an error. A row without a name is
+/// also an error if the table has several problems.
 pub(super) struct ProblemColumn {
     column: Option<usize>,
     /// The problems' names, in the order of their first rows.
     names: Vec<String>,
-    /// For each name in lower case and without spaces: its index in `names`, and the line of its
-    /// first row.
+    /// Maps each name to its index in `names` and to the line of its first row. The keys are in
+    /// lower case, with spaces removed.
     places: HashMap<String, (usize, usize)>,
 }
 
@@ -73,8 +73,9 @@ impl ProblemColumn {
     }
 }
 
-/// The problem's name in `row`, if it has one. The word `none` marks a missing value in other
-/// columns, but here it is more likely a name, such as for the case without faults.
+/// The name of the problem in `row`, if the row gives a name. In other columns, the word `none`
+/// marks a missing value. In this column it is kept as a name, because a user might call a problem
+/// without faults `none`.
 fn name_in<'a>(row: &'a CouplerRow<'_>, column: Option<usize>) -> Option<&'a str> {
     let is_name = |cell: &&str| !is_blank(cell) || cell.eq_ignore_ascii_case("none");
     row.cell(column).filter(is_name)
