@@ -1,16 +1,16 @@
-//! The way from a problem to a checked answer. A `Router` is the library's entry point.
+//! Turns a problem into a verified answer. `Router` is the library's entry point.
 //!
-//! `Router::route` takes an `Instance`, which is a problem that has been checked, through four
-//! steps. Begin with `Solver::solve` in `method/answer.rs`, which drives them.
+//! `Router::route` receives an `Instance`, which is a validated problem, and performs the four
+//! steps below. Begin with `Solver::solve` in `method/answer.rs`, which runs these steps.
 //!
-//! 1. It makes sure that the search's tables fit in memory, and opens a budget of pushes and time.
-//! 2. It searches with the strategy that the options name: `meander`, a published strategy, or the
-//!    caller's own. The search ends in a `Verdict`: a routing, a refutation, or neither.
-//! 3. It has the verifier check a routing, and turns the arcs into names and coupler settings.
-//! 4. If there is no routing, `explain/` finds the nets to blame and puts the reason into words.
+//! 1. Check that the search's tables fit in memory, and create a budget of pushes and time.
+//! 2. Search with the chosen strategy: `meander`, a published strategy, or the caller's own. The
+//!    result is a `Verdict`, which holds a routing, a refutation, or neither.
+//! 3. If there is a routing, verify it, and convert its arcs to names and coupler settings.
+//! 4. If there is no routing, use `explain/` to find the nets to blame and to describe the reason.
 //!
-//! `keep/` takes the place of the second step when routes on the chip are to stay. `advise/`
-//! answers further questions by routing variants of the problem, such as other lengths.
+//! If the routes already on the chip must stay, `keep/` replaces the second step. `advise/` answers
+//! further questions by routing variants of the problem, for example with other lengths.
 //!
 //! May use: `engine`, `meander`, `mesh`, `problem`, `published`, `search`, `support`.
 
@@ -27,7 +27,7 @@ use crate::router::method::Solver;
 use crate::search::{Budget, Deadline};
 use crate::support::error::{Error, Result};
 
-/// Routes one problem. To route many, keep a [`Router`], which reuses its scratch space.
+/// Routes one problem. For many problems, use a [`Router`], which reuses its scratch space.
 pub fn route(problem: &Problem, options: &Options) -> Result<Solution> {
     Ok(Router::new(options.clone()).route(&Instance::new(problem.clone())?))
 }
@@ -62,7 +62,8 @@ impl Router {
         self.route_until(instance, self.deadline())
     }
 
-    /// Routes `instance` by a `deadline` that the caller shares with other work, such as advice.
+    /// Routes `instance`, and stops at `deadline`. The caller can use the same deadline for other
+    /// work, such as giving advice.
     pub(crate) fn route_until(&mut self, instance: &Instance, deadline: Deadline) -> Solution {
         self.solver.solve(instance, deadline)
     }
@@ -77,7 +78,7 @@ impl Router {
         self.route_keeping_until(instance, state, self.deadline())
     }
 
-    /// Routes `instance` round the routes in `state`, by the caller's `deadline`.
+    /// Routes `instance` around the routes in `state`. The work stops at `deadline`.
     pub(crate) fn route_keeping_until(
         &mut self,
         instance: &Instance,
@@ -96,7 +97,7 @@ impl Router {
         self.route_counting_until(instance, self.deadline())
     }
 
-    /// Routes `instance` by the caller's `deadline`, and counts the pushes on each waveguide.
+    /// Routes `instance`, and counts the pushes on each waveguide. The work stops at `deadline`.
     pub(crate) fn route_counting_until(
         &mut self,
         instance: &Instance,
@@ -115,15 +116,17 @@ impl Router {
         stats
     }
 
-    /// Lists the lengths, up to `greatest`, that each connection between known pins can have on an
-    /// otherwise empty chip. It always uses `meander`, and all connections share the limits.
+    /// For each connection between known pins, lists the lengths up to `greatest` that are possible
+    /// on an otherwise empty chip. This method always uses `meander`, and the limits apply to all
+    /// the connections together.
     pub fn lengths(&mut self, instance: &Instance, greatest: Option<u32>) -> Vec<Lengths> {
         self.adviser().connection_lengths(instance, greatest)
     }
 
-    /// Finds other lengths for a connection whose length made `solution` `infeasible`. Returns the
-    /// nearest lengths below and above at which the connection was found to route, with the pins of
-    /// the other nets kept clear. The solution must come from this router.
+    /// Suggests other lengths for a connection, if its required length is the reason that
+    /// `solution` is `infeasible`. Returns the nearest shorter length and the nearest longer length
+    /// for which a route was found. Those routes avoid the pins of the other nets. The solution
+    /// must come from this router.
     pub fn nearest_lengths(
         &mut self,
         instance: &Instance,
@@ -132,9 +135,9 @@ impl Router {
         self.adviser().nearest_lengths(instance, solution)
     }
 
-    /// Lists the sizes that each device can have on an otherwise empty chip. They range from 0 to
-    /// `greatest`, or by default to 40 typical waveguides. It always uses `meander`, and all
-    /// devices share the limits.
+    /// Lists the sizes that each device can have on an otherwise empty chip. The sizes tried run
+    /// from 0 to `greatest`, which defaults to the length of 40 typical waveguides. This method
+    /// always uses `meander`, and the limits apply to all the devices together.
     pub fn device_lengths(
         &mut self,
         instance: &Instance,
@@ -143,8 +146,9 @@ impl Router {
         self.adviser().device_lengths(instance, greatest)
     }
 
-    /// Suggests small changes to a problem whose `solution` is `infeasible`, as one line of text
-    /// each. Each changed problem has been routed. The list may be empty.
+    /// Suggests small changes that make a problem routable, if its `solution` is `infeasible`. Each
+    /// suggestion is one line of text, and has been tested by routing the changed problem. The list
+    /// may be empty.
     pub fn ways_out(&mut self, instance: &Instance, solution: &Solution) -> Vec<String> {
         self.adviser().ways_out(instance, solution)
     }
@@ -159,8 +163,9 @@ impl Router {
         Adviser::new(&mut self.solver, deadline)
     }
 
-    /// Writes a formula in the DIMACS format, for any SAT solver. The formula is satisfiable
-    /// exactly if `instance` can be routed. It fails if the formula would exceed the memory limit.
+    /// Returns a formula in the DIMACS format, which any SAT solver can read. The formula is
+    /// satisfiable if and only if `instance` can be routed. Returns an error if the formula would
+    /// exceed the memory limit.
     pub fn dimacs(&self, instance: &Instance) -> Result<String> {
         // Writing a formula is not a search, so the time limit does not apply.
         let budget = &mut Budget::new(&self.solver.options, Deadline::after(None));

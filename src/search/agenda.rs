@@ -1,12 +1,12 @@
-//! Two priority queues for the search for a shortest path.
+//! Two kinds of priority queue for the shortest-path search.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use crate::mesh::ArcId;
 
-/// A priority queue of the arcs that a search has yet to expand, each with the steps that led to
-/// it. The arc with the least key goes first.
+/// A priority queue of the arcs that a search still has to expand. Each arc is stored with the
+/// number of steps taken to reach it. The arc with the least key is popped first.
 pub(super) trait Agenda {
     fn clear(&mut self);
 
@@ -21,8 +21,8 @@ pub(super) struct Stacks {
     stacks: Vec<Vec<(ArcId, u32)>>,
     /// The lowest stack that may hold an arc.
     least: usize,
-    /// The number of stacks that this search uses. Any higher stacks hold stale entries of an
-    /// earlier search.
+    /// The number of stacks that the current search uses. Stacks with a higher index may hold stale
+    /// entries from an earlier search.
     in_use: usize,
 }
 
@@ -45,8 +45,8 @@ impl Agenda for Stacks {
             self.in_use = key + 1;
         }
         self.stacks[key].push((arc, steps));
-        // The lookahead is weaker beyond the end of its table, so a new key can be below the last
-        // key that was popped.
+        // The lookahead gives weaker bounds for distances that its table does not cover. A new key
+        // can therefore be less than the last key that was popped.
         self.least = self.least.min(key);
     }
 

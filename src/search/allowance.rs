@@ -14,8 +14,8 @@ impl Allowance {
         Self { base, per_unit }
     }
 
-    /// The work allowed for `count` things. The count is a `usize`, so that a length cannot be
-    /// passed by mistake.
+    /// The amount of work allowed for `count` items. `count` is a `usize` so that passing a length
+    /// by mistake is a type error.
     #[inline]
     pub(crate) fn at(self, count: usize) -> u64 {
         self.base + self.per_unit * count as u64

@@ -1,4 +1,4 @@
-//! How a search or a stage ends.
+//! The possible outcomes of a search or a stage.
 
 use super::proof::Proof;
 
@@ -6,11 +6,11 @@ use super::proof::Proof;
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[must_use]
 pub(crate) enum Answer<T = (), Why = Proof> {
-    /// The search found what it looked for. For a stage that improves a routing or a bound, this
-    /// means that it made an improvement.
+    /// The search succeeded. If a stage's job is to improve a routing or a bound, success means
+    /// that it made an improvement.
     Found(T),
-    /// The search proved that nothing can be found. A search that a limit has cut short never gives
-    /// this answer.
+    /// The search proved that no result exists. A search never gives this answer if a limit stopped
+    /// it early.
     Refuted(Why),
     /// The question is undecided: a limit was reached, the method is incomplete, or the stage is
     /// turned off.
@@ -72,8 +72,8 @@ impl<T, Why> Answer<T, Why> {
         }
     }
 
-    /// Turns the answer for a part of a problem into an answer for the whole. A refuted part
-    /// refutes the whole, but a routed part leaves the whole open.
+    /// Converts an answer for part of a problem into an answer for the whole problem. If the part
+    /// is refuted, so is the whole problem. If the part is routed, the whole problem is still open.
     #[inline]
     pub(crate) fn of_a_part<U>(self) -> Answer<U, Why> {
         if let Self::Refuted(why) = self {

@@ -11,10 +11,10 @@ use crate::problem::options::{Options, Stage, Tuning};
 use crate::problem::{Limit, StageStats, Stats};
 use crate::support::memory;
 
-/// The pushes between two readings of the clock. A higher value makes a push cheaper, but lets a
-/// search overrun its time limit further.
+/// The number of pushes between two checks of the clock. A higher value makes pushes cheaper on
+/// average, but lets a search run further past its time limit.
 const PUSHES_PER_CHECK: u64 = 1024;
-/// The iterations between two readings of the clock, in a loop that makes no pushes.
+/// The number of iterations between two checks of the clock, for loops that make no pushes.
 const TURNS_PER_CHECK: usize = 1024;
 
 /// The work that a search has done, and the work that it may still do. Once a limit is reached, the
@@ -22,20 +22,21 @@ const TURNS_PER_CHECK: usize = 1024;
 pub(crate) struct Budget {
     /// Which stages are turned on, and the values of their parameters.
     pub(crate) tuning: Tuning,
-    /// The work of each stage. It is kept only if the options ask for counts or name an observer.
+    /// Records the work of each stage. There is a ledger only if the options ask for stage counts
+    /// or provide an observer.
     ledger: Option<Box<Ledger>>,
     /// The pushes made so far.
     pushes: u64,
-    /// The nodes taken from queues so far.
+    /// The number of nodes popped from queues so far.
     pub(crate) pops: u64,
-    /// The count of pushes at which the limits are next checked. Until then, a push is only an
-    /// increment.
+    /// The push count at which the limits will next be checked. Before that count is reached, a
+    /// push only increments a counter.
     checkpoint: u64,
-    /// The count of pushes at which the current work must stop: the end of its allotment, or the
-    /// user's limit if that comes first.
+    /// The push count at which the current work must stop. This is the end of the work's allotment
+    /// or the user's limit, whichever comes first.
     max_pushes: u64,
-    /// The push count at which the innermost call of `within` has used up its allotment. This count
-    /// ignores the user's limit.
+    /// The push count at which the allotment of the innermost `within` call runs out. The user's
+    /// limit does not affect this count.
     allotted_until: u64,
     max_bytes: u64,
     peak_bytes: u64,
@@ -46,22 +47,22 @@ pub(crate) struct Budget {
     last_deadline: Deadline,
     /// The limit that has stopped the current work, if any has.
     reached: Option<Limit>,
-    /// The pushes on each waveguide, for a picture of the search. It is empty unless `start_tally`
-    /// was called. With a tally, every push is a checkpoint.
+    /// The number of pushes on each waveguide, which is used to draw the search. The tally is empty
+    /// unless `start_tally` was called. After that call, every push is a checkpoint.
     tally: Vec<u64>,
 }
 
 impl Budget {
-    /// A budget with the tuning of `options`, and with the limits on pushes and memory that they
-    /// set.
+    /// Creates a budget that takes its tuning, its push limit and its memory limit from `options`.
     pub(crate) fn new(options: &Options, deadline: Deadline) -> Self {
         let limits = options.limits;
         let max_bytes = memory::for_search(limits.memory);
         Self::with_limits(options.tuning, limits.pushes, max_bytes, deadline)
     }
 
-    /// The budget for the main search for a routing. It counts the work of each stage if `options`
-    /// ask for that. It stops a little before `deadline`, to leave time for a `follow_up`.
+    /// Creates the budget for the main routing search. The budget counts the work of each stage if
+    /// `options` ask for stage counts. It expires shortly before `deadline`, to leave time for a
+    /// `follow_up`.
     pub(crate) fn for_search(options: &Options, deadline: Deadline) -> Self {
         let mut budget = Self::new(options, deadline);
         budget.deadline = deadline.less_a_margin(budget.started);
@@ -71,8 +72,9 @@ impl Budget {
         budget
     }
 
-    /// A separate budget of `pushes` for explaining an answer. Its pushes do not count in the
-    /// search's statistics, but it must keep to the problem's deadline.
+    /// Creates a separate budget, limited to `pushes`, for explaining an answer. The new budget's
+    /// pushes are not included in the search's statistics, but the problem's deadline still
+    /// applies.
     pub(crate) fn follow_up(&self, pushes: u64) -> Self {
         Self::with_limits(self.tuning, pushes, self.max_bytes, self.last_deadline)
     }
@@ -96,8 +98,8 @@ impl Budget {
         }
     }
 
-    /// Runs `work`, and counts it as the work of `stage`. If the stage is turned off, this runs
-    /// nothing and returns `Open`.
+    /// Runs `work`, and attributes its cost to `stage`. If the stage is turned off, skips `work`
+    /// and returns `Open`.
     #[inline]
     pub(crate) fn stage<T, Why>(
         &mut self,
@@ -110,15 +112,15 @@ impl Budget {
         self.count_as(stage, work, |answer| !answer.is_open())
     }
 
-    /// Runs `work`, which only succeeds or fails, and counts it as the work of `stage`. If the
-    /// stage is turned off, this runs nothing and returns `false`.
+    /// Runs `work`, which returns whether it succeeded, and attributes its cost to `stage`. If the
+    /// stage is turned off, skips `work` and returns `false`.
     #[inline]
     pub(crate) fn attempt(&mut self, stage: Stage, work: impl FnOnce(&mut Self) -> bool) -> bool {
         self.tuning.is_on(stage) && self.count_as(stage, work, |&has_succeeded| has_succeeded)
     }
 
-    /// Runs `work` and counts it as the work of `stage`, even if that stage is turned off.
-    /// `is_answer` says whether the result counts as an answer of the stage.
+    /// Runs `work` and attributes its cost to `stage`, even if that stage is turned off.
+    /// `is_answer` decides whether to record that the stage found an answer.
     #[inline]
     pub(crate) fn count_as<T>(
         &mut self,
@@ -153,8 +155,8 @@ impl Budget {
         }
     }
 
-    /// From now on, reports only losses to the observer. The observer would mistake a wire length
-    /// for a loss.
+    /// Stops reporting wire lengths to the observer, and reports only losses from now on. If both
+    /// were reported, the observer would mistake a wire length for a loss.
     pub(crate) fn note_only_loss(&mut self) {
         if let Some(ledger) = &mut self.ledger {
             ledger.is_about_loss = true;
@@ -168,7 +170,8 @@ impl Budget {
             .map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
     }
 
-    /// Starts to count the pushes on each waveguide, for a chip with that many `waveguides`.
+    /// Starts to count the pushes on each waveguide. `waveguides` is the number of waveguides on
+    /// the chip.
     pub(crate) fn start_tally(&mut self, waveguides: usize) {
         self.tally = vec![0; waveguides];
         self.checkpoint = 0;
@@ -234,8 +237,9 @@ impl Budget {
         goes_on
     }
 
-    /// The number of pushes that may be made before the next check of the limits, or 0 if a limit
-    /// is reached. A hot loop counts these down itself, and then calls `spend`.
+    /// Returns the number of pushes allowed before the limits must be checked again, or 0 if a
+    /// limit has been reached. A hot loop can count its own pushes up to this number, and then
+    /// report them with `spend`.
     #[inline]
     pub(crate) fn grant(&mut self) -> u64 {
         if self.pushes < self.checkpoint || self.renew() {
@@ -269,8 +273,8 @@ impl Budget {
         self.charge(arcs.len() as u64);
     }
 
-    /// Reads the clock, and returns whether the work may go on: no limit of any kind is reached.
-    /// Call it after work that makes no pushes.
+    /// Checks the clock, and returns `true` if neither the time limit nor any other limit has been
+    /// reached. Call this after work that makes no pushes.
     pub(crate) fn has_time(&mut self) -> bool {
         if self.reached.is_none() && self.deadline.has_passed() {
             self.stop(Limit::Time);
@@ -278,8 +282,9 @@ impl Budget {
         self.reached.is_none()
     }
 
-    /// Whether a long loop may run the iteration numbered `turn`. This is for loops that make no
-    /// pushes. The limits are checked only once in every `TURNS_PER_CHECK` iterations.
+    /// Whether a long loop may continue. `turn` is the index of the next iteration. Use this in
+    /// loops that make no pushes. It checks the limits only once every `TURNS_PER_CHECK`
+    /// iterations.
     #[inline]
     pub(crate) fn has_time_for(&mut self, turn: usize) -> bool {
         !(turn + 1).is_multiple_of(TURNS_PER_CHECK) || self.has_time()
@@ -326,21 +331,22 @@ impl Budget {
         self.pushes
     }
 
-    /// The pushes that are left before the current work is stopped. Use this figure only to decide
-    /// when to stop. To plan work, use `allotment`.
+    /// The number of pushes that remain before the current work is stopped. Use this number only to
+    /// decide when to stop. To plan work, use `allotment`.
     pub(crate) fn pushes_left(&self) -> u64 {
         self.max_pushes - self.pushes
     }
 
-    /// The pushes that remain of the current work's allotment. Use this figure to plan and divide
-    /// work. It ignores the user's limit, so the limit cannot change a result unless the limit is
-    /// reached.
+    /// The number of pushes that remain in the current allotment. Use this number to plan and
+    /// divide work. The number ignores the user's push limit, so that a limit which is never
+    /// reached cannot change the result.
     pub(crate) fn allotment(&self) -> u64 {
         self.allotted_until - self.pushes
     }
 
-    /// Runs `work` with an allotment of at most `pushes`. If `work` uses up only its allotment, the
-    /// budget can be used again afterwards. Any other limit that it reaches stays reached.
+    /// Runs `work` with an allotment of at most `pushes`. If `work` stops only because this
+    /// allotment runs out, the caller can continue to use the budget. If `work` reaches any other
+    /// limit, the budget stays stopped.
     #[inline]
     pub(crate) fn within<T>(&mut self, pushes: u64, work: impl FnOnce(&mut Self) -> T) -> T {
         let outer_max = self.max_pushes;
@@ -358,9 +364,9 @@ impl Budget {
         result
     }
 
-    /// Runs `work` with `1 / parts` of the remaining pushes and time. The published strategy
-    /// `staged` uses this. If `work` runs out of its share, or of memory, the budget can be used
-    /// again afterwards.
+    /// Runs `work` with the fraction `1 / parts` of the remaining pushes and time. If `work` uses
+    /// up its share or runs out of memory, the caller can still continue to use the budget. The
+    /// published strategy `staged` uses this method.
     pub(crate) fn share<T>(&mut self, parts: u32, work: impl FnOnce(&mut Self) -> T) -> T {
         let whole = self.deadline;
         self.deadline = whole.share(parts);

@@ -4,16 +4,16 @@ use std::time::{Duration, Instant};
 
 use crate::support::interrupt::is_interrupted;
 
-/// A search reserves `1 / MARGIN_ONE_IN` of its time for explaining its answer, but no more than
-/// `LONGEST_MARGIN`.
+/// A search reserves `1 / MARGIN_ONE_IN` of its time for explaining its answer. The reserved time
+/// is at most `LONGEST_MARGIN`.
 const MARGIN_ONE_IN: u32 = 50;
 /// The most time that a search reserves for explaining its answer.
 const LONGEST_MARGIN: Duration = Duration::from_millis(50);
 
 /// The moment at which work must end, or none if there is no time limit.
 ///
-/// Only the code that takes a user's request starts a deadline, and every budget is made from it.
-/// So the search, the explanation of its answer and the advice all share one time limit.
+/// A deadline is created once for each request from the user, and every budget is derived from it.
+/// One time limit therefore covers the search, the explanation of its answer, and any advice.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Deadline(Option<Instant>);
 
@@ -28,8 +28,8 @@ impl Deadline {
         self.0.is_some_and(|end| Instant::now() >= end) || is_interrupted()
     }
 
-    /// Runs `write`, and postpones the deadline by the time that it took. Waiting for a slow reader
-    /// of the output must not count against the router.
+    /// Runs `write`, and moves the deadline later by the time that `write` took. The router must
+    /// not lose time because another program is slow to read the output.
     #[cfg(feature = "cli")]
     pub(crate) fn pause_for(&mut self, write: impl FnOnce()) {
         let paused = Instant::now();
@@ -37,14 +37,14 @@ impl Deadline {
         self.0 = self.0.and_then(|end| end.checked_add(paused.elapsed()));
     }
 
-    /// A slightly earlier deadline, for a search that starts `now`. The time in between is reserved
-    /// for explaining the search's answer.
+    /// Returns a slightly earlier deadline for a search that starts at `now`. The time between the
+    /// two deadlines is reserved for explaining the search's answer.
     pub(super) fn less_a_margin(self, now: Instant) -> Self {
         let margin = |end: Instant| ((end - now) / MARGIN_ONE_IN).min(LONGEST_MARGIN);
         Self(self.0.map(|end| end - margin(end)))
     }
 
-    /// An earlier deadline, which allows `1 / parts` of the remaining time.
+    /// Returns an earlier deadline that allows only the fraction `1 / parts` of the remaining time.
     pub(super) fn share(self, parts: u32) -> Self {
         let now = Instant::now();
         Self(self.0.map(|end| now + (end - now) / parts))

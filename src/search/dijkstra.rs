@@ -1,21 +1,23 @@
-//! The least cost from some starts to the nodes of any graph, by Dijkstra's method or, with an
-//! estimate, by A*.
+//! Finds the cheapest paths from a set of start nodes in any graph. The search is Dijkstra's
+//! algorithm, or A* if the caller supplies estimates.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::stamped::Stamped;
 
-/// A search that its caller drives: `start`, then `settle` a node and `offer` its edges, in turn.
+/// Dijkstra's algorithm, with the loop left to the caller. Call `start` once. Then repeatedly call
+/// `settle` to get the next node, and call `offer` for each edge of that node.
 #[derive(Default)]
 pub(crate) struct Dijkstra {
-    /// For each node, its least cost so far, and the node before it on that cheapest way.
+    /// For each node, the least cost found so far, and the node's predecessor on the path with that
+    /// cost.
     labels: Stamped<(u64, u32)>,
     queue: BinaryHeap<Reverse<QueuedNode>>,
 }
 
-/// An entry of the queue. Entries compare field by field, so among equal keys the way with the
-/// fewest edges goes first.
+/// An entry of the queue. Entries are compared field by field, so if two keys are equal, the path
+/// with fewer edges comes first.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct QueuedNode {
     key: u64,
@@ -28,16 +30,17 @@ struct QueuedNode {
 #[derive(Clone, Copy)]
 pub(crate) struct Settled {
     pub(crate) node: usize,
-    /// The cost of reaching the node, plus the estimate of the rest.
+    /// The cost of reaching the node, plus an estimate of the remaining cost.
     pub(crate) key: u64,
     cost: u64,
-    /// The number of edges on the cheapest way to the node.
+    /// The number of edges on the cheapest path to the node.
     edges: u32,
 }
 
 impl Dijkstra {
-    /// The least cost from any of `starts` to each of `count` nodes, or `None` for a node that
-    /// cannot be reached. `edges_from` gives a node's successors, each with the cost of the edge.
+    /// For each of the `count` nodes, the least cost of reaching it from any node in `starts`. The
+    /// cost is `None` if the node is unreachable. `edges_from` returns a node's successors, each
+    /// with the cost of its edge.
     pub(crate) fn all_costs<Edges: IntoIterator<Item = (usize, u64)>>(
         count: usize,
         starts: impl IntoIterator<Item = usize>,
@@ -53,7 +56,8 @@ impl Dijkstra {
         (0..count).map(|node| search.least_cost(node)).collect()
     }
 
-    /// Begins a search among `count` nodes. Each start comes with its estimate.
+    /// Begins a search on a graph of `count` nodes. `starts` lists each start node with an estimate
+    /// of its remaining cost.
     pub(crate) fn start(&mut self, count: usize, starts: impl IntoIterator<Item = (usize, u64)>) {
         self.labels.reset(count);
         self.queue.clear();
@@ -78,7 +82,7 @@ impl Dijkstra {
                 node,
             }) = self.queue.pop()?;
             let node = node as usize;
-            // An entry is stale if a cheaper way to its node has been found since.
+            // An entry is stale if a cheaper path to its node was found after the entry was queued.
             if self.least_cost(node) == Some(cost) {
                 return Some(Settled {
                     node,
@@ -94,8 +98,9 @@ impl Dijkstra {
         self.labels.get(node).map(|(cost, _)| cost)
     }
 
-    /// Relaxes the edge from `at` to `next`, which has the given `cost`. `estimate` bounds the cost
-    /// after `next`. Returns whether this is the cheapest way to `next` so far.
+    /// Relaxes the edge from `at` to `next`. `cost` is the cost of the edge, and `estimate` is a
+    /// lower bound on the remaining cost from `next`. Returns whether the edge gives the cheapest
+    /// path to `next` so far.
     pub(crate) fn offer(&mut self, at: Settled, next: usize, cost: u64, estimate: u64) -> bool {
         let cost = at.cost + cost;
         let is_cheapest = self.least_cost(next).is_none_or(|least| cost < least);
@@ -111,7 +116,7 @@ impl Dijkstra {
         is_cheapest
     }
 
-    /// The nodes of the cheapest known way from a start to `last`.
+    /// The nodes on the cheapest known path from a start node to `last`.
     pub(crate) fn path_to(&self, last: usize) -> Vec<usize> {
         let before = |&node: &usize| {
             let (_, before) = self.labels.get(node)?;

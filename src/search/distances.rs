@@ -1,5 +1,6 @@
-//! Exact distances from every arc to a set of ends, by a backward search. The search is breadth
-//! first, or Dijkstra's if waveguides differ in length.
+//! Computes the exact distance from every arc to the nearest of a set of end arcs, by searching
+//! backwards. It uses breadth-first search, or Dijkstra's algorithm if the waveguides differ in
+//! length.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -11,7 +12,8 @@ use crate::mesh::{ArcId, Graph};
 #[derive(Default)]
 pub(crate) struct Distances {
     steps: Stamped<u32>,
-    /// The ends, and then the free arcs in the order in which the search reached them.
+    /// The search's queue. It holds the end arcs first, followed by the free arcs in the order in
+    /// which they were reached.
     queue: Vec<ArcId>,
     heap: BinaryHeap<Reverse<(u32, ArcId)>>,
 }
@@ -21,8 +23,8 @@ impl Distances {
         self.steps.reset(graph.arc_count());
     }
 
-    /// Finds the distance to `sink` from every arc within `most` steps of it. A walk may begin on
-    /// any arc, but its later arcs must be free. Returns the sink and the free arcs that were
+    /// Computes the distance to `sink` from every arc that is at most `most` steps away. Every arc
+    /// of a walk except the first must be free. Returns the sink, and the free arcs that the search
     /// reached.
     pub(crate) fn fill(
         &mut self,
@@ -34,9 +36,9 @@ impl Distances {
         self.fill_to_any(graph, [sink], [], most, is_free)
     }
 
-    /// Finds each arc's distance to the nearest end, up to a distance of `most` steps. Reaching an
-    /// arc of `far_ends` costs one step more than reaching an arc of `ends`. A walk may begin on
-    /// any arc, but its later arcs must be free. Returns the ends and the free arcs that were
+    /// Computes each arc's distance to the nearest end arc, up to a distance of `most` steps. The
+    /// arcs in `ends` have distance 0, and the arcs in `far_ends` have distance 1. Every arc of a
+    /// walk except the first must be free. Returns the end arcs, and the free arcs that the search
     /// reached.
     pub(crate) fn fill_to_any(
         &mut self,
@@ -69,8 +71,8 @@ impl Distances {
         }
     }
 
-    /// Searches breadth first. On entry, the first `near_ends` arcs of the queue have distance 0,
-    /// and the other arcs have distance 1.
+    /// Runs a breadth-first search. The queue must start with `near_ends` arcs at distance 0. All
+    /// other arcs in the queue must be at distance 1.
     #[inline]
     fn spread_by_levels(
         &mut self,
@@ -95,8 +97,9 @@ impl Distances {
         }
     }
 
-    /// Searches by Dijkstra's method. An arc's key in the heap is its distance plus its own steps,
-    /// which is the distance of its predecessors. So the first distance that an arc gets is final.
+    /// Runs Dijkstra's algorithm. An arc's key in the heap is its distance plus its own steps, and
+    /// this key becomes the distance of the arc's predecessors. Keys are popped in ascending order,
+    /// so the first distance assigned to an arc is final.
     fn spread_nearest_first(&mut self, graph: &Graph, most: u32, is_free: impl Fn(ArcId) -> bool) {
         let entry = |steps: u32, arc| Reverse((steps + graph.steps.of(arc), arc));
         let of_end = |&end: &ArcId| Some(entry(self.steps.get(end.index())?, end));
@@ -114,8 +117,8 @@ impl Distances {
         }
     }
 
-    /// The fewest steps after `arc` to an end, the end's own steps included. Returns `None` if the
-    /// search did not reach `arc`.
+    /// The least number of steps from `arc` to an end arc. The count excludes `arc` and includes
+    /// the end arc. Returns `None` if the search did not reach `arc`.
     #[inline]
     pub(crate) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.steps.get(arc.index())

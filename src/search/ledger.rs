@@ -1,5 +1,5 @@
-//! Counting the work of each stage, and reporting progress to an observer. A search keeps a ledger
-//! only if its options ask for one of the two.
+//! Counts the work of each stage, and reports progress to an observer. A search keeps a ledger only
+//! if its options ask for stage counts or progress reports.
 
 use std::time::{Duration, Instant};
 
@@ -10,10 +10,10 @@ use crate::problem::{StageStats, decibels};
 /// once.
 const BETWEEN_REPORTS: Duration = Duration::from_millis(250);
 
-/// How far the search for a routing has got.
+/// The progress of the search for a routing.
 #[derive(Clone, Copy)]
 pub(crate) enum Standing {
-    /// The most nets that have been routed at the same time.
+    /// The greatest number of nets that were routed in any one partial routing.
     Nets(usize),
     /// The wire length or the loss of the best routing, and a lower bound on that cost.
     Cost {
@@ -47,13 +47,13 @@ pub(super) struct Ledger {
     counts: Vec<StageStats>,
     /// The stages that are running, the innermost last.
     running: Vec<Stage>,
-    /// The pushes up to this count have already been attributed to stages.
+    /// The number of pushes that have already been attributed to stages.
     booked_pushes: u64,
-    /// The time up to this moment has already been attributed to stages.
+    /// All time before this moment has already been attributed to stages.
     booked_until: Instant,
     started: Instant,
     are_counts_wanted: bool,
-    /// Whether the observer is told of losses, and not of wire lengths.
+    /// Whether the reports to the observer give losses instead of wire lengths.
     pub(super) is_about_loss: bool,
     observer: Option<Observer>,
     progress: Progress,
@@ -61,7 +61,7 @@ pub(super) struct Ledger {
     reported: Option<Instant>,
 }
 
-/// Whether the search is at its top level. That is so if each `running` stage merely passes the
+/// Whether the search is at its top level, which means that every stage in `running` only hands the
 /// whole problem to a schedule.
 fn is_at_top(running: &[Stage]) -> bool {
     running
@@ -94,8 +94,8 @@ impl Ledger {
         }
     }
 
-    /// Adds the work since the last call to the innermost stage's own count, and to the total of
-    /// every running stage.
+    /// Records the work done since the last call. The work is added to the innermost stage's own
+    /// count, and to the total of every stage that is running.
     fn book(&mut self, pushes: u64) {
         let now = Instant::now();
         let more_pushes = pushes - self.booked_pushes;
@@ -108,7 +108,7 @@ impl Ledger {
                 count.pushes += more_pushes;
                 count.seconds += more_seconds;
             }
-            // A stage may run inside itself, and its total must count the work only once.
+            // A stage may be nested inside itself. Add the work to that stage's total only once.
             if !self.running[..depth].contains(&stage) {
                 count.total_pushes += more_pushes;
                 count.total_seconds += more_seconds;
@@ -116,7 +116,7 @@ impl Ledger {
         }
     }
 
-    /// Records that `stage` begins. `pushes` is the budget's count so far.
+    /// Records the start of `stage`. `pushes` is the budget's current push count.
     pub(super) fn enter(&mut self, stage: Stage, pushes: u64) {
         self.book(pushes);
         if is_at_top(&self.running) {
@@ -137,7 +137,7 @@ impl Ledger {
         }
     }
 
-    /// Records that the innermost stage ends. `pushes` is the budget's count so far.
+    /// Records the end of the innermost stage. `pushes` is the budget's current push count.
     pub(super) fn leave(&mut self, has_answered: bool, pushes: u64) {
         self.book(pushes);
         let stage = self
@@ -147,9 +147,9 @@ impl Ledger {
         self.counts[stage as usize].answers += u64::from(has_answered);
     }
 
-    /// Updates the progress, and reports it if the best cost or the bound has changed. Notes from
-    /// inside a stage are ignored, since they are about a part of the problem, or about a changed
-    /// problem.
+    /// Updates the progress, and reports it if the best cost or the bound has changed. Calls from
+    /// below the top level are ignored, because those stages work on only part of the problem, or
+    /// on a modified problem.
     pub(super) fn note(
         &mut self,
         round: Option<u32>,
@@ -202,8 +202,8 @@ impl Ledger {
         observe(&self.progress);
     }
 
-    /// Makes a last report, and returns the work of each stage that has run, if the options ask for
-    /// these counts. The stages' pushes add up to `pushes`.
+    /// Sends a final progress report. If the options ask for stage counts, returns the work of each
+    /// stage that has run. The push counts of the stages add up to `pushes`.
     pub(super) fn close(&mut self, pushes: u64) -> Vec<StageStats> {
         self.book(pushes);
         if self.reported.is_none() || self.progress.pushes < pushes {

@@ -1,10 +1,11 @@
 //! What every router uses: budgets, answers, proofs, shortest paths and distances.
 //!
-//! Begin with `answer.rs`, which has the three ways that a search can end, and `budget.rs`, which
-//! counts a search's work against its limits.
+//! Begin with `answer.rs` and `budget.rs`. `answer.rs` defines the three possible outcomes of a
+//! search, and `budget.rs` counts a search's work against its limits.
 //!
-//! Searches count steps. The steps of a path are the lengths of its arcs after the first, where a
-//! port without a length counts 1. `span.rs` converts between lengths and steps.
+//! Searches measure paths in steps. An arc of length n counts as n steps, but a port of length 0
+//! counts as one step. A path's number of steps is the sum over all its arcs except the first.
+//! `span.rs` converts between lengths and steps.
 //!
 //! May use: `mesh`, `problem`, `support`.
 

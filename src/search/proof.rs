@@ -8,11 +8,11 @@ use crate::mesh::ArcId;
 pub(crate) enum Proof {
     /// Every path's length is `residue` modulo `period`, but no allowed length has that remainder.
     Parity { residue: u32, period: u32 },
-    /// The allowed lengths lie in a gap: no path is longer than `below` and shorter than `above`.
+    /// The allowed lengths lie in a gap: no path has a length strictly between `below` and `above`.
     Gap { below: u32, above: u32 },
-    /// Light from the source can pass the sink's waveguide only in the wrong direction. This
-    /// happens on square and triangular lattices, where light can go round each cell in only one
-    /// direction.
+    /// Light from the source can reach the sink's waveguide, but only in the wrong direction. This
+    /// happens on square and triangular lattices, where light can travel around each cell in only
+    /// one direction.
     WrongSense,
     /// No path of any length leads from the source to the sink.
     CutOff,
@@ -20,14 +20,14 @@ pub(crate) enum Proof {
     SamePort,
     /// Every allowed length is less than `shortest`, the length of the shortest path.
     TooShort { shortest: u32 },
-    /// The allowed lengths are all below a lower bound on the shortest path. `at_least` is that
-    /// bound, if its value is known.
+    /// Every allowed length is less than a lower bound on the length of the shortest path.
+    /// `at_least` holds that bound, if its value is known.
     Estimate { at_least: Option<u32> },
-    /// The allowed lengths are all above `at_most`, and no path is longer than that.
+    /// No path is longer than `at_most`, but every allowed length is greater than `at_most`.
     TooLong { at_most: u32 },
     /// A complete search found no path.
     Exhausted,
-    /// No whole length is within the tolerance of a target in physical units.
+    /// The target is given in physical units, and no integer length lies within its tolerance.
     NoWholeLength,
     /// The chip has no ring of an allowed length.
     NoRing,
@@ -54,8 +54,8 @@ pub(crate) enum Refutation {
     Nets(Vec<usize>),
 }
 
-/// A set of `waveguides` that is too small for some `nets`. Any routing of the nets needs a
-/// capacity of at least `needed` on these waveguides, but their capacity is only `room`.
+/// A set of `waveguides` that is too small for a set of `nets`. The waveguides have a total
+/// capacity of `room`, but every routing of the nets would use at least `needed`.
 #[derive(Debug, Clone, PartialEq, Eq)]
 pub(crate) struct Bottleneck {
     pub(crate) nets: Vec<usize>,
@@ -65,7 +65,7 @@ pub(crate) struct Bottleneck {
     pub(crate) measure: Measure,
 }
 
-/// The unit in which a bottleneck counts what is needed and what is offered.
+/// The unit in which a bottleneck measures demand and capacity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Measure {
     /// Each waveguide is weighted by its length.
@@ -75,7 +75,7 @@ pub(crate) enum Measure {
 }
 
 impl Proof {
-    /// The proof as a phrase for the user. `written` formats each length.
+    /// Describes the proof in a phrase for the user. The function `written` formats each length.
     pub(crate) fn worded(self, written: impl Fn(u32) -> String) -> String {
         match self {
             Self::Parity { residue, period: 2 } => {

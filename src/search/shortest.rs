@@ -1,8 +1,9 @@
-//! The shortest legal path.
+//! Finds the shortest legal path.
 //!
-//! A* finds a shortest walk, which may turn round and come back along its own waveguide. A legal
-//! path uses at most one of that waveguide's two arcs. So the search splits into two cases, each of
-//! which bans one of the arcs, and runs A* again. The case with the least lower bound goes first.
+//! A* finds a shortest walk, but a walk may turn around and come back along a waveguide that it has
+//! already used. A legal path can use only one of that waveguide's two arcs. So the search splits
+//! into two cases, bans one of the two arcs in each case, and runs A* again. The case with the
+//! smallest lower bound is tried first.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -14,24 +15,26 @@ use super::proof::Proof;
 use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
-/// What a search for a shortest path is looking for, as three functions of an arc.
+/// The goal of a shortest-path search, described by three functions that each take an arc.
 pub(crate) struct Goal<E, S, M> {
     /// Whether a path may end at the arc.
     pub(crate) is_end: E,
-    /// A lower bound on the steps from the arc to an end.
+    /// A lower bound on the number of steps from the arc to any arc where a path may end.
     pub(crate) steps_from: S,
     /// Whether a path may use the arc.
     pub(crate) may_enter: M,
 }
 
-/// A set of banned arcs: one new arc, plus all the arcs that the `earlier` case bans.
+/// A case of the search, which bans a set of arcs. The set is the arc `banned`, plus all arcs that
+/// are banned in the parent case, `earlier`.
 #[derive(Clone, Copy)]
 struct BanCase {
     banned: ArcId,
     earlier: Option<usize>,
 }
 
-/// For each arc, the fewest steps to it so far, and the index of the arc before it.
+/// For each arc, the least number of steps found so far to reach it, and the index of its
+/// predecessor.
 type ArcLabels = Stamped<(u32, u32)>;
 
 /// The search for a shortest legal path, with the buffers that it reuses.
@@ -43,8 +46,9 @@ pub(crate) struct ShortestPath {
     /// The waveguides of the walk that is being checked for repeats.
     used: Stamped<bool>,
     cases: Vec<BanCase>,
-    /// The cases still to search: a lower bound on the steps, and an index into `cases`. `None` is
-    /// the first case, which bans nothing.
+    /// The cases that have not been searched yet. Each entry holds a lower bound on the number of
+    /// steps, and an index into `cases`. The index is `None` for the initial case, which bans no
+    /// arcs.
     open: BinaryHeap<(Reverse<u32>, Option<usize>)>,
 }
 
@@ -54,8 +58,8 @@ impl ShortestPath {
         self.used.reset(graph.arc_count() / 2);
     }
 
-    /// Finds a legal path with the fewest steps from any of `starts` to `sink`, through free arcs.
-    /// Leaves it in `path`, with both ends included.
+    /// Finds the legal path with the fewest steps from any arc in `starts` to `sink`, using only
+    /// free arcs. Stores the result in `path`, including its first and last arcs.
     pub(crate) fn find(
         &mut self,
         graph: &Graph,
@@ -74,8 +78,8 @@ impl ShortestPath {
         self.find_any(graph, starts, &goal, budget, path)
     }
 
-    /// Finds a legal path with the fewest steps from any of `starts` to any end of `goal`. Leaves
-    /// it in `path`, with both ends included.
+    /// Finds the legal path with the fewest steps from any arc in `starts` to any end arc of
+    /// `goal`. Stores the result in `path`, including its first and last arcs.
     pub(crate) fn find_any(
         &mut self,
         graph: &Graph,
@@ -118,8 +122,8 @@ impl ShortestPath {
         }
     }
 
-    /// The first arc of `walk` whose waveguide is used again later in the walk. At this arc, the
-    /// walk enters a stretch that it later retraces.
+    /// Returns the first arc of `walk` whose waveguide is used again later in the walk. This arc is
+    /// the start of a section that the walk travels in both directions.
     fn outermost_clash(&mut self, graph: &Graph, walk: &[ArcId]) -> Option<ArcId> {
         self.used.reset(graph.arc_count() / 2);
         let mut clash = None;
@@ -131,8 +135,9 @@ impl ShortestPath {
         clash
     }
 
-    /// Queues two subcases of `case`. Each also bans one direction of the waveguide of `clash`. No
-    /// walk in either subcase has fewer steps than `bound`.
+    /// Splits `case` into two subcases, and queues them. One subcase adds a ban on the arc `clash`,
+    /// and the other adds a ban on the opposite arc. `bound` is a lower bound on the number of
+    /// steps in both subcases.
     fn split(&mut self, case: Option<usize>, clash: ArcId, bound: u32) {
         for banned in [clash, clash.opposite()] {
             self.open.push((Reverse(bound), Some(self.cases.len())));
@@ -155,8 +160,8 @@ impl ShortestPath {
     ) -> Answer {
         let labels = &mut self.labels;
         labels.reset(graph.arc_count());
-        // Label each banned arc with 0 steps. No way can improve on that, so A* never enters the
-        // arc.
+        // Label each banned arc as reached in 0 steps. No walk can beat that label, so A* never
+        // enters the arc.
         for case in std::iter::successors(case, |&case| self.cases[case].earlier) {
             labels.set(self.cases[case].banned.index(), (0, 0));
         }
@@ -195,7 +200,8 @@ fn a_star(
         steps_from,
         may_enter,
     } = goal;
-    // To keep the keys small, the least estimate of any start is subtracted from every key.
+    // To keep the keys small, find the least estimate among the start arcs, and subtract it from
+    // every key.
     let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
     let key = |arc, steps: u32| (steps + steps_from(arc)).saturating_sub(floor);
     agenda.clear();

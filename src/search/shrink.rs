@@ -1,5 +1,5 @@
-//! Shrinking a set that is proved impossible, such as nets that conflict, kept routes that are in
-//! the way, or a SAT solver's assumptions.
+//! Shrinks a set that has been proved infeasible. The set may hold conflicting nets, kept routes
+//! that block new nets, or the assumptions of a SAT solver.
 
 use std::hash::Hash;
 
@@ -7,12 +7,12 @@ use super::answer::Answer;
 use super::budget::Budget;
 use crate::support::hash::IntSet;
 
-/// A refuted set that is being made smaller. Shrinking assumes that every superset of a refuted set
-/// is impossible too.
+/// Shrinks a set that has been proved infeasible. This relies on the rule that if a set is
+/// infeasible, so is every superset.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
-    /// The members that cannot be dropped, because dropping any one of them is known to make the
-    /// set possible. They stay needed as the set shrinks.
+    /// The members that are known to be needed: removing any one of them makes the set feasible. A
+    /// needed member remains needed when the set shrinks further.
     needed: IntSet<T>,
 }
 
@@ -24,14 +24,14 @@ impl<T: Copy + Eq + Hash> Shrinker<T> {
         }
     }
 
-    /// Whether every member is proved to be needed.
+    /// Whether every member of the set has been proved necessary for the conflict.
     pub(crate) fn is_minimal(&self) -> bool {
         self.set.iter().all(|member| self.needed.contains(member))
     }
 
-    /// Tries to drop `batch` members at a time, then half as many, and finally one at a time.
-    /// `test` decides whether a subset is possible. When `test` refutes a subset, it returns the
-    /// members that the refutation needs.
+    /// Tries to remove members from the set: first `batch` at a time, then half as many, and
+    /// finally one at a time. `test` decides whether a subset is feasible. If the subset is
+    /// infeasible, `test` returns the members that are needed to prove that.
     pub(crate) fn shrink(
         &mut self,
         mut batch: usize,

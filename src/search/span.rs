@@ -1,11 +1,11 @@
-//! The range of steps that a connection's path may have, and the impossibility proofs that need no
-//! search.
+//! Computes the allowed range for the number of steps in a connection's path. Also proves a
+//! connection impossible in the cases that need no search.
 
 use super::proof::Proof;
 use crate::mesh::{ArcId, Graph, Reach, Steps};
 use crate::problem::{Length, NetPins, SinkPin};
 
-/// The numbers of steps that a path may have: from `least` to `most`, both included.
+/// The allowed range for the number of steps in a path, from `least` to `most` inclusive.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Span {
     pub(crate) least: u32,
@@ -20,8 +20,8 @@ pub(crate) struct Ends {
 }
 
 impl Span {
-    /// The span that allows any number of steps. Its upper end exceeds the steps of every path, but
-    /// adding to it does not overflow.
+    /// A span that allows any number of steps. Its upper limit is greater than the number of steps
+    /// in any path, but small enough that adding to it does not overflow.
     pub(crate) const ANY: Self = Self {
         least: 0,
         most: u32::MAX / 4,
@@ -45,13 +45,14 @@ impl Span {
         self.least.saturating_sub(steps) + steps.saturating_sub(self.most)
     }
 
-    /// Whether the span belongs to a connection without a length, and so has no real upper end.
+    /// Whether the span has no real upper limit, because its connection requires no particular
+    /// length.
     pub(crate) fn is_open(self) -> bool {
         self.most > Self::ANY.most / 2
     }
 
-    /// The span narrowed so that both of its ends are `residue` modulo `period`, or `None` if it holds
-    /// no such number.
+    /// Narrows the span until both of its limits equal `residue` modulo `period`. Returns `None` if
+    /// no number in the span has that residue.
     fn aligned(self, residue: u32, period: u32) -> Option<Self> {
         let least = self.least + (residue + period - self.least % period) % period;
         (least <= self.most).then(|| Self {
@@ -71,8 +72,8 @@ impl Ends {
         Self::new(net.source, net.sinks[0].arc)
     }
 
-    /// The span of steps for a path of `length` between these ends, narrowed to the right parity.
-    /// If no number of steps is possible, the error holds the proof.
+    /// Converts `length` to the span of steps for a path between these ends, and narrows the span
+    /// to the right parity. If no number of steps is possible, returns the proof as the error.
     pub(crate) fn steps(self, graph: &Graph, length: Option<Length>) -> Result<Span, Proof> {
         if self.from == self.to {
             // A path cannot return to its first arc, so a path from an arc to itself consists of
@@ -102,8 +103,8 @@ impl Ends {
             residue: (residue + period + first - uncounted) % period,
             period,
         };
-        // Between pins inside the chip, a length of 0 would mean −1 steps. That length is too
-        // short, so its parity does not matter.
+        // If both pins are inside the chip, a path of length 0 would have −1 steps. Such a length
+        // is too short in any case, so skip the parity check.
         if steps.most == 0 {
             return Ok(steps);
         }
@@ -114,9 +115,9 @@ impl Ends {
         }
     }
 
-    /// The proof that `steps` lies in a gap between the possible lengths, if it does. The number of
-    /// waveguides on a path is fixed modulo the period, so gaps arise when the waveguides have
-    /// nearly equal lengths.
+    /// Returns a proof if the span `steps` falls in a gap between the possible path lengths. The
+    /// two ends fix the number of waveguides on a path, modulo the period. If the waveguides have
+    /// nearly equal lengths, the path lengths therefore form clusters with gaps between them.
     fn gap_round(self, graph: &Graph, steps: Span) -> Option<Proof> {
         let (passes, period) = graph.lookahead.passes_modulo(self.from, self.to)?;
         let Steps {
@@ -138,13 +139,13 @@ impl Ends {
         })
     }
 
-    /// The length of a path between these ends that has `steps`.
+    /// Converts a number of `steps` to the length of a path between these ends.
     pub(crate) fn length(self, graph: &Graph, steps: u32) -> u32 {
         (steps + graph.length(self.from)).saturating_sub(graph.uncounted(self.to))
     }
 }
 
-/// The arcs of `path` without its first and its last.
+/// Returns `path` without its first and last arcs.
 #[inline]
 pub(crate) fn inner(path: &[ArcId]) -> &[ArcId] {
     path.get(1..path.len().saturating_sub(1))
@@ -154,7 +155,8 @@ pub(crate) fn inner(path: &[ArcId]) -> &[ArcId] {
 /// A lower bound on the length of a path from `from` to `to`. The bound has the right parity.
 pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     let lookahead = &graph.lookahead;
-    // Between two ports, 0 steps would mean the length −1. So count at least the last arc.
+    // Count at least the steps of the last arc. Otherwise the bound between two ports could be 0
+    // steps, which would mean a length of −1.
     let last = if from == to { 0 } else { graph.steps.of(to) };
     let steps = Span {
         least: lookahead.least_steps(from, to).max(last),
@@ -166,8 +168,8 @@ pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     Ends::new(from, to).length(graph, aligned.unwrap_or(steps).least)
 }
 
-/// A lower bound on the wire length of `net`: the least length of its longest path, plus the
-/// lengths of its other sinks' waveguides.
+/// A lower bound on the wire length of `net`. It adds the minimum length of the net's longest path
+/// to the lengths of the waveguides at the net's other sinks.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let beside_sink = |sink: &SinkPin| {
         let ends = Ends::new(net.source, sink.arc);
@@ -183,7 +185,8 @@ pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     u64::from(net.sinks.iter().map(beside_sink).max().unwrap_or(0) + sinks)
 }
 
-/// Proves a connection impossible without a search, if its parity or its distance rules it out.
+/// Returns a proof that a connection is impossible, if its required length has the wrong parity or
+/// is too short for the distance. No search is needed.
 pub(crate) fn plain_proof(graph: &Graph, source: ArcId, sink: SinkPin) -> Option<Proof> {
     match Ends::new(source, sink.arc).steps(graph, sink.length) {
         Ok(steps) => {

@@ -1,7 +1,8 @@
 //! A table over arcs or waveguides that is emptied in constant time.
 
-/// A table of up to this many bytes has all its pages touched when it is made, which keeps page
-/// faults out of a timed search. A larger table takes memory only where it is used.
+/// If a new table has at most this many bytes, all its pages are touched at once, so that no page
+/// faults occur during a timed search. A larger table takes memory only for the pages that are
+/// used.
 const TOUCHED_BYTES: usize = 8 << 20;
 
 /// A table of `len` default values. If the values are plain numbers or tuples of numbers, the
@@ -15,9 +16,9 @@ pub(crate) fn zeroed<T: Copy + Default>(len: usize) -> Vec<T> {
     table
 }
 
-/// A table whose entries each carry a stamp. An entry counts only while its stamp is the table's
-/// current one, so a new stamp empties the table. A short search thus never pays for clearing a
-/// large mesh.
+/// A table in which each entry carries a stamp. An entry is valid only if its stamp equals the
+/// table's current stamp, so changing the current stamp empties the table. A short search on a
+/// large mesh therefore spends no time on clearing the table.
 #[derive(Default)]
 pub(crate) struct Stamped<T> {
     entries: Vec<(u32, T)>,

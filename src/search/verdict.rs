@@ -1,18 +1,18 @@
-//! What a strategy is asked for, and what it concludes. A verdict has not yet been verified or put
-//! into words.
+//! The types for a request to a strategy, and for the strategy's verdict. A verdict is a raw result
+//! that has not yet been verified or explained.
 
 use super::answer::Answer;
 use super::proof::Refutation;
 use crate::problem::{Paths, Solution, Status};
 
-/// How good a routing the caller wants.
+/// The quality of routing that the caller wants.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Effort {
     /// Any routing will do. The caller only wants to know whether a routing exists, and suspects
     /// that none does.
     Trial,
-    /// A short routing is wanted. The number multiplies the work spent on shortening, as
-    /// `Options::effort` does.
+    /// The caller wants a short routing. Like `Options::effort`, the number scales the work spent
+    /// on shortening.
     Shorten(u32),
 }
 
@@ -36,7 +36,7 @@ pub(crate) enum Verdict {
     },
     /// The strategy does not handle this kind of problem.
     Unsuited,
-    /// The answer of a router from outside the crate, which has not been checked yet.
+    /// An unverified answer from a router outside this crate.
     Given(Box<Solution>),
 }
 

@@ -10,8 +10,8 @@ type Hasher = fxhash::FxBuildHasher;
 pub(crate) type IntMap<K, V> = std::collections::HashMap<K, V, Hasher>;
 pub(crate) type IntSet<K> = std::collections::HashSet<K, Hasher>;
 
-/// Packs two numbers into one key for an `IntMap` or an `IntSet`. Those tables index by the low
-/// bits of the key, so `high` is mixed into the low half too.
+/// Packs two numbers into one key for an `IntMap` or an `IntSet`. These tables choose a bucket from
+/// the key's low bits, so `high` is also mixed into the low half of the key.
 #[inline]
 pub(crate) fn pair_key(high: u32, low: u32) -> u64 {
     u64::from(high) << 32 | u64::from(low ^ high.wrapping_mul(0x9E37_79B9))

@@ -1,4 +1,5 @@
-//! Lets a host that handles Ctrl-C itself, as Python does, stop the work on a thread.
+//! Lets the host program stop the work on a thread. This is for hosts such as Python, which handle
+//! Ctrl-C themselves.
 
 use std::cell::RefCell;
 use std::panic::resume_unwind;
@@ -22,7 +23,8 @@ thread_local! {
     static INTERRUPT: RefCell<Option<Interrupt>> = const { RefCell::new(None) };
 }
 
-/// The interrupt callback of this thread. Pass it to `install` in any thread that this one starts.
+/// Returns the current thread's interrupt callback. When you spawn a thread, pass the callback to
+/// `install` in the new thread.
 pub(crate) fn current() -> Option<Interrupt> {
     INTERRUPT.with_borrow(Clone::clone)
 }
@@ -46,11 +48,11 @@ pub(crate) fn unless_interrupted() -> Result<()> {
     }
 }
 
-/// Runs long `work` that seldom or never checks for an interrupt.
+/// Runs slow `work` that rarely or never checks for an interrupt.
 ///
-/// If this thread can be interrupted, `work` runs on another thread. After an interrupt this
-/// function returns at once, and leaves the other thread to finish by itself. So `work` must do no
-/// harm when nobody waits for it.
+/// If the current thread can be interrupted, `work` runs on a second thread. After an interrupt,
+/// this function returns at once, and the second thread continues in the background. `work` must
+/// therefore be safe to leave running.
 pub(crate) fn abandonable<T: Send + 'static>(
     work: impl FnOnce() -> Result<T> + Send + 'static,
 ) -> Result<T> {

@@ -1,5 +1,5 @@
-//! What every other folder needs: errors, hashing, text, random numbers, interrupts, memory checks,
-//! and reading and writing files.
+//! Utilities shared by all other folders: errors, hashing, text, random numbers, interrupts, memory
+//! checks, and file input and output.
 //!
 //! Nothing here knows about meshes or routing. Begin with `error.rs`, which defines the error type
 //! of all fallible code. The other modules can be read in any order.

@@ -38,16 +38,16 @@ fn is_stream(path: &Path) -> bool {
     descriptor(path).is_some() || fs::metadata(path).is_ok_and(|file| !file.is_file())
 }
 
-/// Whether several outputs can be written to `path`, one after another. An open descriptor or a
-/// device accepts several outputs. A named pipe does not, because its reader leaves after the first
-/// output.
+/// Whether several outputs can be written to `path`, one after another. This works for an open
+/// descriptor or a device. It does not work for a named pipe, because the pipe's reader sees the
+/// end of the file after the first output.
 #[cfg(feature = "cli")]
 pub(crate) fn takes_several(path: &Path) -> bool {
     descriptor(path).is_some() || is_stream(path) && destination(path).starts_with("/dev")
 }
 
-/// If `path` leads to an open file descriptor, the link for that descriptor. For example,
-/// `/dev/stdout` leads to `/proc/self/fd/1`.
+/// Returns the link to the open file descriptor that `path` resolves to, if there is one. For
+/// example, `/dev/stdout` resolves to `/proc/self/fd/1`.
 fn descriptor(path: &Path) -> Option<PathBuf> {
     links(path).find(|link| {
         folder_of(link).canonicalize().is_ok_and(|folder| {
@@ -63,8 +63,8 @@ fn links(path: &Path) -> impl Iterator<Item = PathBuf> {
     std::iter::successors(Some(path.to_owned()), target).take(MOST_LINKS)
 }
 
-/// The canonical path of the file that writing to `path` would change. All names of one file give
-/// the same result, whether or not the file exists yet.
+/// The canonical path of the file that a write to `path` would change. Different paths to the same
+/// file give the same result, even if the file does not exist yet.
 pub(crate) fn destination(path: &Path) -> PathBuf {
     let last = links(path).last().unwrap_or_default();
     let in_real_folder = || {
@@ -119,7 +119,8 @@ fn buffered(
 }
 
 fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
-    // Refuse a read-only descriptor, because opening it again would allow writing to its file.
+    // Refuse a read-only descriptor. Reopening it by path could give write access to a file that
+    // was passed in only for reading.
     if let Some(entry) = descriptor(path)
         && entry.symlink_metadata()?.permissions().readonly()
     {
@@ -132,8 +133,9 @@ fn append(path: &Path, write: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> 
     buffered(&file, write)
 }
 
-/// A duplicate of standard output or standard error, if `path` leads to the same file. The
-/// duplicate shares the stream's position, so later printing does not overwrite what was written.
+/// If `path` is the same file as standard output or standard error, returns a duplicate of that
+/// stream. The duplicate shares the stream's file position, so text that is printed later does not
+/// overwrite this output.
 #[cfg(unix)]
 fn standard_stream(path: &Path) -> Option<fs::File> {
     use std::os::fd::AsFd;

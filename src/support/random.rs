@@ -1,5 +1,5 @@
-//! Random choices that stay the same for a seed. They use only a generator's raw bits, because
-//! `rand` may change its sampling between releases.
+//! Random choices that are reproducible from a seed. They use only the generator's raw bits,
+//! because the `rand` crate may change its sampling algorithms between releases.
 
 use rand::Rng;
 

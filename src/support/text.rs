@@ -1,15 +1,15 @@
-//! Formats text and numbers for output. Users' text is escaped for each format, so that it is never
-//! read as markup or as a formula.
+//! Formats text and numbers for output. Text from the user is escaped as each output format
+//! requires, so that no program mistakes the text for markup or a formula.
 
 use std::borrow::Cow;
 
-/// The characters that make a spreadsheet read a cell as a formula if the cell starts with one of
-/// them. The list also includes the apostrophe, which is the escape character, so that escaping can
-/// be undone.
+/// A spreadsheet reads a cell as a formula if it starts with one of these characters. The exception
+/// is the apostrophe, which is the escape character. A leading apostrophe must be escaped too, so
+/// that escaping can be undone.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
-/// Escapes `text` so that a spreadsheet does not read it as a formula. The CSV writer adds any
-/// quotes.
+/// Escapes `text` so that a spreadsheet does not read it as a formula. Quoting the cell is left to
+/// the CSV writer.
 pub(crate) fn csv_cell(text: &str) -> Cow<'_, str> {
     if text.starts_with(FORMULA_STARTS) {
         format!("'{text}").into()
@@ -160,8 +160,8 @@ pub(crate) fn duration(seconds: f64) -> String {
     format!("{} {unit}", rounded(seconds * scale))
 }
 
-/// A palette of colours that colour-blind readers can tell apart. It has Okabe and Ito's colours
-/// except yellow, and two of Paul Tol's colours.
+/// A palette of colours that colour-blind readers can tell apart. It consists of the Okabe–Ito
+/// palette without yellow, plus two colours by Paul Tol.
 pub(crate) const COLOURS: [&str; 9] = [
     "#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#882255",
     "#332288",

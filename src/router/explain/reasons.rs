@@ -8,8 +8,8 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, tidy};
 
-/// The most entries in a list of nets within a message. The solution's `conflict` always has all
-/// the names.
+/// The maximum number of entries in a message's list of nets. The solution's `conflict` field
+/// always lists every net.
 const MOST_NAMES: usize = 8;
 
 /// The reason to report for an undecided problem. It names the `limit` that was reached, or says
@@ -42,8 +42,8 @@ pub(crate) fn unknown(
     place + &why
 }
 
-/// Warnings about what was assumed in reading the chip and its calibration. A wrong assumption may
-/// be why a problem has no routing.
+/// Warnings about the assumptions that lmroute made when it read the chip and its calibration. A
+/// wrong assumption may explain why a problem has no routing.
 pub(crate) fn warnings_about_the_chip(instance: &Instance) -> Vec<String> {
     [instance.problem().notes(), &instance.caveats()].concat()
 }
@@ -57,7 +57,8 @@ pub(crate) fn unsuited(options: &Options) -> String {
     )
 }
 
-/// The reason for an impossible problem: its `refutation` in words, with the nets of `core`.
+/// Explains why a problem is impossible, by describing its `refutation` and naming the nets of
+/// `core`.
 pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Core) -> String {
     let with_conflict = |why: String| match core.nets.len() {
         2.. => format!("{why}; {}", together(instance, core)),
@@ -120,7 +121,8 @@ fn too_narrow(instance: &Instance, bottleneck: &Bottleneck, core: &Core) -> Stri
     }
 }
 
-/// An amount of wire in words: `12 waveguides`, or on unequal waveguides `a wire length of 12`.
+/// Formats a wire length, as in `12 waveguides`. If the waveguides differ in length, the text is
+/// `a wire length of 12` instead.
 fn wire(instance: &Instance, length: u64) -> String {
     match instance.graph().steps.are_even() {
         true => format!("{length} waveguides"),
@@ -139,7 +141,8 @@ fn names(instance: &Instance, nets: &[usize]) -> String {
     )
 }
 
-/// Says that the nets of `core` cannot go together, with a caveat if the core is not minimal.
+/// States that the nets of `core` cannot be routed together. Adds a caveat unless the core is
+/// proved to be minimal.
 fn together(instance: &Instance, core: &Core) -> String {
     let caveat = match core.minimality {
         Minimality::Proved => String::new(),
@@ -177,8 +180,8 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
     words
 }
 
-/// The possible lengths just below and just above an impossible range that starts at `least`.
-/// Returns `None` if these lengths do not follow from `proof`.
+/// Returns the nearest possible lengths below and above an impossible range of lengths. The range
+/// starts at `least`. Returns `None` if `proof` does not determine the two lengths.
 fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     match proof {
         Proof::Parity { residue, period } => {
@@ -190,8 +193,9 @@ fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     }
 }
 
-/// Describes `proof` as a gap between two physical values, since parities mean nothing to the user
-/// of a layout. Returns `None` if the problem counts waveguides, or the proof shows no gap.
+/// Describes `proof` as a gap between two values in physical units, because parity means nothing to
+/// someone who works with a layout. Returns `None` if the problem measures length by counting
+/// waveguides, or if the proof shows no gap.
 fn on_a_layout(
     instance: &Instance,
     proof: Proof,
@@ -227,7 +231,7 @@ fn in_gigahertz(instance: &Instance, size: &DeviceSize, proof: Proof) -> Option<
     })
 }
 
-/// The reason why the relation at index `relation` cannot hold, by `proof`.
+/// Uses `proof` to explain why the relation with index `relation` cannot hold.
 fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     let sum = &instance.schematic.relations[relation];
     let size = instance
@@ -261,7 +265,7 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
     }
 }
 
-/// The reason to report for a conflict that was proved by a full search, and has no simple proof.
+/// The reason to report when a full search proved a conflict, and no simpler proof is known.
 fn searched(instance: &Instance, core: &Core) -> String {
     let schematic = &instance.schematic;
     let why = if core.nets.len() > 1 {
@@ -291,7 +295,7 @@ fn searched(instance: &Instance, core: &Core) -> String {
     }
 }
 
-/// Names a device and the size that was asked of it, as in `device "f" at 15 GHz within 5%` or
+/// Describes a device and its requested size, as in `device "f" at 15 GHz within 5%` or
 /// `device "f" with a round trip of length 8`.
 fn asked(instance: &Instance, size: &DeviceSize) -> String {
     let name = quoted(instance.problem().devices[size.device].name());
@@ -312,7 +316,7 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
 }
 
 /// Describes a device's `match`, as in `, with round trips that match within 0.3 GHz,`. Returns
-/// `None` if the tolerance implies the match anyway.
+/// `None` if the device's tolerance is so tight that the sizes always match.
 fn matched(instance: &Instance, size: &DeviceSize) -> Option<String> {
     let rule = size.binding_match(&instance.schematic)?;
     let kind = instance.problem().devices[size.device].size_kind();

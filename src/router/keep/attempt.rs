@@ -1,4 +1,4 @@
-//! One try at routing some nets while others stay on their earlier routes.
+//! A single attempt to route some nets, with the other nets held on their earlier routes.
 
 use crate::meander::Context;
 use crate::meander::subproblem::{Roles, Sites, Subproblem, arcs_of};
@@ -8,15 +8,17 @@ use crate::router::method::RetryQueue;
 use crate::search::{Allowance, Best, Budget, Effort, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
-/// The most splitters that are tried both ways up. Each one doubles the orientations to route.
+/// The maximum number of splitters that are tried in both orientations. Each such splitter doubles
+/// the number of combinations to route.
 const MOST_TURNED: usize = 4;
-/// The most pushes for the first try at one orientation of the splitters. The cap stops a hard
-/// orientation from holding up the others.
+/// The push limit for the first attempt at each orientation of the splitters. The limit keeps one
+/// hard orientation from delaying the other orientations.
 const FIRST_PUSHES: u64 = 1_000_000;
-/// The factor by which the pushes for an orientation grow each time that they run out.
+/// When one orientation of the splitters runs out of pushes, its allowance for the next attempt is
+/// multiplied by this factor.
 const GROWTH: u64 = 4;
-/// The most pushes for the try that also keeps the earlier drains in place. The allowance grows
-/// with the number of nets to route.
+/// The push limit for the attempt that leaves the earlier drains in place. The limit grows with the
+/// number of nets to route.
 const DRAINS_STAY_PUSHES: Allowance = Allowance {
     base: 1_000_000,
     per_unit: 400_000,
@@ -58,10 +60,11 @@ impl EarlierRoutes<'_> {
         routing
     }
 
-    /// Routes the wanted nets of `roles` round the held nets, and adds the drains that they need.
+    /// Routes the nets in `roles.wanted` around the nets in `roles.held`, and adds the necessary
+    /// drains.
     ///
-    /// The first try keeps the earlier drains of the held nets. A drain carries no useful light, so
-    /// the second try may move them all.
+    /// The first attempt leaves the drains of the held nets where they are. If that fails, a second
+    /// attempt may move any drain, because drains carry no useful light.
     pub(super) fn route(
         &self,
         meander: &mut Context,
@@ -125,11 +128,11 @@ impl EarlierRoutes<'_> {
         }
     }
 
-    /// Routes the wanted nets round the held nets. A refutation assumes that the held nets stay in
-    /// place.
+    /// Routes the nets in `roles.wanted` around the nets in `roles.held`. A refutation is valid
+    /// only as long as the held nets do not move.
     ///
-    /// If held nets meet only one end of a splitter, the two terminals at the other end can be
-    /// swapped. These orientations are tried in turn.
+    /// If the held nets connect to only one end of a splitter, the two terminals at its other end
+    /// can be swapped. The splitter then has two possible orientations, which are tried in turn.
     fn attempt(
         &self,
         meander: &mut Context,

@@ -1,8 +1,10 @@
-//! Finds the fewest nets to move, by implicit hitting sets (Moreno-Centeno and Karp).
+//! Finds the smallest set of nets to move, using the implicit hitting set method of Moreno-Centeno
+//! and Karp.
 //!
-//! A core is a set of kept nets that cannot all stay. Every routing moves at least one net of each
-//! core, so the size of a smallest set that hits all cores is a lower bound. If moving that set
-//! fails, the failure yields another core.
+//! A core is a set of kept nets that cannot all stay, so every routing moves at least one net from
+//! each core. The method picks a smallest set that contains a net from every known core. The size
+//! of that set is a lower bound on the number of nets that must move. If moving those nets is not
+//! enough, the failed attempt yields a new core.
 
 use crate::search::Budget;
 
@@ -10,8 +12,8 @@ use crate::search::Budget;
 #[derive(Default)]
 pub(super) struct Cores {
     sets: Vec<Vec<usize>>,
-    /// Whether a try has failed without a proof. All later cores are then only guesses, and do not
-    /// raise the lower bound.
+    /// Whether an attempt has failed without being refuted. Any core found after that is only a
+    /// guess, so it does not raise the lower bound.
     has_guessed: bool,
     least: usize,
 }
@@ -22,8 +24,9 @@ impl Cores {
         self.least
     }
 
-    /// Records that a try has failed. `is_refuted` says whether the failure was proved. The try
-    /// must have moved either no nets, or the nets that `add_and_meet` returned.
+    /// Records a failed attempt. Pass `true` for `is_refuted` if the attempt was proved impossible.
+    /// The attempt must have moved either no nets at all, or exactly the nets that `add_and_meet`
+    /// returned.
     pub(super) fn note_failure(&mut self, is_refuted: bool) {
         self.has_guessed |= !is_refuted;
         if !self.has_guessed {
@@ -31,8 +34,9 @@ impl Cores {
         }
     }
 
-    /// Adds `core`, and returns a smallest set of nets that hits every core so far, in rising
-    /// order. Returns `None` if there is no such set, or if the budget is spent.
+    /// Adds `core`, and returns a smallest set of nets that contains a net from every known core.
+    /// The nets are in ascending order. Returns `None` if there is no such set, or if the budget
+    /// runs out.
     pub(super) fn add_and_meet(
         &mut self,
         core: Vec<usize>,
@@ -54,8 +58,8 @@ impl Cores {
         Some(chosen)
     }
 
-    /// Adds nets to `chosen` until it hits every core, and returns whether `size` nets were enough.
-    /// On failure, `chosen` is left as it was.
+    /// Adds nets to `chosen` until it contains a net from every core. Returns whether this was
+    /// possible with at most `size` nets. If it was not, `chosen` is unchanged.
     fn extend(&self, chosen: &mut Vec<usize>, size: usize, budget: &mut Budget) -> bool {
         let missed = self
             .sets

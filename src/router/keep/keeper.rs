@@ -1,5 +1,5 @@
-//! Routes the new nets round the kept nets. If the new nets do not fit, `moving.rs` chooses kept
-//! nets to move.
+//! Routes the new nets around the kept nets. If the new nets do not fit, `moving.rs` chooses which
+//! of the kept nets to move.
 
 use std::borrow::Cow;
 
@@ -15,32 +15,35 @@ use crate::router::method::{Finding, Solver, targets};
 use crate::search::{Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::support::hash::IntSet;
 
-/// A try at routing the whole problem gets this many times `trial_pushes`.
+/// An attempt to route the whole problem may use `trial_pushes` multiplied by this factor.
 pub(super) const WHOLE_SHARE: u64 = 8;
-/// The try that moves no net gets this many times `trial_pushes`, unless `--may-move` is given.
+/// Without `--may-move`, the attempt that moves no nets may use `trial_pushes` multiplied by this
+/// factor.
 const UNMOVED_SHARE: u64 = 64;
 
-/// The state of routing a problem round the routes that are already on the chip.
+/// Routes a problem around the routes that are already on the chip, and holds the state of that
+/// search.
 pub(super) struct Keeper<'a> {
     pub(super) solver: &'a mut Solver,
     pub(super) instance: &'a Instance,
     pub(super) earlier: EarlierRoutes<'a>,
     /// The nets that have a legal route already. Drains are not listed.
     pub(super) kept: Vec<usize>,
-    /// The kept nets that belong to a relation which no longer holds. They may move even without
+    /// The kept nets that are part of a violated relation. These nets may move even without
     /// `--may-move`.
     doubtful: IntSet<usize>,
     /// The kept nets that may move.
     pub(super) movable: Vec<usize>,
-    /// The known cores: sets of kept nets that cannot all stay if the new nets are to fit.
+    /// The cores found so far. A core is a set of kept nets of which at least one must move to make
+    /// room for the new nets.
     pub(super) cores: Cores,
-    /// Whether the last try at a routing of the whole problem ended in a proof that there is none.
+    /// Whether the latest attempt to route the whole problem ended in a refutation.
     pub(super) is_last_try_refuted: bool,
-    /// The partial routing of the last try that was left open.
+    /// The partial routing from the latest attempt that ended undecided.
     partial: Vec<Paths>,
 }
 
-/// How routing round the kept nets has ended.
+/// The outcome of routing around the kept nets.
 pub(super) enum KeepOutcome {
     Routed {
         best: Best,
@@ -58,18 +61,19 @@ pub(super) enum KeepOutcome {
 /// A routing of the whole problem, with the kept nets that it moves.
 pub(super) struct Found<'a> {
     routing: Vec<Paths>,
-    /// The schematic, with the lengths that the routing chose for sizes in physical units.
+    /// The schematic, in which each size given in physical units has the length that was chosen for
+    /// this routing.
     schematic: Cow<'a, Schematic>,
     pub(super) moved: Vec<usize>,
 }
 
-/// The answer of one try. A refutation assumes that every net which the try held in place stays
-/// there.
+/// The answer of one attempt. A refutation is valid only as long as the nets that the attempt held
+/// in place do not move.
 pub(super) type Try<'a> = Answer<Found<'a>, ()>;
 
 impl<'a> Keeper<'a> {
-    /// Keeps the routes in `routing` that are still legal. `graph` is the instance's graph, perhaps with
-    /// some waveguides held. The `staying` nets never move.
+    /// Creates a keeper for the routes in `routing` that are still legal. `graph` is the instance's
+    /// graph, in which some waveguides may have been blocked. The nets in `staying` never move.
     pub(super) fn new(
         solver: &'a mut Solver,
         instance: &'a Instance,
@@ -125,7 +129,8 @@ impl<'a> Keeper<'a> {
         !self.earlier.routing[net].is_empty() && !self.doubtful.contains(&net)
     }
 
-    /// Routes the problem, and moves as few kept nets as it can within the options and the effort.
+    /// Routes the problem. Moves as few kept nets as possible, given the options and the effort
+    /// allowed.
     pub(super) fn route(&mut self, budget: &mut Budget) -> KeepOutcome {
         let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
             self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
@@ -150,15 +155,16 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Records that a try at routing the whole problem has failed, with or without a proof.
+    /// Records a failed attempt to route the whole problem, and whether the attempt ended in a
+    /// refutation.
     pub(super) fn note_failure(&mut self, failure: &Try<'a>) {
         self.is_last_try_refuted = failure.is_refuted();
         self.cores.note_failure(self.is_last_try_refuted);
     }
 
-    /// Routes the new nets and the `moved` nets, with a limit of `share` times `trial_pushes`. If
-    /// `moved` holds every movable net, this is the last try, and it gets all the pushes that are
-    /// left.
+    /// Routes the new nets and the nets in `moved`. The push limit is `trial_pushes` multiplied by
+    /// `share`. But if `moved` contains every movable net, no further attempt will follow, so this
+    /// attempt gets all the remaining pushes.
     pub(super) fn try_moving(
         &mut self,
         moved: &[usize],
@@ -187,8 +193,8 @@ impl<'a> Keeper<'a> {
         Effort::Shorten(self.solver.options.effort)
     }
 
-    /// The pushes for a trial: a quick test of whether the new nets and the `moved` nets can be
-    /// routed.
+    /// The push limit for a trial. A trial is a quick test of whether the new nets and the nets in
+    /// `moved` can be routed.
     pub(super) fn trial_pushes(&self, moved: &[usize]) -> u64 {
         schedule::trial_pushes(self.wanted_count(moved))
     }
@@ -198,7 +204,8 @@ impl<'a> Keeper<'a> {
         self.instance.schematic.net_count() - self.kept.len() + moved.len()
     }
 
-    /// The nets that a try must route: the new nets and the `moved` nets, in rising order.
+    /// The nets that an attempt must route, in ascending order. They are the new nets plus the nets
+    /// in `moved`.
     pub(super) fn wanted(&self, moved: &[usize]) -> Vec<usize> {
         let new = (0..self.instance.schematic.net_count())
             .filter(|&net| self.earlier.routing[net].is_empty());
@@ -219,8 +226,8 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Routes the new nets and the `moved` nets round the other kept nets, using at most `pushes`
-    /// pushes.
+    /// Routes the new nets and the nets in `moved` around the remaining kept nets. `pushes` is the
+    /// limit on the work.
     pub(super) fn route_all_but_kept(
         &mut self,
         moved: &[usize],
@@ -255,9 +262,9 @@ impl<'a> Keeper<'a> {
             .map_why(drop)
     }
 
-    /// Narrows `suspects` down to a few nets that block the new and the `moved` nets. The `fixed`
-    /// nets stay in place throughout. `is_refuted` says whether the whole set of suspects is proved
-    /// to block them. Without that proof, the result is only a guess.
+    /// Narrows `suspects` down to a few nets that block the routing of the new nets and the nets in
+    /// `moved`. The nets in `fixed` never move. Pass `true` for `is_refuted` if the suspects
+    /// together are proved to block that routing. Without such a proof, the result is only a guess.
     pub(super) fn in_the_way(
         &mut self,
         fixed: &[usize],
@@ -315,7 +322,7 @@ impl<'a> Keeper<'a> {
         })
     }
 
-    /// Returns moved nets to their earlier routes where possible, and improves the new routes.
+    /// Puts each moved net back on its earlier route if possible, and then improves the new routes.
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> KeepOutcome {
         let Found {
             mut routing,
@@ -333,16 +340,16 @@ impl<'a> Keeper<'a> {
             routing,
             bound: plain_bound(self.earlier.graph, &self.instance.schematic),
         };
-        // The lower bound on moved nets includes the `doubtful` nets, but the answer does not list
-        // those as moved. So if any net is doubtful, the bound does not prove that the list is
-        // shortest.
+        // The lower bound on the number of moved nets counts the `doubtful` nets, but the answer
+        // does not report them as moved. So if any net is doubtful, the bound cannot prove that the
+        // list of moved nets is minimal.
         KeepOutcome::Routed {
             best,
             is_fewest: moved.len() <= self.cores.least() && self.doubtful.is_empty(),
         }
     }
 
-    /// Lowers the wire or the loss of the new and the moved routes.
+    /// Reduces the wire length or the loss of the new routes and the moved routes.
     fn improve(&mut self, schematic: &Schematic, routing: &mut [Paths], budget: &mut Budget) {
         let graph = self.earlier.graph;
         let (held, wanted): (Vec<_>, Vec<_>) =

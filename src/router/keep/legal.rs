@@ -8,7 +8,7 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, NetPins, Paths, Schematic};
 use crate::support::hash::IntMap;
 
-/// The waveguides, splitter sites and couplers that the routes accepted so far have taken.
+/// The waveguides, splitter sites and couplers that are in use by the routes accepted so far.
 struct Taken {
     waveguides: BitVec,
     sites: Sites,
@@ -16,8 +16,8 @@ struct Taken {
     couplers: IntMap<ArcId, CouplerUse>,
 }
 
-/// What the routes use a coupler for. A coupler cannot be both a plain pass and a splitter, and
-/// cannot hold two splitters.
+/// The way in which the routes use a coupler. A coupler can carry plain passes or hold one
+/// splitter, but cannot do both.
 #[derive(Clone, Copy, PartialEq)]
 enum CouplerUse {
     /// One or two paths pass through the coupler.
@@ -26,8 +26,8 @@ enum CouplerUse {
     Splitter(usize),
 }
 
-/// Empties each route in `routing` that breaks a rule by itself, or clashes with the route of a net
-/// before it. Relations between lengths are not checked.
+/// Clears each route in `routing` that is illegal by itself, or that clashes with a route earlier
+/// in the list. Relations between lengths are not checked.
 pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [Paths]) {
     let waveguides = BitVec::repeat(false, graph.arc_count() / 2);
     let mut taken = Taken {
@@ -55,8 +55,8 @@ pub(super) fn drop_illegal(graph: &Graph, schematic: &Schematic, routing: &mut [
 }
 
 impl Taken {
-    /// Claims the couplers that the `paths` of `net` pass, and the couplers of the net's splitters.
-    /// If any of these couplers is unavailable, this claims nothing and returns `false`.
+    /// Claims the couplers along the net's `paths`, and the couplers that hold the net's splitters.
+    /// If any of these couplers is unavailable, claims nothing and returns `false`.
     fn claim_couplers(
         &mut self,
         graph: &Graph,
@@ -92,8 +92,8 @@ impl Taken {
     }
 }
 
-/// Whether `paths` lead from the source of `net` to each of its sinks, by legal steps and with the
-/// right lengths.
+/// Whether `paths` lead from the source of `net` to each of its sinks. Each path must make only
+/// legal moves, and must have its required length.
 fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
     let is_at = |anchor, arc: ArcId, leaving: ArcId| match anchor {
         Anchor::Arc(pin) => pin == arc,
@@ -119,8 +119,8 @@ fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
         })
 }
 
-/// Fills `arcs` with each arc of `paths` and the arc that feeds it. Returns whether the paths form
-/// a tree, in which each waveguide is fed in only one way.
+/// Fills `arcs` with a pair for each arc of `paths`: the arc and its predecessor. Returns whether
+/// the paths form a tree, which means that light enters each waveguide from only one place.
 fn tree_arcs(paths: &Paths, arcs: &mut Vec<(ArcId, ArcId)>) -> bool {
     arcs.clear();
     for path in paths {

@@ -1,13 +1,13 @@
-//! Routing round what is on the chip already, for `--keep`.
+//! Implements `--keep`, which routes new nets around the routes that are already on the chip.
 //!
-//! Begin with `solve.rs`, which takes a request through these steps:
+//! Begin with `solve.rs`, which handles a request in these steps:
 //!
-//! 1. It finds the earlier route of each net: by its name, or with `recognise/` in the bare coupler
-//!    settings. `legal.rs` drops the routes that the new problem no longer allows.
+//! 1. It looks up each net's earlier route by the net's name. If there are only coupler settings,
+//!    `recognise/` works out the routes. `legal.rs` drops the routes that are no longer legal.
 //! 2. `task.rs` calls `keeper.rs`, which routes the other nets and, if allowed, moves kept nets.
-//!    `attempt.rs` makes each try, and `moving.rs` and `fewest.rs` choose the nets to move.
-//! 3. If the settings can be read in several ways, `sparing.rs` routes again so as not to cut the
-//!    light paths of the other readings, which `rivals.rs` describes.
+//!    `attempt.rs` runs each attempt. `moving.rs` and `fewest.rs` choose the nets to move.
+//! 3. If the settings can be read in several ways, `sparing.rs` routes again to avoid cutting the
+//!    light paths of the other readings. `rivals.rs` describes those paths.
 //! 4. `settings.rs` lists the couplers and the shifters that must change.
 //!
 //! May use: `explain`, `method`, and what `router` may use.

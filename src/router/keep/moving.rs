@@ -1,4 +1,5 @@
-//! Chooses kept nets to move when the new nets do not fit. `schedule::moving` runs these stages.
+//! The stages that choose which kept nets to move if the new nets do not fit. `schedule::moving`
+//! runs these stages.
 
 use std::borrow::Cow;
 
@@ -12,7 +13,8 @@ use crate::problem::NetPins;
 use crate::search::{Answer, Budget};
 use crate::support::hash::IntSet;
 
-/// `displace` negotiates up to this many times, and keeps the result that moves the fewest nets.
+/// The maximum number of negotiations that `displace` runs. It keeps the result that moves the
+/// fewest nets.
 const NEGOTIATIONS: usize = 6;
 /// If no routing has been found after this many pushes, the nets to move are chosen greedily.
 const GREEDY_AFTER: u64 = 20_000_000;
@@ -46,8 +48,8 @@ impl<'a> Moving for Keeper<'a> {
         if self.wanted(&best.moved).into_iter().all(is_exact) {
             return Answer::Found(best);
         }
-        // Negotiation does not shorten its routes, so route the moved and the new nets again, this
-        // time with shortening.
+        // Negotiation does not shorten the routes that it finds. So route the moved nets and the
+        // new nets again, with shortening turned on.
         let shortened = self.route_all_but_kept(&best.moved, self.effort(), pushes, budget);
         Answer::Found(shortened.found().unwrap_or(best))
     }
@@ -69,8 +71,9 @@ impl<'a> Moving for Keeper<'a> {
             .map(|found| self.give_back(found, budget))
     }
 
-    /// Each failed try yields a core: a set of kept nets that cannot all stay. The next try moves a
-    /// smallest set of nets that includes one from every core.
+    /// Searches for a routing that moves as few nets as possible. Each failed attempt yields a
+    /// core, which is a set of kept nets that cannot all stay. The next attempt moves the smallest
+    /// set that contains a net from every core.
     fn move_fewest(&mut self, in_hand: &mut Option<Found<'a>>, budget: &mut Budget) -> Try<'a> {
         let mut moved = Vec::new();
         while budget.push() {
@@ -97,7 +100,8 @@ impl<'a> Moving for Keeper<'a> {
 }
 
 impl<'a> Keeper<'a> {
-    /// Returns each moved net to its earlier route, if the other nets can be routed round it.
+    /// Puts each moved net back on its earlier route, if the other nets can be routed around that
+    /// route.
     pub(super) fn give_back(&mut self, mut found: Found<'a>, budget: &mut Budget) -> Found<'a> {
         for net in found.moved.clone() {
             if self.is_fewest(&found) || !budget.push() || !budget.has_time() {
@@ -116,8 +120,8 @@ impl<'a> Keeper<'a> {
         found
     }
 
-    /// Finds the kept nets that made the last try fail. `moved` lists the nets that this try moved.
-    /// In the result, the net with the shortest route comes first.
+    /// Finds the kept nets that caused the last attempt to fail. `moved` lists the nets that were
+    /// moved in that attempt. The result is sorted by route length, shortest first.
     fn core_without(&mut self, moved: &[usize], budget: &mut Budget) -> Vec<usize> {
         let suspects = without(&self.movable, moved);
         let is_refuted = self.is_last_try_refuted;
@@ -132,9 +136,9 @@ impl<'a> Keeper<'a> {
         core
     }
 
-    /// The nets to move in the next try: a smallest set that includes a net of `core` and of every
-    /// earlier core. If finding that set takes too long, the result is `moved` plus the first net
-    /// of `core`.
+    /// Chooses the nets to move in the next attempt. The result is a smallest set that contains a
+    /// net from `core` and a net from every earlier core. If that set takes too long to find, the
+    /// result is `moved` plus the first net of `core`.
     fn next_move(
         &mut self,
         moved: &[usize],
@@ -155,9 +159,9 @@ impl<'a> Keeper<'a> {
         smallest.unwrap_or(greedy)
     }
 
-    /// Runs several negotiations that start from the earlier routes, using about `pushes` pushes in
-    /// all. Returns the routing that moves the fewest nets. Such a negotiation seldom moves more
-    /// nets than it must.
+    /// Runs negotiation several times, starting each time from the earlier routes. `pushes` is the
+    /// approximate limit for all runs together. Returns the routing that moves the fewest nets.
+    /// Negotiation from the earlier routes rarely moves more nets than necessary.
     fn negotiate_from_kept(
         &mut self,
         nets: &[NetPins],
@@ -212,7 +216,7 @@ impl<'a> Keeper<'a> {
         best
     }
 
-    /// The kept nets that do not run over a pin of another net.
+    /// The kept nets whose routes do not use the waveguide of another net's pin.
     fn clear_of_pins(&self, nets: &[NetPins]) -> Vec<usize> {
         let pins = nets.iter().flat_map(NetPins::pins);
         let pins: IntSet<_> = pins.map(ArcId::waveguide).collect();
@@ -224,7 +228,8 @@ impl<'a> Keeper<'a> {
         self.kept.iter().copied().filter(is_clear).collect()
     }
 
-    /// The movable nets, in rising order, of every device in which some net has no route.
+    /// Finds each device that has an unrouted net, and returns the movable nets of those devices in
+    /// ascending order.
     fn movable_beside_new_nets(&self) -> Vec<usize> {
         let new = IntSet::from_iter(self.wanted(&[]));
         let parts = self.instance.schematic.parts().into_iter();

@@ -1,7 +1,8 @@
 //! Rivals: the light paths that nets would have in another reading of the chip's settings.
 //!
-//! Settings can often be read in several ways. For example, an output at the port `any` looks just
-//! like a drain. The reading that was not chosen may be the true one, so its paths must not be cut.
+//! The same settings can often be read in several ways. For example, an output that goes to the
+//! port `any` looks just like a drain. The chosen reading may be wrong, so new routes must not cut
+//! the paths of the other readings.
 
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{CouplerState, Instance, LEAK, Ratios, Schematic, Solution};
@@ -29,8 +30,8 @@ impl Rival {
         (!arcs.is_empty()).then_some(Self { net, arcs, port })
     }
 
-    /// Both arcs of each waveguide of the rival. They enter the couplers at the waveguide's two
-    /// ends.
+    /// Both arcs of each waveguide that the rival uses. One arc enters the coupler at each end of
+    /// the waveguide.
     fn entries(&self) -> impl Iterator<Item = ArcId> + '_ {
         self.arcs.iter().flat_map(|&arc| [arc, arc.opposite()])
     }
@@ -50,8 +51,9 @@ impl Rival {
     }
 }
 
-/// The `rivals` that belong to a circuit with a `staying` net. Two readings may give the same light
-/// to different nets of one circuit, so the rivals of all its nets count.
+/// Selects the `rivals` of every circuit that contains a net in `staying`. Two readings may assign
+/// the same light path to different nets of a circuit. The result therefore includes the rivals of
+/// all the circuit's nets, not just the nets that stay.
 pub(super) fn of_staying_circuits(
     schematic: &Schematic,
     rivals: &[Rival],
@@ -64,8 +66,8 @@ pub(super) fn of_staying_circuits(
     own.cloned().collect()
 }
 
-/// A copy of `graph` in which no route may use a waveguide of `rivals`, and no splitter may stand
-/// on one of their couplers.
+/// Returns a copy of `graph` that protects `rivals`. In the copy, no route may use a rival's
+/// waveguides, and no splitter may be placed on a rival's couplers.
 pub(super) fn with_rivals_blocked(graph: &Graph, rivals: &[Rival]) -> Graph {
     let mut graph = graph.clone();
     graph.set_held(rivals.iter().flat_map(Rival::entries), true);
@@ -73,8 +75,9 @@ pub(super) fn with_rivals_blocked(graph: &Graph, rivals: &[Rival]) -> Graph {
     graph
 }
 
-/// The first of `rivals` that `solution` cuts. A rival is cut if a net uses one of its waveguides,
-/// or if one of its couplers changes from its state in `ratios`.
+/// Returns the first rival in `rivals` that `solution` cuts. A rival is cut if a net uses one of
+/// the rival's waveguides. A rival is also cut if the solution sets one of the rival's couplers
+/// differently from `ratios`.
 pub(super) fn first_cut<'a>(
     graph: &Graph,
     rivals: &'a [Rival],

@@ -1,8 +1,9 @@
-//! Sets the phases of a routing that keeps some nets, and lists what must change on the chip.
+//! Sets the phases for a routing that keeps some nets, and lists the settings that must change on
+//! the chip.
 //!
-//! A later run with `--keep` learns the chip's state only from this solution. So once the changes
-//! are made, the chip must agree with the solution: each listed coupler has its listed setting, and
-//! each unlisted shifter is at 0.
+//! A later run with `--keep` learns the chip's state only from the solution that is written now.
+//! After the changes, the chip must therefore match the solution. Each coupler in the solution must
+//! have its listed setting, and each shifter that is not in the solution must be at 0.
 
 use std::collections::HashSet;
 
@@ -17,8 +18,8 @@ use crate::support::hash::IntSet;
 /// Two settings of a shifter count as equal if they differ by less than this many radians.
 const PHASE_ERROR: f64 = 1e-6;
 
-/// Carries the phases of the kept nets over from `state`, and lists in `solution` the couplers and
-/// shifters that must change.
+/// Copies the phases of the kept nets from `state`. Then records in `solution` which couplers and
+/// shifters must change.
 pub(super) fn list_changes(
     solution: &mut Solution,
     instance: &Instance,
@@ -70,7 +71,7 @@ fn arcs_of<'a>(
     paths.flatten().filter_map(|&name| graph.arc(name))
 }
 
-/// The keys of the couplers that a moved or a new route passes.
+/// The keys of the couplers that lie on a moved route or a new route.
 fn newly_passed_couplers(graph: &Graph, solution: &Solution) -> IntSet<ArcId> {
     let kept: HashSet<_> = solution.changes.iter().flat_map(|it| &it.kept).collect();
     let others = solution.nets.iter().filter(|it| !kept.contains(&it.name));
@@ -79,7 +80,7 @@ fn newly_passed_couplers(graph: &Graph, solution: &Solution) -> IntSet<ArcId> {
         .collect()
 }
 
-/// Sets the phases of `solution`, and changes a shifter of a kept net only where that is necessary.
+/// Sets the phases in `solution`. The shifters of kept nets change only where necessary.
 fn carry_phases_over(
     solution: &mut Solution,
     instance: &Instance,
@@ -103,9 +104,9 @@ fn carry_phases_over(
     })
 }
 
-/// Adds the idle shifters to `solution`. A shifter is idle if `state` sets it, but no earlier or
-/// present net passes it. An idle shifter may serve light that is not in the problem, so it keeps
-/// its phase.
+/// Adds the idle shifters to `solution`. A shifter is idle if `state` sets it, but it lies on no
+/// earlier route and no current route. Light that the problem does not describe may depend on an
+/// idle shifter, so the shifter keeps its phase.
 fn list_idle_shifters(solution: &mut Solution, graph: &Graph, state: &ChipState) {
     let on_nets = arcs_of(graph, state.nets.iter().chain(&solution.nets));
     let mut settled: IntSet<_> = on_nets.map(ArcId::waveguide).collect();
@@ -122,7 +123,7 @@ fn differ(one: f64, other: f64) -> bool {
     wrapped(one - other).abs() >= PHASE_ERROR
 }
 
-/// Whether `setting` gives a coupler's heaters other phases than they have in `before`.
+/// Whether `setting` changes the phases of a coupler's heaters from their values in `before`.
 fn heaters_change(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
     let Some([one, other]) = setting.heaters else {
         return false;
@@ -132,8 +133,8 @@ fn heaters_change(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
     present.is_none_or(|present| differ(one, present[0]) || differ(other, present[1]))
 }
 
-/// The shifters on waveguides whose phase in `solution` differs from their phase in `state`.
-/// `before` is the optics of `state`.
+/// Returns the waveguide shifters that have a different phase in `solution` than in `state`.
+/// `before` is the optical model of the chip in `state`.
 fn changed_shifters(
     solution: &Solution,
     state: &ChipState,
@@ -144,7 +145,8 @@ fn changed_shifters(
     let resets = state.shifters().map(|it| PhaseSetting { phase: 0.0, ..it });
     let mut seen = IntSet::default();
     let mut changed = Vec::new();
-    // Only the first setting of each waveguide counts, so a shifter in `wanted` is not reset.
+    // Only the first setting for each waveguide is used. `wanted` comes before `resets`, so a
+    // shifter in `wanted` is not reset.
     for setting in wanted.iter().copied().chain(resets) {
         let Some(arc) = graph.arc(setting.arc) else {
             continue;

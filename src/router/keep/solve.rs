@@ -30,7 +30,7 @@ pub(crate) fn solve(
     let mut task = KeepTask::new(solver, instance, routes_by_name(instance, state), staying);
     let dropped = dropped_nets(instance, state);
 
-    // A net that seems to be dropped may only have been renamed.
+    // A net that seems to have been dropped might still be in the problem under a new name.
     let may_be_renamed = !dropped.is_empty() && task.has_unnamed_net();
     let mut solution = if state.nets.is_empty() || may_be_renamed {
         recognise_and_route(&mut task, state, budget)?
@@ -49,7 +49,8 @@ pub(crate) fn solve(
     Ok(solution)
 }
 
-/// Searches the settings in `state` for the routes that `task` lacks, and then routes the rest.
+/// Looks in the coupler settings of `state` for the earlier routes that `task` does not know yet.
+/// Then routes the remaining nets.
 fn recognise_and_route(
     task: &mut KeepTask<'_>,
     state: &ChipState,
@@ -106,7 +107,8 @@ fn routes_by_name(instance: &Instance, state: &ChipState) -> Vec<Paths> {
     nets.map(|net| route_of(net).unwrap_or_default()).collect()
 }
 
-/// Puts `paths` into the order of the sinks of `net`, since the user may have reordered the sinks.
+/// Sorts `paths` to match the order of the sinks in `net`, because the user may have reordered the
+/// sinks.
 fn order_by_sinks(net: &NetPins<Anchor>, paths: &mut Paths) {
     for (place, sink) in net.sinks.iter().enumerate().take(paths.len()) {
         if let Some(pin) = sink.arc.arc()

@@ -6,11 +6,11 @@ use super::task::KeepTask;
 use crate::problem::{Changes, Instance, Ratios, Solution, Status};
 use crate::search::Budget;
 
-/// Routes `task` so that no rival is cut, if that is possible.
+/// Routes `task` without cutting any rival, if possible.
 ///
-/// The first try ignores the `rivals`. If it cuts a rival, a second try routes round all the
-/// rivals. If the second try fails, the first routing is accepted only if nets may move and it cuts
-/// no rival of a `--stay` net.
+/// The first attempt ignores the `rivals`. If its routing cuts a rival, a second attempt routes
+/// around all the rivals. If the second attempt fails, the first routing is accepted on two
+/// conditions: nets are allowed to move, and no rival of a `--stay` net is cut.
 pub(super) fn route_sparing(
     task: &mut KeepTask<'_>,
     rivals: &[Rival],
@@ -38,8 +38,8 @@ pub(super) fn route_sparing(
     {
         let moves_no_more = careful_changes.moved.len() <= changes.moved.len();
         if moves_no_more || forbidden_cut.is_some() {
-            // Only the first try can prove that the fewest nets move, since part of the chip was
-            // blocked in the second try.
+            // Only the first attempt can prove that the number of moved nets is minimal, because
+            // the second attempt could not use the whole chip.
             careful_changes.fewest = changes.fewest && moves_no_more;
             return noting_spared(careful, cut, instance);
         }
@@ -65,8 +65,9 @@ fn noting_spared(mut solution: Solution, rival: &Rival, instance: &Instance) -> 
     solution
 }
 
-/// Adds a warning to `solution` that it cuts `rival`. Cutting a rival may amount to moving a net,
-/// so this also withdraws the claim in `changes` that the fewest nets move.
+/// Warns in `solution` that the routing cuts `rival`. The rival could be a real net, and cutting it
+/// would count as moving that net. So this function also removes from `changes` the claim that the
+/// fewest nets move.
 fn noting_cut(
     mut solution: Solution,
     changes: Changes,

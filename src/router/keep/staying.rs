@@ -1,12 +1,13 @@
-//! The nets that the user forbids to move with `--stay`, which takes the names of nets or devices.
+//! Finds the nets that must not move. The user passes the names of these nets, or of their devices,
+//! to `--stay`.
 
 use crate::problem::Instance;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 
-/// The nets that `names` stand for. A device's name stands for all its nets. It fails if the
-/// problem lacks one of the names.
+/// Returns the nets that `names` refer to. A device's name refers to all nets of the device.
+/// Returns an error if a name is not in the problem.
 pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntSet<usize>> {
     let mut staying = IntSet::default();
     for name in names {
@@ -20,7 +21,8 @@ pub(super) fn staying_nets(instance: &Instance, names: &[String]) -> Result<IntS
     Ok(staying)
 }
 
-/// Pairs each net with the names that select it: its own, and its device's if it has a device.
+/// Pairs each net with the names that select it. These are the net's own name and, if the net is
+/// part of a device, the device's name.
 fn names_of_nets(instance: &Instance) -> impl Iterator<Item = (usize, &str)> {
     let devices = &instance.problem().devices;
     let owners = instance.devices.iter().enumerate();

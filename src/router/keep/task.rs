@@ -1,5 +1,5 @@
-//! One run of the `Keeper`. Its solution reports which nets stayed, which moved, and which were in
-//! the way.
+//! Runs the `Keeper` once. The solution reports which nets stayed, which nets moved, and which nets
+//! blocked other nets.
 
 use super::keeper::{KeepOutcome, Keeper};
 use crate::meander::schedule;
@@ -24,7 +24,8 @@ pub(super) struct KeepTask<'a> {
 }
 
 impl<'a> KeepTask<'a> {
-    /// Starts a task from the `named` routes, which the chip's state lists under the nets' names.
+    /// Creates a task. `named` holds the routes that the chip's state lists under the names of the
+    /// problem's nets.
     pub(super) fn new(
         solver: &'a mut Solver,
         instance: &'a Instance,
@@ -50,8 +51,8 @@ impl<'a> KeepTask<'a> {
         self.solver.options.may_move
     }
 
-    /// Routes the problem round the earlier routes. `graph` is the instance's graph, perhaps with
-    /// some waveguides blocked.
+    /// Routes the problem around the earlier routes. `graph` is the instance's graph, in which some
+    /// waveguides may have been blocked.
     pub(super) fn route(&mut self, graph: &Graph, budget: &mut Budget) -> Solution {
         let earlier = self.earlier.clone();
         let mut keeper = Keeper::new(self.solver, self.instance, graph, earlier, &self.staying);

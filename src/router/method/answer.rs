@@ -1,4 +1,5 @@
-//! Runs the search of a problem, and turns its result into a verified and explained solution.
+//! Runs the search for a problem. Then verifies or explains the result, and builds a solution from
+//! it.
 
 use super::solver::{Finding, Solver};
 use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
@@ -101,8 +102,8 @@ impl Solver {
         solution
     }
 
-    /// The solution for an undecided problem. It shows the partial `routing`, and the nets that
-    /// block each missing net.
+    /// Builds the solution for an undecided problem. The solution shows the partial `routing`. For
+    /// each unrouted net, it also lists the nets that are in the way.
     fn unknown(
         &mut self,
         instance: &Instance,
@@ -121,8 +122,8 @@ impl Solver {
         solution
     }
 
-    /// The solution for a refuted problem. If the search has supplied no `core`, this function
-    /// shrinks the conflict itself.
+    /// Builds the solution for a refuted problem. If `core` is `None`, this function first finds a
+    /// core by shrinking the conflict.
     fn infeasible(
         &mut self,
         instance: &Instance,
@@ -132,8 +133,8 @@ impl Solver {
     ) -> Solution {
         let schematic = &instance.schematic;
         let mut core = core.unwrap_or_else(|| {
-            // Shrinking is `meander`'s work, so it must not count towards another strategy's
-            // figures.
+            // `meander` shrinks the conflict, whichever strategy ran the search. Use a separate
+            // budget, so that this work is not added to that strategy's statistics.
             let budget = &mut search.follow_up(self.options.limits.pushes);
             conflict::of(
                 &mut self.meander,
@@ -144,8 +145,8 @@ impl Solver {
                 budget,
             )
         });
-        // Shrinking ignores the `match` of a device, so it cannot prove a conflict minimal if the
-        // conflict involves a `match`.
+        // Shrinking ignores each device's `match`. So if a conflict involves a `match`, shrinking
+        // cannot prove that the conflict is minimal.
         if instance.has_match_within(&core.nets) {
             core.minimality = Minimality::Open;
         }

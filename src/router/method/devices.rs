@@ -1,5 +1,5 @@
-//! Devices for the strategies that can only route nets between known pins. `meander` places the
-//! devices, which fixes the pins, and the strategy routes between them.
+//! Routes devices with a strategy that needs known pins. First `meander` places the devices, which
+//! determines the pins. Then the strategy routes the nets between those pins.
 
 use super::solver::Solver;
 use crate::meander::place::Planner;

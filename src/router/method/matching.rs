@@ -1,10 +1,10 @@
-//! Routing so that the sizes of each device, such as its rings, lie within its `match` of each
-//! other.
+//! Routes a problem so that the sizes within each device match. For example, the lengths of a
+//! filter's rings may differ by no more than the filter's `match`.
 //!
-//! The relations of a schematic can only keep each size within a range. So this is a branching
-//! search. When a routing has sizes too far apart, their range is split into two overlapping
-//! halves. Neither half allows that routing, and every routing with matching sizes lies in one of
-//! the halves. The schematic is refuted only if all halves are refuted.
+//! A schematic's relations can only keep each size within a range, so this module uses a branching
+//! search. If the sizes in a routing are too far apart, the search splits their range into two
+//! overlapping halves. Both halves exclude that routing, but every routing with matching sizes fits
+//! in at least one half. The schematic is refuted only if every branch is refuted.
 
 use super::retries::RetryQueue;
 use crate::meander::prove::plain_bound;
@@ -12,24 +12,25 @@ use crate::problem::{DeviceSize, Instance, Mismatch, Paths, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
 use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
 
-/// The pushes for the first try at a case while other cases are waiting. They grow with the number
-/// of nets.
+/// The push limit for the first attempt at a case, if other cases are waiting. The limit grows with
+/// the number of nets.
 const FIRST_PUSHES: Allowance = Allowance {
     base: 400_000,
     per_unit: 20_000,
 };
-/// The factor by which the pushes of a case grow each time that they run out.
+/// When a case runs out of pushes, its allowance for the next turn is multiplied by this factor.
 const GROWTH: u64 = 2;
 
 /// One branch of the search: the schematic with narrower ranges for some of its sizes.
 #[derive(Clone, Default)]
 struct SizeCase<'a> {
-    /// The splits that led to this case, in order: each size, with its least and greatest length.
+    /// The splits that led to this case, in order. Each entry holds a size, and the least and
+    /// greatest length allowed for that size.
     ranges: Vec<(&'a DeviceSize, i64, i64)>,
 }
 
-/// Routes `sized` with `route`, so that the sizes of each device match. `sized` is the schematic of
-/// `instance`, perhaps with narrower bounds on its sizes.
+/// Calls `route` to find a routing of `sized` in which the sizes within each device match. `sized`
+/// is the schematic of `instance`, possibly with narrower ranges for the sizes.
 pub(super) fn route_matched(
     instance: &Instance,
     sized: &Schematic,
@@ -80,9 +81,9 @@ pub(super) fn route_matched(
     Verdict::Refuted(Refutation::Nets(conflict))
 }
 
-/// Narrows the range of each size in `schematic` until any two lengths in the range match. The
-/// range still includes the size's lengths in `routing`. Any later improvement within `schematic`
-/// then keeps the sizes matched.
+/// Narrows the range of each size in `schematic`, so that any two lengths in the range are close
+/// enough to match. The new range still includes the lengths that the size has in `routing`. A
+/// later improvement that obeys `schematic` therefore cannot break the match.
 pub(super) fn narrow_to_matching(
     instance: &Instance,
     schematic: &mut Schematic,
@@ -98,8 +99,8 @@ pub(super) fn narrow_to_matching(
     }
 }
 
-/// Replaces the `best` partial routing with `routing` if that has more nets. Devices whose sizes do
-/// not match are removed from `routing` first.
+/// Updates `best`, the best partial routing so far, if `routing` has more routed nets. Before the
+/// comparison, any device whose sizes do not match is removed from `routing`.
 fn keep_better(instance: &Instance, best: &mut Vec<Paths>, mut routing: Vec<Paths>) {
     for mismatch in instance.mismatches(&routing) {
         for net in mismatch.size.nets(&instance.schematic) {
@@ -121,8 +122,9 @@ impl<'a> SizeCase<'a> {
         schematic
     }
 
-    /// Splits this case into two that both rule out `mismatch`. Every routing of this case with
-    /// matching sizes lies in one of the two. The half that is nearer to the target comes last.
+    /// Splits this case into two halves, both of which exclude `mismatch`. No routing with matching
+    /// sizes is lost, because each one fits in at least one half. The half nearer to the target is
+    /// returned last.
     fn halves(
         &self,
         schematic: &Schematic,
@@ -136,8 +138,9 @@ impl<'a> SizeCase<'a> {
             longest,
         } = mismatch;
         let Sum { least, most, .. } = size.sums(schematic)[0];
-        // There are two cases. In the first, one size is at most `pivot`, and all other sizes must
-        // match it. In the second, all sizes are longer than `pivot`.
+        // Split into two cases. In the first case, some size is at most `pivot`, so every other
+        // size must be short enough to match `pivot`. In the second case, every size is greater
+        // than `pivot`.
         let last_unmatched = rule.reach(longest, shortest) - 1;
         let pivot = shortest.midpoint(last_unmatched);
         let mut ranges = [(least, rule.reach(pivot, most)), (pivot + 1, most)];

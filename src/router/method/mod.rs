@@ -1,8 +1,8 @@
-//! Solves a whole problem with the strategy that the options name, and checks the answer.
+//! Solves a whole problem with the chosen strategy, and checks the answer.
 //!
-//! Begin with `answer.rs`, which runs the search in `solver.rs` and makes a solution of its
-//! verdict. `strategy.rs` lists the strategies. `targets.rs` picks lengths for the devices whose
-//! sizes have a tolerance, and `matching.rs` keeps the sizes of one device near each other.
+//! Begin with `answer.rs`, which runs the search in `solver.rs` and turns the verdict into a
+//! solution. `strategy.rs` lists the strategies. `targets.rs` picks a length for each device size
+//! that has a tolerance. `matching.rs` keeps the sizes within one device close to each other.
 //!
 //! May use: `explain`, and what `router` may use.
 

@@ -1,4 +1,4 @@
-//! A queue of cases that take turns at a search, so that a hard case cannot hold up the easy ones.
+//! A queue that searches several cases in turn, so that one hard case cannot block the easy cases.
 
 use std::collections::VecDeque;
 
@@ -20,8 +20,8 @@ pub(crate) struct QueuedCase<T> {
 }
 
 impl<T: Clone> RetryQueue<T> {
-    /// Queues `cases`. Each case gets `pushes` on its first turn, and each retry multiplies its
-    /// pushes by `growth`.
+    /// Queues `cases`. `pushes` is the allowance for each case's first turn. With each retry, the
+    /// allowance is multiplied by `growth`.
     pub(crate) fn new(cases: impl IntoIterator<Item = T>, pushes: u64, growth: u64) -> Self {
         let queued = |case| QueuedCase { case, pushes };
         Self {
@@ -39,8 +39,8 @@ impl<T: Clone> RetryQueue<T> {
         self.waiting.is_empty()
     }
 
-    /// Whether a search left its case undecided although it had pushes left. Such a case is not
-    /// retried, so an empty queue no longer proves that all cases are impossible.
+    /// Whether a search gave up on its case before it ran out of pushes. That case is not retried.
+    /// An empty queue then no longer proves that every case is impossible.
     pub(crate) fn has_given_up(&self) -> bool {
         self.has_given_up
     }
@@ -52,8 +52,9 @@ impl<T: Clone> RetryQueue<T> {
         self.waiting.push_front(QueuedCase { case, pushes });
     }
 
-    /// Runs `search` with the pushes allowed to the `popped` case, and queues the case again if the
-    /// pushes run out. If no other case is waiting, the search may use the whole `budget`.
+    /// Gives one turn to `popped`, a case taken from the queue. Runs `search` within the case's
+    /// push allowance, and queues the case again if the pushes run out. If no other case is
+    /// waiting, the search may use the whole `budget`.
     pub(crate) fn take_turn(
         &mut self,
         popped: &QueuedCase<T>,

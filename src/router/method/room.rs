@@ -6,17 +6,17 @@ use crate::problem::{Instance, Shifters};
 use crate::support::error::Result;
 use crate::support::memory::ROUTING;
 
-/// Roughly the bytes for each arc in the tables that every search has.
+/// The approximate number of bytes per arc in the tables that every search needs.
 const ANY_SEARCH_BYTES: usize = 50;
-/// Roughly the extra bytes for each arc when devices or ports must be placed.
+/// The approximate number of extra bytes per arc that are needed to place devices or ports.
 const PLACING_BYTES: usize = 35;
-/// Roughly the extra bytes for each arc when the loss is to be lowered.
+/// The approximate number of extra bytes per arc that are needed to minimise the loss.
 const LOSS_BYTES: usize = 105;
-/// Roughly the extra bytes for each arc when the strategy is not `meander`.
+/// The approximate number of extra bytes per arc that strategies other than `meander` need.
 const PUBLISHED_BYTES: usize = 72;
-/// Roughly the bytes that it takes to grow and store a path, for each waveguide of the path.
+/// The approximate number of bytes needed to grow and store a path, per waveguide of the path.
 const PATH_BYTES: usize = 100;
-/// Roughly the extra bytes for each waveguide of a path when phases must be set.
+/// The approximate number of extra bytes per waveguide of a path that are needed to set phases.
 const PHASE_BYTES: usize = 200;
 
 impl Solver {
@@ -38,16 +38,17 @@ impl Solver {
         }
         let bytes = for_each_arc * instance.graph().arc_count()
             + for_each_waveguide * asked_waveguides(instance);
-        // The tables of earlier problems are reused, so only the bytes beyond their size need new
-        // memory.
+        // The tables from earlier problems are reused, so new memory is needed only if the tables
+        // must grow.
         ROUTING.ensure(bytes.saturating_sub(self.table_bytes))?;
         self.table_bytes = self.table_bytes.max(bytes);
         Ok(())
     }
 }
 
-/// Roughly how many waveguides the nets need to reach their lengths. Returns 0 if they need more
-/// waveguides than the chip has, since such a problem is refuted before any path is grown.
+/// Estimates how many waveguides the nets need in order to reach their required lengths. Returns 0
+/// if the chip has too few waveguides, because the problem is then refuted before any memory is
+/// needed for paths.
 fn asked_waveguides(instance: &Instance) -> usize {
     let graph = instance.graph();
     let longest_paths = instance.schematic.nets.iter().filter_map(|net| {

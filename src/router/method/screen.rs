@@ -21,8 +21,8 @@ impl<'a> Screen<'a> {
         }
     }
 
-    /// Whether `sum` may have the value `length`. It is `false` only if a quick proof rules that
-    /// out.
+    /// Whether `sum` might have the value `length`. Returns `false` only if a quick proof shows
+    /// that the value is impossible.
     pub(super) fn admits(&mut self, sum: &Sum, length: i64) -> bool {
         let schematic = &self.instance.schematic;
         if self.missing_rings.contains(&length) && is_ring(schematic, sum) {

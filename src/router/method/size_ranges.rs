@@ -4,14 +4,15 @@
 use super::screen::Screen;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 
-/// On equal waveguides, this many lengths are tried one by one for a size, starting nearest to its
-/// target. A single search over the whole tolerance covers the remaining lengths.
+/// If all waveguides are equally long, up to this many lengths are tried individually for each
+/// size. The length nearest to the target is tried first. The remaining lengths are covered by one
+/// search over the whole tolerance.
 const MOST_CANDIDATES: usize = 16;
-/// On unequal waveguides, a size is first tried within `1 / NARROWING` of its tolerance. A higher
-/// number gives more exact sizes, but a harder search.
+/// If the waveguides differ in length, the first attempt at a size allows only `1 / NARROWING` of
+/// the size's tolerance. A higher number gives more exact sizes, but makes the search harder.
 const NARROWING: i64 = 32;
 
-/// A range of lengths to which one size of a device is restricted. Both ends are included.
+/// The range of lengths allowed for one size of a device. The range includes both of its ends.
 #[derive(Clone, Copy)]
 pub(super) struct SizeRange<'a> {
     size: &'a DeviceSize,
@@ -19,12 +20,12 @@ pub(super) struct SizeRange<'a> {
     scale: Scale,
     least: i64,
     most: i64,
-    /// Whether the range began as the whole tolerance. If so, a routed size may be far from the
-    /// target.
+    /// Whether this range originally covered the whole tolerance. If it did, the size in a routing
+    /// may be far from the target.
     pub(super) is_fallback: bool,
 }
 
-/// The ranges at which one size has yet to be tried.
+/// The ranges that have not yet been tried for one size.
 pub(super) struct SizeChoice<'a> {
     pub(super) size: &'a DeviceSize,
     /// The untried ranges, as a stack: the range nearest to the target comes last.
@@ -37,8 +38,9 @@ pub(super) fn narrowed(whole: &Schematic, ranges: &[SizeRange<'_>]) -> Schematic
     for range in ranges {
         range.size.narrow(&mut schematic, range.least, range.most);
     }
-    // A size's `ties` are the relations that keep its sums equal to each other. Ties exist only on
-    // equal waveguides. There each range is a single length, which makes the ties redundant.
+    // Remove each size's `ties`, the relations that keep the size's sums equal to each other. Ties
+    // exist only on chips whose waveguides have equal lengths. On those chips each range is a
+    // single length, so the sums are equal even without the ties.
     for range in ranges.iter().rev() {
         schematic.relations.drain(range.size.ties.clone());
     }
@@ -69,7 +71,8 @@ impl<'a> SizeRange<'a> {
         }
     }
 
-    /// The range shrunk towards the target by the factor `NARROWING`.
+    /// Returns a narrower range around the target. The distance from the target to each end is
+    /// divided by `NARROWING`.
     fn middle(self) -> Self {
         let ideal = self.target.ideal(self.scale);
         self.subrange(
@@ -78,8 +81,8 @@ impl<'a> SizeRange<'a> {
         )
     }
 
-    /// The single lengths in the range that are nearest to the target and pass `screen`. The
-    /// nearest length comes last.
+    /// Finds the lengths in this range that are nearest to the target and that `screen` accepts.
+    /// Returns each as a range of one length, with the nearest last.
     fn nearest_lengths(self, instance: &Instance, screen: &mut Screen<'_>) -> Vec<Self> {
         let sum = &self.size.sums(&instance.schematic)[0];
         let ideal = self.target.ideal(self.scale);
@@ -99,12 +102,14 @@ impl<'a> SizeRange<'a> {
         self.target.error(length, self.scale)
     }
 
-    /// The greatest error of a length in the range, as a share of the target.
+    /// The greatest distance from the target to any length in the range, as a fraction of the
+    /// target.
     fn worst_error(&self) -> f64 {
         self.error_at(self.least).max(self.error_at(self.most)) / self.target.value.abs()
     }
 
-    /// Drops each length that is further from the target than the size's length in `routing`.
+    /// Narrows this range to the lengths that are at least as close to the target as the size that
+    /// `routing` achieves.
     pub(super) fn tighten_to(&mut self, instance: &Instance, routing: &[Paths]) {
         let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
         let sums = self.size.sums(&instance.schematic);
@@ -115,7 +120,8 @@ impl<'a> SizeRange<'a> {
         self.most = self.most.min(*as_near.end());
     }
 
-    /// Drops the end of the range that is further from the target, or both ends if they tie.
+    /// Removes one length from the range: the end that is further from the target. If both ends are
+    /// equally far, removes both.
     pub(super) fn drop_furthest_length(&mut self) {
         let error_below = self.error_at(self.least);
         let error_above = self.error_at(self.most);
@@ -129,9 +135,9 @@ impl<'a> SizeRange<'a> {
 }
 
 impl<'a> SizeChoice<'a> {
-    /// Lists the ranges to try for `size`. On equal waveguides, the ranges are single lengths. On
-    /// unequal waveguides no single length is likely to fit, so the list has a narrow range and the
-    /// whole tolerance.
+    /// Lists the ranges to try for `size`. If all waveguides are equally long, each range is a
+    /// single length. Otherwise an exact length is unlikely to be routable, so there are two
+    /// ranges: a narrow one, and one that covers the whole tolerance.
     pub(super) fn new(instance: &Instance, size: &'a DeviceSize, screen: &mut Screen<'_>) -> Self {
         let untried = match SizeRange::whole(instance, size) {
             Some(whole) if instance.graph().steps.are_even() => {

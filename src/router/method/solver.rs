@@ -1,4 +1,4 @@
-//! Searches for a routing of a whole problem, with the strategy that the options name.
+//! Searches for a routing of a whole problem, using the strategy chosen in the options.
 
 use std::borrow::Cow;
 use std::time::Duration;
@@ -23,14 +23,15 @@ pub(crate) struct Solver {
     /// The scratch space of `meander`. The other strategies need it too, since `meander` places
     /// their devices and explains their failures.
     pub(crate) meander: Context,
-    /// The size in bytes of the largest tables that have passed the check for memory so far.
+    /// The largest table size, in bytes, that has passed the memory check so far.
     pub(super) table_bytes: usize,
 }
 
 /// The result of a search, before it is verified and put into words.
 pub(crate) struct Finding {
     pub(crate) verdict: Verdict,
-    /// The shrunk conflict behind a refutation. Only `meander` finds it as part of its search.
+    /// If the problem was refuted, the conflict after shrinking. Only `meander` computes this
+    /// during its search.
     pub(super) core: Option<Core>,
     /// A proved lower bound on the loss, in millionths of a decibel.
     pub(super) loss_bound: Option<u64>,
@@ -60,7 +61,7 @@ impl Solver {
         }
     }
 
-    /// Prepares the scratch space for `graph`, and opens the budget of a search.
+    /// Prepares the scratch space for `graph`, and returns a new budget for the search.
     pub(crate) fn start(&mut self, graph: &Graph, deadline: Deadline) -> Budget {
         self.meander.prepare(graph, self.options.seed);
         if !self.options.strategy.is_meander() {
@@ -74,7 +75,7 @@ impl Solver {
         self.published.trim();
     }
 
-    /// Searches for a routing of `instance` with the strategy that the options name.
+    /// Searches for a routing of `instance`, using the strategy chosen in the options.
     pub(crate) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         if self.options.strategy.is_meander() {
             return self.by_meander(instance, budget);
@@ -129,8 +130,9 @@ impl Solver {
         }
     }
 
-    /// Improves the routing `best`, and states what is proved about it. `schematic` is borrowed if
-    /// it is the instance's own, and owned if sizes were picked within their tolerances.
+    /// Improves the routing `best`, and returns it with its proved bounds. `schematic` is
+    /// `Cow::Owned` if a narrower range was picked for the device sizes. Otherwise it is the
+    /// instance's own schematic.
     fn improved(
         &mut self,
         instance: &Instance,
@@ -166,9 +168,9 @@ impl Solver {
         }
     }
 
-    /// Improves `best` further, after `meander` has shortened it. If `losses` is given, this lowers
-    /// the loss and returns a lower bound on the loss. Without `losses`, it searches for the least
-    /// wire length if `--optimal` is set.
+    /// Tries to improve `best`, which `meander` has already shortened. If `losses` is given,
+    /// reduces the loss and returns a lower bound on it. Otherwise, if `--optimal` is set, searches
+    /// for the least wire length.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,
@@ -196,7 +198,7 @@ impl Solver {
         })
     }
 
-    /// Routes `nets` with a strategy that takes only nets between known pins.
+    /// Routes `nets` with one of the strategies that need all pins to be known.
     pub(super) fn in_sequence(
         &mut self,
         graph: &Graph,
@@ -221,8 +223,8 @@ impl Solver {
         }
     }
 
-    /// Calls a caller's router for whole problems. If the router reports more pushes than the limit
-    /// allows, its answer is discarded.
+    /// Calls a custom router that solves whole problems. If the router reports more pushes than the
+    /// limit allows, its answer is discarded.
     fn by_outside_router(
         &self,
         route: &ProblemRouter,

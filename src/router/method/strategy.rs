@@ -1,5 +1,5 @@
-//! The list of strategies. A line in `Strategy::builtin` adds a strategy to the command line, the
-//! studies, the benches and the tests.
+//! The list of strategies. Add a line to `Strategy::builtin` to make a strategy available on the
+//! command line and in the studies, benches and tests.
 
 use std::borrow::Cow;
 use std::fmt;
@@ -16,20 +16,21 @@ use crate::support::input::keyword;
 /// A caller's function that routes a whole problem.
 pub(super) type ProblemRouter = dyn Fn(&Instance, &Options) -> Result<Solution> + Send + Sync;
 
-/// A named way to route a problem. Get a built-in one with `"h-lm".parse()`.
+/// A routing method with a name. To get a built-in strategy, parse its name, as in
+/// `"h-lm".parse()`.
 #[derive(Clone)]
 pub struct Strategy {
     name: Cow<'static, str>,
     pub(super) method: RoutingMethod,
     /// Whether the strategy comes from outside this crate.
     pub(crate) is_foreign: bool,
-    /// Whether the strategy has fields or captured values, so that its code alone does not
-    /// determine what it does.
+    /// Whether the strategy has fields or captured values. If it does, the same code may behave in
+    /// different ways.
     has_state: bool,
     /// The version that the caller gave with `with_version`.
     pub(crate) version: Option<String>,
-    /// Whether the strategy reports its own time in its answers. A Python router does, to leave out
-    /// the overhead of calling it.
+    /// Whether the strategy measures its own run time and reports it in its answers. Python routers
+    /// do this, so that the time excludes the overhead of calling Python.
     pub(crate) times_itself: bool,
 }
 
@@ -37,13 +38,13 @@ pub struct Strategy {
 #[derive(Clone)]
 pub(super) enum RoutingMethod {
     Meander,
-    /// The strategy only routes nets between known pins, on the paper's engine.
+    /// The strategy uses the paper's search engine, and can only route nets whose pins are known.
     Nets(NetRouter),
     /// The strategy is a function that solves the whole problem, placement included.
     Problem(Arc<ProblemRouter>),
 }
 
-/// The ways to route nets between known pins on the paper's engine.
+/// The methods that use the paper's search engine to route nets between known pins.
 #[derive(Clone)]
 pub(super) enum NetRouter {
     /// The paper's complete router, which combines its searches.
@@ -75,7 +76,7 @@ impl Strategy {
         }
     }
 
-    /// A strategy that routes one connection after another with `search`.
+    /// Creates a strategy that uses `search` to route the connections one at a time.
     pub fn new(name: impl Into<Cow<'static, str>>, search: impl Search + 'static) -> Self {
         let state_bytes = size_of_val(&search);
         Self::foreign(
@@ -85,7 +86,8 @@ impl Strategy {
         )
     }
 
-    /// A strategy that leaves the order of the nets, and any rip-up, to `router`.
+    /// Creates a strategy in which `router` decides the order of the nets, and does any rip-up
+    /// itself.
     pub fn for_circuits(
         name: impl Into<Cow<'static, str>>,
         router: impl CircuitRouter + 'static,
@@ -98,11 +100,12 @@ impl Strategy {
         )
     }
 
-    /// A strategy that leaves the whole problem to `route`, placement included.
+    /// Creates a strategy in which the function `route` solves the whole problem, including
+    /// placement.
     ///
-    /// `route` gets options with the limits and the seed. The strategy in those options is
-    /// `meander`. `route` can build its answer with [`Solution::routed`]. The routes in the answer
-    /// are verified, and an error counts as a crash.
+    /// `route` receives options that hold the limits and the seed. Those options name `meander` as
+    /// the strategy. `route` can build its answer with [`Solution::routed`]. lmroute verifies the
+    /// routes in the answer, and treats an error from `route` as a crash.
     pub fn for_problems(
         name: impl Into<Cow<'static, str>>,
         route: impl Fn(&Instance, &Options) -> Result<Solution> + Send + Sync + 'static,
@@ -128,11 +131,12 @@ impl Strategy {
         }
     }
 
-    /// Promises that the strategy always behaves the same under this name and `version`.
+    /// Gives the strategy a `version`, as a promise that the same name and version always mean the
+    /// same behaviour.
     ///
-    /// A study that resumes cannot tell whether a strategy's fields, or the values that a closure
-    /// has captured, have changed. So it runs such a strategy afresh, unless the strategy has a
-    /// version.
+    /// When a study resumes, it cannot tell whether a strategy's fields or a closure's captured
+    /// values have changed. The study therefore repeats the runs of such a strategy, unless the
+    /// strategy has a version.
     #[must_use]
     pub fn with_version(mut self, version: impl Into<String>) -> Self {
         self.version = Some(version.into());
@@ -158,8 +162,8 @@ impl Strategy {
         matches!(self.method, RoutingMethod::Meander)
     }
 
-    /// Whether `meander`'s stages and parameters can affect this strategy. They can affect a router
-    /// for whole problems too, since it may pass its options on to `meander`.
+    /// Whether `meander`'s stages and parameters can affect this strategy. This is also true of a
+    /// custom router for whole problems, because that router may pass its options to `meander`.
     pub(crate) fn takes_tuning(&self) -> bool {
         !matches!(self.method, RoutingMethod::Nets(_))
     }
@@ -198,8 +202,8 @@ impl FromStr for Strategy {
 }
 
 impl Options {
-    /// Refuses options that would have no effect. `keeps` says whether earlier routes are to be
-    /// kept.
+    /// Returns an error if an option would have no effect. Pass `true` for `keeps` if the run keeps
+    /// earlier routes.
     pub(crate) fn check(&self, keeps: bool) -> Result<()> {
         if let Some(refusal) = self.unsupported_by_strategy(keeps) {
             return Err(Error::new(refusal));
@@ -215,7 +219,8 @@ impl Options {
         Ok(())
     }
 
-    /// The error message for the first option that needs `meander`, if another strategy is chosen.
+    /// If the strategy is not `meander`, returns an error message about the first option that only
+    /// `meander` supports.
     fn unsupported_by_strategy(&self, keeps: bool) -> Option<&'static str> {
         if self.strategy.is_meander() {
             None

@@ -12,18 +12,18 @@ use crate::router::explain::conflict::blamed;
 use crate::search::{Best, Budget, Refutation, Verdict};
 use crate::support::hash::IntSet;
 
-/// The most times that one size is routed again to bring it nearer to its target. Each time costs a
+/// The maximum number of attempts to bring one size closer to its target. Each attempt costs one
 /// search.
 const MOST_IMPROVEMENTS: usize = 16;
-/// The number of lengths at each end of a tolerance that get a quick test for impossibility. Ruling
-/// out lengths tightens the bounds on wire and loss.
+/// The number of lengths to screen at each end of a size's tolerance. Screening quickly rules out
+/// impossible lengths, which tightens the bounds on wire length and loss.
 const MOST_SCREENED: usize = 16;
 
-/// Picks sizes for the devices of `instance`, and routes the instance with `route`. Returns the
-/// verdict, and the schematic with the sizes that were picked. In every routing of that schematic,
-/// the sizes of each device match.
+/// Picks sizes for the devices of `instance`, and calls `route` to route the instance. Returns the
+/// verdict, and a schematic that contains the picked sizes. That schematic allows only routings in
+/// which the sizes within each device match.
 ///
-/// A length is picked for a size only if `is_open` holds for one of the size's relations.
+/// A size is picked only if `is_open` returns `true` for at least one of the size's relations.
 pub(crate) fn route<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -42,8 +42,8 @@ pub(crate) fn route<'a>(
     (verdict, schematic)
 }
 
-/// Tries the lengths nearest to the targets first. If none of them routes, one last search allows
-/// all lengths within the tolerances.
+/// Chooses the device sizes, trying the lengths nearest to the targets first. If none of those
+/// lengths can be routed, a final search allows every length within the tolerances.
 fn choose_sizes<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -73,9 +73,10 @@ fn choose_sizes<'a>(
     (route(whole, budget), Cow::Borrowed(whole))
 }
 
-/// Tries combinations of the ranges in `choices` until one routes, starting with the ranges nearest
-/// to the targets. Each combination gets `pushes`. Returns the verdict and the schematic of the
-/// successful combination, or `None` if the ranges or the budget run out.
+/// Tries combinations of the ranges in `choices` until one combination can be routed. The ranges
+/// nearest to the targets come first, and `pushes` is the limit for each attempt. Returns the
+/// verdict and the schematic of the successful attempt. Returns `None` if the ranges or the budget
+/// run out first.
 fn nearest_first(
     instance: &Instance,
     mut choices: Vec<SizeChoice<'_>>,
@@ -104,8 +105,8 @@ fn nearest_first(
             verdict => return Some((verdict, sized)),
         };
         let failed_nets = IntSet::from_iter(failed_nets);
-        // Advance one size of the failed nets to its next range. Pick the size whose next range has
-        // the least error.
+        // Among the sizes that affect the failed nets, pick the size whose next range has the
+        // smallest error. Move that size on to its next range.
         choices
             .iter_mut()
             .filter(|choice| choice.size.concerns(whole, &failed_nets))
@@ -115,12 +116,12 @@ fn nearest_first(
     None
 }
 
-/// Brings the sizes of the routing `best` nearer to their targets, on unequal waveguides. Returns
-/// the last routing found, and a schematic that keeps every size at least as near to its target as
-/// in that routing.
+/// Moves the sizes in the routing `best` closer to their targets. This is for chips whose
+/// waveguides differ in length. Returns the last routing found, and a schematic that lets no size
+/// move further from its target than it is in that routing.
 ///
-/// A size is improved only if its range was the whole tolerance. Each search demands that one such
-/// size comes nearer, and that no other size moves further away.
+/// A size is improved only if its range covered the whole tolerance. Each search must bring one of
+/// these sizes closer to its target, without moving any other size further from its own target.
 fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
@@ -157,9 +158,9 @@ fn close_in(
     (best, narrowed(whole, &ranges))
 }
 
-/// A schematic that allows each size any length within its tolerance. Plainly impossible lengths
-/// are trimmed from the ends of each range. Returns `None` if the trimming leaves only one length
-/// for every size.
+/// Returns a schematic in which each size may have any length within its tolerance. Lengths that
+/// are obviously impossible are trimmed from both ends of each range. Returns `None` if, after
+/// trimming, no size has more than one length.
 pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
     let mut has_choice = false;
@@ -168,8 +169,8 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
         let sums = size.sums(&instance.schematic);
         let sum = &sums[0];
         let lengths = sum.least..=sum.most;
-        // A size with a `match` may have sums of different lengths, so each sum is screened.
-        // Without a `match` all sums are equal, so only the first is screened.
+        // If a size has a `match`, its sums may have different values, so screen each sum.
+        // Otherwise all the sums are equal, and it is enough to screen the first.
         let distinct = if size.matching.is_some() {
             sums
         } else {

@@ -1,4 +1,5 @@
-//! Builds a [`Value`] from the events of any serde parser, within limits on size and memory.
+//! Builds a [`Value`] from the events of any serde parser, and enforces limits on the value's size
+//! and memory use.
 
 use std::borrow::Cow;
 use std::cell::{Cell, RefCell};
@@ -11,8 +12,8 @@ use crate::support::error::{Error, Result};
 use crate::support::memory::{Gauge, READING};
 use crate::support::text::thousands;
 
-/// The limit on how much aliases may enlarge the tree of a YAML file. This allowance is added to
-/// the largest tree that a file of the same size could describe without aliases.
+/// How much a YAML file's aliases may add to its tree of values. The total limit is this allowance
+/// plus the size of the largest tree that the file could hold without aliases.
 const MAX_ALIASED: TreeSize = TreeSize {
     values: 1_000_000,
     text_bytes: 100_000_000,
@@ -39,11 +40,11 @@ pub(super) struct TreeBuilder {
     keeps: Keeps,
 }
 
-/// Decides whether to keep an entry of a table. The arguments are the last three keys that lead to
-/// the table, and the entry's own key.
+/// Decides whether to keep an entry of a table. The first argument holds the last three keys in the
+/// path to the table. The second argument is the entry's own key.
 pub(super) type Keeps = fn([&str; 3], &str) -> bool;
 
-/// Builds one value of the tree. `above` holds the last three keys that lead to the value.
+/// Builds one value of the tree. `above` holds the last three keys in the path to that value.
 #[derive(Clone, Copy)]
 pub(super) struct Seed<'a> {
     builder: &'a TreeBuilder,
@@ -57,8 +58,8 @@ struct Key<'a>(#[serde(borrow)] Cow<'a, str>);
 
 impl TreeBuilder {
     pub(super) fn for_text(text: &str) -> Self {
-        // Without aliases, each value takes at least one byte of the file. Decoding a string's
-        // escape sequences cannot double the string's size.
+        // These limits never reject a file that has no aliases. In such a file, each value takes at
+        // least one byte, and a decoded string is less than twice as long as its source text.
         let values = MAX_ALIASED.values.saturating_add(text.len());
         let text_bytes = MAX_ALIASED
             .text_bytes

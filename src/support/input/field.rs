@@ -15,8 +15,8 @@ pub(crate) struct Field<'a> {
     root: &'a Value,
 }
 
-/// A field that is a table. It has been checked that no expected key appears twice. Keys match
-/// regardless of letter case.
+/// A field that is a table, and in which no expected key appears twice. Keys are not
+/// case-sensitive.
 pub(crate) struct Table<'a> {
     entries: &'a [(String, Value)],
     field: Field<'a>,
@@ -92,8 +92,8 @@ impl<'a> Field<'a> {
         Ok(table)
     }
 
-    /// Reads this field as a table that may hold other keys besides `keys`. This suits formats that
-    /// later releases may extend.
+    /// Reads this field as a table that may also contain keys not listed in `keys`. Use this for
+    /// formats that may gain new keys in later releases.
     pub(crate) fn open_table(&self, keys: &[&str]) -> Result<Table<'a>> {
         let Value::Table(entries) = self.value else {
             return Err(self.expected(&format!("a table with the keys {}", keys.join(", "))));
@@ -132,7 +132,7 @@ impl<'a> Field<'a> {
             .collect()
     }
 
-    /// Reads each item of a list, or a lone value as a list of one.
+    /// Reads each item of a list. A value that is not a list is treated as a list with one item.
     pub(crate) fn one_or_each<T>(
         &self,
         mut read: impl FnMut(Field<'a>) -> Result<T>,

@@ -1,7 +1,7 @@
 //! Reads input files in any common encoding. Each error tells the user what to change.
 //!
-//! `text.rs` decodes the bytes. `parse.rs` turns JSON, TOML or YAML into the one tree of
-//! `value.rs`. Begin with `field.rs`, through which the rest of the crate reads that tree.
+//! `text.rs` decodes the bytes. `parse.rs` turns JSON, TOML or YAML into a tree of values, which
+//! `value.rs` defines. Begin with `field.rs`, which the rest of the crate uses to read that tree.
 //! `sheet.rs` reads CSV.
 //!
 //! May use: `memory`, and what `support` may use.

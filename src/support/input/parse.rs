@@ -13,11 +13,11 @@ use super::yaml::{CommaNumbers, merge, refuse_repeated_anchors, refuse_template}
 use crate::support::error::{Error, Result};
 use crate::support::memory::READING;
 
-/// The approximate bytes that the TOML and YAML parsers need for each bracket that opens a table or
-/// a list. Each of these parsers keeps the whole file in memory, in its own representation.
+/// The approximate number of bytes that the TOML or YAML parser needs per opening bracket. Both
+/// parsers keep their own representation of the whole file in memory.
 const OPENING_BYTES: usize = 1000;
-/// The approximate bytes that the TOML and YAML parsers need for each mark that separates two
-/// values.
+/// The approximate number of bytes that the TOML or YAML parser needs per separator, such as a
+/// comma or a colon.
 const PARTING_BYTES: usize = 300;
 
 impl Value {
@@ -25,8 +25,8 @@ impl Value {
         Self::from_json_keeping(text, |_, _| true)
     }
 
-    /// Parses JSON, and keeps only the entries that `keeps` accepts. The others must be valid JSON
-    /// too, but take no memory and little time.
+    /// Parses JSON, and keeps only the entries that `keeps` accepts. The skipped entries must still
+    /// be valid JSON, but they use no memory and are quick to parse.
     pub(crate) fn from_json_keeping(text: &str, keeps: Keeps) -> Result<Self> {
         let mut parser = serde_json::Deserializer::from_str(text);
         let builder = TreeBuilder::for_text(text).keeping(keeps);
@@ -86,7 +86,8 @@ impl Value {
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     const MOST_BRACKETS: usize = 10_000;
     const MOST_DOTS: usize = 200;
-    // For each open bracket, the number of dots in all the keys that lead to it.
+    // A stack with an entry for each open bracket. The entry is the total number of dots in the
+    // keys on the path to that bracket.
     let mut open = Vec::new();
     let mut dots = 0;
     for (number, line) in (1..).zip(text.lines()) {

@@ -1,5 +1,5 @@
-//! Reads a CSV file as a spreadsheet saves it: with any usual separator, and perhaps with a title
-//! above the header.
+//! Reads CSV files that spreadsheets have saved. A file may use any common separator, and may have
+//! a title above its header.
 
 use std::cmp::Reverse;
 
@@ -8,8 +8,8 @@ use csv::StringRecord;
 use super::words::quoted;
 use crate::support::error::{Error, Result};
 
-/// The separators to try. If two of them split the header into equally many cells, the earlier one
-/// is used.
+/// The separators to try. If two separators split the header into the same number of cells, the one
+/// listed first is used.
 const SEPARATORS: [u8; 4] = *b",;\t|";
 /// The number of lines at the start of a file that are searched for the header.
 const HEAD_LINES: usize = 10_000;
@@ -93,7 +93,7 @@ fn ends_in_quotes(record: &[u8], separator: u8) -> bool {
         == 1
 }
 
-/// What is left of `text` below its first `count` lines.
+/// Returns `text` without its first `count` lines.
 fn after_lines(text: &str, count: usize) -> &str {
     text.splitn(count + 1, '\n').nth(count).unwrap_or("")
 }
@@ -120,7 +120,8 @@ fn find_header(
 }
 
 impl CsvRow {
-    /// Refuses a row that has a stray quote, or more filled cells than the header has `columns`.
+    /// Refuses a row that has a stray quote, or that has a non-empty cell beyond the header's last
+    /// column. `columns` is the number of columns in the header.
     fn check(&self, columns: usize, separator: u8) -> Result<()> {
         let refuse = |message: &str| Err(Error::new(message).on_line(self.line));
         if self.runs_on || self.is_left_open && self.cells.len() < columns {
@@ -166,7 +167,7 @@ impl Sheet {
         }))
     }
 
-    /// The cells of the line above the header. `text` is what the sheet was read from.
+    /// The cells in the line above the header. `text` must be the source text of this sheet.
     pub(crate) fn cells_above(&self, text: &str) -> Option<StringRecord> {
         let line = text.split('\n').nth(self.header_line.checked_sub(2)?)?;
         let record = records(line, self.separator, 1).next()?;

@@ -1,4 +1,4 @@
-//! Turns a parser's error into one that names the line and suggests a cure.
+//! Rewrites a parser's error so that the message gives the line number and suggests a fix.
 
 use super::builder::too_many_aliases;
 use crate::support::error::Error;
@@ -75,8 +75,8 @@ fn syntax_error(format: &str, text: &str, what: &str, line: usize, column: usize
     .on_line(line)
 }
 
-/// Whether `line` has a comma between two digits at `column` or shortly before it. A parser stops
-/// at such a comma, or within a few digits after it.
+/// Whether `line` has a decimal comma, as in `1,5`, at `column` or shortly before it. A parser
+/// reports its error either at the comma or a few digits later.
 fn has_decimal_comma_near(line: &str, column: usize) -> bool {
     let near: Vec<_> = line
         .chars()

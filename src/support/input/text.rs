@@ -9,12 +9,12 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::memory::READING;
 
 const MAX_FILE_BYTES: u64 = 1 << 30;
-/// The bytes that are read at a time. Memory is checked between pieces, so that a file can be
-/// refused before memory runs out.
+/// The size of each piece in which a file is read, in bytes. Free memory is checked after each
+/// piece, so that a huge file is refused before memory runs out.
 const PIECE_BYTES: u64 = 16 << 20;
-/// The approximate bytes that one row of a CSV table takes in memory, apart from its cells.
+/// The approximate number of bytes of memory per row of a CSV table, not counting the row's cells.
 const ROW_BYTES: usize = 500;
-/// The approximate bytes that one cell of a CSV table takes in memory, apart from its text.
+/// The approximate number of bytes of memory per cell of a CSV table, not counting the cell's text.
 const CELL_BYTES: usize = 24;
 
 /// The name by which messages refer to the input at `path`.
@@ -68,10 +68,11 @@ fn unreadable(cause: io::Error) -> Error {
     ))
 }
 
-/// Drops a byte-order mark and turns UTF-16 into UTF-8. Other bytes pass unchecked.
+/// Removes a byte-order mark, and converts UTF-16 to UTF-8. Input in any other encoding is returned
+/// without validation.
 pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
-    // Every format read here starts with an ASCII character. So a zero among the first two bytes
-    // reveals UTF-16 without a byte-order mark.
+    // A file in any supported format starts with an ASCII character. In UTF-16, one of that
+    // character's two bytes is zero. This identifies UTF-16 even without a byte-order mark.
     let (units, unit): (_, fn([u8; 2]) -> u16) = match bytes {
         [0xEF, 0xBB, 0xBF, rest @ ..] => return Ok(rest.into()),
         [0xFF, 0xFE, 0, 0, ..] | [0, 0, 0xFE, 0xFF, ..] => {
@@ -83,8 +84,8 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
         [0, 1..=127, ..] => (bytes, u16::from_be_bytes),
         _ => return Ok(bytes.into()),
     };
-    // The UTF-8 text takes at most 1.5 times as many bytes as the UTF-16 text, and its buffer grows
-    // by doubling.
+    // Converting UTF-16 to UTF-8 makes a text at most 1.5 times as large. The output buffer grows
+    // by doubling, so it may be larger than the text.
     READING.ensure(2 * units.len())?;
     let (pairs, odd_byte) = units.as_chunks();
     match char::decode_utf16(pairs.iter().copied().map(unit))
@@ -127,7 +128,7 @@ fn with_plain_line_ends(text: &str) -> String {
     plain
 }
 
-/// Counts the `bytes` that are among `marks`.
+/// Returns how many of `bytes` are equal to one of `marks`.
 pub(super) fn count_marks(bytes: &[u8], marks: &[u8]) -> usize {
     bytes.iter().filter(|byte| marks.contains(byte)).count()
 }

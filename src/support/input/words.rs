@@ -1,4 +1,4 @@
-//! Parses single words and numbers as people type them.
+//! Parses single words and numbers, in the various forms that people type.
 
 use crate::support::error::{Error, Result};
 
@@ -19,8 +19,8 @@ pub(super) fn same_word(written: &str, known: &str) -> bool {
     written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
 }
 
-/// The choice that `written` names. If no choice matches, the error suggests the closest name.
-/// `what` is the noun that the error uses for a choice.
+/// Returns the choice whose name is `written`. If there is no such choice, the error suggests the
+/// closest name. `what` is the noun for a choice in the error message.
 pub(crate) fn keyword<'k, T>(
     what: &str,
     written: &str,
@@ -48,8 +48,8 @@ pub(crate) fn keyword<'k, T>(
     )))
 }
 
-/// Implements `FromStr` and `Display` for an enum. `$names` pairs each keyword with its variant, in
-/// the order of the variants.
+/// Implements `FromStr` and `Display` for an enum. `$names` lists each keyword with its variant, in
+/// the order in which the variants are declared.
 macro_rules! keywords {
     ($type:ty, $what:literal, $names:ident) => {
         impl std::str::FromStr for $type {
@@ -69,7 +69,7 @@ macro_rules! keywords {
 }
 pub(crate) use keywords;
 
-/// Implements `Serialize` for a type, as the text that its `Display` writes.
+/// Implements `Serialize` for a type by using the type's `Display` output.
 macro_rules! serialize_as_text {
     ($type:ty) => {
         impl serde::Serialize for $type {

@@ -9,8 +9,8 @@ use crate::support::error::{Error, Result};
 
 const YAML_MERGE: &str = "<<";
 
-/// Every pair of numbers in a text that is joined by a comma, such as `12,5`. Each pair maps to the
-/// line on which it first appears.
+/// Records each place in a text where a comma joins two numbers, as in `12,5`. Maps each such
+/// string to the line where it first appears.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
 
 impl<'a> CommaNumbers<'a> {
@@ -31,8 +31,9 @@ impl<'a> CommaNumbers<'a> {
         Self(found)
     }
 
-    /// Refuses a number that a decimal comma has split in two. Within braces, YAML reads `a: 0,45`
-    /// as `a: 0` and a key `45` without a value. Here `whole` would be 0, and `key` would be `45`.
+    /// Refuses a number that YAML has split in two at a decimal comma. For example, YAML reads
+    /// `{a: 0,45}` as two entries: `a: 0`, and the key `45` with no value. In this example, `whole`
+    /// is 0 and `key` is `45`.
     pub(super) fn refuse_split(&self, whole: u128, key: &str) -> Result<()> {
         let written = format!("{whole},{}", leading_digits(key));
         let Some(&line) = self.0.get(written.as_str()) else {

@@ -1,9 +1,8 @@
-//! Keeps work within the memory that the system allows, since a failed allocation aborts the
-//! process.
+//! Keeps memory use within the system's limits, because a failed allocation aborts the process.
 //!
-//! Begin with `task.rs`. Work of a known size checks once, with [`MemoryTask::ensure`]. Work that
-//! grows as it goes reports to a [`Gauge`]. A search has its own limit, which [`for_search`] lowers
-//! to what is available.
+//! Begin with `task.rs`. If a task's size is known in advance, call [`MemoryTask::ensure`] once. If
+//! the task grows as it runs, report each allocation to a [`Gauge`]. A search has its own memory
+//! limit, and [`for_search`] lowers that limit if less memory is available.
 //!
 //! May use: what `support` may use.
 

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 
 use super::system::{free_on_machine, left_within_limits};
 
-/// The bytes that must be available for each thread. The allocator alone reserves up to half of
-/// this for a new thread.
+/// The number of bytes that must be available for each thread. When a thread starts, the allocator
+/// itself may reserve half of this amount.
 const THREAD_BYTES: u64 = 256 << 20;
-/// The factor by which a search's real memory use may exceed the bytes that the search counts. The
-/// excess arises because the search's tables grow by doubling.
+/// A search may really use up to this many times the memory that it reports, because its tables
+/// grow by doubling.
 const SEARCH_OVERHEAD: u64 = 2;
 /// How long a measurement of the free memory is reused. Querying the system takes longer than
 /// running a small search.
@@ -19,8 +19,8 @@ const FRESH_FOR: Duration = Duration::from_millis(100);
 /// The number of threads that are working now, minus one.
 static OTHER_THREADS: AtomicU64 = AtomicU64::new(0);
 
-/// A number of threads that work at the same time. While this value lives, each of those threads
-/// gets an equal share of the memory.
+/// A reservation for threads that work at the same time. Until the reservation is dropped, each of
+/// the threads gets an equal share of the memory.
 pub(crate) struct Threads(usize);
 
 impl Threads {
@@ -49,11 +49,12 @@ pub(super) fn threads() -> u64 {
     1 + OTHER_THREADS.load(Ordering::Relaxed)
 }
 
-/// The bytes that this thread may still allocate, or `None` if the system does not report a figure.
+/// The number of bytes that this thread may still allocate, or `None` if the system does not report
+/// it.
 ///
-/// The memory left under the process's limits is divided among the threads. The machine's free
-/// memory is not divided, for two reasons. The threads seldom all need their memory at once, and on
-/// an ordinary machine the number of threads must not change an answer.
+/// Any memory that remains within the process's limits is divided among the threads. The machine's
+/// free memory is not divided, for two reasons. First, the threads rarely all need their memory at
+/// once. Second, on an ordinary machine, an answer must not depend on the number of threads.
 pub(super) fn room() -> Option<u64> {
     let share = left_within_limits().map(|left| left / threads());
     share.into_iter().chain(free_on_machine()).min()

@@ -6,15 +6,16 @@ use std::sync::LazyLock;
 use procfs::process::{Limit, LimitValue, Process};
 use procfs::{Current, Meminfo};
 
-/// The mount point, and the name of the file with a group's memory limit. There is one entry for
-/// version 2 of Linux's control groups, and one for version 1.
+/// Where to find a control group's memory limit: a mount point and a file name. The first entry is
+/// for version 2 of Linux's control groups, and the second is for version 1.
 const GROUP_FILES: [(&str, &str); 2] = [
     ("/sys/fs/cgroup", "memory.max"),
     ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
 ];
 
-/// The bytes that this process may still take under `ulimit -v`, `ulimit -d` and its control group.
-/// `None` if it has no such limit.
+/// The number of bytes that this process may still allocate before it reaches a limit. The limits
+/// come from `ulimit -v`, `ulimit -d` and the process's control group. Returns `None` if there is
+/// no limit.
 pub(super) fn left_within_limits() -> Option<u64> {
     static GROUP_LIMIT: LazyLock<Option<u64>> = LazyLock::new(group_limit);
     let process = Process::myself().ok()?;

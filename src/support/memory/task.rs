@@ -9,10 +9,11 @@ use crate::support::text::thousands;
 /// The smallest request, in bytes, that is checked against the system's free memory. Smaller
 /// requests are granted without a check, because querying the system is slow.
 const WORTH_ASKING: usize = 4 << 20;
-/// The bytes that must stay free for all the allocations that are not checked.
+/// The number of bytes that must stay free, to leave room for unchecked allocations.
 const RESERVE: u64 = 32 << 20;
 
-/// A kind of work that may need much memory, with the words for the error if it does not fit.
+/// A kind of work that may need a lot of memory. It holds the text of the error to report if there
+/// is not enough memory.
 #[derive(Clone, Copy)]
 pub(crate) struct MemoryTask {
     /// What could not be done, such as "build the chip".
@@ -54,14 +55,14 @@ impl MemoryTask {
     }
 }
 
-/// Stops a growing task once the task has taken more memory than remains free. About half of the
-/// memory therefore stays free. That leaves room for the task's tables to double in size, and for
-/// the later work that uses those tables.
+/// Stops a growing task as soon as the task has taken more memory than is still free. About half of
+/// the memory therefore stays free. This leaves room for the task's tables to double in size, and
+/// for later work on those tables.
 pub(crate) struct Gauge {
     task: MemoryTask,
     /// The bytes that the task has reported since the free memory was last checked.
     unasked: usize,
-    /// The bytes that the process held when this gauge first asked the system.
+    /// The process's memory use, in bytes, at this gauge's first query to the system.
     held_before: Option<u64>,
 }
 

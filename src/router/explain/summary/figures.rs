@@ -6,8 +6,8 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{Achieved, AchievedSize, Anchor, DeviceSize, Instance, Quantity, Solution};
 use crate::support::text::{rounded, tidy};
 
-/// One line for each size of each device: a round trip, a difference or a step. If all sizes of a
-/// device are equal, they share one line.
+/// Returns a line for each size of each device. A size is a round trip, a difference or a step. If
+/// all sizes of a device are equal, they share one line.
 pub(super) fn sizes(instance: &Instance, solution: &Solution) -> Vec<String> {
     let all: Vec<_> = instance.sizes.iter().zip(&solution.achieved).collect();
     all.chunk_by(|(one, _), (other, _)| one.device == other.device)
@@ -35,8 +35,8 @@ fn sizes_of_device(
     let count = asked.sums.len().max(listed.len());
     match &figures[..] {
         [only] if count == 1 => vec![format!("{device}, {kind}: {only}")],
-        // A solution from an older release lists only the first of several sizes, so the count is
-        // checked too.
+        // Also check the count, because a solution from an older release lists only the first of a
+        // device's sizes.
         [first, rest @ ..] if figures.len() == count && rest.iter().all(|it| it == first) => {
             vec![format!("{device}, each of {count} {kind}s: {first}")]
         }
@@ -55,7 +55,8 @@ fn each_size(achieved: &Achieved) -> Vec<AchievedSize> {
     }
 }
 
-/// The length and the delay of `size` in words, and its free spectral range if `has_range`.
+/// Formats the length and the delay of `size`. If `has_range` is true, also includes the free
+/// spectral range.
 fn size_figures(size: AchievedSize, has_range: bool, solution: &Solution) -> String {
     let mut words = length(size.length, size.length_um, solution);
     words.extend(size.delay_ps.map(delay));
@@ -64,7 +65,8 @@ fn size_figures(size: AchievedSize, has_range: bool, solution: &Solution) -> Str
     words
 }
 
-/// One line for each path, with its ends, its length, and its delay and loss if they are known.
+/// Returns a line for each path. The line gives the path's ends and length, and also its delay and
+/// loss if they are known.
 pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
     let graph = instance.graph();
     let routing = solution.routing(instance);
@@ -99,7 +101,7 @@ pub(super) fn paths(instance: &Instance, solution: &Solution) -> Vec<String> {
     lines
 }
 
-/// Says where `path` starts and ends. Each end is a pin, or the coupler of a splitter.
+/// Describes where `path` starts and ends. Each end is either a pin or a splitter's coupler.
 fn ends(graph: &Graph, [source, sink]: [Anchor; 2], path: &[ArcId]) -> Option<String> {
     let (&first, &last) = path.first().zip(path.last())?;
     let place = |anchor: Anchor, arc: ArcId, outwards: ArcId| {
@@ -120,8 +122,8 @@ fn ends(graph: &Graph, [source, sink]: [Anchor; 2], path: &[ArcId]) -> Option<St
     })
 }
 
-/// A length in words, with its micrometres if they are known. If the solution counts in a physical
-/// unit, only the micrometres are shown.
+/// Formats a length, followed by its value in micrometres if that is known. If the solution
+/// measures lengths in a physical unit, only the value in micrometres is shown.
 fn length(length: i64, length_um: Option<f64>, solution: &Solution) -> String {
     match (length_um, solution.unit) {
         (Some(length_um), Some(_)) => format!("length {length_um} µm"),

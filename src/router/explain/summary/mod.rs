@@ -62,8 +62,8 @@ pub(crate) fn indented(lines: &[String]) -> String {
         .collect()
 }
 
-/// The wire length and the loss in words. The figure that is the objective comes first, with what
-/// is proved about it.
+/// Describes the wire length and the loss. Whichever of the two was minimised comes first, followed
+/// by what has been proved about it.
 fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();
@@ -93,7 +93,8 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
     words
 }
 
-/// The lines that say how many nets an incomplete routing has, and what blocks each missing net.
+/// The summary lines for a partial routing. They give the number of routed nets, and the nets that
+/// block each missing net.
 fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
     if nets.is_empty() {
         return Vec::new();
@@ -125,7 +126,7 @@ fn phases(solution: &Solution) -> Option<String> {
     shifters.or(has_heaters.then(|| "phases: set by the heaters".into()))
 }
 
-/// The line that says where `drain` leads its light.
+/// The summary line that shows where the light in `drain` goes.
 fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
     let outlet = match graph
         .arc(*drain.path.last()?)

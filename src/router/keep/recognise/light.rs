@@ -4,7 +4,7 @@ use crate::mesh::{ArcId, FaultState, Graph};
 use crate::problem::{LEAK, Paths, Ratios};
 use crate::support::hash::{IntMap, IntSet};
 
-/// A chip with the ratio of each coupler that its settings list.
+/// Traces light through a chip, using the coupler ratios from the chip's settings.
 #[derive(Clone, Copy)]
 pub(super) struct LightTracer<'a> {
     pub(super) graph: &'a Graph,
@@ -16,9 +16,9 @@ pub(super) struct LightTracer<'a> {
 pub(super) enum Spread {
     /// The light is followed no further than the first coupler that splits it.
     Line,
-    /// The light is followed to both outputs, except an output whose share is at most `LEAK`.
+    /// The light is followed to each output that gets a share greater than `LEAK`.
     Tree,
-    /// The light is followed to both outputs, however little power an output gets.
+    /// The light is followed to both outputs, even if one output gets very little power.
     FaintTree,
 }
 
@@ -31,13 +31,14 @@ pub(super) struct Flood {
 #[derive(Clone, Copy, PartialEq)]
 struct FloodedArc {
     arc: ArcId,
-    /// The index in the flood of the arc that feeds this one. The start has no parent.
+    /// The index, within the flood, of this arc's predecessor. It is `None` for the start arc.
     parent: Option<usize>,
 }
 
 impl LightTracer<'_> {
-    /// The share of the light that crosses at the coupler ahead of `arc`. The settings take
-    /// precedence over a fault, since the fault may have appeared after they were made.
+    /// The share of the light that crosses over in the coupler that `arc` enters. If the coupler
+    /// has both a setting and a fault, the setting is used, because the fault may be newer than the
+    /// setting.
     pub(super) fn ratio_ahead(self, arc: ArcId) -> Option<f64> {
         let set = self.ratios.get(&self.graph.coupler_key(arc)?).copied();
         set.or(match self.graph.fault_ahead(arc) {
@@ -54,8 +55,8 @@ impl LightTracer<'_> {
         keys.all(|key| self.ratios.contains_key(&key))
     }
 
-    /// Follows the light from `start`. It enters only the arcs for which `is_free` holds, and stops
-    /// on the arcs for which `ends_on` holds.
+    /// Follows the light from `start`. The light enters an arc only if `is_free` returns `true`,
+    /// and stops at an arc if `ends_on` returns `true`.
     pub(super) fn flood(
         self,
         start: ArcId,
@@ -97,8 +98,8 @@ impl LightTracer<'_> {
         Flood { reached }
     }
 
-    /// The greatest difference between a coupler's ratio and the ratio that would send the powers
-    /// in `demands` down `paths`.
+    /// The greatest error in the ratio of any coupler on `paths`. A coupler's ideal ratio is the
+    /// one that gives each path the power listed in `demands`.
     pub(super) fn ratio_error(self, paths: &Paths, demands: &[f64]) -> f64 {
         let mut powers: IntMap<ArcId, [f64; 2]> = IntMap::default();
         for (path, demand) in paths.iter().zip(demands) {

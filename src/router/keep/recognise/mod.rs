@@ -1,9 +1,9 @@
-//! Finds the routes of a schematic's nets in bare coupler settings.
+//! Finds the routes of a schematic's nets, given only the settings of the couplers.
 //!
-//! A *reading* says where each splitter stands and which light path each net has. Its *misfit* says
-//! how badly it fits the problem. Each part of the schematic takes the reading that fits it best,
-//! and the parts that fit well choose first. Begin with `complete`; the search itself is in
-//! `reader/`.
+//! A *reading* gives the position of each splitter and the light path of each net. The reading's
+//! *misfit* measures how badly it fits the problem. Each part of the schematic takes the reading
+//! with the least misfit, and parts with a small misfit choose first. The entry point is
+//! `complete`, and the search is in `reader/`.
 //!
 //! May use: what `keep` may use.
 
@@ -21,9 +21,9 @@ use crate::problem::{Instance, Optics, Paths, Ratios};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// For each round of the search, the misfit that a reading must stay below. One round allows at
-/// most one broken rule. In a long filter, that round finds a reading far sooner than a search
-/// without a ceiling does.
+/// The ceiling for each round of the search. A round accepts only readings whose misfit is below
+/// its ceiling. One of the rounds allows just a single broken rule. For a long filter, this round
+/// finds a reading much faster than a search without a ceiling.
 const CEILINGS: [Misfit; 5] = [
     Misfit::SLIGHTEST,
     Misfit::of_rules(1),
@@ -38,9 +38,9 @@ pub(super) struct Recognised {
     pub(super) rivals: Vec<Rival>,
 }
 
-/// Completes `routing` with the routes that the coupler `ratios` carry. It looks only for the parts
-/// of the schematic that have no paths in `routing`. If the settings include `phases`, those decide
-/// between readings that fit equally well.
+/// Adds to `routing` the routes that light takes through couplers set to `ratios`. It searches only
+/// for the parts of the schematic that have no paths in `routing` yet. If `phases` are given, they
+/// break ties between readings that fit equally well.
 pub(super) fn complete(
     instance: &Instance,
     ratios: &Ratios,
@@ -85,8 +85,8 @@ pub(super) fn complete(
     }
 }
 
-/// Gives the nets of `steps` their best reading with a misfit below `ceiling`. Returns that misfit,
-/// or `None` if no such reading was found.
+/// Finds the best reading for the nets in `steps`, and adopts it. Returns the reading's misfit, or
+/// `None` if no reading was found with a misfit below `ceiling`.
 fn adopt_best(
     reader: &mut RouteReader<'_>,
     steps: &[ReadingStep],
@@ -105,9 +105,9 @@ fn adopt_best(
     Some(misfit)
 }
 
-/// Looks for a perfect reading of `part` and the `ambiguous` parts together, since an ambiguous
-/// part may have taken the route of `part`. If no perfect reading is found, all parts keep their
-/// readings.
+/// One of the `ambiguous` parts may have taken the route that belongs to `part`. This function
+/// therefore looks for a perfect reading of all these parts together. If there is none, every part
+/// keeps its current reading.
 fn make_room(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -127,8 +127,9 @@ fn make_room(
     misfit
 }
 
-/// The light paths that the nets of `part` have in its other readings. Those readings may have any
-/// ratios, since the user may have changed the ratios in the problem.
+/// Returns the light paths that the nets of `part` would have in other readings. A reading is not
+/// rejected for having the wrong ratios, because the user may have changed the ratios in the
+/// problem.
 fn rivals_of(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -170,8 +171,8 @@ fn rivals_of(
         !budget.is_spent()
     });
     if !has_seen_all {
-        // The search missed some readings. Any drain of the chosen reading may be a net in a missed
-        // reading.
+        // The search did not see every reading. In an unseen reading, any drain of the chosen
+        // reading could be a real net.
         for (net, paths) in &chosen {
             note(*net, paths);
         }

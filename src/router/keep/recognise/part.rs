@@ -7,13 +7,14 @@ use crate::problem::{Anchor, LEAK, Schematic};
 /// A set of nets and drains that are joined by splitters or relations.
 pub(super) struct Part {
     pub(super) nets: Vec<usize>,
-    /// The steps in which the part is read.
+    /// The steps that the search takes to find a reading of this part.
     pub(super) steps: Vec<ReadingStep>,
     pub(super) has_named_pin: bool,
-    /// Whether the named pins of the part leave any doubt about which light paths it has.
+    /// Whether the part's pins are too vague to identify its light paths in the settings.
     pub(super) is_ambiguous: bool,
-    /// The most nets that a reading of the part may lack. If the part has splitters, a reading must
-    /// find at least two nets, since a single net may meet a splitter by chance.
+    /// The maximum number of nets that may be missing from a reading of the part. If the part has
+    /// splitters, a reading must contain at least two nets, because one net alone could match a
+    /// splitter by chance.
     pub(super) most_missing: usize,
 }
 
@@ -27,7 +28,8 @@ impl Part {
         } else {
             1
         };
-        // A splitter with a ratio near 0 or 1 looks like any other coupler on a path.
+        // If a splitter's ratio is near 0 or 1, its coupler looks as if it were simply in bar or
+        // cross.
         let is_faint = |pin: Anchor| {
             pin.terminal().is_some_and(|it| {
                 schematic.splitters[it.splitter]

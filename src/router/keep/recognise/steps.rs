@@ -1,10 +1,10 @@
-//! The order in which the splitters and nets of a part are looked for in the settings.
+//! Decides in which order to search the settings for a part's splitters and nets.
 
 use crate::problem::{Anchor, Schematic};
 use crate::search::Allowance;
 use crate::support::hash::IntSet;
 
-/// The pushes allowed for one search through readings. They grow with the number of steps.
+/// The push limit for one search for readings. The limit grows with the number of reading steps.
 pub(super) const SEARCH_PUSHES: Allowance = Allowance {
     base: 1_000_000,
     per_unit: 10_000,
@@ -21,8 +21,9 @@ pub(super) enum ReadingStep {
     Reach { net: usize, sink: usize },
 }
 
-/// Orders the steps for reading `nets`. Splitters that are joined to a known pin or to an earlier
-/// splitter come first. Each net is read as soon as all its splitters have sites.
+/// Returns the steps for reading `nets`, in order. A splitter is placed early if a net joins it to
+/// a known pin or to a splitter that is already placed. Each net is read as soon as all its
+/// splitters are placed.
 pub(super) fn steps(schematic: &Schematic, nets: &[usize]) -> Vec<ReadingStep> {
     let mut left = nets.to_vec();
     let mut standing = IntSet::default();

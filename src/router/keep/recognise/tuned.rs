@@ -1,7 +1,7 @@
-//! Chooses between readings that differ only in their phases. For example, two readings may swap
-//! the output of an MZI and its drain, or two rings of one size.
+//! Chooses between readings that differ only in their phases. For example, one reading may swap an
+//! MZI's output with its drain, or swap two rings of the same size.
 //!
-//! A part is *in tune* if it has the phases that it needs, without adjusting any shifter.
+//! A part is *in tune* if it already has the required phases, so that no shifter needs to change.
 
 use std::cell::Cell;
 use std::ops::Add;
@@ -40,15 +40,15 @@ pub(super) fn adopt_best_tuned(
     }
 }
 
-/// The pushes to charge for working out the mistuning of `nets`. The mistuning is the distance of
-/// the nets' phases from the required phases.
+/// The number of pushes that it costs to compute the mistuning of `nets`. The mistuning measures
+/// how far the nets' phases are from the required phases.
 fn pushes_to_judge(nets: &[usize], routing: &[Paths]) -> u64 {
     let paths = nets.iter().flat_map(|&net| &routing[net]);
     (routing.len() + paths.map(Vec::len).sum::<usize>()) as u64
 }
 
-/// Gives `part` the reading whose phases are nearest to the required phases, while all other parts
-/// keep their paths. The reading's misfit may not exceed `misfit`.
+/// Gives `part` the reading whose phases are closest to the required phases. The paths of all other
+/// parts do not change. The reading's misfit must not exceed `misfit`.
 fn reread_alone(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -92,9 +92,10 @@ fn reread_alone(
     reader.adopt(best);
 }
 
-/// Reads all `parts` again together if the part at `first` is out of tune, since another part may
-/// have taken its light paths. The new reading must put that part in tune, and must not put any
-/// other part out of tune. Returns whether a new reading was adopted.
+/// If `parts[first]` has the wrong phases, looks for a new reading of all `parts` together, because
+/// another part may have taken its light paths. The new reading must give `parts[first]` the right
+/// phases, and must not spoil the phases of any other part. Returns whether a new reading was
+/// adopted.
 fn reread_together(
     reader: &mut RouteReader<'_>,
     parts: &[ReadPart],
@@ -110,8 +111,8 @@ fn reread_together(
     if !budget.has_time() || is_in_tune(&parts[first].part, reader.routing(), budget) {
         return false;
     }
-    // The mistuned part is read first, so that the search ends at once if no reading can put that
-    // part in tune.
+    // Start with the part that is out of tune. If no reading gives that part the right phases, the
+    // search then ends before it tries any other part.
     let mut steps = Vec::new();
     let mut to_check = IntMap::default();
     for index in (first..parts.len()).chain(0..first) {
@@ -140,9 +141,9 @@ fn reread_together(
     is_found
 }
 
-/// Looks for another reading of each mistuned part, such that no heater of any part needs
-/// adjusting. Two parts that pass one coupler share its heaters, so a part may seem mistuned only
-/// because of what another part needs.
+/// For each part that is out of tune, looks for a new reading under which no heater of any part
+/// needs to change. If two parts pass through the same coupler, they share its heaters. A part may
+/// therefore seem out of tune only because of another part's required phases.
 fn reread_for_shared_heaters(
     reader: &mut RouteReader<'_>,
     parts: &[ReadPart],

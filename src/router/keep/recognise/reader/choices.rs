@@ -1,4 +1,5 @@
-//! The choices that the settings allow at each step of a reading, and how badly each choice fits.
+//! Lists the choices that the coupler settings allow at each step of a reading, and computes the
+//! misfit of each choice.
 
 use super::{Misfit, RouteReader, StepChoice};
 use crate::mesh::{ArcId, Site};
@@ -9,8 +10,8 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 impl RouteReader<'_> {
-    /// The choices at `step`, with the best choice last. Each comes with the total misfit of the
-    /// reading after that choice, including the misfit `so_far`.
+    /// Returns the choices at `step`, sorted so that the best is last. Each choice is paired with a
+    /// total misfit, which is `so_far` plus the choice's own misfit.
     pub(super) fn choices(
         &self,
         step: ReadingStep,
@@ -26,8 +27,8 @@ impl RouteReader<'_> {
             *misfit = *misfit + so_far;
         }
         choices.sort_by_key(|(misfit, _)| *misfit);
-        // The choice to leave a splitter out adds no misfit until the splitter's nets turn out to
-        // be missing. Even so, that choice is tried last.
+        // Leaving a splitter out adds no misfit at this step, because the penalty comes later, when
+        // its nets are missing. This choice is nevertheless tried last.
         if matches!(step, ReadingStep::Stand { .. }) {
             choices.push((so_far, StepChoice::Absent));
         }
@@ -51,9 +52,9 @@ impl RouteReader<'_> {
         flood
     }
 
-    /// The keys of the couplers on which `splitter` may stand. If a net with one sink joins the
-    /// splitter to a known pin, only the couplers on that pin's light path qualify. Otherwise every
-    /// coupler in the settings qualifies.
+    /// Returns the keys of the couplers that could hold `splitter`. If a single-sink net joins the
+    /// splitter to a known pin, the candidates are the couplers along the light path from that pin.
+    /// Otherwise every coupler in the settings is a candidate.
     fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
         let mut lines = self.nets_at[splitter]
@@ -102,8 +103,8 @@ impl RouteReader<'_> {
     fn sites_for(&self, splitter: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
         let graph = self.graph;
         let shares = self.schematic.splitters[splitter].shares;
-        // If nets meet only one end of the splitter, the coupler's ratio equals the splitter's
-        // ratio in either orientation.
+        // If nets connect to only one end of the splitter, the coupler needs the same ratio in both
+        // orientations of the splitter.
         let has_both_ends = self.is_wired_at_both_ends(splitter);
         let mut sites = Vec::new();
         for key in self.couplers_for(splitter, budget) {
@@ -135,8 +136,8 @@ impl RouteReader<'_> {
         sites
     }
 
-    /// The choices for where the light of `net` goes, each with its misfit. One choice is that the
-    /// net is absent.
+    /// The possible ways for the light of `net` to travel, each with its misfit. The list includes
+    /// the choice that the net is not on the chip at all.
     fn light_for(&self, net: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
         let pins = &self.schematic.nets[net];
         let missing = if pins.is_drain() {
@@ -172,7 +173,8 @@ impl RouteReader<'_> {
         choices
     }
 
-    /// The arcs on which the light of `net` may start. If its source is `any`, these are ports.
+    /// The arcs on which the light of `net` may start. If the net's source is `any`, the arcs are
+    /// ports.
     fn starts_for(&self, net: usize, known_sinks: &[ArcId], budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
         let pins = &self.schematic.nets[net];
@@ -192,14 +194,14 @@ impl RouteReader<'_> {
         let branches = tree.branches();
         let demands = demands(self.instance, &branches);
         let error = self.light.ratio_error(&branches, &demands);
-        // A branch that has no sink would be removed, so it counts as the greatest possible ratio
-        // error.
+        // A branch without a sink would have to be removed. Each such branch adds 1 to the error,
+        // as much as a completely wrong ratio would.
         let unwanted = branches.len().saturating_sub(sink_count);
         Misfit::of_ratio(error + unwanted as f64)
     }
 
-    /// The paths by which the light of `net` may reach its sink number `sink`, each with its
-    /// misfit.
+    /// The possible light paths from the source of `net` to the sink with index `sink`. Each path
+    /// comes with its misfit.
     fn paths_for(&self, net: usize, sink: usize, budget: &mut Budget) -> Vec<(Misfit, StepChoice)> {
         let Some(flood) = &self.floods[net] else {
             return vec![(Misfit::NONE, StepChoice::Absent)];
@@ -220,8 +222,9 @@ impl RouteReader<'_> {
             Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
         });
         budget.charge(flood.arcs().len() as u64);
-        // If the remaining sinks are interchangeable and need all the ports, it does not matter
-        // which sink gets which port. So only one path is tried, unless this sink requires a phase.
+        // If the remaining sinks are interchangeable, and together they will use all the reachable
+        // ports, it does not matter which sink gets which port. In that case try only one path,
+        // unless this sink requires a phase.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
         let are_alike =
             self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
@@ -234,8 +237,9 @@ impl RouteReader<'_> {
         }
         let choice = |path: Vec<ArcId>| {
             let mut misfit = Misfit::of_rules(self.rules_broken_by(net, sink, &path));
-            // Light passes a stuck coupler even if the settings do not list it. A path whose
-            // couplers are all listed is likelier to be the net, so it is preferred.
+            // Light can pass through a stuck coupler even if the settings do not list that coupler.
+            // But a path is more likely to be the real net if all its couplers are listed, so give
+            // other paths a small penalty.
             if !self.light.is_set_along(&path) {
                 misfit = misfit + Misfit::SLIGHTEST;
             }
@@ -244,8 +248,8 @@ impl RouteReader<'_> {
         paths.into_iter().map(choice).collect()
     }
 
-    /// The number of rules that `path` would break as the path from `net` to `sink`. A relation is
-    /// checked only when the last of its paths is read.
+    /// The number of rules that would be broken if `net` used `path` to reach `sink`. A relation is
+    /// checked only once all of its paths are known.
     fn rules_broken_by(&self, net: usize, sink: usize, path: &[ArcId]) -> usize {
         let graph = self.graph;
         let length_of = |(other_net, other_sink): PathId| {

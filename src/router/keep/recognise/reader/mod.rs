@@ -1,6 +1,6 @@
-//! The search for readings of some nets in the settings. It is a depth-first search, and each step
-//! starts with the choice that fits best. Begin with `search_where`; `choices.rs` lists the choices
-//! at each step.
+//! Searches the coupler settings for readings of a set of nets. The search is depth-first, and at
+//! each step it tries the best-fitting choice first. Begin with `search_where`. The choices at each
+//! step come from `choices.rs`.
 //!
 //! May use: what `recognise` may use.
 
@@ -16,8 +16,8 @@ use crate::problem::{Anchor, Instance, Paths, Ratios, Schematic, Terminal};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
-/// Ratio errors are counted in whole millionths, so that the rounding in a table of settings does
-/// not count as an error.
+/// Ratio errors are measured in whole millionths. This hides the tiny errors that come from rounded
+/// values in a table of settings.
 const RATIO_PARTS: f64 = 1e6;
 
 /// How badly a reading fits the problem. Misfits are compared field by field, so each field
@@ -25,15 +25,16 @@ const RATIO_PARTS: f64 = 1e6;
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct Misfit {
     pub(super) missing_nets: usize,
-    /// The number of lengths and relations that do not hold, plus the faults that are in the way.
+    /// The number of broken rules. A rule is broken by a wrong length, by a violated relation, or
+    /// by a fault that blocks a path or a splitter.
     pub(super) broken_rules: usize,
     pub(super) missing_drains: usize,
     /// How far the couplers' ratios are from those that the problem asks for, in millionths.
     pub(super) ratio_error: u64,
 }
 
-/// The paths that some nets and drains have in the settings, each with the index of its net. A net
-/// that was not found has no paths.
+/// A list of nets and drains, each given as its index and the paths found for it in the settings.
+/// If a net was not found, its list of paths is empty.
 pub(super) type RouteReading = Vec<(usize, Paths)>;
 
 /// What the search can choose at one step of a reading.
@@ -54,20 +55,21 @@ pub(super) struct RouteReader<'a> {
     pub(super) graph: &'a Graph,
     pub(super) schematic: &'a Schematic,
     light: LightTracer<'a>,
-    /// For each splitter, the nets and drains that meet it.
+    /// For each splitter, the nets and drains that connect to it.
     nets_at: Vec<Vec<usize>>,
     /// For each net, the relations that include one of its paths.
     relations_of: Vec<Vec<usize>>,
-    /// The current paths of each net. They were known from the start, come from an adopted reading,
-    /// or are being tried.
+    /// The current paths of each net. These include the paths that were known at the start, the
+    /// paths of adopted readings, and the paths that the search is now trying.
     routing: Vec<Paths>,
     /// For each net that is being read, the arcs that its light reaches.
     floods: Vec<Option<Flood>>,
     /// The sites of the splitters that are being read.
     sites: Sites,
-    /// The waveguides of the nets that have all their paths.
+    /// The waveguides in use by the nets whose paths have all been chosen.
     used: IntSet<usize>,
-    /// The arcs on which a fully read net enters a coupler and passes through it.
+    /// The arcs by which nets enter the couplers that they pass through. Only nets whose paths have
+    /// all been chosen are included.
     passing: IntSet<ArcId>,
     /// The keys of the couplers that have been given a splitter so far.
     splitting: IntSet<ArcId>,
@@ -175,7 +177,8 @@ impl<'a> RouteReader<'a> {
         self.routing
     }
 
-    /// Gives the nets of `reading` their paths, which no other reading may then use.
+    /// Assigns the paths in `reading` to their nets. Other readings can then no longer use those
+    /// paths.
     pub(super) fn adopt(&mut self, reading: RouteReading) {
         for (net, paths) in reading {
             self.splitting.extend(self.couplers_met(net, &paths));
@@ -184,7 +187,8 @@ impl<'a> RouteReader<'a> {
         }
     }
 
-    /// Takes away the paths of `nets`, and returns them as a reading that `adopt` can restore.
+    /// Removes the paths of `nets`, and returns them as a reading. Pass that reading to `adopt` to
+    /// restore the paths.
     pub(super) fn lift(&mut self, nets: &[usize]) -> RouteReading {
         let mut reading = RouteReading::new();
         for &net in nets {
@@ -198,7 +202,7 @@ impl<'a> RouteReader<'a> {
         reading
     }
 
-    /// The keys of the couplers at which the `paths` of `net` meet splitters.
+    /// Returns the key of each coupler that serves as a splitter at an end of the net's `paths`.
     fn couplers_met(&self, net: usize, paths: &Paths) -> Vec<ArcId> {
         self.schematic.nets[net]
             .terminals(paths)
