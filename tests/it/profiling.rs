@@ -198,7 +198,7 @@ fn a_profile_names_the_engine_s_functions_and_stages() {
         assert!(
             fs::read_to_string(folder.join(file))
                 .unwrap()
-                .contains("tree::Tree::join")
+                .contains("branching::Branching::join_directly")
         );
     }
     fs::write(
