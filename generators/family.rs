@@ -16,8 +16,9 @@ pub(crate) struct Family {
     )]
     /// The line that describes the family in `--help`.
     pub(crate) about: &'static str,
-    /// The family's parameters, each with its default. An empty default means that the family
-    /// chooses a value for each problem. Every family also takes `lattice` and `faults`.
+    /// The family's parameters, each with its default. An empty default leaves the parameter unset,
+    /// and the family then makes its own choice for each problem. Every family also takes `lattice`
+    /// and `faults`.
     pub(crate) defaults: &'static [(&'static str, &'static str)],
     pub(super) recipe: Recipe,
 }

@@ -41,7 +41,7 @@ fn filters(
                 Some("any".into())
             }
         };
-        // Choose the length that a ring has if it encloses a row of one, two or three cells.
+        // The length of a ring that encloses one, two or three cells in a row.
         let length = cell + (cell - 2).next_multiple_of(period) * rng.between(0, 2);
         let difference = period * rng.between(1, 3);
         let stages = rng.between(1, parameters.stages);

@@ -155,7 +155,8 @@ impl Generator {
         &self.settings
     }
 
-    /// Sets `parameter` to `value`. The names and the values are those of `lmroute generate`.
+    /// Sets `parameter` to `value`. A built-in family takes the same parameters here as in
+    /// `lmroute generate`.
     pub fn set(&mut self, parameter: &str, value: &str) -> Result<()> {
         let what = format!("{} parameter", self.name);
         let common: &[&str] = if self.is_planted() {

@@ -32,14 +32,13 @@ impl Patience {
     };
 }
 
-/// The lengths that are possible between the pins chosen so far. They are used to explain a failure
-/// to the user, so they are recorded only for the net whose length the user can set.
+/// The lengths that are possible between the pins chosen so far. If planting fails, the error
+/// message reports these lengths. Only the net whose length the user can set is recorded.
 #[derive(Default)]
 pub(super) struct AllowedLengths {
     /// The possible lengths, modulo the lattice's period.
     pub(super) residues: BTreeSet<u32>,
-    /// A lower bound on the path length. It holds for every pair of pins that has been chosen so
-    /// far.
+    /// A lower bound on the length of a path between any pair of pins chosen so far.
     pub(super) least: Option<u32>,
 }
 
@@ -166,9 +165,8 @@ impl<'a> Planter<'a> {
         (!self.graph.is_port(arc)).then_some(arc)
     }
 
-    /// Picks a random arc that is far from the mesh's edge. It first picks a cell from the middle
-    /// half of the cell list, and takes that cell's row. The arc then comes from a cell in the
-    /// middle half of that row.
+    /// Picks a random arc that is far from the mesh's edge. The arc lies in one of the middle rows,
+    /// and in the middle half of that row.
     pub(super) fn central_arc(&mut self) -> Option<ArcId> {
         let cells = self.graph.cells();
         let middle = |len: usize, rng: &mut ChaCha8Rng| len / 4 + rng.below(len - 2 * (len / 4));
@@ -194,8 +192,8 @@ impl<'a> Planter<'a> {
             .filter(|&arc| !self.graph.is_port(arc))
     }
 
-    /// Picks a random arc whose coupler is `distance` couplers away from the coupler that `source`
-    /// leaves. The returned arc enters its coupler.
+    /// Picks a random arc that enters a coupler `distance` couplers away. The distance is counted
+    /// from the coupler that `source` leaves.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let lattice = tiles.lattice;

@@ -15,8 +15,7 @@ use crate::support::random::Random;
 /// The maximum slack of a net in the family `requests`. The slack is the net's required length
 /// minus the length of its shortest walk, measured in waveguides.
 const MOST_SLACK: u32 = 12;
-/// In the family `requests`, the probability that a net has no required length is 1 divided by this
-/// number.
+/// In the family `requests`, about one net in this many has no required length.
 const OPEN_ONE_IN: usize = 4;
 
 pub(super) const REQUESTS: Family = Family {

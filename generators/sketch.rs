@@ -1,5 +1,5 @@
-//! Finds random legal paths for the planter. It uses none of the routing strategies, so that the
-//! generated problems do not favour any of them.
+//! Finds random legal paths for the planter. This module uses no routing strategy, so the generated
+//! problems favour no strategy.
 
 use rand_chacha::ChaCha8Rng;
 
@@ -113,8 +113,8 @@ impl<'a> Sketch<'a> {
         Some(path)
     }
 
-    /// Lengthens `path` by up to `most` arcs. It picks a random point on the path, and adds random
-    /// detours after that point. Returns the number of arcs added.
+    /// Lengthens `path` by up to `most` arcs, and returns the number of arcs added. The detours are
+    /// random, and all lie after one random point of the path.
     pub(super) fn lengthen(&mut self, path: &mut Vec<ArcId>, most: usize) -> usize {
         let before = path.len();
         // The part of the path that is still to be worked on, in reverse order.

@@ -78,9 +78,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(Exit::Negative)
 }
 
-/// Bisects `suspects` to find the commit that caused `slowdown`. Returns the commits that remain
-/// suspect, and the build of the last commit that passed the test. The last of the returned commits
-/// is known to have the slowdown.
+/// Bisects `suspects` to find the commit that caused `slowdown`. Returns the commits that are still
+/// suspect, the last of which is known to have the slowdown. Also returns the build of the latest
+/// commit that was tested and found good.
 fn halve(
     mut suspects: Suspects,
     repository: &Repository,

@@ -71,8 +71,8 @@ impl Build {
         })
     }
 
-    /// Builds `commit`, or takes it from the cache. The inner error is the compiler's message if
-    /// the commit does not build.
+    /// Builds `commit`, or takes its build from the cache. If the commit does not compile, the
+    /// result is `Ok(Err(reason))`.
     pub(super) fn of(
         repository: &Repository,
         commit: &Commit,

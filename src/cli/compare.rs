@@ -60,8 +60,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 fn of_folders(args: &Args) -> Result<Comparison> {
     let [old, new] = [Results::read(&args.old)?, Results::read(&args.new)?];
     let mut comparison = Comparison::of_results(&old, &new, args.tolerance.rules().tolerance)?;
-    // If both commits exist in this repository, the suggested commands profile the builds of those
-    // commits. Otherwise they profile the running program.
+    // Each result folder names the commit that produced it. If the two commits differ and are both
+    // in this repository, the suggested commands profile their builds. Otherwise the commands
+    // profile the running program.
     let commits = [&old, &new].map(|it| revision(it.commit().as_ref()).map(|(_, commit)| commit));
     let builds: Vec<OsString> = match commits {
         [Some(old), Some(new)] if old != new => vec![old.short_id().into(), new.short_id().into()],

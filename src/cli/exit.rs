@@ -76,7 +76,7 @@ pub(super) fn complain(error: &Error) -> Exit {
     Exit::BadInput
 }
 
-/// Prints a line to standard error. A failure is ignored, since that stream may be closed.
+/// Prints a line to standard error. Write errors are ignored, since standard error may be closed.
 pub(super) fn note(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }

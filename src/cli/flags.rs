@@ -71,11 +71,11 @@ pub(super) struct StrategyFlags {
     /// fewer moved nets). Use 0 to accept the first answer found
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// Search until the wire length or loss is proved to be minimal, or until a limit is reached.
-    /// With --may-move, also prove that the number of moved nets is minimal (meander only)
+    /// For meander only: search until the wire length or loss is proved to be minimal, or until a
+    /// limit is reached. With --may-move, also prove that the number of moved nets is minimal
     #[arg(long)]
     optimal: bool,
-    /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists them
+    /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists the stages
     #[arg(long, value_name = "STAGE", value_delimiter = ',', value_parser = stage)]
     without: Vec<String>,
     /// Set one of meander's parameters; may be repeated
@@ -133,8 +133,8 @@ impl TaskFlags {
         })
     }
 
-    /// Reads the problems in `file`, and applies the objective flag and the `physics` flags to
-    /// them.
+    /// Reads the problems in `file`, and applies `--objective` and the flags in `physics` to each
+    /// problem.
     pub(super) fn read(&self, file: &Path, physics: &PhysicsFlags) -> Result<Vec<Entry>, Error> {
         let mut entries = read_problems(file)?;
         physics.apply(&mut entries)?;

@@ -16,7 +16,7 @@ use crate::router::explain::reasons::warnings_about_the_chip;
 use crate::support::error::Result;
 use crate::support::text::{plain, rounded, tidy};
 
-/// List the possible lengths of each connection and each device, if it were routed alone
+/// List the lengths that each connection and each device can have when it is alone on the chip
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A problem file, or - for standard input; the lengths in it are ignored

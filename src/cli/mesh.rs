@@ -136,8 +136,8 @@ fn counts(graph: &Graph) -> String {
     format!("{cells}{couplers} couplers, {waveguides} waveguides between couplers, {ports} ports")
 }
 
-/// Explains how each instance of a netlist was interpreted, and what is not included in the
-/// netlist's lengths. The text is empty for a lattice.
+/// Explains how each component of a netlist was interpreted, and what the chip's lengths leave out.
+/// The text is empty for a lattice.
 fn understood(graph: &Graph) -> String {
     let Naming::Netlist(numbering) = &graph.naming else {
         return String::new();

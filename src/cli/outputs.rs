@@ -1,5 +1,5 @@
-//! The names of the files that a command writes. A typing mistake must not make an output replace
-//! an input or another output.
+//! Names the files that a command writes, and checks that no output would overwrite an input or
+//! another output.
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};

@@ -119,7 +119,7 @@ impl Args {
         flags.into_iter().filter_map(|flag| flag.as_deref())
     }
 
-    /// All files that the command will write, if `count` is the number of problems.
+    /// All files that the command will write. `count` is the number of problems.
     fn outputs(&self, count: usize) -> Vec<PathBuf> {
         let mut outputs = Vec::new();
         for path in self.outputs_for_each_problem() {
@@ -129,8 +129,8 @@ impl Args {
         outputs
     }
 
-    /// The number of threads to use. It is 1 if all problems write to one stream, since threads
-    /// would mix their output.
+    /// The number of threads to use. If an output such as `--svg` goes to a stream, only one thread
+    /// is used, because several threads would mix their output.
     fn jobs(&self) -> usize {
         if self.outputs_for_each_problem().any(takes_several) {
             1
@@ -346,8 +346,8 @@ fn answer(args: &Args, solved: &SolvedProblem) -> Report {
     }
 }
 
-/// Reports a problem that could not be read. With JSON Lines, the problem still gets a line of
-/// output, so that each output line corresponds to one input line.
+/// Reports an invalid problem. If `--json` is given and the input is JSON Lines, the problem still
+/// gets a line of output. The output lines then match the input lines one to one.
 fn refuse(args: &Args, entry: &Entry, error: Error, report: &mut dyn FnMut(Report)) {
     let needs_line = args.json && entry.line.is_some();
     let text = if needs_line {

@@ -13,8 +13,8 @@ use crate::support::output::write_whole;
 /// The approximate size of a solution, in bytes per coupler setting.
 const COUPLER_BYTES: usize = 200;
 
-/// Collects the routed solutions. The table is written only at the end, since its columns depend on
-/// all of them.
+/// Collects the routed solutions. The table is written only at the end, because any solution may
+/// add columns to it.
 pub(super) struct SettingsTable<'a> {
     path: &'a Path,
     /// The solutions collected so far, or an error if they no longer fit in memory.

@@ -90,7 +90,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     Ok(Exit::Success)
 }
 
-/// Reads the settings of `chip` from `path`, and prints a note for each assumption that it makes.
+/// Reads the settings of `chip` from `path`. Prints a note for each assumption about the chip or
+/// its settings.
 fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;

@@ -128,8 +128,8 @@ pub(super) fn progress_bar() -> ProgressBar {
     ProgressBar::no_length().with_style(style)
 }
 
-/// Prints the crashes and the wrong answers in `results`, and returns the exit status. Only a wrong
-/// answer makes the command fail.
+/// Prints each strategy's first crash and first wrong answer. Returns `Negative` if any answer was
+/// wrong, and `Success` otherwise.
 pub(super) fn judge(results: &Results) -> Exit {
     for crash in results.first_of_each(RunOutcome::Crashed) {
         note(format_args!("warning: {crash}"));

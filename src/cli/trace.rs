@@ -21,8 +21,8 @@ pub(super) struct Args {
     /// A solution, or a table with the columns `coupler` and either `state` or `ratio`; use - for
     /// standard input
     settings: PathBuf,
-    /// Where the light enters; may be repeated [default: every port from which light reaches a
-    /// port]
+    /// The port where the light enters; may be repeated [default: every port whose light leaves the
+    /// chip again]
     #[arg(long, value_name = "PORT", allow_hyphen_values = true)]
     from: Vec<String>,
     /// The state to assume for any coupler that is missing from the settings; by default, the trace

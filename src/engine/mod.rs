@@ -8,8 +8,7 @@
 //! rather than arcs. Three ideas keep the cost of each path low.
 //!
 //! **1. The graph is two CSR arrays** (`mesh/csr.rs`). An arc is a number, and has at most two
-//! successors. They are stored in `targets`, from the index `offsets[arc]` up to `offsets[arc +
-//! 1]`.
+//! successors. The successors of arc `a` are `targets[offsets[a]..offsets[a + 1]]`.
 //!
 //! ```text
 //! arc        0       1       2    3

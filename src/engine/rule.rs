@@ -46,7 +46,8 @@ pub(crate) trait Rule<'a> {
         true
     }
 
-    /// Whether a node that was taken from the queue is expanded. If not, the loop drops it.
+    /// Whether the loop should expand a node that it has just taken from the queue. If the answer
+    /// is `false`, the loop skips the node.
     fn expands(&mut self, _node: &'a Node<'a>) -> bool {
         true
     }

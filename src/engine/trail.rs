@@ -1,10 +1,10 @@
 //! The trail stores the path that is currently being extended. It can test in constant time whether
 //! that path uses a given waveguide.
 //!
-//! The arcs of the path have consecutive indices, called places. One array maps each place to an
-//! arc. A second array maps each waveguide to the place where it was last written. A waveguide is
-//! on the path only if the two arrays agree, and its place is before the end of the path. Old
-//! entries therefore do not need to be erased.
+//! The arcs of the path have consecutive indices, called places. One array maps each place to a
+//! waveguide. A second array maps each waveguide to its most recent place. A waveguide is on the
+//! path only if the two arrays agree, and its place is before the end of the path. Old entries
+//! therefore do not need to be erased.
 
 use super::node::Node;
 use crate::mesh::{ArcId, Graph};
@@ -34,13 +34,13 @@ pub(super) struct TrailSpace {
 
 /// The path of the node that is being expanded.
 pub(super) struct Trail<'a> {
-    /// One entry for each position on the trail.
+    /// One entry for each place on the trail.
     entries: &'a mut [TrailEntry],
-    /// For each waveguide, its most recent position on the trail.
+    /// For each waveguide, its most recent place on the trail.
     places: &'a mut [u32],
-    /// The position on the trail of the path's first arc.
+    /// The place of the path's first arc.
     start: usize,
-    /// The position on the trail just after the path's last arc.
+    /// The place just after the path's last arc.
     end: usize,
 }
 
@@ -64,9 +64,8 @@ impl TrailSpace {
 }
 
 impl Trail<'_> {
-    /// The position that the node `last` will have on the trail, which is the number of arcs before
-    /// it. If waveguides have different lengths, this position cannot be read from the node's
-    /// depth.
+    /// The place that the node `last` will have on the trail, which is its number of ancestors. A
+    /// node's depth does not give its place if waveguides differ in length.
     pub(super) fn place_of(&self, last: &Node<'_>) -> usize {
         let mut node = last;
         let mut after = 0;

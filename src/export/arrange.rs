@@ -42,8 +42,8 @@ const LEAST_CARE: Care = Care {
 /// Graphs with up to this many nodes get `FULL_CARE`. In a larger graph, few details are visible on
 /// a page anyway.
 const NODES_IN_FULL: usize = 4000;
-/// The number of springs between nearby nodes that any graph can afford. To reach this number in a
-/// small graph, each node is tied to more neighbours than usual.
+/// The total number of springs between nearby nodes to aim for in a small graph. To reach this
+/// number, each node of a small graph is tied to more neighbours than usual.
 const SPRINGS: usize = 100_000;
 /// The minimum distance between the centres of two couplers, as a multiple of the length of one
 /// edge. It prevents couplers from overlapping on a tangled chip.
@@ -119,8 +119,9 @@ struct Walker<'a> {
 }
 
 impl Walker<'_> {
-    /// Finds approximately `count` nodes that are closest to `start`, and the number of edges from
-    /// `start` to each. The list is sorted by distance, so `start` itself comes first.
+    /// Finds about `count` of the nodes that are closest to `start`. Each node comes with its
+    /// distance from `start`, in edges. The list is sorted by distance, so `start` itself comes
+    /// first.
     fn nearest(&mut self, start: usize, count: usize) -> Vec<(usize, f64)> {
         let mut found = vec![(start, 0.0)];
         let mut next = 0;

@@ -20,9 +20,9 @@ const BOTTLENECK_COLOUR: &str = "#f4b63f";
 
 /// Draws a routing as SVG, with its coupler states, the chip's faults and a legend.
 ///
-/// For an `unknown` solution the picture shows the partial routing. For an `infeasible` one it
-/// shows the pins of the conflict, and the bottleneck if there is one. A large mesh is cropped to
-/// the part in use.
+/// If the status is `unknown`, the picture shows the partial routing. If the status is
+/// `infeasible`, the picture shows the pins of the conflict, and any bottleneck. A large mesh may
+/// be cropped to the part in use.
 pub fn draw_routing(instance: &Instance, solution: &Solution) -> String {
     let graph = instance.graph();
     let (nets, routes) = drawable_nets(graph, solution);
@@ -96,7 +96,7 @@ fn title(instance: &Instance, solution: &Solution, is_detail: bool) -> String {
     format!("{}: {verdict}{detail}", shortened(&solution.name))
 }
 
-/// A short line for the legend. `dashes` holds further SVG attributes for it.
+/// A short line for the legend. `dashes` holds extra SVG attributes for the line.
 fn swatch(colour: &str, dashes: &str) -> String {
     format!(r#"<path d="M-11 0h22" {} {dashes}/>"#, stroke(colour, 2.6))
 }

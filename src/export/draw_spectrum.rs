@@ -95,8 +95,8 @@ fn strongest(curves: &[Curve], most: usize) -> Vec<&Curve> {
     numbers.into_iter().map(|number| &curves[number]).collect()
 }
 
-/// The number of decibels by which the power axis extends below 0. The axis normally reaches down
-/// to the weakest light. However, it stops about `DEEPEST_DB` below the strongest light.
+/// How far the power axis extends below 0, in decibels. The axis reaches down to the weakest light,
+/// but at most about `DEEPEST_DB` below the strongest light.
 fn depth_db(curves: &[&Curve]) -> f64 {
     let losses = || {
         curves

@@ -13,8 +13,8 @@ use crate::support::hash::{IntMap, IntSet};
 
 /// The opacity of the weakest light. Stronger light is drawn more opaque.
 const PALEST: f64 = 0.2;
-/// Limits the size of the picture. The total number of lit arcs in the drawn traces is at most this
-/// number plus the number of arcs on the chip.
+/// Limits the size of the picture. Together, the drawn traces may light as many arcs as the chip
+/// has, plus this many more.
 const SPARE_ARCS: usize = 100_000;
 /// The maximum number of echo lengths in one legend entry.
 const ECHOES_IN_LEGEND: usize = 3;
@@ -134,8 +134,8 @@ fn label_ratios(picture: &mut Picture<'_>, ratios: &Ratios) {
     }
 }
 
-/// Removes each trace that only repeats an earlier trace in the opposite direction. Traces with
-/// branches are always kept.
+/// Removes each trace that only repeats an earlier trace in the opposite direction. A trace with
+/// several ends is always kept.
 fn without_returns(traces: &[Trace]) -> Vec<&Trace> {
     let mut paths = HashSet::new();
     let mut distinct = Vec::new();

@@ -1,7 +1,7 @@
 //! Checking that a picture or a netlist of a chip will fit into memory.
 //!
-//! A picture has to be built whole in memory. Its first line states its size, which is known only
-//! after the last label is placed.
+//! A picture has to be built whole in memory. The first line of an SVG file states the picture's
+//! size, and the size is known only after the last label is placed.
 
 use std::path::Path;
 
@@ -15,8 +15,8 @@ use crate::support::output::write_whole;
 const PICTURE_BYTES: usize = 170;
 /// The approximate size of the name labels in a picture, in bytes per arc of the chip.
 const NAMES_BYTES: usize = 200;
-/// The approximate memory, in bytes per arc, that is needed to arrange the couplers of a netlist
-/// without placements.
+/// The approximate memory for arranging a netlist's couplers, in bytes per arc. The couplers must
+/// be arranged if the netlist does not give their placements.
 const ARRANGING_BYTES: usize = 400;
 /// The approximate size of a lattice's netlist, in bytes per arc.
 const NETLIST_BYTES: usize = 300;
@@ -31,11 +31,12 @@ const CIRCUIT_BYTES: usize = 2600;
 pub(crate) enum Export {
     /// A picture with the name of every part.
     LabelledMesh,
-    /// A picture, with the number of arcs that are drawn in colour.
+    /// A picture of a routing, a search or a trace. The number counts the arcs that are drawn in
+    /// colour.
     Picture(usize),
     /// The whole chip as a netlist.
     Netlist,
-    /// The SAX netlist of a routed circuit, with the number of arcs that carry light.
+    /// The SAX netlist of a routed circuit. The number counts the arcs that carry light.
     Circuit(usize),
 }
 

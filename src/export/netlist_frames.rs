@@ -10,9 +10,9 @@ use crate::mesh::Placement;
 /// the waveguide, or `None` for a port.
 pub(super) type Joints = [Option<TerminalId>; 4];
 
-/// Computes a frame for each coupler. The frames follow the netlist's `placements` if every coupler
-/// has a placement, and most couplers are not on top of their neighbours. Otherwise the couplers
-/// are arranged automatically from their `joints`.
+/// Computes a frame for each coupler, normally from the netlist's `placements`. The placements are
+/// ignored if any are missing, or if most couplers would lie on top of a neighbour. In those cases,
+/// the couplers are arranged automatically from their `joints`.
 pub(super) fn netlist_frames(
     joints: &[Joints],
     placements: Option<Vec<Placement>>,
@@ -20,7 +20,7 @@ pub(super) fn netlist_frames(
     if let Some(placements) = placements
         && let Some(mut frames) = to_scale(&placements, joints)
     {
-        // If no coupler is rotated or mirrored, assume that the netlist gives only positions, and
+        // If the netlist states no rotation and mirrors no coupler, it gives only positions. So
         // choose the orientations here.
         if !placements
             .iter()

@@ -67,7 +67,8 @@ pub(super) fn line_swatch(colour: &str) -> String {
     format!(r#"<path d="M-11 0h22" {}/>"#, stroke(colour, 2.6))
 }
 
-/// The SVG for a badge: a short `tag` in a circle. Badges tell paths apart once the colours repeat.
+/// The SVG for a badge: a short `tag` in a circle. Badges distinguish paths that have the same
+/// colour.
 pub(super) fn badge(colour: &str, tag: &str) -> String {
     let (radius, size) = if tag.len() < 3 {
         (5.0, 6.4)

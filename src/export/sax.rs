@@ -156,8 +156,8 @@ impl<'a> CircuitWriter<'a> {
         };
     }
 
-    /// Returns the netlist as JSON. `instances` holds the couplers, and this method adds the
-    /// waveguides to it. The waveguides get names that are not in `taken`.
+    /// Returns the netlist as JSON. `instances` must already hold the couplers. The waveguides'
+    /// instances are added here, with names that are not in `taken`.
     fn finish(mut self, mut instances: BTreeMap<String, Value>, taken: &[String]) -> String {
         let names = instance_names(
             self.waveguides
@@ -184,8 +184,8 @@ impl<'a> CircuitWriter<'a> {
     }
 }
 
-/// Whether two terminals are at opposite ends of one coupler. SAX's solver fails on a direct
-/// connection between such terminals, so their waveguide needs an instance.
+/// Whether two terminals are at opposite ends of one coupler. SAX's solver fails if such terminals
+/// are connected directly, so the waveguide between them must be a netlist instance of its own.
 fn is_short_loop(one: &str, other: &str) -> bool {
     let terminals = one.split_once(',').zip(other.split_once(','));
     terminals.is_some_and(|((coupler, port), (other_coupler, other_port))| {

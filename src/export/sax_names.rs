@@ -77,8 +77,9 @@ fn mended(mut names: Vec<String>, prefix: &str, mut taken: HashSet<String>) -> V
     names
 }
 
-/// Gives each coupler an instance name that differs from all names in `ports`. Returns the instance
-/// names, and a map from each arc that enters a coupler to the name of the terminal that it enters.
+/// Gives each coupler an instance name that differs from all names in `ports`. Returns those
+/// instance names, and the name of each terminal. The terminals are keyed by the arcs that enter
+/// them.
 pub(super) fn terminal_names(
     graph: &Graph,
     couplers: impl Iterator<Item = CouplerName>,

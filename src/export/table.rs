@@ -42,7 +42,7 @@ pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> St
 }
 
 /// The coupler and the shifter for each row of the table. If there are more shifters than couplers,
-/// the last coupler is repeated.
+/// the extra rows repeat the last coupler.
 fn rows(
     solution: &Solution,
 ) -> impl Iterator<Item = (Option<&CouplerSetting>, Option<&PhaseSetting>)> {

@@ -23,7 +23,7 @@ pub(super) struct Batch {
     pub(super) kept: Option<Kept>,
 }
 
-/// The origin of the chip's existing routes.
+/// Where the routes to keep come from.
 pub(super) enum Kept {
     File(PathBuf),
     Solution(Box<Solution>),
@@ -134,8 +134,8 @@ impl Batch {
     }
 }
 
-/// The totals from the first time that the problems are routed. This is the only pass that records
-/// stage statistics and verifies every answer.
+/// The totals of the first pass over the problems. Only the first pass records stage statistics and
+/// verifies every answer.
 #[derive(Default)]
 pub(super) struct CheckedPass {
     statuses: Vec<Status>,
@@ -229,7 +229,8 @@ pub(super) fn profile(
     drop(sampler);
     // The first pass also records stage statistics and verifies the answers. For a short search,
     // that extra work would be a large part of the profile, so the samples of the first pass are
-    // discarded. The passes below skip the extra work.
+    // discarded. The passes below record no stage statistics, and verify only the problems that
+    // have routes to keep.
     for ((router, _), batch) in work.iter_mut().zip(batches) {
         router.set_options(batch.options.clone());
     }

@@ -1,12 +1,12 @@
-//! A description of a chart, independent of the output format. Its text is plain, and each format's
-//! writer escapes it.
+//! A description of a chart, independent of the output format. Titles and labels are stored as
+//! plain text, and are escaped only when the chart is written as SVG or LaTeX.
 
 use std::collections::BTreeSet;
 
 use super::style::Style;
 use crate::support::text::rounded;
 
-/// Some series of points, with their axes and captions.
+/// A chart's series of points, its axes and its captions.
 pub(crate) struct Chart {
     /// The name of the chart's files, without an extension.
     pub(crate) id: String,
@@ -87,10 +87,10 @@ pub(crate) enum ChartKind {
     Dense,
     /// Staircase curves that start at 0 and rise.
     Steps,
-    /// Step curves that begin at the height of their first point.
+    /// Staircase curves that start at the height of their first point.
     Anytime,
-    /// A horizontal bar for each series, from the top down. The bars begin at `Chart::foot`, and
-    /// the y axis is unused.
+    /// One horizontal bar for each series, with the first series at the top. The bars begin at the
+    /// value `Chart::foot`, and the y axis is unused.
     Bars,
 }
 

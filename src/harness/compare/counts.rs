@@ -29,7 +29,7 @@ fn is_timed_out(row: &Row) -> bool {
 }
 
 /// Compares the `old` run with the `new` run, and adds the differences to `findings`. The function
-/// `stages` is called only if something got worse. It describes the stages whose work changed.
+/// `stages` describes the stages whose work changed, and is called only if there is a regression.
 pub(super) fn compare(
     findings: &mut Findings,
     [old, new]: [&Row; 2],
