@@ -222,7 +222,7 @@ impl Row {
         }
     }
 
-    /// Whether the run ended in a route or a proof.
+    /// Whether the run found a routing, or proved that no routing exists.
     pub fn is_solved(&self) -> bool {
         matches!(self.status, Status::Routed | Status::Infeasible)
     }

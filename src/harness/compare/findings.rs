@@ -1,4 +1,4 @@
-//! The list of changes between two builds, and its form as text.
+//! The list of changes between two builds, and how to print that list as text.
 
 use std::fmt;
 
@@ -23,8 +23,8 @@ const VERDICTS: [(ChangeVerdict, &str); 4] = [
     (ChangeVerdict::Regression, "REGRESSION"),
 ];
 
-/// Identifies which measurement of a run has changed. The variants are in order of increasing
-/// priority, which decides which regression is investigated.
+/// A measurement of a run that can change. The variants are ordered from least to most serious, and
+/// the most serious regression is the one to investigate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum RunFigure {
     Wire,
@@ -44,7 +44,7 @@ pub(super) struct Evidence {
     pub(super) figure: RunFigure,
     /// The new value divided by the old.
     pub(super) ratio: f64,
-    /// The run numbers, taken from the study or from the new results. The run with the largest
+    /// The numbers that the runs have in the study or in the new results. The run with the largest
     /// regression comes first.
     pub(super) runs: Vec<u64>,
 }

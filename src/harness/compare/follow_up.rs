@@ -1,5 +1,5 @@
-//! Helps the command line to investigate regressions. It suggests a profiling command for each
-//! regression, and lets `bisect` test other builds for one regression.
+//! Investigating regressions from the command line. This module attaches a profiling command to
+//! each regression. It also lets `bisect` test whether another build has a given regression.
 
 use std::path::Path;
 
@@ -25,8 +25,9 @@ impl Comparison {
         self.0.sides = sides;
     }
 
-    /// Attaches a profiling command to each regression. The function `command` builds it from the
-    /// regression's number (starting at 1) and the numbers of the affected runs.
+    /// Attaches a profiling command to each regression. The callback `command` returns the
+    /// command's text. It receives the regression's number (starting at 1) and the numbers of the
+    /// affected runs.
     pub(crate) fn add_commands(&mut self, command: impl Fn(usize, &[u64]) -> String) {
         let regressions = self
             .0

@@ -23,8 +23,8 @@ struct Margins {
     /// A change is reported if the whole confidence interval shows a slowdown or speedup of more
     /// than this factor.
     changed: f64,
-    /// A change is ruled out if the whole confidence interval shows a slowdown or speedup of less
-    /// than this factor.
+    /// A change is ruled out if the whole confidence interval of the time ratio lies between
+    /// `1 / unchanged` and `unchanged`.
     unchanged: f64,
 }
 
@@ -33,9 +33,8 @@ const OF_A_POINT: Margins = Margins {
     changed: 1.04,
     unchanged: 1.08,
 };
-/// The margins for judging a single run. Each build has a different code layout in memory, which
-/// affects the time of a single problem more than the time of a whole sweep point. These margins
-/// are therefore wide.
+/// The margins for judging a single run. They are wider than `OF_A_POINT`, because differences in
+/// code layout between builds disturb one problem's time more than a whole sweep point's time.
 const OF_A_SUSPECT: Margins = Margins {
     changed: 1.08,
     unchanged: 1.16,
@@ -59,8 +58,8 @@ const PATIENCE: Duration = Duration::from_secs(30);
 /// A run is judged separately if it slowed down by more than this factor. This catches a change
 /// that affects only a few problems, which the median over a sweep point would miss.
 const SUSPECT_RATIO: f64 = 2.5;
-/// A run that is only moderately slower is judged separately if the time that it lost exceeds this
-/// share of the total time of its sweep point.
+/// A moderately slower run is also judged separately, if its extra time exceeds this fraction of
+/// the sweep point's total time.
 const SUSPECT_SHARE: f64 = 0.04;
 
 /// A run that both builds solved, with its times so far.
@@ -84,7 +83,7 @@ impl TimedRun<'_> {
     }
 }
 
-/// A change of time that could not be ruled out.
+/// A change in running time that is either confirmed or still uncertain.
 struct TimeChange {
     verdict: ChangeVerdict,
     /// The median ratio of the new time to the old time.

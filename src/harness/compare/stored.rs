@@ -16,8 +16,8 @@ use crate::support::text::plain;
 #[derive(PartialEq)]
 struct LostRun<'a> {
     benchmark: &'a str,
-    /// Why the run has no counterpart in the other results. The text completes a message that
-    /// begins with, for example, "3 runs".
+    /// Why the run has no counterpart in the new results, such as "are missing now". In the
+    /// message, this text follows a count such as "3 runs".
     fate: &'static str,
 }
 

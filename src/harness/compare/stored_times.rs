@@ -16,7 +16,8 @@ const POINT_FACTOR: f64 = 1.8;
 /// The factor that replaces `POINT_FACTOR` when the old and the new yardstick times cannot be
 /// compared.
 const BLIND_FACTOR: f64 = 2.5;
-/// A single run gets a verdict if its time changed by more than this factor in every repetition.
+/// A single run gets a verdict if its time changed by more than this factor, as tested by
+/// `is_beyond`.
 const RUN_FACTOR: f64 = 10.0;
 /// On a steady machine and with enough runs, a strategy as a whole gets a verdict if its time
 /// changed by more than this factor.
@@ -62,8 +63,8 @@ impl LogRatios {
         }
     }
 
-    /// The smaller of the measured change and the corrected change, or 0 if the two have opposite
-    /// signs.
+    /// The measured change or the corrected change, whichever is closer to 0. Returns 0 if the two
+    /// changes have opposite signs.
     fn certain(self) -> f64 {
         0f64.clamp(
             self.measured.min(self.corrected),
@@ -74,8 +75,8 @@ impl LogRatios {
     /// The part of the change in time that is not due to the machine's speed.
     ///
     /// On some processors, the yardstick's time can jump even though the machine's speed is steady.
-    /// So only a part of the yardstick's change may be due to the machine. That part is estimated
-    /// from `usual`, which is the corrected change at a typical sweep point of the study.
+    /// So this function estimates how much the machine's speed really changed. The estimate uses
+    /// `usual`, the corrected change at a typical sweep point of the study.
     fn unexplained(self, usual: f64) -> f64 {
         let machine =
             (self.yardstick + usual).clamp(self.yardstick.min(0.0), self.yardstick.max(0.0));
@@ -165,9 +166,9 @@ fn usual_change(changes: &[LogRatios]) -> f64 {
     corrected[(corrected.len() - 1) / 2]
 }
 
-/// Reports how the time of one strategy changed at one sweep point. The verdict is certain if the
-/// time changed by more than `factor`, after correcting for the machine's speed. If the verdict is
-/// uncertain, any run whose time changed drastically is also reported by itself.
+/// Reports how the time of one strategy changed at one sweep point. A regression or an improvement
+/// needs a change of more than `factor`, after correcting for the machine's speed. If the point
+/// shows neither, each run whose time changed drastically is reported separately.
 fn judge_point(
     findings: &mut Findings,
     pairs: &[RunPair<'_>],

@@ -154,9 +154,9 @@ pub(super) fn of_family(
     Ok(points.into_iter().map(|it| it.finish(source)).collect())
 }
 
-/// The sweep points for the problems in the files at `paths`. If `sweep` is a table, it lists
-/// values to assign to the problems' fields. Otherwise it lists field names, and problems with
-/// equal values in those fields form one point.
+/// The sweep points for the problems in the files at `paths`. If `sweep` is a table, its values are
+/// assigned to the problems' fields. If `sweep` is a list of field names, problems with equal
+/// values in those fields form one point.
 pub(super) fn of_files(
     paths: &[PathBuf],
     sweep: Option<Field<'_>>,

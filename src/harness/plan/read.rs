@@ -46,7 +46,7 @@ const STUDY_KEYS: [&str; 9] = [
 const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
 /// The most runs that a study may have.
 const MAX_RUNS: u64 = 10_000_000;
-/// The time limit for an outside router, unless the study sets one.
+/// The default time limit for an outside router.
 const PATIENCE: Duration = Duration::from_secs(600);
 
 /// The settings for a benchmark's runs. A benchmark inherits them from the top of the study file,

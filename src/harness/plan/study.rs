@@ -31,8 +31,8 @@ pub struct Study {
     pub(crate) scripts: String,
 }
 
-/// The benchmarks and strategies to show in the short table of results. If either list is empty, it
-/// selects everything.
+/// The benchmarks and strategies to show in the short table of results. An empty list stands for
+/// all benchmarks or all strategies.
 #[derive(Debug, Clone, Default, PartialEq, Serialize)]
 pub(crate) struct Headline {
     pub(crate) benchmarks: Vec<String>,
@@ -63,7 +63,7 @@ pub(crate) struct Program {
     pub(crate) identity: String,
 }
 
-/// Which of the measurements that an outside router reports about itself are trusted by the study.
+/// Whether the study trusts the time and the push count that an outside router reports.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct Trust {
     pub(crate) time: bool,
@@ -84,7 +84,7 @@ pub(crate) struct Benchmark {
     /// The time limit for an outside router. It is needed because such a router may ignore the
     /// limit on pushes.
     pub(crate) patience: Option<Duration>,
-    /// How many times each run is timed.
+    /// How many times each run is timed. An outside program is always timed just once.
     pub(crate) repetitions: u32,
     pub(crate) variation: Variation,
 }

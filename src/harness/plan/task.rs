@@ -22,8 +22,8 @@ pub(crate) struct StudyTask<'a> {
     seed: u64,
     /// The problem's index within its sweep point.
     index: u64,
-    /// The number of the task's first run. Its other runs follow, in the order of the benchmark's
-    /// contenders.
+    /// The number of the task's first run. The task's runs are numbered consecutively, in the order
+    /// of the benchmark's contenders.
     first_run: u64,
 }
 
@@ -89,9 +89,8 @@ impl Study {
         Ok(instance.problem().clone())
     }
 
-    /// Finds the run that `row` records, and builds its problem. The run is looked up by strategy
-    /// and problem. Its number cannot be used, because the numbers change when only part of a study
-    /// is read.
+    /// Finds the run that `row` records, and builds the run's problem. The run is looked up by
+    /// strategy and problem, because run numbers change when only part of a study is read.
     pub(crate) fn run_of(&self, row: &Row) -> Result<(StudyTask<'_>, &Contender, Instance)> {
         let title = row.title();
         let is_its_run = |(task, contender): &(StudyTask<'_>, &Contender)| {

@@ -67,9 +67,9 @@ impl Variation {
         })
     }
 
-    /// The routing that every strategy starts from, or `None` if `added` is not set. It is found by
-    /// routing the problem without its last `added` devices or nets. If that smaller problem is not
-    /// routed, the routing is empty.
+    /// The routing that every strategy starts from, or `None` if `added` is not set. This function
+    /// removes the last `added` devices or nets from the problem, and routes the rest. If the rest
+    /// cannot be routed, the result is an empty routing.
     pub(crate) fn earlier(&self, instance: &Instance, limits: Limits) -> Option<Solution> {
         let added = self.added?;
         let before = instance.changed(|problem| {

@@ -8,8 +8,8 @@ use super::stacks::{PICOSECOND, Profile};
 use crate::support::error::{Error, Result};
 use crate::support::text::plain;
 
-/// A profile's total time must be at least this many time units. Times are rounded to whole units,
-/// so a small unit keeps the rounding error small.
+/// Times are rounded to a whole number of units. To keep the rounding error small, the unit is
+/// chosen so that the profile's total time is at least this many units.
 const LEAST_UNITS: f64 = 1e5;
 /// The units of time to choose from, largest first, each with its length in seconds.
 const UNITS: [(&str, f64); 4] = [("s", 1.0), ("ms", 1e-3), ("µs", 1e-6), ("ns", 1e-9)];

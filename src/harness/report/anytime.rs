@@ -100,8 +100,8 @@ fn chart(
     }
 }
 
-/// Two curves for one entrant, which show the cost of the best routing so far and the lower bound.
-/// Each curve is averaged over `rows`. A curve is omitted if any run lacks the necessary data.
+/// Two curves for one entrant: the cost of the best routing so far, and the lower bound. Each curve
+/// is averaged over `rows`. A curve is omitted if any run lacks the necessary data.
 fn best_and_bound(
     entrant: &Entrant<'_>,
     rows: &[&Row],

@@ -128,7 +128,8 @@ impl<'a> ReportCase<'a> {
         &self.entrants[0].rows[0].family
     }
 
-    /// For each entrant, its runs on the problems that all entrants routed.
+    /// For each entrant, its runs on the problems that all entrants routed. An entrant that routed
+    /// too few problems is ignored, and gets an empty list.
     pub(super) fn routed_by_all(&self) -> Vec<Vec<&'a Row>> {
         routed_by_all(self.entrants.iter().map(|entrant| &entrant.rows))
     }

@@ -18,8 +18,8 @@ pub(super) struct ChartPlan {
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) note: String,
-    /// Whether the chart shows times. If so, a strategy gets a footnote if lmroute did not time its
-    /// search directly.
+    /// Whether the chart shows times. Such a chart adds a footnote to the name of each outside
+    /// program, to say how the program was timed.
     pub(super) shows_times: bool,
 }
 

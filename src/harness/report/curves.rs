@@ -35,7 +35,7 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     charts.into_iter().flatten().collect()
 }
 
-/// The runs of a case, sorted by the value of its swept parameter.
+/// The runs of a case, grouped by the value of the swept parameter.
 struct SweptRuns<'a> {
     case: &'a ReportCase<'a>,
     parameter: &'a str,
@@ -99,7 +99,7 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// The name of the swept parameter. For a built-in parameter, the label includes the unit.
+    /// The name of the swept parameter, followed by its unit if the unit is known.
     fn x_label(&self) -> String {
         let unit = match self.parameter {
             "length" | "total_length" | "step" => "waveguides",

@@ -10,8 +10,8 @@ use crate::support::text::{duration, rounded, thousands};
 /// The text that a cell shows if its value is unknown.
 const NONE: &str = "–";
 
-/// The tables of times, pushes and wire lengths. As in the paper, the benchmarks of multi-pin nets
-/// have a table of their own.
+/// The tables of times, pushes and wire lengths. The benchmarks of multi-pin nets have a table of
+/// their own.
 pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
     let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);

@@ -26,8 +26,8 @@ impl PgfAxis {
         Self { scale, offset }
     }
 
-    /// The coordinate of `value` on this axis. A value outside the axis's range is clamped to that
-    /// range.
+    /// The coordinate of `value` on this axis. A value above the axis's maximum is lowered to that
+    /// maximum.
     fn at(&self, value: f64) -> String {
         format!("{:.5e}", value.min(self.scale.most) - self.offset)
     }

@@ -20,8 +20,8 @@ const LATE_FACTOR: f64 = 1.1;
 /// The extra time, in seconds, that an answer may take before it counts as late.
 const LATE_SECONDS: f64 = 0.05;
 
-/// Runs `contender` on `instance`, and stores the result in `row`. `earlier` is the routing that is
-/// already on the chip, if there is one.
+/// Runs `contender` on `instance`, and returns `row` with the result filled in. `earlier` is the
+/// routing that is already on the chip, if there is one.
 pub(super) fn measure(
     mut row: Row,
     task: &StudyTask<'_>,

@@ -27,9 +27,8 @@ impl Recorder {
         })
     }
 
-    /// Returns the recorded milestones. There is one for each change in the best routing or the
-    /// bound, and a final one for the verified `solution`. The list is empty if the solution has no
-    /// routing.
+    /// Returns a milestone for each change in the best routing or the bound, and a final milestone
+    /// for the verified `solution`. The list is empty if the solution has no routing.
     pub(super) fn finish(self, solution: &Solution) -> Vec<Milestone> {
         let of_loss = solution.loss_db.zip(solution.loss_bound_db);
         let of_wire = solution.wire_length.zip(solution.wire_bound);

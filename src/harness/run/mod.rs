@@ -63,7 +63,7 @@ impl Study {
     /// called once at the start, and then after each run.
     ///
     /// If your own strategy has fields or captured values, lmroute cannot tell whether they have
-    /// changed. So its stored runs are reused only if you give the strategy a
+    /// changed. The strategy's stored runs are then reused only if you give the strategy a
     /// [version](crate::Strategy::with_version).
     pub fn run(
         &self,
@@ -97,8 +97,8 @@ impl Study {
         runner.run(tasks, options.jobs)?.finish(summary_csv)
     }
 
-    /// The labels of the strategies whose stored rows cannot be reused, because the study cannot
-    /// tell whether those strategies have changed.
+    /// The labels of the strategies that may have changed without the study noticing. Their stored
+    /// rows cannot be reused.
     fn unversioned_labels(&self) -> HashSet<&String> {
         let contenders = self.contenders.iter();
         let unversioned = contenders.filter(|it| !it.options.strategy.can_resume());

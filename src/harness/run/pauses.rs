@@ -13,17 +13,17 @@ const BEAT: Duration = Duration::from_millis(25);
 /// A gap between two readings of the clock counts as a pause if it is longer than this. The gaps
 /// that a busy machine causes are shorter.
 const PAUSE: Duration = Duration::from_millis(125);
-/// Pauses cause a run to be repeated only if they add up to at least this duration, or if the run
-/// timed out.
+/// A run is not repeated if its pauses add up to less than this duration, unless the run timed out.
 const LONG_PAUSE: Duration = Duration::from_millis(500);
-/// Pauses are ignored if their total duration is at most the run's time divided by this number.
+/// A run's pauses are ignored if they take up at most `1 / NEGLIGIBLE_PARTS` of the run's time.
 const NEGLIGIBLE_PARTS: u32 = 20;
 /// The maximum number of attempts at one run. A run is attempted again if a pause has distorted its
 /// time.
 const MOST_TRIES: u32 = 5;
 
-/// Detects pauses, using a thread that keeps reading the clock until this value is dropped. A
-/// signal handler would affect the whole process, and would not notice when a container is frozen.
+/// Detects pauses with a thread that keeps reading the clock until this value is dropped. A signal
+/// handler is not used, because it would affect the whole process and would not notice when a
+/// container is frozen.
 pub(crate) struct Pauses(Arc<Mutex<Pulse>>);
 
 struct Pulse {

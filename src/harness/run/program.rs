@@ -29,8 +29,9 @@ pub(crate) struct ProgramLimits {
     pub(crate) memory: u64,
 }
 
-/// Runs `command` with the variables in `environment`. The problem is sent to the command's
-/// standard input as one line of JSON, repeated `copies` times.
+/// Runs `command` with the variables in `environment`, and with the extra arguments
+/// `- --time-limit SECONDS`. The problem is sent to the command's standard input as one line of
+/// JSON, repeated `copies` times.
 pub(crate) fn ask(
     command: &[OsString],
     instance: &Instance,

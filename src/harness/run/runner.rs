@@ -77,8 +77,8 @@ impl<'a> Runner<'a> {
         }
     }
 
-    /// Executes the runs of `tasks` that are not in the folder yet, using up to `jobs` threads.
-    /// Returns the folder.
+    /// Executes the runs of `tasks` on up to `jobs` threads, and returns the result folder. A run
+    /// is skipped if the folder already holds its row.
     pub(super) fn run(self, mut tasks: Vec<StudyTask<'_>>, jobs: usize) -> Result<ResultFolder> {
         (self.progress)(self.done.len() as u64);
         tasks.retain(|task| task.runs().any(|run| !self.done.contains(&run)));
@@ -124,7 +124,8 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// Executes and stores each run of `task` that is not in the folder yet.
+    /// Executes and stores the runs of `task`. A run is skipped if the folder already holds its
+    /// row.
     fn run_task(&self, task: &StudyTask<'_>) -> Result<()> {
         let problem = BuiltProblem::of(task);
         let blank = task.blank_row(problem.as_ref().map(|it| &*it.instance), &self.cpu);

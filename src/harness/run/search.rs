@@ -17,8 +17,8 @@ use crate::support::input::quoted;
 use crate::support::interrupt;
 use crate::support::text::panic_message;
 
-/// The shortest duration that the clock can measure well, in seconds. A faster search is repeated
-/// for this long, and its mean time is used.
+/// The shortest duration that the clock can measure well, in seconds. A search that takes less time
+/// is repeated until this duration is reached, and the mean time is used.
 const BATCH_SECONDS: f64 = 30e-6;
 /// The most searches in one timed batch.
 const LARGEST_BATCH: u32 = 200;
@@ -42,7 +42,7 @@ pub(super) struct Measurement {
 
 /// What a run reports while it is under way.
 enum SearchEvent {
-    /// The run has an answer, which replaces any earlier answer and its times.
+    /// The run has an answer. Any earlier answer and any earlier times are discarded.
     Answered(Box<Solution>, Vec<Milestone>),
     /// One repetition has been timed.
     Timed { seconds: f64, yardstick: f64 },
@@ -62,8 +62,8 @@ impl Measurement {
         }
     }
 
-    /// The placeholder that is used until the search reports an event. It remains as the result
-    /// only if the search could not start.
+    /// A placeholder, which the search's first event replaces. If the search cannot start, the
+    /// placeholder becomes the run's result.
     fn not_started() -> Self {
         Self::of(Solution::crashed(&"no thread could be started for it"))
     }
@@ -156,8 +156,8 @@ struct RepeatedSearch<'a> {
 }
 
 impl RepeatedSearch<'_> {
-    /// Does all the searches, and calls `report` after each. A panic in the strategy is reported as
-    /// a crash.
+    /// Runs the first search and the timed repetitions, and passes their events to `report`. A
+    /// panic in the strategy is reported as a crash.
     fn run(&self, options: Options, mut report: impl FnMut(SearchEvent)) {
         let started = Instant::now();
         let searched = catch_unwind(AssertUnwindSafe(|| {

@@ -1,5 +1,5 @@
-//! Running a program within limits on time, memory and output. Neither the program nor its children
-//! outlive the run, even if the study is killed.
+//! Running a program within limits on time, memory and output. On Unix, neither the program nor its
+//! children outlive the run, even if the study is killed.
 
 use std::collections::HashSet;
 use std::fs::File;
@@ -171,10 +171,10 @@ fn living_family(known: &HashSet<u32>, all: &[Process]) -> HashSet<u32> {
     family
 }
 
-/// A guard that kills the program when the study ends. On Unix, the guard is a shell, which is the
-/// leader of the program's process group. When the shell's input closes, the shell kills the group.
-/// The input closes even if the study is killed with no chance to clean up. On other systems, the
-/// guard does nothing.
+/// Kills the program when this guard is dropped or the study dies. On Unix, the guard is a shell,
+/// which is the leader of the program's process group. When the shell's input closes, the shell
+/// kills the group. The input closes even if the study is killed with no chance to clean up. On
+/// other systems, the guard does nothing.
 struct Guard(Option<Child>);
 
 impl Guard {

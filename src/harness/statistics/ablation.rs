@@ -12,8 +12,7 @@ use crate::support::text::rounded;
 
 /// The table shows a slowdown only if the time grew by at least this factor.
 const LEAST_TIME_RATIO: f64 = 1.05;
-/// The table shows that an answer or a bound got worse only if the change is at least this many
-/// percent.
+/// The smallest worsening of an answer or a bound that the table shows, in percent.
 const LEAST_PERCENT: f64 = 0.5;
 
 /// The headings of the ablation table.
@@ -89,9 +88,9 @@ impl Results {
             .collect();
         let pair = |without: &'a Row| {
             let setting = format!(" {WITHOUT}={}", without.settings.get(WITHOUT)?);
-            // Find the strategy to compare with. A generated label includes the `without` setting,
-            // so removing that setting gives the label of the same strategy with all stages on. A
-            // label that the user chose lacks the setting, so the baseline is used instead.
+            // Find the same strategy with all stages on, by removing ` without=…` from the label.
+            // If the label lacks that text, for example because the user chose the label, compare
+            // with the baseline instead.
             let label = if without.strategy.contains(&setting) {
                 without.strategy.replacen(&setting, "", 1)
             } else {
@@ -163,8 +162,8 @@ impl Effect<'_> {
         }
     }
 
-    /// How harmful the effect is, for ranking it within its column. `None` if it is too small to
-    /// show.
+    /// A score for ranking the effects in one column. A more harmful effect has a higher score.
+    /// `None` if the effect is too small to show.
     fn harm(&self) -> Option<f64> {
         let (harm, least) = match self.column {
             Column::Undecided => (self.value, 1.0),

@@ -85,8 +85,8 @@ pub(crate) fn share_interval(share: f64, count: usize) -> (f64, f64) {
 }
 
 /// The upper end of the 95% interval for a success rate. `count` is the number of trials, and
-/// `share` is the fraction that succeeded. The function bisects to find the rate at which so few
-/// successes, or fewer, have a probability of 2.5%.
+/// `share` is the fraction that succeeded. The result is found by bisection. It is the rate at
+/// which P(successes ≤ `share * count`) = 2.5%.
 fn upper_share(share: f64, count: usize) -> f64 {
     let successes = (share * count as f64 - 1e-9).ceil() as usize;
     let (mut low, mut high) = (0.0, 1.0);

@@ -14,8 +14,8 @@ use crate::problem::{Failure, Status};
 pub(crate) type RunMeasure = fn(&Row) -> Option<f64>;
 
 pub(crate) const PUSHES: RunMeasure = |row| row.pushes_comparable.then_some(row.pushes as f64);
-/// The time of a run, with a minimum of one nanosecond. `None` for an outside program that reported
-/// no time.
+/// The time of a run, with a minimum of one nanosecond. `None` if the row of an outside program
+/// holds no time.
 pub(crate) const SECONDS: RunMeasure =
     |row| (row.seconds > 0.0 || row.clock == Clock::Search).then_some(row.seconds.max(1e-9));
 pub(crate) const WIRE: RunMeasure = |row| row.wire_length.map(|wire| wire as f64);
@@ -140,8 +140,8 @@ impl Totals<'_> {
 
 /// Filters each strategy's runs, keeping only the problems that every strategy routed.
 ///
-/// A strategy is ignored if it routed fewer than half as many problems as the best strategy, and
-/// its list comes back empty. Otherwise, one weak strategy could leave too few problems for a
+/// A strategy is ignored, and gets an empty list, if it routed fewer than half as many problems as
+/// the best strategy. Without this rule, one weak strategy could leave too few problems for a
 /// comparison.
 pub(crate) fn routed_by_all<'a, 'b>(
     strategies: impl IntoIterator<Item = &'b Vec<&'a Row>>,
@@ -171,8 +171,8 @@ where
 }
 
 impl Results {
-    /// One line of text for each strategy that had a run end in `outcome`. The line names the
-    /// strategy's first such run, gives the reason, and says how many more there are.
+    /// One line of text for each strategy that has runs with the given `outcome`. The line names
+    /// the first of those runs, counts the other runs, and gives the first run's `reason`.
     pub(crate) fn first_of_each(&self, outcome: RunOutcome) -> impl Iterator<Item = String> {
         let groups = grouped(
             self.rows.iter().filter(|row| row.outcome() == outcome),
