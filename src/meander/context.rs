@@ -19,7 +19,7 @@ pub(crate) struct Context {
     /// The only source of randomness, so that the same seed gives the same answer.
     pub(super) rng: Xoshiro256PlusPlus,
     pub(super) shortest: ShortestPath,
-    /// The true distances through the free waveguides, as computed by the most recent search.
+    /// The distances through the free waveguides, from the latest call to `measure_distances`.
     pub(super) distances: Distances,
     pub(super) depth_first: DepthFirst,
     /// A spare buffer for the arcs of a path that is being grown.

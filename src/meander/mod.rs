@@ -1,7 +1,7 @@
 //! `meander`, lmroute's own router. It routes, places, proves and optimises.
 //!
 //! The router is made of stages, and each stage is one technique. Begin with `schedule.rs`, which
-//! says when each stage runs and on how many pushes. All stages work on the one [`Context`].
+//! says when each stage runs and how many pushes it gets. All stages share one [`Context`].
 //!
 //! | folder | its stages |
 //! |---|---|

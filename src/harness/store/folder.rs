@@ -135,8 +135,7 @@ impl ResultFolder {
         self.path.join(file).exists()
     }
 
-    /// The error to report when the folder already contains something that is described by `what`.
-    /// A folder is never overwritten unless the user asks for it.
+    /// The error for a folder that is already in use. `what` describes the folder's contents.
     fn occupied_by(&self, what: &str) -> Error {
         let cure = "choose another folder with --out, or replace it with --overwrite";
         Error::new(format!("it holds {what}; {cure}")).in_file(self.path.display())

@@ -21,8 +21,8 @@ pub(crate) const FILE: &str = "origin.json";
 /// The version of the format in which result folders are written.
 pub(crate) const FORMAT_VERSION: u32 = 2;
 
-/// The shared library that holds this code, when Python has loaded it. Its hash then identifies the
-/// build, in place of the hash of the running program.
+/// The path of lmroute's shared library, which is set when Python loads the library. If the path is
+/// set, the build hash is computed from this file instead of the running program.
 pub(crate) static LIBRARY_FILE: OnceLock<PathBuf> = OnceLock::new();
 
 /// The contents of `origin.json`.
@@ -32,8 +32,8 @@ pub(crate) struct Origin {
     pub(crate) version: u32,
     pub(crate) study: String,
     pub(crate) study_hash: String,
-    /// The folder that the study's problem files are found from. It is stored relative to the
-    /// result folder, so that both folders can be moved together.
+    /// The base folder for the paths of the study's problem files. `origin.json` stores it relative
+    /// to the result folder, so that both folders can be moved together.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) files_from: Option<PathBuf>,
     pub(crate) baseline: String,
@@ -47,7 +47,8 @@ pub(crate) struct Origin {
     pub(crate) commit: String,
     /// The hash of the program's file. Unlike the commit, it covers strategies from other crates.
     pub(crate) build_hash: String,
-    /// How far the build was optimised. For a file that lacks this key, it follows from `compiler`.
+    /// How far the build was optimised. If the file lacks this key, the value is inferred from
+    /// `compiler`.
     pub(crate) build_kind: BuildKind,
     pub(crate) compiler: String,
     /// The processors that the runs were done on, separated by "; ".
@@ -161,8 +162,8 @@ impl Origin {
         }
     }
 
-    /// Describes this origin if its rows must not share a folder with those of `other`: it is
-    /// another study or another build.
+    /// Checks whether this origin has a different study or build than `other`. If so, their rows
+    /// must not share a folder, and the result describes this origin for an error message.
     pub(crate) fn clash(&self, other: &Self) -> Option<String> {
         if self.study_hash != other.study_hash {
             Some(format!(
@@ -197,7 +198,8 @@ pub(crate) fn this_cpu() -> Option<String> {
     Some(Vec::from_iter(kinds).join(" + ")).filter(|name| is_one_cpu(name))
 }
 
-/// Whether the `cpu` of an origin names one kind of processor.
+/// Whether `name` identifies the processor of one machine. Returns `false` for a list of several
+/// machines' processors, and for a bare architecture such as `x86_64`.
 pub(crate) fn is_one_cpu(name: &str) -> bool {
     const ARCHITECTURES: [&str; 10] = [
         "",

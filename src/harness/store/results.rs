@@ -21,7 +21,8 @@ pub(crate) const STUDY: &str = "study.toml";
 /// The approximate memory needed for the rows and their report, in bytes per byte of CSV.
 const MEMORY_PER_FILE_BYTE: usize = 8;
 
-/// The rows of a study and where they came from.
+/// The results of a study: one row for each run, and a record of which build and machine produced
+/// the rows.
 #[derive(Debug, Clone)]
 pub struct Results {
     pub(crate) origin: Origin,

@@ -9,7 +9,8 @@ use std::hash::{DefaultHasher, Hash, Hasher};
 use std::path::Path;
 use std::process::Command;
 
-/// The files and folders that the library is built from. Only the built-in studies are among them.
+/// The files and folders that the library is built from. A study file is listed only if that study
+/// is built into the library.
 pub(super) const SOURCES: &[&str] = &[
     "Cargo.lock",
     "Cargo.toml",
@@ -28,7 +29,8 @@ pub(super) const SOURCES: &[&str] = &[
     "studies/tight.toml",
 ];
 
-/// Runs git in `checkout` with `command` and then `paths`. Returns its output, or `None` if it fails.
+/// Runs git in `checkout`, with the arguments `command` and then `paths`. Returns git's output, or
+/// `None` if git fails.
 pub(super) fn git(checkout: &Path, command: &[&str], paths: &[&str]) -> Option<String> {
     let mut git = Command::new("git");
     git.current_dir(checkout).args(command).args(paths);

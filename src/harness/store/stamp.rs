@@ -10,8 +10,9 @@ use super::sources::head_with_sources;
 
 /// The commit that holds this build's sources.
 ///
-/// That is the checkout's present `HEAD` if it has exactly these sources. Otherwise it is the
-/// commit at the time of the build, with "-modified" after it if the sources differed.
+/// If the checkout's current `HEAD` has exactly these sources, the result is `HEAD`. Otherwise the
+/// result is the commit that was checked out during the build. The suffix "-modified" means that
+/// the sources differed from that commit.
 pub(super) fn commit() -> String {
     option_env!("LMROUTE_CHECKOUT")
         .zip(option_env!("LMROUTE_SOURCES"))
@@ -38,8 +39,8 @@ impl BuildKind {
         Self::named(env!("LMROUTE_BUILD_KIND")).expect("build.rs names a kind")
     }
 
-    /// The kind of another `lmroute` program, as its `--version` tells. A program that names no
-    /// kind counts as a release build.
+    /// The build kind of another `lmroute` program, read from the output of `--version`. If the
+    /// output names no kind, the program counts as a release build.
     pub(crate) fn of_program(program: &Path) -> Self {
         let mut command = Command::new(program);
         let output = command.arg("--version").stdin(Stdio::null()).output();
@@ -52,7 +53,8 @@ impl BuildKind {
             .unwrap_or(Self::Release)
     }
 
-    /// The kind of a build that recorded only its `compiler`. Such builds had no profile `quick`.
+    /// Infers the build kind from the `compiler` text of an older result folder. The result is
+    /// never `Quick`, because older builds did not have that profile.
     pub(super) fn of_compiler(compiler: &str) -> Self {
         match compiler.rsplit_once("opt-level ") {
             Some((_, "0" | "1")) => Self::Debug,
@@ -72,7 +74,8 @@ impl BuildKind {
         }
     }
 
-    /// The warning that goes with this kind's times. A release build needs none.
+    /// A warning to show with times that were measured on this kind of build. Returns `None` for a
+    /// release build.
     pub(crate) fn caution(self) -> Option<String> {
         let slower = match self {
             Self::Release => return None,
@@ -85,7 +88,7 @@ impl BuildKind {
         ))
     }
 
-    /// Says how the two sides of a comparison were built, if they are of different kinds.
+    /// Names the old and the new build kind in a comparison. Returns `None` if the kinds are equal.
     pub(crate) fn difference([old, new]: [Self; 2]) -> Option<String> {
         (old != new).then(|| format!("the old side is a {old}, and the new side a {new}"))
     }

@@ -1,11 +1,11 @@
-//! The board, which records who holds each waveguide, and the price of taking a waveguide from
+//! The board records who holds each waveguide. It also sets the price of taking a waveguide from
 //! another net.
 
 use crate::mesh::{ArcId, Graph};
 use crate::search::{Stamped, zeroed};
 
-/// A waveguide's price stops rising after nets have taken the waveguide from each other this many
-/// times. The cap keeps sums of prices from overflowing.
+/// The cap on a waveguide's `history` count, and therefore on its price. The cap keeps sums of
+/// prices from overflowing.
 const MOST_HISTORY: u32 = 1 << 12;
 
 /// The price of a pin, or of a waveguide that the net already holds. No search can afford this
@@ -19,8 +19,8 @@ pub(crate) struct Holder(u32);
 /// The state of every waveguide: free, reserved as a pin, or held by a net.
 #[derive(Default)]
 pub(crate) struct Board {
-    /// The state of each waveguide. A value less than `pin` means that the waveguide is free. The
-    /// value `pin + 1 + n` means that net `n` holds the waveguide.
+    /// The state of each waveguide, as a number. Any value below `self.pin` means that the
+    /// waveguide is free. The value `self.pin + 1 + n` means that net `n` holds the waveguide.
     holders: Vec<u32>,
     /// The value in `holders` that marks a pin. Any smaller value means that the waveguide is free,
     /// so raising `pin` above all stored values frees every waveguide in constant time.
@@ -40,8 +40,8 @@ impl Board {
         self.forget_history();
     }
 
-    /// Prepares the board for a new routing, in which the number of nets is `nets`. All waveguides
-    /// become free, except for the waveguides of `pins` and those that the graph marks as held.
+    /// Prepares the board for a new routing. `nets` is the number of nets. Reserves the waveguides
+    /// of `pins` and the graph's held waveguides, and frees all other waveguides.
     pub(crate) fn clear(&mut self, graph: &Graph, nets: usize, pins: impl Iterator<Item = ArcId>) {
         if u64::from(self.pin) + u64::from(self.nets) + nets as u64 + 2 > u32::MAX.into() {
             self.holders.fill(0);

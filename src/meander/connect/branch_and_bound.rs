@@ -55,8 +55,8 @@ pub(in crate::meander) struct BranchAndBound {
     /// Whether the search has traced a path from the current flow, but has not yet branched on that
     /// flow.
     is_traced: bool,
-    /// Each junction's distance from the source and to the sink, in steps. The array is indexed by
-    /// `Direction`.
+    /// Two tables, indexed by `Direction`. One holds the number of steps from the source to each
+    /// junction. The other holds the number of steps from each junction to the sink.
     distances: [Vec<u32>; 2],
     queue: Vec<u32>,
     /// For each waveguide, the label of the connected piece of flow that contains the waveguide.
@@ -114,8 +114,8 @@ impl BranchAndBound {
                 Some(WaveguideChoice { waveguide, is_used })
             } else {
                 self.trace(link.ends(), path);
-                // The first branch of a decision changes the flow, but the second branch keeps the
-                // flow that was already traced. So a second branch does not give a new path.
+                // The first branch of a decision always changes the flow. The second branch may
+                // keep a flow that was already traced, so its path does not count as new.
                 let is_new = self.decisions.last().is_none_or(|it| !it.is_second_choice);
                 if is_new || link.steps.contains(graph.steps.along(path)) {
                     return Answer::Found(());

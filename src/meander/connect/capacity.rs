@@ -289,8 +289,8 @@ impl FlowNetwork {
         }
     }
 
-    /// Makes the flow balanced, and as large as it can be. Returns `false` if no balanced flow exists,
-    /// or if a limit is reached.
+    /// Balances the flow at every junction, and makes the flow as long as possible. Returns `false`
+    /// if no balanced flow exists, or if a limit is reached.
     pub(crate) fn balance(&mut self, budget: &mut Budget) -> bool {
         while let Some(&junction) = self.unbalanced.last() {
             if self.junctions[junction as usize].excess <= 0 {

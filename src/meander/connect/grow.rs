@@ -27,12 +27,12 @@ const NODES: Allowance = Allowance::new(60, 20);
 /// A path that is stuck may occasionally lose up to this many waveguides of progress, so that it
 /// can change its shape.
 const SETBACK: Waveguides = Waveguides(6);
-/// A setback is an edit that may take a stuck path further from its required length. In a path of n
-/// arcs, each edit is a setback with probability `SETBACKS_PER_PATH / n`. More frequent setbacks
-/// would undo the path's progress.
+/// A setback is a shake (see `EditGoal`) with the large tolerance `SETBACK`. In a path of n arcs, a
+/// shake is a setback with probability `SETBACKS_PER_PATH / n`. More frequent setbacks would undo
+/// the path's progress.
 const SETBACKS_PER_PATH: u32 = 4;
-/// The probability that an edit is a setback never exceeds 1 divided by this number, even in a very
-/// short path.
+/// Even in a very short path, a shake is a setback with a probability of at most
+/// `1 / EDITS_PER_SETBACK`.
 const EDITS_PER_SETBACK: u32 = 8;
 /// The highest level that an edit may use when it takes waveguides from other nets.
 const PAID_LEVEL: u32 = 3;
@@ -265,7 +265,8 @@ impl Cursor<'_> {
         let level = (edits.stalls % LEVELS) as usize;
         let narrowest = budget.tuning.growth_window as usize;
         let width = narrowest + self.context.rng.below(narrowest + WINDOW_PER_LEVEL * level);
-        // The window is `ahead[window..]`, and the new arcs lead to `ahead[window - 1]`.
+        // The edit replaces the arcs in `ahead[window..]`. The new arcs must lead to
+        // `ahead[window - 1]`.
         let window = self.ahead.len().saturating_sub(width).max(1);
         let old_steps = graph.steps.over(&self.ahead[window - 1..]);
         let goal = self.choose_goal(edits);

@@ -15,8 +15,8 @@ use crate::search::{Answer, Budget, Proof, inner};
 /// growth would succeed on fuller meshes without building a flow network, but proofs would start
 /// later.
 const FIRST_PATIENCE: u32 = 2;
-/// If a required length exceeds the chip's capacity, the user is told how long a path could be at
-/// most. This is the number of pushes allowed for computing that bound.
+/// The number of pushes allowed for computing the capacity bound, when a required length is already
+/// known to be too long. The bound tells the user how long a path can be.
 const CLOSER_BOUND_PUSHES: u64 = 200_000;
 
 /// A link that is being joined. The board stays unchanged unless a path is found.
@@ -118,8 +118,8 @@ impl Joining<'_> {
         self.link.size(self.graph)
     }
 
-    /// Whether the longest allowed path is close to the distance between the link's ends. `slack`
-    /// is the greatest acceptable difference, in waveguides.
+    /// Whether the greatest allowed length exceeds the distance between the link's ends by at most
+    /// `slack` waveguides.
     #[inline]
     pub(in crate::meander) fn is_within(&self, slack: u64) -> bool {
         let distance = self.link.distance(self.graph);
@@ -182,8 +182,8 @@ impl Joining<'_> {
         with_parity.or_else(|| budget.within(pushes, |budget| self.grow_on(budget)))
     }
 
-    /// Runs a depth-first search that is guided by the true distances. `nodes` limits the number of
-    /// search nodes.
+    /// Measures the distances through the free waveguides, and then runs a depth-first search that
+    /// is guided by those distances. `nodes` limits the number of search nodes.
     pub(in crate::meander) fn depth_first(&mut self, nodes: u64, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let context = &mut *self.context;
@@ -240,8 +240,9 @@ impl Joining<'_> {
         Answer::found_if(is_grown)
     }
 
-    /// Finds a path that already has the correct parity, and grows that path. On some chips, a path
-    /// can change its parity only by visiting a distant loop-back, which local edits cannot reach.
+    /// Finds a path that already has the correct parity, and grows that path. This step runs only
+    /// on a chip whose period is 1. On such a chip, changing a path's parity may need a distant
+    /// loop-back, which local edits cannot reach.
     fn grow_with_parity(&mut self, budget: &mut Budget) -> Answer {
         let Self { graph, link, .. } = *self;
         let request = PricedRequest {

@@ -1,8 +1,8 @@
 //! The stages that route one connection through the free waveguides.
 //!
 //! `board.rs` says which waveguides are free. `range.rs` is the entry point, and `joining.rs` is
-//! the job that runs the searches. Each of the other files holds one search. The searches are
-//! methods of the router's `Context`, which holds their tables.
+//! the job that runs the searches. Most of the other files hold one search each. The router's
+//! `Context` holds the searches' tables, and most searches are methods of `Context`.
 //!
 //! May use: what `meander` may use.
 

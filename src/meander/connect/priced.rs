@@ -42,7 +42,7 @@ enum Shortfall {
     /// The path may be too short by a whole number of rings. The value is the number of steps in
     /// one ring.
     Rings(u32),
-    /// The path may be short by any amount.
+    /// The path may be shorter than requested by any amount.
     Any,
 }
 
@@ -65,8 +65,8 @@ pub(in crate::meander) struct PricedTables {
     /// For each of a waveguide's two arcs, the lowest step count at which the search has expanded
     /// the arc.
     fewest_steps: Stamped<[u32; 2]>,
-    /// The arcs that the search has expanded. Each arc is paired with a class, which is derived
-    /// from the number of steps that the search took to reach the arc.
+    /// The pairs of arc and length class that the search has expanded. The class is the number of
+    /// steps to the arc, either counted in grains or taken modulo the steps in a ring.
     expanded: IntSet<u64>,
 }
 
@@ -110,8 +110,8 @@ impl Context {
             self.priced_search(graph, request, shortfall)
                 .run(path, budget)
         };
-        // Even on a chip that has no parity rule, local edits may be unable to add anything but
-        // whole rings.
+        // A chip whose period is 1 allows lengths of any parity. Even so, local edits may only be
+        // able to add whole rings to a path.
         let needs_whole_rings = lacks_parity && least > 0 && most - least + 1 < ring;
         needs_whole_rings && search(Shortfall::Rings(ring)) || search(Shortfall::Any)
     }

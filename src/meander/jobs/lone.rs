@@ -24,8 +24,8 @@ pub(in crate::meander) struct Joined {
     pub(super) path: Vec<ArcId>,
     /// No allowed path is shorter than this length.
     bound: u32,
-    /// Whether the search for a shorter allowed path has already been given its full number of
-    /// pushes.
+    /// Whether `path` came from a search that minimises the length, and that search did not run out
+    /// of budget. If so, no further shortening is tried.
     is_final: bool,
 }
 

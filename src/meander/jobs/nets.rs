@@ -17,10 +17,11 @@ use crate::search::{
     least_wire_length, plain_proof, routed_count,
 };
 
-/// The stage `flow` must have enough pushes for this many sweeps. It leaves out nets if necessary.
+/// The stage `flow` must be able to afford this many sweeps over the nets' corridors. If a sweep
+/// costs too much, the stage leaves out some nets.
 const FLOW_SWEEPS: u64 = 40;
-/// The counterpart of `FLOW_SWEEPS` for `quick_flow`. A higher number leaves out more nets, which
-/// keeps the stage cheap.
+/// The stage `quick_flow` must be able to afford this many sweeps over the nets' corridors. This
+/// number is higher than `FLOW_SWEEPS`, so the stage includes fewer nets and stays cheap.
 const QUICK_FLOW_SWEEPS: u64 = 300;
 
 type NetsAnswer = Answer<Vec<Paths>, Refutation>;
@@ -98,8 +99,8 @@ impl Nets<'_> {
         self.nets.len()
     }
 
-    /// The size of the nets in waveguides. The size determines how many pushes their negotiation
-    /// gets.
+    /// The nets' total size, in waveguides. The schedule gives negotiation more pushes for a
+    /// greater size.
     pub(in crate::meander) fn size(&self) -> u64 {
         Negotiation::size(self.graph, self.nets, self.needed)
     }
@@ -154,8 +155,8 @@ impl Nets<'_> {
     }
 }
 
-/// The stages. Before a stage uses the board, it discards any negotiation that still has nets on
-/// the board.
+/// The stages. Only one stage can use the board at a time, so a stage that clears the board first
+/// discards `self.negotiation`.
 impl Nets<'_> {
     /// Checks whether parity or distance makes any connection impossible, and whether the nets need
     /// more wire than the chip has.
@@ -238,8 +239,8 @@ impl Nets<'_> {
             .or_else(|| self.search_under_prices(budget))
     }
 
-    /// Computes waveguide prices from just a few of the nets. Starts a search only if the prices
-    /// nearly refute those nets.
+    /// A cheaper form of `flow`, which may leave out more nets. Starts a search only if no net was
+    /// left out, and the prices nearly refute the nets.
     pub(in crate::meander) fn quick_flow(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.price(QUICK_FLOW_SWEEPS, budget).or_else(|| {
             if self.flow.get_or_insert_default().nearly_refutes() {

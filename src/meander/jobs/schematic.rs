@@ -102,7 +102,7 @@ impl Placing<'_> {
         plain_refutation(self.graph, self.schematic).map_or(Answer::Open, Answer::Refuted)
     }
 
-    /// Places every group of splitters. Each call tries harder than the call before.
+    /// Tries to place every group of nets. Each call tries harder than the call before.
     pub(in crate::meander) fn place(&mut self, budget: &mut Budget) -> PlacingAnswer {
         let before = budget.pushes();
         let new = || Planner::new(self.graph, self.schematic);

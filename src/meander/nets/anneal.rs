@@ -8,8 +8,8 @@ use crate::mesh::{Graph, Waveguides};
 use crate::search::Budget;
 use crate::support::random::Random;
 
-/// The number of moves grows with the number of sinks, up to this many sinks. A larger tree still
-/// takes longer, because each move costs more.
+/// The number of moves is proportional to the number of sinks, but at most this many sinks are
+/// counted. A tree with more sinks still takes longer, because each move costs more.
 const MOST_SINKS: usize = 24;
 /// The heat of the first move. Heat is the probability, in percent, that a move is allowed to
 /// lengthen the tree by one more waveguide. Accepting a longer tree lets the search escape from a

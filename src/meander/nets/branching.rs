@@ -18,13 +18,13 @@ const BRANCH_SLACK: Waveguides = Waveguides(6);
 /// The number of search nodes allowed for one fork. A longer branch is allowed more nodes. The
 /// limit is low because trying another fork works better than searching deeper.
 const BRANCH_NODES: PathAllowance = PathAllowance::new(20, 2);
-/// The number of nodes allowed for a search that is guided by the true distances, as a multiple of
+/// The number of nodes allowed for a `probe_aimed` search from one fork, as a multiple of
 /// `BRANCH_NODES`.
 const AIMED_SHARE: u64 = 2;
 /// The number of pushes allowed for growing a branch, as a multiple of `BRANCH_NODES`.
 const GROWN_SHARE: u64 = 20;
-/// At first, true distances are computed only within this radius of the loose piece. Each later try
-/// doubles the radius.
+/// At first, `join_round_walls` measures distances only within this radius of the loose piece. Each
+/// later try doubles the radius.
 const FIRST_REACH: Waveguides = Waveguides(16);
 
 /// The job of joining one loose piece to its tree. Each method that tries to join the piece returns
@@ -80,8 +80,9 @@ impl<'a> Branching<'a> {
         })
     }
 
-    /// Joins the piece through free waveguides, guided by the true distances. The distances are
-    /// computed only within some radius of the piece, and the radius doubles after each failure.
+    /// Joins the piece to the tree through free waveguides. The search is guided by measured
+    /// distances, which take obstacles into account. Distances are measured only within a radius of
+    /// the piece, and the radius doubles after each failure.
     pub(in crate::meander) fn join_round_walls(&mut self, budget: &mut Budget) -> bool {
         let graph = self.graph;
         let to = self.root_arc();
@@ -213,9 +214,9 @@ impl<'a> Branching<'a> {
     }
 }
 
-/// Finds a branch, and returns whether it succeeded. If the branch needs only a short detour, the
-/// true distances guide a search for the required length. Otherwise the shortest path is found and
-/// then grown.
+/// Finds a branch, and returns whether it succeeded. If the branch needs only a short detour, a
+/// depth-first search looks directly for the required length. Otherwise the shortest path is found
+/// and then grown.
 fn aim_or_grow(
     context: &mut Context,
     graph: &Graph,

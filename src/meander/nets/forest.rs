@@ -26,7 +26,8 @@ pub(super) struct TreeNode {
     pub(super) spot: Spot,
     /// The number of steps from the source to this arc.
     pub(super) steps: u32,
-    /// The index of the node before this one. The source and the root of a loose piece have none.
+    /// The index of the previous node on the path from the source. The value is `NO_PARENT` for the
+    /// source, and for the root of a loose piece.
     pub(super) parent: u32,
 }
 
@@ -41,11 +42,12 @@ pub(super) struct Fork {
 #[derive(Clone, Default)]
 pub(super) struct Forest {
     pub(super) net: u32,
-    /// The nodes of all pieces: first the source, then the sinks in their order, then the other arcs.
+    /// The nodes of all pieces. The source comes first, then the sinks in order, then all other
+    /// nodes.
     pub(super) nodes: Vec<TreeNode>,
     /// For each sink, the allowed range for the number of steps in its path.
     spans: Vec<Span>,
-    /// The forks that `list_forks` found, less those that have been taken.
+    /// The forks from `list_forks` that have not been tried yet.
     pub(super) forks: Vec<Fork>,
     /// A buffer for a new branch, from its fork to the root of the piece that it joins.
     pub(super) branch: Vec<ArcId>,
@@ -172,7 +174,8 @@ impl Forest {
     ) {
         let TreeNode { arc, spot, .. } = self.nodes[root];
         let span = self.span(graph, root);
-        // A branch includes the root's own arc, so the root cannot be its own fork.
+        // A branch has at least the steps of the root's own arc. This minimum stops the root from
+        // being listed as a fork.
         let shortest = graph.steps.of(arc);
         self.forks.clear();
         for (index, node) in self.nodes.iter().enumerate() {
@@ -241,8 +244,10 @@ impl Forest {
     }
 
     /// Removes every node for which `is_cut` is true, unless the node is a pin. Then removes the
-    /// nodes that no longer lead to a sink. Above its first fork or sink, each loose piece keeps a
-    /// few arcs. `stub` limits their number.
+    /// nodes that no longer lead to a sink.
+    ///
+    /// Each loose piece keeps a stub of the old branch that led to its first fork or sink. `stub`
+    /// is the greatest number of arcs in a stub.
     pub(super) fn cut(
         &mut self,
         board: &mut Board,
@@ -280,7 +285,8 @@ impl Forest {
         }
     }
 
-    /// Shortens the chain of single children at the top of each loose piece to `stub` nodes.
+    /// Shortens the stub of each loose piece to at most `stub` nodes. A stub is the chain of nodes
+    /// that leads to the piece's first fork or sink.
     fn trim_stubs(&mut self, stub: usize) {
         let pins = self.pin_count();
         let Self {

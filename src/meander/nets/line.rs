@@ -38,7 +38,7 @@ pub(super) struct Line {
 /// The length that a new stretch of a path must have.
 #[derive(Clone, Copy, PartialEq)]
 enum Aim {
-    /// The stretch gives the line its full length.
+    /// The stretch must bring the whole line to its required length.
     Length,
     /// The stretch may be too short, and is grown in later turns.
     Growth,
@@ -120,9 +120,9 @@ impl Line {
         self.reroute(context, graph, budget)
     }
 
-    /// Routes the whole line from scratch. If the line needs only a short detour, the search first
-    /// tries the required length. In all other cases the path may be too short, and later turns
-    /// grow it.
+    /// Routes the whole line from scratch. If the line needs only a short detour, first searches
+    /// for a path of the required length. If the detour is long or that search fails, accepts a
+    /// path that is too short. Later turns grow the path.
     pub(super) fn reroute(
         &mut self,
         context: &mut Context,
@@ -221,7 +221,8 @@ impl Line {
         self.reroute(context, graph, budget)
     }
 
-    /// Routes a line that is off the board, without ripping up any other net. Says whether it succeeded.
+    /// Routes a line that is off the board, without ripping up any other net. Says whether it
+    /// succeeded.
     pub(super) fn route_in_free_space(
         &mut self,
         context: &mut Context,

@@ -12,15 +12,14 @@ use crate::mesh::Graph;
 use crate::problem::{NetPins, Paths};
 use crate::search::{Budget, routed_count};
 
-/// When the size of the nets is computed, each connection counts as its length plus this many
-/// waveguides.
+/// `Negotiation::size` adds this many waveguides to the wire length for each connection.
 const CONNECTION_SIZE: u64 = 20;
-/// How many times per round the best partial routing is saved. With more saves, the copying would
-/// take longer than the nets' turns.
+/// How often per round negotiation checks for a better partial routing, and copies it. More
+/// frequent copying would take longer than the routing itself.
 const COPIES_PER_ROUND: usize = 4;
 
-/// The state of a negotiation. Each net is done, too short, or broken. A negotiation cannot be
-/// resumed after other code has used the board.
+/// The state of a negotiation. Each net is done, too short, or broken. If other code uses the board
+/// while a negotiation is paused, the negotiation cannot be resumed.
 pub(crate) struct Negotiation {
     pub(super) wires: Vec<Wire>,
     states: Vec<NetState>,

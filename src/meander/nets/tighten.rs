@@ -63,8 +63,8 @@ fn tighten_through_others(
     }
 }
 
-/// Tries to reroute a line so that its number of steps drops by `saving`. The line may take
-/// waveguides from other nets. Keeps the change only if the total wire length decreases, and
+/// Tries to reroute a line so that its number of steps drops by at least `saving`. The line may
+/// take waveguides from other nets. Keeps the change only if the total wire length decreases, and
 /// returns whether the change was kept.
 fn try_to_save(
     routing: &mut Negotiation,

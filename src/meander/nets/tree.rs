@@ -1,5 +1,6 @@
-//! A net with several sinks, during negotiation. One method both builds and repairs a tree: it rips
-//! up a part of the tree, and then connects each loose piece to the rest.
+//! A net with several sinks, during negotiation. `Tree::repair` connects each loose piece to the
+//! rest of the tree. The same method builds a new tree, in which every sink starts as a loose
+//! piece.
 
 use super::branching::Branching;
 use super::forest::Forest;
@@ -21,11 +22,11 @@ const MOST_SKIPPED_IN_REPAIR: usize = 4;
 /// If a piece cannot be joined, the part of the tree around the piece is ripped up. This is the
 /// smallest radius of that rip-up, in waveguides.
 const RIP_UP_RADIUS: usize = 3;
-/// The limit on the random number of waveguides that is added to the radius of a rip-up. Failures
-/// raise the limit.
+/// A rip-up's radius is `RIP_UP_RADIUS` plus a random number of waveguides. This constant is the
+/// initial limit on that random number. Repeated failures raise the limit.
 const RIP_UP_SPREAD: usize = 4;
-/// Half of all repairs keep this many arcs of the old branch that led to each loose piece. This
-/// stub makes the piece quick to reconnect, but also keeps the tree in its old shape.
+/// Half of all repairs keep up to this many arcs of the old branch that led to each loose piece.
+/// This stub makes the piece quick to reconnect, but also keeps the tree in its old shape.
 const REPAIR_STUB: u32 = 4;
 /// When the tree is ripped up around a spot, each loose piece keeps a stub of its old branch. The
 /// stub's number of arcs is random, and less than this limit.
@@ -91,8 +92,8 @@ impl Tree {
     }
 
     /// Reserves an access path to each loose piece, and returns those paths in the order of
-    /// `roots`. The cheapest branches pass close to the sinks, and can block every way to a sink.
-    /// So the access paths may be longer after each failure.
+    /// `roots`. An access path stops other branches from enclosing a piece before the piece is
+    /// joined. After each failure, the access paths may be longer.
     fn reserve_all_access(
         &self,
         context: &mut Context,

@@ -117,7 +117,8 @@ impl Cheapest {
         }
     }
 
-    /// The cheapest walk below the ceiling, for a connection without a length.
+    /// Finds the walk with the least loss, for a connection that requires no length. The loss must
+    /// be below `query.ceiling`.
     fn a_star(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
         let PathQuery { graph, losses, .. } = query;
         let pin = query.line.to.arc();

@@ -29,14 +29,14 @@ pub(super) struct Bundle<'a> {
 
 /// The result of lowering the loss of a `Bundle`.
 pub(super) struct Lowered {
-    /// A legal path for each connection. This is `None` unless the search found paths whose total
-    /// loss is no higher than the loss of the bundle's starting paths.
+    /// A legal path for each connection, or `None` if the search has no improvement to offer. The
+    /// paths' total loss never exceeds the total loss of the bundle's starting paths.
     pub(super) paths: Option<Vec<Vec<ArcId>>>,
     /// A proved lower bound on the total loss of any legal paths.
     pub(super) bound: u64,
 }
 
-/// The use of an arc by the connection with the index `line`.
+/// An arc, and a connection that uses the arc. `line` is the connection's index.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 struct Usage {
     line: usize,

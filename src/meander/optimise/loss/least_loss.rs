@@ -15,7 +15,7 @@ struct LeastLoss<'a> {
     graph: &'a Graph,
     schematic: &'a Schematic,
     losses: &'a LossTable,
-    /// The loss of the routing that is to be beaten.
+    /// The loss of the initial routing. A new routing must have less loss.
     ceiling: u64,
     /// The best lower bound on the loss that has been proved so far.
     bound: u64,

@@ -34,8 +34,9 @@ pub(in crate::meander) struct LeastLossJob<'a> {
     routing: &'a mut Vec<Paths>,
     /// A proved lower bound on the loss of every routing.
     bound: u64,
-    /// The nets that are single connections and are not part of any relation. Each entry starts
-    /// with the net's number, and the entries are sorted by that number.
+    /// The nets that can be searched as independent connections. Each has one sink, touches no
+    /// splitter, and is not part of a relation. The list is sorted by the net's number, which is
+    /// the first field of each entry.
     lines: Vec<(usize, TwoPin)>,
 }
 
@@ -92,12 +93,12 @@ impl LeastLossJob<'_> {
         self.graph.steps.in_waveguides(wire)
     }
 
-    /// Whether any net is a single connection that is not part of a relation.
+    /// Whether any net has one sink, touches no splitter, and is not part of a relation.
     pub(in crate::meander) fn has_lines(&self) -> bool {
         !self.lines.is_empty()
     }
 
-    /// Whether the whole problem is one connection without a length.
+    /// Whether the whole problem is one connection that requires no length.
     pub(in crate::meander) fn is_one_open_line(&self) -> bool {
         self.schematic.nets.len() == 1 && self.is_open_line(0)
     }
@@ -111,8 +112,9 @@ impl LeastLossJob<'_> {
             .lower(&mut self.cheapest, budget);
     }
 
-    /// Searches for the least total loss of all lines, ignoring any other nets. If the problem has
-    /// other nets, the result is only a lower bound.
+    /// Searches for the least total loss of the nets in `self.lines`, ignoring all other nets. If
+    /// the problem has other nets, this stage only raises the bound, and leaves the routing
+    /// unchanged.
     pub(in crate::meander) fn all_lines(&mut self, budget: &mut Budget) {
         let with_path = |&(net, line): &(usize, TwoPin)| (line, self.routing[net][0].clone());
         let (lines, paths): (Vec<_>, Vec<_>) = self.lines.iter().map(with_path).unzip();
@@ -161,7 +163,7 @@ impl LeastLossJob<'_> {
         Some(line)
     }
 
-    /// Whether `net` is a single connection that requires no length and is not part of a relation.
+    /// Whether `net` is in `self.lines` and requires no length.
     fn is_open_line(&self, net: usize) -> bool {
         self.line(net).is_some_and(|line| line.length.is_none())
     }

@@ -1,9 +1,9 @@
-//! Finds the least loss of a circuit whose splitters are not yet placed, by a best-first search
-//! over the possible couplers for each splitter.
+//! Finds the least loss of a circuit whose splitters may move. A best-first search tries the
+//! possible couplers for each splitter.
 //!
-//! A SAT formula gives only a weak bound on the loss if the splitters can move, but is solved
-//! quickly if they are fixed. So this search chooses the splitters' positions, and then calls
-//! `least_loss` for each complete placement.
+//! If the splitters can move, the SAT solver proves only a weak bound on the loss. If they are
+//! fixed, the solver finishes quickly. So this search chooses the splitters' positions, and then
+//! calls `least_loss` for each complete placement.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -49,7 +49,8 @@ impl LeastWire<'_> {
         self.schematic.wire_length(self.graph, &self.best.routing)
     }
 
-    /// Whether the cost of `net` is taken from the net's length in the formula.
+    /// Whether the formula charges `net` for its path's length, rather than for individual turns or
+    /// waveguides.
     fn is_charged_by_length(&self, net: usize) -> bool {
         self.graph.steps.are_even() && is_line(self.schematic, net)
     }

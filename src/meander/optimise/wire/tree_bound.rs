@@ -26,7 +26,7 @@ const NODES_PER_PUSH: u64 = 8;
 struct Accounts {
     /// The number of the account for each arc and length.
     numbers: IntMap<(ArcId, Option<u32>), usize>,
-    /// For each account, the parts that may still be charged to it.
+    /// The remaining balance of each account, in parts of a waveguide (see `PARTS`).
     parts_left: Vec<u64>,
     /// For each account, the last round that charged it.
     charged_in: Vec<Option<u64>>,
