@@ -1,10 +1,11 @@
 //! Decides the order of the stages, the condition for running each stage, and how many pushes each
 //! stage gets.
 //!
-//! Each function here is the schedule for one kind of job, and reads from top to bottom. A typical
-//! line gives a stage, its number of pushes, and the method that does the work. An enclosing `if`
-//! gives the stage's condition. A trailing `?` ends the schedule if the stage finds a routing or a
-//! proof. The stages inside a `while` loop are repeated, and get more pushes in each round.
+//! Most functions here are schedules. Each schedule serves one kind of job, and reads from top to
+//! bottom. A typical line gives a stage, its number of pushes, and the method that does the work.
+//! An enclosing `if` gives the stage's condition. A trailing `?` ends the schedule if the stage
+//! finds a routing or a proof. The stages inside a `while` loop are repeated, and get more pushes
+//! in each round.
 //!
 //! A schedule cannot make an answer wrong, whatever its order, conditions or budgets. You may
 //! therefore add, remove or reorder the lines that run stages. A stage that has nothing to work on
@@ -151,8 +152,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
         turns.run_within(Backjump, backjumping, Nets::backjump)?;
         turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(18, it))?;
         turns.run_within(Backjump, backjumping * 2, Nets::backjump)?;
-        // The upper limit on pushes matters for large circuits. Those circuits usually just need a
-        // little more negotiation.
+        // The pushes are capped because a large circuit usually needs only a little more
+        // negotiation, not a long search by prices.
         let pushes = (first_work * tuning.flow_share).min(400_000);
         turns.run_within(Flow, pushes, Nets::quick_flow)?;
     }
@@ -333,7 +334,8 @@ pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: 
     }
 }
 
-/// Lowers the loss of each routing that `fresh-starts` finds, before that routing is judged.
+/// Lowers the loss of a routing that the stage `fresh-starts` has found. That routing is then
+/// compared with the best routing so far.
 pub(super) fn after_fresh_start(pieces: impl FnOnce(&mut Budget) -> bool, budget: &mut Budget) {
     budget.attempt(Pieces, pieces);
 }
@@ -349,8 +351,8 @@ pub(crate) fn strategy(
 }
 
 /// Tries the device sizes that are nearest to their targets. This stage runs only if some size has
-/// several possible lengths. The closure `nearest_first` receives a limit on pushes, and gives up
-/// on any choice of sizes that exceeds the limit.
+/// several possible lengths. The closure `nearest_first` receives the number of pushes that it may
+/// spend on each choice of sizes.
 pub(crate) fn sizes<Routed>(
     sizes_with_a_choice: usize,
     nets: usize,
@@ -410,7 +412,7 @@ pub(crate) fn keep<Kept>(
     budget.count_as(Keep, route, is_routed)
 }
 
-/// The job of deciding which kept nets to move when the kept nets leave no room for the new nets.
+/// The job of choosing kept nets to move, so that the new nets have room.
 pub(crate) trait Moving {
     /// A routing of the whole problem, together with a list of the kept nets that were moved.
     type Move;
@@ -421,7 +423,7 @@ pub(crate) trait Moving {
     /// The number of arcs in the kept routes.
     fn kept_arcs(&self) -> usize;
 
-    /// Whether it is proved that no routing moves fewer nets than `found`.
+    /// Whether `found` is proved to move as few nets as possible.
     fn is_fewest(&self, found: &Self::Move) -> bool;
 
     /// Runs several negotiations, each starting from the kept routes. Returns the result that moves
@@ -433,8 +435,7 @@ pub(crate) trait Moving {
     fn replace(&mut self, budget: &mut Budget) -> Answer<Self::Move, ()>;
 
     /// Searches for a routing that moves as few kept nets as possible. `in_hand` holds the best
-    /// routing found so far, if any. That routing is returned if the search proves that no routing
-    /// moves fewer nets.
+    /// routing found so far, if any. That routing is returned if it turns out to be optimal.
     fn move_fewest(
         &mut self,
         in_hand: &mut Option<Self::Move>,

@@ -1,5 +1,5 @@
-//! Makes several attempts to place one group, and keeps the placement with the least wire. After
-//! each failure, the next attempt searches a wider area and makes more random choices.
+//! Makes several attempts to place one group, and keeps the placement with the least wire. The
+//! attempts vary in width. A wider attempt searches a larger area and makes more random choices.
 
 use super::group::Group;
 use super::placer::{Attempt, Placed, try_once};
@@ -12,21 +12,21 @@ use crate::support::random::Random;
 /// The number of search widths. Successive attempts cycle through the widths. A narrow attempt is
 /// quick and gives a compact placement, while a wide attempt can escape from dead ends.
 const WIDTHS: u64 = 8;
-/// The number of arcs at which an attempt tries to place a splitter. A wider attempt tries more
+/// The number of nearby arcs that are searched for a splitter's site. A wider attempt searches more
 /// arcs.
 const SITE_ARCS: Allowance = Allowance::new(24, 10);
 /// The greatest random amount that is added to a site's cost. A wider attempt adds more.
 const NOISE: Allowance = Allowance::new(3, 8);
-/// Some attempts delay routing related paths until all those paths have both ends placed. The
-/// probability is 1 divided by this number.
+/// One attempt in this many, chosen at random, does not route related paths until all their ends
+/// are placed.
 const WAITING_ONE_IN: usize = 3;
 /// The limit on an attempt's random `head_start`, in waveguides. A wider attempt has a higher
 /// limit.
 const HEAD_START: Allowance = Allowance::new(1, 3);
 /// The number of pushes allowed for one attempt. A group with more paths gets more.
 const PUSHES: Allowance = Allowance::new(1000, 1000);
-/// The number of waveguides of required length that count as one extra path. The more paths a group
-/// has, the more pushes an attempt gets.
+/// An attempt gets more pushes if its group has more paths. Long paths count extra: this many
+/// waveguides of required length count as one more path.
 const WAVEGUIDES_PER_PATH: u64 = 8;
 /// A placement is poor if it uses more wire than `POOR.at(bound)`, where `bound` is the lower bound
 /// on the group's wire.

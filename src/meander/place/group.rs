@@ -14,7 +14,8 @@ const NAMED_TIE: u32 = 100;
 /// The score that a splitter gains for each path that links it to a splitter earlier in the placing
 /// order.
 const SPLITTER_TIE: u32 = 2;
-/// The score for a splitter that has a path to a known pin.
+/// The score that a splitter gains if a path links it to a fixed arc. Splitters with higher scores
+/// are placed earlier.
 const PIN_TIE: u32 = 1;
 
 /// One path of a group.
@@ -43,13 +44,16 @@ pub(super) struct Group {
     pub(super) families: Vec<RelatedPaths>,
     /// For each terminal of each splitter, the paths that start or end there.
     pub(super) at_terminals: Vec<[Vec<PathEnd>; 4]>,
-    /// The splitters, in the order in which they are placed. The next splitter is always the
-    /// splitter that is most strongly tied to those before it.
+    /// The splitters, in the order in which they are placed. Splitters with a named coupler come
+    /// first. After that, a splitter comes earlier if it has more paths to the splitters already
+    /// listed.
     pub(super) order: Vec<usize>,
 }
 
 impl Path {
-    /// Whether the path may simply leave the chip by the shortest route.
+    /// Whether the path can simply take the shortest route off the chip. Such a path has a free
+    /// choice of port or outlet at exactly one end. It has no length constraint, and is not part of
+    /// a tree.
     pub(super) fn is_escape(&self) -> bool {
         let is_free = self.length.is_none() && self.family.is_none() && !self.is_branch;
         is_free
@@ -84,7 +88,7 @@ impl PathEnd {
 }
 
 impl Group {
-    /// The groups in `whole` that have splitters, open pins or relations. The most constrained
+    /// The groups in `whole` that have splitters, `any` pins or relations. The most constrained
     /// groups come first.
     pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
         let mut groups: Vec<_> = whole

@@ -1,7 +1,8 @@
-//! The stage `place`: it finds sites for splitters, ports for open pins, and lengths for related paths.
+//! The stage `place`: it finds sites for splitters, ports for `any` pins, and lengths for related
+//! paths.
 //!
-//! Begin with `floorplan.rs`, which places the groups of a schematic in turn. `attempts.rs` tries each
-//! group several times, and `placer.rs` makes one try.
+//! Begin with `floorplan.rs`, which places the groups of a schematic in turn. `attempts.rs` tries
+//! each group several times, and `placer.rs` makes one try.
 //!
 //! May use: `connect`, `prove`, and what `meander` may use.
 

@@ -18,9 +18,9 @@ const OUTER_SHARE: u64 = 8;
 const LENGTHS_TRIED: usize = 2;
 /// The maximum number of different orders that are tried for routing the outer paths.
 const ORDERS_TRIED: usize = 3;
-/// While splitters remain to be placed, the most recent outer paths are routed only to check that a
-/// route exists. This is the number of such paths. A higher number leaves more room for later
-/// splitters, but requires more searches.
+/// Until the last splitter is placed, up to this many outer paths are routed only as a test, and
+/// are then ripped up. A higher number leaves more room for later splitters, but requires more
+/// searches.
 const OUTER_PATHS_PENDING: usize = 6;
 
 /// A related path that could not be routed at its planned length.
@@ -103,8 +103,9 @@ impl Placer<'_> {
         false
     }
 
-    /// Routes each path of `family` whose two ends are placed. An attempt without a head start
-    /// waits until the ends of all the family's paths are placed. Returns `false` if routing fails.
+    /// Routes each path of `family` whose two ends are placed, and returns `false` if routing
+    /// fails. If `attempt.head_start` is `None`, nothing is routed until the whole family has its
+    /// ends.
     fn route_family(&mut self, family: &RelatedPaths, budget: &mut Budget) -> bool {
         let is_ready = |path: &usize| self.placed.outline.has_both_ends(*path);
         let due: Vec<_> = family

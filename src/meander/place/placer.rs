@@ -12,9 +12,8 @@ use crate::search::Budget;
 pub(super) const WIRE_COST: PerWaveguide = PerWaveguide(4);
 /// The most sites that are tried for one splitter.
 const SITES_TRIED: u32 = 12;
-/// After placing a splitter on a site, the search continues with the next splitter. It does so for
-/// at most this many sites per splitter. A higher limit wastes work on a poor start, when a new
-/// attempt would do better.
+/// The maximum number of sites of one splitter from which the search goes on to the next splitter.
+/// A higher limit wastes work on a poor start, when a new attempt would do better.
 const SITES_FOLLOWED: u32 = 3;
 
 /// The purpose for which the placer has taken a waveguide. The board treats each purpose as a
@@ -36,7 +35,7 @@ impl Use {
 /// The settings of one attempt to place a group.
 #[derive(Clone, Copy)]
 pub(super) struct Attempt {
-    /// The number of arcs at which the attempt tries to place a splitter.
+    /// The number of nearby arcs that are searched for a splitter's site.
     pub(super) arcs: usize,
     /// The greatest random amount that is added to a site's cost.
     pub(super) noise: usize,
@@ -65,7 +64,8 @@ pub(super) struct Placer<'a> {
     pub(super) group: &'a Group,
     pub(super) attempt: Attempt,
     pub(super) placed: Placed,
-    /// The paths that have been routed, in the order of routing.
+    /// The paths that have been routed, in the order of routing. A branch of a tree is listed once
+    /// its length is chosen.
     pub(super) done: Vec<usize>,
 }
 
@@ -197,9 +197,9 @@ impl Placer<'_> {
         false
     }
 
-    /// Puts `splitter` on `site`, and returns whether it fits. If a path ends at one of the
-    /// terminals, that terminal's waveguide must be free, or be held by the other end of the same
-    /// path.
+    /// Puts `splitter` on `site`, and returns whether it fits. The waveguide of each terminal must
+    /// be free, with two exceptions. Two spare terminals may share a waveguide, and so may the two
+    /// ends of a path that is a single arc.
     fn stand(&mut self, splitter: usize, site: Site, budget: &mut Budget) -> bool {
         let group = self.group;
         if !self

@@ -1,4 +1,4 @@
-//! Chooses a port for an open pin whose path cannot simply use the nearest port.
+//! Chooses a port for an `any` pin whose path cannot simply use the nearest port.
 
 use super::group::PathEnd;
 use super::outline::Outline;
@@ -9,9 +9,9 @@ use crate::search::Budget;
 use crate::support::random::Random;
 
 impl Placer<'_> {
-    /// Assigns to each open pin a free port near the other end of the pin's path. Returns `false`
-    /// if no port works for some pin. A pin is skipped for now if its path leads to or from a
-    /// splitter that is not yet placed.
+    /// Gives each `any` pin a free port near the other end of the pin's path. Returns `false` if no
+    /// port works for some pin. Skips a path if `is_escape` holds for it, or if its splitter is not
+    /// yet placed.
     pub(super) fn choose_ports(&mut self, budget: &mut Budget) -> bool {
         let group = self.group;
         for at in group

@@ -83,8 +83,7 @@ impl RelatedPaths {
             }
             paths.sort_unstable();
             let bound = |&relation: &usize| SumBound::of(&relations[relation], &number);
-            // `paths` is empty if the relation belongs to an earlier family, because that family
-            // has already taken the relation's paths.
+            // If an earlier family already includes this relation, `paths` is empty.
             families.extend((!paths.is_empty()).then(|| Self {
                 paths,
                 sums: members.iter().map(bound).collect(),

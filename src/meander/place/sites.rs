@@ -65,10 +65,10 @@ impl Placer<'_> {
         found.into_iter().map(|(_, site)| site).collect()
     }
 
-    /// Picks a terminal of `splitter`, and lists candidate arcs to enter that terminal. If a path
-    /// links `splitter` to a placed splitter, the arcs lie near that placed splitter. Otherwise
-    /// they lie near a pin that is linked to `splitter`, or near a random port if there is no
-    /// linked pin.
+    /// Picks a terminal of `splitter`, and lists arcs that could enter that terminal. If the
+    /// problem names the splitter's coupler, that coupler's arcs are listed. Otherwise the arcs lie
+    /// near a placed neighbour or, failing that, near a pin of the splitter's nets. The last resort
+    /// is a random place.
     fn entries_to_try(&mut self, splitter: usize) -> (usize, Vec<ArcId>) {
         let graph = self.graph;
         if let Some(site) = self.group.schematic.splitters[splitter].at {
@@ -123,8 +123,8 @@ impl Placer<'_> {
         self.group.ends().filter_map(pending_pin).collect()
     }
 
-    /// A lower bound on the group's wire with `splitter` on `site`, or `None` if the lengths cannot be
-    /// met there.
+    /// A lower bound on the group's wire with `splitter` on `site`, or `None` if the lengths cannot
+    /// be met there.
     fn least_wire_with(
         &self,
         splitter: usize,

@@ -1,6 +1,6 @@
-//! A proof that needs no placement. When light passes through a chain of splitters, the nets that
-//! it follows form one legal path. So if no legal path joins the pins at the two ends of the chain,
-//! the chain cannot be routed.
+//! A proof that needs no placement. A chain is a series of nets, each joined to the next by a
+//! splitter. Together, the nets of a chain form one legal path. So the chain cannot be routed if no
+//! legal path joins its first pin to its last pin.
 
 use crate::meander::connect::WayOut;
 use crate::meander::context::Context;
@@ -46,8 +46,8 @@ pub(crate) fn broken_chain<T>(
     Answer::Open
 }
 
-/// The nets that receive light from the net `first` through splitters, sorted from nearest to
-/// farthest.
+/// Lists the net `first`, and then every net that receives its light through splitters. Nearer nets
+/// come earlier.
 fn reached_from(nets: &[NetPins<Anchor>], first: usize) -> Vec<ReachedNet> {
     let mut reached = vec![ReachedNet {
         net: first,

@@ -87,8 +87,8 @@ impl Levels {
         pins.push(arc);
     }
 
-    /// The amount that the splitters' levels contribute to the sum, or `None` if the amount depends
-    /// on where the splitters are placed.
+    /// The part of the sum that comes from the splitters' levels. Returns `None` if that part
+    /// depends on where the splitters are placed.
     fn of_splitters(&self, graph: &Graph) -> Option<i64> {
         let counts = || self.at_splitters.values();
         if counts().any(|[by_in, by_out]| by_in + by_out != 0) {
@@ -101,7 +101,7 @@ impl Levels {
         Some(reversals * i64::from(level_between_ends(graph)?))
     }
 
-    /// The amount that the pins' levels contribute to the sum. The splitters' levels must already
+    /// The part of the sum that comes from the pins' levels. The splitters' levels must already
     /// have cancelled out, so that each added pin can be paired with a subtracted pin.
     fn of_pins(&self, graph: &Graph) -> Option<i64> {
         debug_assert_eq!(self.added_pins.len(), self.subtracted_pins.len());

@@ -12,7 +12,8 @@ const LONGEST: Waveguides = Waveguides(9);
 /// waveguide, so it would be slow on a larger chip.
 const MOST_ARCS: usize = 200_000;
 
-/// Whether `sum` constrains the round trip of a ring to lengths that no loop on the chip has.
+/// Whether `sum` asks for a short ring that the chip cannot form, because no loop has an allowed
+/// length.
 pub(super) fn lacks_ring(graph: &Graph, schematic: &Schematic, sum: &Sum) -> bool {
     // The limit on a ring's length is a multiple of the shortest waveguide's length. A ring within
     // the limit therefore has few waveguides, which keeps the search shallow.

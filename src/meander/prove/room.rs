@@ -113,9 +113,9 @@ impl Room {
         u64::from(self.network.flow / 2) + self.on_pins
     }
 
-    /// Searches for a flow that has no half-used waveguide and a total length of at least `needed`.
-    /// `choices` limits the depth of the search. If no such flow exists, the refutation holds an
-    /// upper bound on the wire length of any routing. That bound is less than `needed`.
+    /// Searches for a flow whose total length is at least `needed`, and in which no waveguide is
+    /// half-used. `choices` limits the depth of the search. A refutation holds an upper bound on
+    /// the wire length of any routing. That bound is less than `needed`.
     fn fit(
         &mut self,
         steps: &Steps,

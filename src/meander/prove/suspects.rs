@@ -20,9 +20,8 @@ pub(crate) fn can_pick_from(net_count: usize) -> bool {
     net_count >= FEWEST * ONE_IN
 }
 
-/// Tries to refute a set of the most contested nets, and doubles the size of the set whenever it
-/// proves routable. `contested` lists the indices of all `nets`, starting with the most contested
-/// net.
+/// Tries to refute the few most contested nets. If those nets can be routed, tries again with twice
+/// as many nets. `contested` lists the indices of all `nets`, starting with the most contested net.
 pub(crate) fn refute_most_contested(
     graph: &Graph,
     nets: &[NetPins],

@@ -158,9 +158,8 @@ impl Backjump {
     }
 
     /// The two arcs to which `tip` can move, in the order in which they should be tried. If the net
-    /// is long enough, the first arc is the arc that is closer to the net's other tip. If the net
-    /// is still too short, the order alternates between bar first and cross first after each dead
-    /// end.
+    /// needs no more detours, the arc nearer to the net's other tip comes first. Otherwise bar and
+    /// cross take turns to come first, and swap after each dead end.
     fn ways_in_order(&self, graph: &Graph, tip: usize) -> [ArcId; 2] {
         let [bar, cross] = graph
             .exits(self.grown.tips[tip].arc)

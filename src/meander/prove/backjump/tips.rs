@@ -217,18 +217,16 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // If the partner tip took this waveguide, the two tips might have met here. They cannot
-            // meet here now, because the partner has moved further. So the result includes the
-            // partner's reason.
+            // If the partner tip took this waveguide, the tips could have met here, had the partner
+            // not moved on. So the partner's reason is included.
             return Some(if holder.tip == partner(tip) {
                 holder.reason | partners_reason
             } else {
                 holder.reason
             });
         }
-        // `onward` includes the steps of `target`. Those steps must not count here: either they are
-        // counted already, or `target` is the source. To cancel them, they are also added to the
-        // right side of the comparison.
+        // `onward` includes the steps of `target`, which must not count: they are counted already,
+        // or `target` is the source. Adding them to `span.most` cancels them.
         let gets_to = |target: ArcId, taken: u32| {
             let onward = graph.steps.of(arc) + graph.lookahead.least_steps(arc, target);
             taken + onward + of_sink <= span.most + graph.steps.of(target)

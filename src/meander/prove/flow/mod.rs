@@ -93,9 +93,9 @@ impl LocalArcs {
     }
 }
 
-/// Returns the allowed lengths of the first path of `net`, and the greatest slack for which that
-/// path's corridor tracks lengths. The second value is `None` if the net requires no length, or if
-/// tracking lengths would make the corridor too large.
+/// Returns the `length` and `slack` of the `PathRules` for the first path of `net`. The slack is
+/// `ALL_LENGTHS` or `None`. It is `None` if the path requires no length, or if tracking lengths
+/// would make the corridor too large.
 fn length_and_slack(graph: &Graph, net: &NetPins) -> (Length, Option<u32>) {
     let sink = net.sinks[0];
     let Some(length) = sink.length else {
@@ -142,7 +142,8 @@ impl Flow {
         }
     }
 
-    /// Whether all nets take part, and their cheapest walks cost nearly the sum of all prices.
+    /// Whether the prices nearly refute the problem, as defined by `NEAR_PERCENT`. Returns `false`
+    /// if any net was left out of the search.
     pub(crate) fn nearly_refutes(&self) -> bool {
         let paid: u64 = self.search.costs.iter().sum();
         let is_near = |root: &FlowCase| 100 * paid >= NEAR_PERCENT * root.prices.total();
@@ -247,8 +248,8 @@ impl Flow {
         is_done.then(|| paths.into_iter().map(|path| vec![path]).collect())
     }
 
-    /// The refutation that the prices of `case` give. It names the nets that pay something, and the
-    /// waveguides that have a price.
+    /// Builds a refutation from the prices of `case`. The refutation names each net whose cheapest
+    /// walk costs more than 0, and each waveguide whose price is above 0.
     fn bottleneck(&self, case: &FlowCase) -> Refutation {
         let costs = &self.search.costs;
         let paying = self.taken.iter().zip(costs).filter(|&(_, &cost)| cost > 0);

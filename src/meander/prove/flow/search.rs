@@ -10,8 +10,8 @@ use crate::support::random::Random;
 pub(super) const NODES_PER_PUSH: usize = 10;
 /// How many times the prices are adjusted after each branch.
 const ROUNDS: u32 = 2;
-/// If a net's corridor has cycles, the net's branching score is multiplied by this factor. A branch
-/// on that kind of net eliminates fewer possibilities than a branch on any other net.
+/// If a net's corridor has cycles, the net's branching score is multiplied by this factor.
+/// Branching rules out fewer walks in a corridor with cycles.
 const CYCLIC_WORTH: f32 = 0.3;
 
 /// One case of the search: the problem that remains after some branching decisions.
@@ -19,7 +19,7 @@ const CYCLIC_WORTH: f32 = 0.3;
 pub(super) struct FlowCase {
     pub(super) nets: Vec<Walks>,
     pub(super) prices: Prices,
-    /// For each waveguide, whether it has been given to a single node.
+    /// For each waveguide, whether it is reserved for one node, so that no other node may use it.
     is_settled: Vec<bool>,
 }
 
@@ -44,7 +44,7 @@ pub(super) struct PriceSearch {
     sweeps: Vec<usize>,
     /// For each waveguide, the flow of all nets through it.
     loads: Vec<f32>,
-    /// For each waveguide, the weight that its price gives it.
+    /// The weight of each waveguide, computed by `Prices::weights`.
     weights: Vec<f64>,
     /// For each waveguide, the node that has claimed it, if any.
     claims: Vec<Option<NetNode>>,
@@ -224,9 +224,9 @@ impl PriceSearch {
         best
     }
 
-    /// Reserves a waveguide for the node `chosen`, and for each node that its net cannot avoid.
-    /// Then removes all other nodes that use the reserved waveguides. Repeats until nothing
-    /// changes. Returns `false` if any net has no walk afterwards.
+    /// Reserves the waveguides of the node `chosen` and of all unavoidable nodes. Then removes all
+    /// other nodes that use those waveguides. Repeats until nothing changes. Returns `false` if any
+    /// net has no walk afterwards.
     fn propagate(
         &mut self,
         case: &mut FlowCase,
@@ -234,8 +234,8 @@ impl PriceSearch {
         budget: &mut Budget,
     ) -> bool {
         while self.claim_waveguides(case, chosen) {
-            // The caller has removed steps from the corridor of the chosen node's net. That
-            // corridor must therefore be pruned, even if no claim affects it.
+            // The caller has removed steps from the corridor that contains `chosen`. So that
+            // corridor must be pruned, even if no claim affects it.
             let cut_net = chosen.take().map(|chosen| chosen.net);
             for (net, walks) in case.nets.iter_mut().enumerate() {
                 let is_banned = |index, node: WalkNode| {
@@ -253,9 +253,9 @@ impl PriceSearch {
         true
     }
 
-    /// Claims a waveguide for the node `chosen`, and for each node that its net cannot avoid. Skips
-    /// waveguides that are already settled. Stores the new claims in `self.claims`, and returns
-    /// whether there are any.
+    /// Claims the waveguides of the node `chosen` and of all unavoidable nodes. Skips waveguides
+    /// that are already settled. Stores the new claims in `self.claims`, and returns whether there
+    /// are any.
     fn claim_waveguides(&mut self, case: &mut FlowCase, chosen: Option<NetNode>) -> bool {
         self.claims.clear();
         self.claims.resize(case.is_settled.len(), None);

@@ -38,7 +38,7 @@ pub(super) struct WalkNode {
     /// The node's arc in the search's own numbering: twice the waveguide's number, plus 0 or 1 for
     /// the direction.
     pub(super) arc: u32,
-    /// The index of the next node if the coupler is in bar, and the index if it is in cross.
+    /// The index of the next node for each state of the coupler ahead: bar first, then cross.
     next: [u32; 2],
 }
 
@@ -75,8 +75,8 @@ pub(super) struct SweepTables {
 }
 
 impl Walks {
-    /// The walks through `corridor`, whose first node must be the source. `number` maps a node to
-    /// the number that the search uses for the node's arc.
+    /// The walks through `corridor`, whose first node must be the source. `number` returns the
+    /// local number of a node's arc.
     pub(super) fn new(
         corridor: &[CorridorNode],
         mut number: impl FnMut(&CorridorNode) -> u32,
@@ -264,8 +264,7 @@ impl Walks {
         true
     }
 
-    /// Sets `LEADS_ON` for each node from which a walk reaches the sink and avoids all banned
-    /// nodes.
+    /// Sets `LEADS_ON` for each node that can reach the sink without using a banned node.
     #[inline]
     fn mark_leading_on(&self, is_banned: impl Fn(usize, WalkNode) -> bool, marks: &mut [u32]) {
         marks[ARRIVED as usize] = LEADS_ON;

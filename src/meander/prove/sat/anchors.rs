@@ -36,9 +36,9 @@ fn one_of(formula: &mut Formula, arcs: impl Iterator<Item = ArcId>, is_wanted: L
     choices
 }
 
-/// Requires the arcs that are chosen for a splitter's two `ends` to enter the same coupler from
-/// opposite sides. Returns each possible coupler's key, together with a literal that is true if the
-/// splitter is placed on that coupler.
+/// `ends` holds the candidate arcs for a splitter's two ends. Requires the two chosen arcs to enter
+/// opposite ends of one coupler. Returns each possible coupler's key, together with a literal that
+/// is true if the splitter is placed on that coupler.
 fn tie_to_one_coupler(
     formula: &mut Formula,
     graph: &Graph,
@@ -97,8 +97,8 @@ impl Anchors {
         }
     }
 
-    /// Returns the arcs that a path may use as its first or last arc, if that end of the path is at
-    /// `anchor`. If the literal `is_wanted` is true, one of these arcs must be chosen.
+    /// Returns the arcs that `anchor` can stand for. `end` says whether the anchor is a source or a
+    /// sink. If the literal `is_wanted` is true, one of the arcs must be chosen.
     pub(super) fn choices(
         &self,
         formula: &mut Formula,

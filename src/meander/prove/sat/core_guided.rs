@@ -15,16 +15,15 @@ use crate::search::{Answer, Budget, Shrinker};
 /// The pushes allowed for one attempt to shrink a core. Small cores keep the later formulas small.
 const SHRINK_PUSHES: u64 = 200_000;
 
-/// The cost of a model. The cost is `bound` plus the weights of those literals in `weights` that
-/// are true in the model.
+/// The cost of a model, which is `bound` plus the weight of each true literal in `weights`.
 pub(crate) struct Costs {
     /// The cost that every model is known to pay.
     pub(crate) bound: i64,
     /// The literals that cost something if they hold, each with its weight.
     pub(crate) weights: Vec<(Lit, i64)>,
-    /// A weight threshold: the search currently tries to avoid only the costs whose weight is at
-    /// least this value. The threshold is lowered once a model avoids all of those costs. Heavy
-    /// costs come first because a core raises the bound only by its smallest weight.
+    /// For now, the search ignores every cost whose weight is below this threshold. The threshold
+    /// is halved once a model avoids all the other costs. Heavy costs come first because a core
+    /// raises the bound only by the smallest weight in the core.
     pub(crate) heavy: i64,
 }
 

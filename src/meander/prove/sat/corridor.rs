@@ -5,8 +5,8 @@
 //! Lengths are tracked only up to a limit, called the horizon. Beyond the horizon, each arc has a
 //! single node for all lengths.
 //!
-//! If the waveguides differ in length, two lengths that are less than a grain apart share a node.
-//! This keeps the number of nodes from growing when lengths are measured in a finer unit. The
+//! If the waveguides differ in length, two lengths that are less than a grain apart may share a
+//! node. This keeps the number of nodes from growing when lengths are measured in a finer unit. The
 //! drawback is that a walk through shared nodes may have a length that is not allowed.
 
 use std::cmp::Reverse;
@@ -32,7 +32,7 @@ pub(crate) struct CorridorNode {
     pub(super) spread: u32,
     /// A lower bound on the total length, from start to end, of any path through this node.
     pub(super) total: u32,
-    /// The indices of the nodes that bar and cross lead to.
+    /// The index of the next node for each state of the coupler ahead: bar first, then cross.
     pub(crate) next: [Option<u32>; 2],
     pub(crate) is_start: bool,
     pub(crate) is_end: bool,
@@ -106,7 +106,7 @@ struct CorridorBuilder<'a> {
     waiting: BinaryHeap<Reverse<(u32, u32)>>,
     /// The nodes taken from `waiting` so far, in order.
     expanded: Vec<u32>,
-    /// A lower bound on the length of any path that is too long for the corridor to track.
+    /// A lower bound on the total length of the paths whose lengths are not tracked.
     least_beyond: u32,
 }
 
@@ -152,8 +152,8 @@ impl Corridors {
     /// Distances greater than `most` are not needed.
     ///
     /// Distances are measured in steps. A port counts as one step although its length is 0, so the
-    /// distance to a port is one more than the path's length. To make all ends behave alike, the
-    /// function adds one step to the distance of every other end.
+    /// distance to a port is one more than the path's length. Ends that are not ports start at
+    /// distance 1, so that every distance is too high by the same amount.
     fn measure(
         &mut self,
         graph: &Graph,

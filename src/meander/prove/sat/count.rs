@@ -88,8 +88,8 @@ impl Count {
         value
     }
 
-    /// The literal that holds if an open count reaches its last value. Returns `None` if the count
-    /// is not open, or has only one value.
+    /// The literal of the last value, if that value also stands for all greater numbers. Returns
+    /// `None` if `is_open` is false, or if the count has only one value.
     pub(super) fn overflow(&self) -> Option<Lit> {
         let &(_, is_reached) = self.values[1..].last()?;
         self.is_open.then_some(is_reached)
@@ -110,7 +110,8 @@ impl Count {
         self.values[above.saturating_sub(1)].1
     }
 
-    /// The strongest literal of this count that must be true if the number is at least `value`.
+    /// A literal that must be true if the number is at least `value`. Of the literals that qualify,
+    /// the function returns the most restrictive.
     pub(super) fn at_least(&self, value: i64) -> Lit {
         let value = value - self.spread;
         match self
@@ -123,15 +124,16 @@ impl Count {
         }
     }
 
-    /// The strongest literal of this count that must be true if the number is at most `value`.
+    /// A literal that must be true if the number is at most `value`. Of the literals that qualify,
+    /// the function returns the most restrictive.
     pub(super) fn at_most(&self, value: i64) -> Lit {
         self.values
             .get(self.values.partition_point(|&(known, _)| known <= value))
             .map_or(Lit::TRUE, |&(_, is_reached)| !is_reached)
     }
 
-    /// Builds a count that equals the sum of `counts`. Returns `None` if that would mean adding
-    /// more pairs of values than `limits.room` allows, or if the time runs out.
+    /// Builds a count that equals the sum of `counts`. Returns `None` if `limits.room` or the time
+    /// runs out.
     pub(super) fn sum(
         formula: &mut Formula,
         counts: &[Self],

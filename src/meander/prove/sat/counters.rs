@@ -14,9 +14,8 @@ use crate::support::hash::IntMap;
 pub(super) struct Counters {
     /// The number of bits in a counter.
     width: usize,
-    /// Whenever a counter is built, the number "counter + `usual`" is built along with it. `usual`
-    /// is 1 if the chip's waveguides are equally long, because nearly every step then adds 1. On
-    /// other chips it is 0.
+    /// The usual increment of a counter. It is 1 if the chip's waveguides are equally long, and
+    /// otherwise 0. The number "counter + `usual`" is built together with each counter.
     usual: u32,
     /// Stores the bits of each number of the form "counter + constant". The key is the counter's
     /// waveguide together with the constant.

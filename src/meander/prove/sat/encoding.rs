@@ -200,8 +200,8 @@ impl Encoder<'_> {
         Some(())
     }
 
-    /// The arcs that a path of `net` may use as its first or last arc, if that end of the path is
-    /// at `anchor`.
+    /// The arcs that `anchor` can stand for. `end` says whether the anchor is the source or a sink
+    /// of `net`.
     fn choices(&mut self, net: usize, anchor: Anchor, end: End) -> Choices {
         let is_wanted = self.built.is_wanted[net];
         self.anchors
@@ -292,7 +292,8 @@ impl Encoder<'_> {
     }
 
     /// Builds the corridor of a path between `ends`, and subtracts the number of its nodes from
-    /// `self.room`. Returns `None` if the corridor has too many nodes or the time runs out.
+    /// `self.room`. If the path has a counter, each node counts once per bit. Returns `None` if the
+    /// corridor has too many nodes or the time runs out.
     fn corridor(
         &mut self,
         (net, sink): PathId,

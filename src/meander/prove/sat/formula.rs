@@ -171,8 +171,8 @@ impl Formula {
         if u64::from(least) >> bits.len() > 0 {
             return Lit::FALSE;
         }
-        // After each iteration, this literal is true if the number is at least `least` when both
-        // are cut down to the bits from 0 to `place`.
+        // This literal says whether the number is at least `least`, comparing only the bits that
+        // the loop has seen so far.
         let mut is_enough = Lit::TRUE;
         for (place, &bit) in bits.iter().enumerate() {
             is_enough = match least >> place & 1 {

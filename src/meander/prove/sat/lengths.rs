@@ -7,9 +7,8 @@ use super::path::PathEncoding;
 use crate::mesh::{Grain, Graph};
 use crate::problem::Length;
 
-/// Builds a count for the length of `path` from the path's nodes. If the path can be longer than
-/// its corridor tracks, the count is open, which means that its last value also stands for all
-/// greater lengths.
+/// Builds a count for the length of `path` from the path's nodes. If some nodes track no length,
+/// the count's last value also stands for all greater lengths.
 pub(super) fn length_by_nodes(
     formula: &mut Formula,
     path: &PathEncoding,

@@ -19,9 +19,9 @@ pub(crate) struct Prover<'a>(Refinement<'a>);
 /// The question of whether a schematic can be routed at all.
 struct Feasibility {
     answer: Answer<Vec<Paths>, Vec<usize>>,
-    /// The paths whose tracked range of lengths was too narrow. The solver first tries to keep
-    /// every path within its tracked range. If that attempt is refuted, this lists the paths whose
-    /// limits the refutation used.
+    /// The paths whose tracked range of lengths was too narrow. The solver first assumes that every
+    /// path stays within its tracked range. A path is listed here if its assumption was part of a
+    /// refutation.
     too_narrow: Vec<usize>,
 }
 
@@ -53,9 +53,9 @@ impl Question for Feasibility {
         self.answer.is_open() && !budget.is_spent()
     }
 
-    /// First solves the formula under the assumption that no path with a length constraint exceeds
-    /// the lengths that its corridor tracks. A model found in this way is likely to be legal. If
-    /// the assumption leads to a refutation, the function solves the formula again without it.
+    /// First assumes that each path with a length constraint stays within its tracked range of
+    /// lengths. A model found in this way is likely to be legal. If these assumptions lead to a
+    /// refutation, the function solves the formula again without them.
     fn find_model(
         &mut self,
         relaxation: &Relaxation<'_>,
@@ -106,8 +106,8 @@ impl Question for Feasibility {
     }
 }
 
-/// Lists each path that has a length constraint and can be longer than its corridor tracks. Each
-/// path comes with a literal that, if true, limits the path to the tracked lengths.
+/// Lists the paths that have a length constraint, but could exceed their tracked range of lengths.
+/// Each path comes with a literal that, if true, keeps the path within that range.
 fn horizons(relaxation: &Relaxation<'_>, encoding: &Encoding) -> Vec<(usize, Lit)> {
     (0..encoding.paths.len())
         .filter(|&path| relaxation.is_bounded(path))

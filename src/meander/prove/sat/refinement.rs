@@ -35,9 +35,9 @@ pub(crate) trait Question {
     /// Receives the routing of a model that breaks no rule.
     fn accept(&mut self, routing: &[Paths]);
 
-    /// Returns the paths for which the next formula must track a wider range of lengths.
-    /// `offenders` lists the paths that break a rule in `routing`. The caller passes an empty list
-    /// if it has already dealt with those paths by making the grain finer.
+    /// Returns the paths that need a wider range of tracked lengths in the next formula.
+    /// `offenders` lists the paths that break a rule in `routing`. The list is empty if the caller
+    /// has made the grain finer instead.
     fn paths_to_widen(
         &self,
         _encoding: &Encoding,

@@ -26,14 +26,15 @@ const FIRST_SLACK: Waveguides = Waveguides(6);
 /// The factor by which the grain shrinks when it is too coarse to rule out a wrong length.
 const SHARPENING: u32 = 8;
 /// The limit on the estimated number of nodes in a path's corridor. A path that would need more
-/// nodes gets a binary counter instead.
+/// nodes gets a binary counter instead. On a chip with unequal waveguides, the same limit applies
+/// to the whole formula as long as nodes track any length.
 const MOST_NODES_OF_A_PATH: u64 = 150_000;
 /// The maximum number of nodes in a formula. The solver rarely decides a larger formula, and
 /// freeing its memory would take long enough to overrun a time limit.
 const MOST_NODES: u64 = 500_000;
-/// Limits the size of the formula on a chip with unequal waveguides. The formula may have this many
-/// nodes per arc of the chip, multiplied by the number of paths and splitters. Above that limit,
-/// binary counters give a smaller formula than nodes do.
+/// On a chip with unequal waveguides, a formula may have up to
+/// `MOST_NODES_PER_ARC * arcs * (paths + splitters)` nodes. Above that limit, binary counters give
+/// a smaller formula than nodes do.
 const MOST_NODES_PER_ARC: u64 = 32;
 /// The estimated number of literals in the clauses of one node.
 const LITERALS_PER_NODE: u64 = 25;
@@ -88,9 +89,9 @@ impl<'a> Relaxation<'a> {
         self.schematic.nets[net].sinks[sink].length
     }
 
-    /// Returns two upper bounds on the slack of `path`. The first is the slack needed to reach the
-    /// minimum allowed length, and the second is the slack needed to reach the maximum. Returns
-    /// `None` if the path has no required length.
+    /// Estimates how much slack `path` needs to reach its minimum length, and how much to reach its
+    /// maximum length. The estimates are never too low. Returns `None` if the path has no required
+    /// length.
     fn slack_allowed(&self, path: usize) -> Option<(u32, u32)> {
         let Length { least, most } = self.length(path)?;
         let (net, sink) = self.ids[path];
@@ -159,9 +160,9 @@ impl<'a> Relaxation<'a> {
         }
     }
 
-    /// Whether the `offenders` can have wrong lengths in `routing` only because the grain is too
-    /// coarse. This is true if the grain can be made finer, and every offending path is short
-    /// enough for its corridor to track its length.
+    /// Whether a coarse grain is the only cause of the wrong lengths of the `offenders` in
+    /// `routing`. This is true if the grain can be made finer, and every offender stays within its
+    /// tracked range of lengths.
     pub(super) fn is_grain_to_blame(
         &self,
         encoding: &Encoding,

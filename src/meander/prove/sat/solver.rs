@@ -16,8 +16,7 @@ pub(super) const BYTES_PER_LITERAL: u64 = 24;
 /// The base cost of one solver conflict, in pushes. Conflicts cost more than this in a large
 /// formula.
 const PUSHES_PER_CONFLICT: u64 = 100;
-/// Solver conflicts cost more in a large formula. The extra cost of one conflict, in pushes, is the
-/// number of variables divided by this constant.
+/// This many variables in the formula add one push to the cost of each solver conflict.
 const VARIABLES_PER_PUSH: u64 = 32;
 /// The number of decisions that the solver makes between checks of the clock.
 const DECISIONS_PER_CHECK: u32 = 64;

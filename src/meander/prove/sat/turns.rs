@@ -63,9 +63,8 @@ impl<'a, Price: Fn(ArcId) -> u64> TurnCosts<'a, Price> {
         }
     }
 
-    /// Adds the price of the path's cheapest walk to the bound. Starting at a different arc may
-    /// cost more than that price. The difference becomes the weight of the literal that chooses
-    /// that arc.
+    /// Adds the price of the path's cheapest walk to the bound. Other first arcs may lead to a
+    /// higher price. The literal that chooses such an arc gets the extra price as its weight.
     fn add_starts(&mut self, path: &PathEncoding, rests: &[Option<u64>], pays_for_start: bool) {
         let mut starts = Vec::new();
         for (node, &rest) in path.nodes.iter().zip(rests) {
