@@ -16,7 +16,7 @@ pub(super) type Decision<Found, Why> = ControlFlow<Answer<Found, Why>>;
 /// The task that a schedule works on. A job holds the state that is passed from one stage to the
 /// next.
 pub(super) trait Job {
-    /// How far the job has got, for an observer of the search.
+    /// The job's progress so far, which is reported to an observer of the search.
     fn standing(&self) -> Option<Standing> {
         None
     }

@@ -42,7 +42,7 @@ pub(crate) enum Pass {
 impl Pass {
     pub(crate) const BOTH: [Self; 2] = [Self::Bar, Self::Cross];
 
-    /// The terminal by which light that entered at `terminal` leaves.
+    /// The terminal at which light leaves the coupler, if the light enters at `terminal`.
     pub(super) fn exit(self, terminal: usize) -> usize {
         terminal ^ (2 + self as usize)
     }

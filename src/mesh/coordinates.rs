@@ -9,7 +9,7 @@ pub(super) const MAX_COORDINATE: i32 = 10_000_000;
 /// A cell's coordinates `(q, r)`.
 pub(crate) type Cell = (i32, i32);
 
-/// The sense in which an arc runs round its cell.
+/// The direction in which an arc runs round its cell.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Turn {
     /// Anticlockwise, from side `k` to side `k + 1`.

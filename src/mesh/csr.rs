@@ -85,9 +85,8 @@ impl Csr {
         &self.targets[range[0] as usize..range[1] as usize]
     }
 
-    /// The arcs that can feed `arc`. Light can cross a coupler in either direction, so the
-    /// predecessors can be computed from the successors of the opposite arc. They need no arrays of
-    /// their own.
+    /// The arcs that can feed `arc`. Light can pass through a coupler in either direction, so the
+    /// predecessors are computed from the successors of the opposite arc.
     #[inline]
     pub(super) fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {
         self.successors(arc.opposite())

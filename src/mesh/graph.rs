@@ -171,9 +171,8 @@ impl Graph {
         self.held.get(arc.waveguide()).is_some_and(|bit| *bit)
     }
 
-    /// Prevents splitters from being placed on the couplers that `arcs` enter. Marking the
-    /// waveguides as held would not be enough. Pins are marked as held too, and a splitter may be
-    /// placed next to a pin, so a held waveguide does not block a splitter.
+    /// Forbids splitters on the couplers that `arcs` enter. Holding a waveguide does not forbid a
+    /// splitter next to it, because pins are held too, and a splitter may stand next to a pin.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
         for arc in arcs {
             let key = self.coupler_key(arc);
@@ -363,8 +362,8 @@ impl Graph {
         self.exits(arc).is_none() && self.port_number(arc).is_some()
     }
 
-    /// The pin by which a file would refer to `arc`: the port's name if `arc` lies on a port, and
-    /// otherwise the arc's name.
+    /// The pin by which a file would refer to `arc`. This is the port's name if `arc` lies on a
+    /// named port, and otherwise the arc's name.
     pub(crate) fn pin(&self, arc: ArcId) -> Pin {
         match (self.port_number(arc), &self.naming) {
             (Some(number), Naming::Lattice(_)) => Pin::Port(number),

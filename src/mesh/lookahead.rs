@@ -41,8 +41,8 @@ struct NetlistTables {
     landmarks: Arc<Landmarks>,
     /// The parity of path lengths, if every waveguide counts as one step.
     by_passes: Arc<Residues>,
-    /// The distance bounds, with each waveguide counted at its actual length. `None` if all
-    /// waveguides are equally long.
+    /// The distance bounds, with each waveguide counted at its actual length. `None` if the graph
+    /// is even.
     uneven: Option<Arc<UnevenLandmarks>>,
     /// The parity of path lengths, if every waveguide counts with its actual length.
     by_steps: Arc<Residues>,
@@ -64,8 +64,8 @@ enum GoalSource<'a> {
 pub(crate) enum Reach {
     /// If a path exists, its number of steps modulo the period equals this value.
     Residue(u32),
-    /// No path exists, because the two arcs differ in sense. On this lattice, light always circles
-    /// a given cell in the same direction.
+    /// No path exists, because the two arcs differ in sense (see `Lattice::sense_and_level`). Only
+    /// square and triangular lattices have arcs of both senses.
     WrongSense,
     /// No path exists, because light cannot get from the first arc to the second through any
     /// sequence of couplers.
@@ -102,7 +102,7 @@ impl Lookahead {
         }
     }
 
-    /// The lookahead of this netlist after its waveguides are given the lengths in `steps`.
+    /// Updates a netlist's lookahead for the waveguide lengths in `steps`.
     pub(super) fn with_steps(mut self, csr: &Csr, steps: &Steps) -> Self {
         if let LookaheadSource::Tables(tables) = &mut self.source {
             tables.uneven = Some(UnevenLandmarks::new(csr, steps, &tables.landmarks).into());
@@ -112,8 +112,9 @@ impl Lookahead {
         self
     }
 
-    /// The lookahead of this chip once faults are added. The distance bounds still hold. The parity
-    /// is computed again, because a fault may break a loop and so increase the period.
+    /// The lookahead of this chip once faults are added. The distance bounds still hold. A
+    /// netlist's parity is computed again, because a fault may break a loop and so increase the
+    /// period.
     pub(super) fn with_faults(&self, csr: &Csr, steps: &Steps) -> Self {
         let mut faulty = self.clone();
         if let LookaheadSource::Tables(tables) = &mut faulty.source {
@@ -185,9 +186,9 @@ impl Lookahead {
         }
     }
 
-    /// Returns `(residue, period)`. For every path between `from` and `to`, the number of couplers
-    /// passed, modulo `period`, equals `residue`. The waveguides' lengths play no part. Returns
-    /// `None` on a lattice, or if no path exists.
+    /// Returns `(residue, period)` for the paths from `from` to `to`, counting passes instead of
+    /// steps. Every such path has `residue` passes, modulo `period`. Returns `None` on a lattice,
+    /// or if the tables show that no path exists.
     pub(crate) fn passes_modulo(&self, from: ArcId, to: ArcId) -> Option<(u32, u32)> {
         let LookaheadSource::Tables(NetlistTables { by_passes, .. }) = &self.source else {
             return None;
@@ -217,8 +218,8 @@ impl LookaheadGoal<'_> {
     }
 }
 
-/// The most common ring size, in waveguides. Only the rings that form when every coupler is in the
-/// bar state are counted.
+/// Returns the most common ring size, in waveguides, when every coupler is in the bar state. Each
+/// ring is counted once for each of its waveguides. Rings larger than `LARGEST_RING` are ignored.
 fn commonest_ring(csr: &Csr) -> u32 {
     let mut counts = [0u32; LARGEST_RING];
     for start in (0..csr.arc_count() as u32).step_by(2).map(ArcId) {

@@ -13,6 +13,7 @@
 //! | Names as files write them | `names.rs`, `coordinates.rs`, `terminal.rs` |
 //! | How a name is stored in 16 bytes | `word.rs`, `lexicon.rs` |
 //! | From names to numbers and back | `naming.rs` |
+//! | The position of a splitter | `site.rs` |
 //! | Reusing a graph for the next problem | `cache.rs` |
 //!
 //! A coupler has four terminals, at which its waveguides end. A pass is one way through a coupler.

@@ -26,7 +26,8 @@ const COUPLER_BYTES: usize = 400;
 pub enum Shape {
     /// The cells within `radius` of the origin.
     Hexagon {
-        /// The number of rings of cells around the central cell.
+        /// The number of rings of cells around the centre. The centre is one hexagon, or six
+        /// triangles.
         radius: u32,
     },
     /// A rectangle of cells, whose rows are stacked straight above each other.

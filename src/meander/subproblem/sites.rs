@@ -170,7 +170,7 @@ impl Sites {
         net
     }
 
-    /// One entering arc for each splitter whose coupler is known.
+    /// For each splitter whose coupler is known, one of the arcs that enter the splitter.
     pub(crate) fn entries(&self) -> impl Iterator<Item = ArcId> {
         self.0.iter().flatten().map(|known| known.site[0])
     }
@@ -182,9 +182,8 @@ impl Sites {
         known.flat_map(|known| known.site.entries()).collect()
     }
 
-    /// The splitters at which one of `pins` is a terminal whose arc is not decided yet. Such a
-    /// terminal can still be swapped with the other terminal at the same end. The result is sorted
-    /// in increasing order.
+    /// Lists, in increasing order, the splitters that have an undecided terminal among `pins`. A
+    /// terminal is undecided if its coupler is known, but its arc is not.
     pub(crate) fn undecided(&self, pins: impl Iterator<Item = Anchor>) -> Vec<usize> {
         let mut splitters: Vec<_> = pins
             .filter_map(Anchor::terminal)

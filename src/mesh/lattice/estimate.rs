@@ -147,7 +147,7 @@ pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
     sites: &'a [LatticeSite],
     near: &'a NearDistances,
-    /// The unit cell in the first row and column of `near`.
+    /// The coordinates of the unit cell at row 0, column 0 of the table `near`.
     corner: Cell,
     arc: ArcId,
 }
@@ -232,9 +232,9 @@ impl FormulaGoal<'_> {
     }
 }
 
-/// A lower bound on the number of steps between two arcs that are far apart. All paths between the
-/// arcs share the same first vertex and the same last vertex. The bound is the distance between
-/// those two vertices, plus one step at each end.
+/// A lower bound on the number of steps between two arcs that are far apart. Every path visits the
+/// same vertex just after `from`, and the same vertex just before `to`. The bound is the distance
+/// between those two vertices, plus one step at each end.
 #[inline(never)]
 fn far_steps(lattice: Lattice, from: LatticeArc, to: LatticeArc) -> u32 {
     let after = |arc| {

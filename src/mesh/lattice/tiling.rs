@@ -115,7 +115,7 @@ impl Lattice {
         coupler.min(self.across(coupler))
     }
 
-    /// The coupler that `arc` runs into, named after the arc's cell.
+    /// The coupler that `arc` enters. The returned name uses the arc's cell.
     #[inline]
     pub(crate) fn head(self, arc: LatticeArc) -> LatticeCoupler {
         let side = if arc.turn == Turn::Ccw {
@@ -129,7 +129,7 @@ impl Lattice {
         }
     }
 
-    /// The coupler that `arc` leaves, named after the arc's cell.
+    /// The coupler that `arc` leaves. The returned name uses the arc's cell.
     pub(crate) fn tail(self, arc: LatticeArc) -> LatticeCoupler {
         self.head(arc.opposite())
     }
@@ -234,7 +234,7 @@ impl Lattice {
     }
 
     /// The cells of a hexagon, listed row by row. The hexagon has `radius` rings of cells around
-    /// its central cell.
+    /// its centre. The centre is one hexagonal cell, or six triangles.
     pub(crate) fn hexagon(self, radius: i32) -> Vec<Cell> {
         if self == Self::Hexagonal {
             let row = |r: i32| (-radius - r.min(0)..=radius - r.max(0)).map(move |q| (q, r));
@@ -275,7 +275,7 @@ impl Lattice {
         }
     }
 
-    /// The arc that runs in the sense `turn` on the waveguide at `site`.
+    /// The arc that runs in the direction `turn` on the waveguide at `site`.
     #[inline]
     pub(super) fn arc_at(self, site: LatticeSite, turn: Turn) -> LatticeArc {
         let (u, v) = site.unit();

@@ -1,5 +1,4 @@
-//! A layout's ports that lead to no coupler. No net can use these ports, but messages can name
-//! them.
+//! Ports that lead to no coupler. No net can use these ports, but messages can name them.
 
 use std::fmt;
 

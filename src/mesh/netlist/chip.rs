@@ -100,13 +100,13 @@ pub(super) struct Coupler {
     pub(super) placement: Option<Placement>,
 }
 
-/// The names that are used for a coupler's terminals in the output. The input may use either the
-/// `InAndOut` names or the `Clockwise` names.
+/// The names that the output uses for a coupler's terminals. Unless the coupler has its own names,
+/// the input may use both the `InAndOut` names and the `Clockwise` names.
 #[derive(Debug, PartialEq, Eq)]
 enum Spelling {
     /// `in0`, `in1`, `out0` and `out1`.
     InAndOut,
-    /// gdsfactory's `o1` to `o4`.
+    /// The names `o1` to `o4`, as gdsfactory uses them.
     Clockwise,
     /// The component's own port names, in the order `in0`, `in1`, `out0`, `out1`.
     Own(Box<[String; 4]>),

@@ -139,8 +139,8 @@ impl NetlistDraft {
         self.lengths.picometres.clear();
     }
 
-    /// Finds the waveguide that ends at the terminal named `text`. Returns the lowest number of any
-    /// terminal on that waveguide, and whatever is connected to the named terminal.
+    /// Finds the waveguide that ends at the terminal named `text`. Returns the waveguide's key in
+    /// `GivenLengths`, and the joint at the waveguide's other end.
     fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
         let look_up = || {
             let (coupler, port) = text.rsplit_once(',')?;

@@ -116,8 +116,8 @@ impl Landmarks {
 }
 
 /// Runs a breadth-first search from `starts`, over the arcs that are fewer than `far` steps away.
-/// Calls `reach` with each arc that it finds, and with that arc's distance in steps. `reach` must
-/// push an arc onto the queue for the search to continue from that arc.
+/// The search calls `reach` with each arc that it finds, the arc's distance in steps, and the
+/// queue. The search continues only from the arcs that `reach` adds to the queue.
 fn spread(
     csr: &Csr,
     starts: [ArcId; 2],
@@ -144,8 +144,9 @@ fn spread(
 
 impl LandmarkGoal<'_> {
     /// A lower bound on the number of steps from `arc` to the target. Each landmark gives two
-    /// bounds: one from the distances away from the landmark, and one from the distances towards
-    /// it. Both distances are known because light can travel along any path in either direction.
+    /// bounds: one uses the distances from the landmark, and the other uses the distances to the
+    /// landmark. An arc's distance to a landmark equals the opposite arc's distance from that
+    /// landmark.
     #[inline]
     pub(in crate::mesh) fn steps_from(&self, arc: ArcId) -> u32 {
         let both = &self.directed[arc.waveguide()];

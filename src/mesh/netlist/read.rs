@@ -146,8 +146,8 @@ fn measure(draft: &mut NetlistDraft, mut folded: Folded) -> Result<()> {
     Ok(())
 }
 
-/// Returns the warning that `count` waveguides have unknown lengths. Only one of them, `first`, is
-/// mentioned by name.
+/// Returns the caveat that `count` waveguides have unknown lengths. The caveat names only one of
+/// the waveguides, `first`.
 fn unknown_lengths(first: &Unmeasured, count: usize) -> String {
     let others = match count - 1 {
         0 => String::new(),

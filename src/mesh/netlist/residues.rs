@@ -3,15 +3,15 @@
 //!
 //! Each arc gets a level: its distance in steps from the root of a spanning tree. Along an edge of
 //! the tree, the level rises by exactly the edge's number of steps. Along any other edge, the rise
-//! may be off by some amount. The period is the greatest common divisor of all these amounts. So
-//! along any path, the rise in level equals the number of steps, modulo the period.
+//! may differ from the number of steps. The period is the greatest common divisor of all these
+//! differences. So along any path, the rise in level equals the number of steps, modulo the period.
 
 use crate::mesh::arc::ArcId;
 use crate::mesh::csr::Csr;
 use crate::mesh::steps::Steps;
 
-/// The parity of a graph. For any two arcs, it gives the number of steps between them, modulo the
-/// period.
+/// The parity of a graph's paths. This table gives the number of steps between any two arcs, modulo
+/// the period.
 #[derive(Debug)]
 pub(in crate::mesh) struct Residues {
     labels: Vec<ArcLabel>,

@@ -189,9 +189,9 @@ const OTHER_SETTINGS: [&str; 14] = [
 pub(super) const TWO_PORTS: [Guide<'static>; 3] =
     [["o1", "o2"], ["in0", "out0"], ["in_o1", "ou_o1"]];
 
-/// Whether the netlist reader needs the entry called `key` in a table. `above` holds the keys of
-/// the three innermost tables around the entry. Many entries can be skipped, because most of a
-/// layout's netlist has no effect on where light goes.
+/// Whether the netlist reader needs the entry called `key`. `above` holds the keys of the three
+/// enclosing tables, such as `["instances", "mzi1", "settings"]`. Most of a layout's netlist has no
+/// effect on where light goes, and can be skipped.
 pub(crate) fn is_read(above: [&str; 3], key: &str) -> bool {
     match above {
         ["instances", _, "settings"] => {
@@ -316,8 +316,8 @@ impl CatalogueEntry {
         Some(Self { form, signature })
     }
 
-    /// Whether `settings` are those that gdsfactory writes for this component. If not, the instance
-    /// is a user's cell with the same name.
+    /// Whether `settings` contain the component's signature, if the component has one. An instance
+    /// that lacks the signature may be a user's own cell.
     pub(super) fn has_signature_in(self, settings: &InstanceSettings<'_>) -> bool {
         self.signature.is_none_or(|key| settings.get(key).is_some())
     }
@@ -423,8 +423,8 @@ pub(super) fn shifts_phase(name: &str) -> bool {
         .any(|word| ["heater", "pin", "pn", "shifter"].contains(&word))
 }
 
-/// The distance in µm from an instance's origin to its middle, along its axis. It is a rough
-/// figure, used only for pictures.
+/// The distance in µm from an instance's origin to its middle, along its axis. This is a rough
+/// figure for pictures, and is 0 unless the instance is an MZI.
 pub(super) fn half_length(settings: &InstanceSettings<'_>) -> f64 {
     // An MZI's origin is at its input splitter. The bends and splitters make the whole MZI about 70
     // µm longer than `length_x`.

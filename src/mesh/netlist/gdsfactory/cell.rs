@@ -24,9 +24,8 @@ pub(super) struct NetlistCell<'a> {
     pub(super) instances: IndexMap<&'a str, CellInstance<'a>>,
     /// The optical links between the cell's instances.
     pub(super) links: Vec<CellLink<'a>>,
-    /// The cell's ports, by name. Each entry holds the port's location in the file, and the port of
-    /// an inner part that this port is connected to. The second value is `None` for an electrical
-    /// port.
+    /// The cell's ports, by name. Each entry holds the port's place in the file, and the `LinkEnd`
+    /// to which the port leads inside the cell. An electrical port has no `LinkEnd`.
     pub(super) ports: IndexMap<&'a str, (Field<'a>, Option<LinkEnd>)>,
     /// The number of members in the flattened cell, including the members of all nested cells.
     pub(super) size: u32,

@@ -78,8 +78,8 @@ impl<'a> NetlistDocument<'a> {
         })
     }
 
-    /// The table of the cell called `name`. It fails if the cell has a key that only the top cell
-    /// may have.
+    /// Returns the table of the cell called `name`. Fails if the cell has a key that only the top
+    /// cell may have.
     pub(super) fn inner_cell(&self, name: &str) -> Result<Table<'a>> {
         let table = netlist_table(self.cells[name])?;
         match CHIP_KEYS.iter().find_map(|key| table.get(key)) {
@@ -99,7 +99,8 @@ fn has_wiring(field: Field<'_>) -> bool {
         .is_ok_and(|table| WIRING_KEYS.iter().any(|key| table.get(key).is_some()))
 }
 
-/// Whether `field` is a recursive netlist, which is a table of cells that are netlists themselves.
+/// Whether `field` is a recursive netlist. A recursive netlist is a table of cells, and each cell
+/// is a netlist itself.
 pub(in crate::mesh) fn is_recursive(field: Field<'_>) -> bool {
     let mut entries = field.entries().into_iter().flatten();
     !has_wiring(field) && entries.any(|(_, cell)| has_wiring(cell))

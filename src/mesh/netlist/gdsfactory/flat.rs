@@ -141,9 +141,8 @@ impl<'a> Flat<'a> {
     }
 
     fn link(&mut self, field: Field<'_>, [one, other]: [u32; 2], gap: Gap) -> Result<()> {
-        // The list of postponed links may hold at most two links per node, on average. Once the
-        // list is full, each new link is made immediately, and is refused if it repeats an earlier
-        // link.
+        // The number of postponed links is limited to twice the number of nodes. Beyond that limit,
+        // each link is made immediately, and is refused if one of its nodes is already connected.
         let has_room = self.put_off.len() < 2 * self.nodes.len();
         if has_room && (self.is_point(one) || self.is_point(other)) {
             self.put_off.push(([one, other], gap));

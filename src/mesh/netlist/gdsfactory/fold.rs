@@ -29,7 +29,7 @@ use crate::support::text::thousands;
 /// The maximum length in bytes of a unit's full name, including the names of the enclosing cells.
 const MAX_JOINED_NAME_BYTES: usize = 1000;
 
-/// What folding has found out about the lengths of the waveguides.
+/// The lengths of a layout's waveguides, as far as `fold` could find them.
 #[derive(Default)]
 pub(in crate::mesh::netlist) struct Folded {
     /// The waveguides whose length is known. Each is given by a terminal at one end, with its
@@ -48,7 +48,7 @@ pub(in crate::mesh::netlist) struct Unmeasured {
     pub(in crate::mesh::netlist) component: Option<String>,
 }
 
-/// The state of folding a flattened chip into a draft netlist.
+/// The working state of `fold`, while it copies a flattened chip into a draft netlist.
 struct Folding<'a> {
     flat: &'a Flat<'a>,
     draft: &'a mut NetlistDraft,
@@ -97,8 +97,8 @@ pub(in crate::mesh::netlist) fn fold(
     Ok(folder.folded)
 }
 
-/// Reads the chip's cells. If each inner cell is exactly one unit, the cells are kept whole.
-/// Otherwise they are opened, to be flattened later.
+/// Reads the chip's cells. If the chip consists only of units, and each inner cell is one unit, the
+/// cells are kept whole. Otherwise the cells are opened, to be flattened later.
 fn read_cells<'a>(document: &'a NetlistDocument<'a>) -> Result<Hierarchy<'a>> {
     if document.top_name.is_some()
         && cells_may_be_units(document)

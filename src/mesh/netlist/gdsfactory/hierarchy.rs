@@ -218,8 +218,8 @@ impl<'a> HierarchyReader<'a> {
             .or_insert_with(|| CatalogueEntry::of(function))
     }
 
-    /// Looks up the described instance in the catalogue. Returns `None` if the catalogue has no
-    /// entry for it, or if the user has defined a cell with the same name.
+    /// Looks up the described instance in the catalogue. A cell with the same name hides the
+    /// catalogue's entry, unless the instance comes from a layout and has the entry's signature.
     fn known(&mut self, function: &'a str, description: &Description<'a>) -> Option<Known> {
         let Description {
             component,

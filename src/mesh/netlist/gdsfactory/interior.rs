@@ -11,8 +11,7 @@ use super::roles::{Doubt, PartRole, Passive, PassiveLength, two_ports};
 use super::way::{Way, WayEnd};
 use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName};
 
-/// The maximum number of parts in a cell that may be recognised as a single unit. Larger cells are
-/// not examined.
+/// A cell with more parts than this is never recognised as a single unit.
 const MOST_PARTS: u32 = 10_000;
 
 /// XOR a terminal's number with this bit to get the other terminal at the same end of the coupler.
@@ -102,9 +101,9 @@ fn interferometer(
 }
 
 /// Chooses a standard order for a unit's `ports`. There are four equivalent orders, because the
-/// unit's sides and its ends can each be swapped. The usual gdsfactory order is chosen if it is
-/// among the four. Otherwise, the result is the order that comes first alphabetically, or `None` if
-/// the unit has fewer than three ports.
+/// unit's sides and its ends can each be swapped. If gdsfactory's usual order is among the four,
+/// that order is chosen. Otherwise the alphabetically first order is chosen. A unit with fewer than
+/// three ports must have the usual order, or the result is `None`.
 fn plainest(ports: PortOrder<'_>) -> Option<PortOrder<'_>> {
     let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
     let orders = [0, 1, 2, 3].map(exchanged);

@@ -1,5 +1,5 @@
-//! Groups instances into kinds. All instances of a kind are the same sort of part, so their role is
-//! decided once for the whole kind.
+//! The kinds into which instances are grouped. All instances of a kind are the same sort of part,
+//! so their role is decided once for the whole kind.
 
 use indexmap::IndexMap;
 
@@ -92,8 +92,8 @@ impl PartKind<'_> {
             .all(|port| TerminalName::parse(port).is_some())
     }
 
-    /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal. The names
-    /// `o1` to `o4` count too.
+    /// For each of `in0`, `in1`, `out0` and `out1`, whether this kind uses that terminal. The
+    /// terminals are also recognised under the names `o1` to `o4`.
     pub(super) fn used_terminals(&self) -> [bool; 4] {
         let mut used = [false; 4];
         for terminal in self.used_ports().filter_map(TerminalName::parse) {

@@ -1,6 +1,6 @@
 //! Reduces a netlist that lists instances, as gdsfactory writes it, to couplers and waveguides.
 //!
-//! Begin with `fold.rs`, which runs these steps:
+//! Begin with `fold.rs`. A netlist is reduced in these steps:
 //!
 //! 1. `document.rs` finds the top cell, and `hierarchy.rs` reads the cells and their links.
 //! 2. `roles.rs` decides what each kind of part does, from `declared.rs` and `catalogue.rs`.

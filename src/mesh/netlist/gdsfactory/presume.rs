@@ -14,9 +14,8 @@ use super::roles::{Doubt, PartRole};
 use crate::mesh::terminal::CLOCKWISE;
 use crate::support::input::{Field, Table};
 
-/// A component is not a tunable coupler if its name contains one of these words, even if it has a
-/// coupler's port names. There is one exception: in a name that contains `2x2`, all of these words
-/// except `1x2` and `2x1` are ignored.
+/// Words in a component's name that mark it as something other than a coupler. If the name contains
+/// `2x2`, only the first two words of this list apply.
 const OTHERS: [&str; 15] = [
     "1x2",
     "2x1",
@@ -39,22 +38,21 @@ const TUNABLE: [&str; 5] = ["switch", "tbu", "btu", "puc", "tunable"];
 /// Words in a component's name that mark it as a coupler, which may be tunable or fixed.
 const COUPLERS: [&str; 3] = ["coupler", "mzi", "2x2"];
 
-/// A condition on the other parts in a netlist. An undeclared part is treated as a unit only if its
-/// condition holds.
+/// A condition that the rest of a netlist must meet before an undeclared part is treated as a unit.
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Company {
     /// The netlist may hold any other units.
     AnyUnits,
-    /// The netlist must not contain any unit that the catalogue knows. If it does, the undeclared
-    /// part is probably a fixed splitter.
+    /// The netlist must not contain any unit that the catalogue knows. Beside known units, the
+    /// undeclared part would probably be a fixed splitter.
     NoKnownUnits,
     /// The netlist must contain no other component. This rule is for layouts that use gdsfactory's
     /// `coupler` as a placeholder for every unit.
     Alone,
 }
 
-/// Treats all parts whose role is unclear as units, provided that the chip would then consist only
-/// of units.
+/// Treats all unclear parts as units, if three conditions hold. Every other part must be a unit,
+/// the netlist must satisfy each unclear part's [`Company`], and no link may be an undrawn route.
 pub(super) fn presume_units<'a>(hierarchy: &'a Hierarchy<'a>, roles: &mut [PartRole<'a>]) {
     let kinds = &hierarchy.kinds;
     let mut links = hierarchy.cells.iter().flat_map(|cell| &cell.links);

@@ -19,8 +19,8 @@ struct Suspect<'a> {
 }
 
 /// Fails if light can reach a part whose role is unclear. `idle` holds the warnings about unused
-/// declarations. They are appended to the error, because one of those declarations may have been
-/// meant for the part but misspelt.
+/// declarations. These warnings are appended to the error, because the user may have declared the
+/// part under a misspelt name.
 pub(super) fn refuse_unclear_parts(
     flat: &Flat<'_>,
     is_lit: &[bool],

@@ -23,7 +23,7 @@ pub(super) enum PartRole<'a> {
 
 /// A part that carries light and cannot be tuned.
 pub(super) struct Passive<'a> {
-    /// The ways through the part: one for a waveguide, and two for a crossing.
+    /// The ways through the part. A waveguide has one, and an ordinary crossing has two.
     pub(super) guides: Vec<Guide<'a>>,
     pub(super) length: PassiveLength,
 }
@@ -33,10 +33,10 @@ pub(super) struct Passive<'a> {
 pub(super) enum PassiveLength {
     /// The user declared this length in µm. It overrides what an instance states.
     Declared(f64),
-    /// Each instance must state its length. If an instance states no length, the waveguide that
-    /// contains it has an unknown length.
+    /// The length comes from the instance. If the instance gives no length, the length of the whole
+    /// waveguide is unknown.
     Needed,
-    /// An instance may state its length. An instance that states no length counts as 0 µm.
+    /// The length comes from the instance, and is 0 µm if the instance gives no length.
     Optional,
 }
 
@@ -156,9 +156,10 @@ impl<'a> PartRole<'a> {
     }
 }
 
-/// Returns whether the declaration applies to `kind`. A single component name, such as `mzi`, can
-/// cover both units and passive parts, with two to four ports. The declaration is therefore skipped
-/// for any kind that the catalogue identifies as a different sort of part than the one declared.
+/// Returns whether the declaration applies to `kind`. One component name can cover several kinds:
+/// an `mzi` may be a unit or a passive part, with two to four ports. A declaration skips the kinds
+/// that it cannot describe. For example, declaring `mzi` as a unit leaves the two-port MZIs
+/// passive.
 fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     match (declared, kind.confirmed()) {
         (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {

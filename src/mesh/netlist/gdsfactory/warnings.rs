@@ -79,7 +79,8 @@ struct UnitLength {
 /// A warning that names the shortest and the longest unit, if their lengths differ enough to
 /// matter.
 fn unequal_units(flat: &Flat<'_>) -> Option<String> {
-    // For each variant of `ArmLength`, the shortest unit and the longest unit.
+    // Only lengths with the same `ArmLength` variant can be compared. So find the shortest and the
+    // longest unit for each variant.
     let mut extremes = IndexMap::new();
     for (unit, _) in flat.units() {
         let Some(mean) = flat.arms(unit).and_then(|arms| arms.mean) else {

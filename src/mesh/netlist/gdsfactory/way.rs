@@ -4,7 +4,7 @@ use super::flat::{Far, Flat};
 use super::links::Gap;
 use super::roles::{PartRole, Passive, PassiveLength};
 
-/// The route that light takes from a node through passive parts, and the length of that route.
+/// The path that light takes from a node through passive parts, and the length of that path.
 pub(super) struct Way<'a> {
     pub(super) end: WayEnd,
     /// The total length in µm of the parts on the way, or `None` if no part has a length.
@@ -82,8 +82,8 @@ impl<'a> Way<'a> {
                 Some(PartRole::Unit(_) | PartRole::PresumedUnit(_)) => break WayEnd::Unit(node),
                 _ => break WayEnd::Absorbed,
             }
-            // Find the node at which the light leaves the part. Within the member, its index
-            // differs from the entry node's index only in the lowest bit.
+            // Find the node at which the light leaves the part. The slots of the entry node and the
+            // exit node differ only in the lowest bit.
             let first = flat.member(member).nodes.start;
             far = flat.nodes[(first + ((node - first) ^ 1)) as usize].far;
         };
