@@ -7,7 +7,7 @@ use bitvec::vec::BitVec;
 
 use super::arc::ArcId;
 
-/// The state of every arc, in three bitsets. An arc is in exactly one of them.
+/// The state of every arc, in three bitsets. Each arc is in exactly one bitset.
 #[derive(Default)]
 pub(crate) struct ArcStates {
     /// The arcs that a search may use.

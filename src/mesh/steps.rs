@@ -146,8 +146,8 @@ impl Steps {
         }
     }
 
-    /// Lengths in lists for the user are rounded to a multiple of this number. It is a power of
-    /// ten, and it is 1 if a grain is a single step.
+    /// When lengths are listed for the user, they are rounded to a multiple of this number. The
+    /// number is a power of ten, and is 1 if a grain is a single step.
     pub(crate) fn resolution(&self) -> u32 {
         if self.are_fine() {
             10u32.pow((self.typical / 2).ilog10())

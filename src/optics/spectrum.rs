@@ -133,8 +133,8 @@ pub fn spectrum(
 }
 
 /// Returns the arcs at which light enters. If any pins are `named`, those pins are used. Otherwise,
-/// the sources of the nets in `state` are used. If `state` has no nets, every port whose light can
-/// reach a port is used.
+/// light enters at each net of `state` that does not start at a splitter. If `state` has no nets,
+/// every port whose light can reach a port is used.
 fn source_arcs(
     chip: &Instance,
     state: &ChipState,
@@ -203,9 +203,8 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
 /// free spectral range.
 #[derive(Default)]
 struct Beats {
-    /// A histogram that counts the beats by their span, which is twice their free spectral range.
-    /// The key is the bit pattern of the span as an `f64`. For positive values, these patterns sort
-    /// in numeric order.
+    /// The number of beats for each span. The key is the bit pattern of the span as an `f64`. For
+    /// positive values, these patterns sort in numeric order.
     by_span: BTreeMap<u64, usize>,
 }
 

@@ -197,8 +197,8 @@ fn write_end(f: &mut fmt::Formatter<'_>, end: &TraceEnd) -> fmt::Result {
     Ok(())
 }
 
-/// Formats `echo` as text. The text gives the length, then the delay in brackets if it is known,
-/// and then the power if `with_power` is set.
+/// Formats `echo` as text, such as `12 (30 ps, 25%)`. The delay appears only if it is known, and
+/// the power only if `with_power` is set.
 fn echo_in_words(echo: &Echo, with_power: bool) -> String {
     let mut notes = Vec::new();
     notes.extend(echo.delay_ps.map(|delay| format!("{} ps", tidy(delay))));

@@ -13,9 +13,9 @@ use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::{Gauge, TRACING};
 use crate::support::text::tidy;
 
-/// The trace drops light whose power has fallen below this share of the input, counting only
-/// splitting and not loss. A smaller value makes the trace more exact, but the trace then follows
-/// light around a ring for longer.
+/// The trace drops light once splitting has reduced it below this share of the input. Loss is not
+/// counted. A smaller value makes the trace more exact, but the trace then follows light around a
+/// ring for longer.
 const FAINTEST: f64 = 1e-12;
 /// The maximum number of steps in the trace from one source. A step moves the light on one arc
 /// through one coupler. If the chip has more arcs than this number, the limit is the number of arcs
@@ -147,14 +147,14 @@ enum Ahead {
     End,
 }
 
-/// A node of the trace. It stands either for an arc that light has reached, or for an exit of the
-/// coupler ahead of such an arc.
+/// A node of the trace, which stands for an arc. When light reaches a coupler, both exits get a
+/// node, even if one exit stays dark.
 struct TracerNode {
     arc: ArcId,
-    /// The sum, over the arcs of the path so far, of each arc's steps beyond the first. It is
-    /// measured in grains. If waveguides are unequal, two paths can have the same number of passes
-    /// but different lengths. To keep such paths apart, an arc has a separate node for each value
-    /// of the surplus.
+    /// The surplus of the path so far, in grains. An arc of n steps adds n − 1 steps to the
+    /// surplus. If waveguides are unequal, two paths can have the same number of passes but
+    /// different lengths. To keep such paths apart, an arc has a separate node for each value of
+    /// the surplus.
     surplus: u64,
     length: f64,
     extra: f64,

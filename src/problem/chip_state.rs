@@ -252,8 +252,8 @@ impl ChipState {
             .collect())
     }
 
-    /// The ratio of each coupler that is set. It fails if a setting is invalid, or names a coupler
-    /// that the chip lacks.
+    /// Returns the ratio of each coupler that is set. Fails if a setting is invalid, or if its
+    /// coupler is not on the chip.
     pub(crate) fn ratios(&self, graph: &Graph) -> Result<Ratios> {
         self.check_routed()?;
         let mut ratios = Ratios::with_capacity_and_hasher(self.ratios.len(), Default::default());
@@ -312,8 +312,8 @@ impl ChipState {
         ))
     }
 
-    /// Returns the error to report when the settings were made for a different placement of
-    /// shifters than the problem has. `shifters` is the placement that the settings need.
+    /// Returns the error for settings that assume `shifters`, when the problem has its shifters
+    /// somewhere else.
     pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
         let error = Error::new(format!(
             "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"

@@ -15,7 +15,7 @@ use crate::support::text::plain;
 pub(crate) struct KeyPath {
     list: &'static str,
     index: usize,
-    /// The key within the entry, such as `sinks.pin`. It may be empty.
+    /// The keys that follow `list[index]`, such as `sinks.pin`. The string may be empty.
     key: &'static str,
     /// An index into the list that `key` starts with. For `sinks.pin`, it is the index of the sink.
     item: Option<usize>,

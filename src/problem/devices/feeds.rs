@@ -30,9 +30,9 @@ enum NetEnd {
 
 /// Resolves each pin that refers to a device or to one of a device's nets.
 ///
-/// The pin's own net absorbs the device's net. The pin is replaced by the splitter terminal at
-/// which the device's net starts or ends, and the device's net is removed. Any phase or sum that
-/// referred to the removed net then refers to the pin's net.
+/// For example, suppose that net `a` has the source `first`, which is a device. Then `a` absorbs
+/// the net `first.out`: `a` now starts at the splitter terminal where `first.out` started, and
+/// `first.out` is removed. Any phase or sum that referred to `first.out` now refers to `a`.
 pub(crate) fn join_feeds(draft: &mut SchematicDraft) -> Result<()> {
     // Built on first use, since most problems have no pin that names a device.
     let mut numbers = None;
@@ -96,9 +96,9 @@ fn end_at(net: &mut DraftNet, slot: NetEnd) -> &mut DraftEnd {
     }
 }
 
-/// Returns the splitter terminal that the net named `heir` takes over from the device's net `leg`.
-/// `slot` is the end of `heir` that moves to this terminal. Fails if the far end of `leg` is
-/// already connected to some other pin.
+/// Returns the splitter terminal at one end of `leg`, which is a device's net. The net named `heir`
+/// will absorb `leg`, and `slot` says which end of `heir` moves to the terminal. Fails if the other
+/// end of `leg` is already connected to a different pin.
 fn terminal_behind(leg: &DraftNet, slot: NetEnd, heir: &str, place: KeyPath) -> Result<DraftEnd> {
     let (inner, outer, wanted) = match slot {
         NetEnd::Source => (leg.source, leg.sinks[0].0, "an output"),

@@ -198,7 +198,7 @@ impl Serialize for Arms {
 }
 
 /// A ring resonator. Its nets are named `in`, `ring` and `out`. If it has a drop port, its nets are
-/// named `in`, `ring1`, `ring2`, `out` and `drop`.
+/// named `in`, `ring1`, `ring2`, `out` and `drop`. An add port gets a net named `add`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Ring {

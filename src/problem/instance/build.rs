@@ -103,7 +103,7 @@ pub(super) fn schematic(
     Ok(schematic)
 }
 
-/// The index of each net, by name. It fails if two nets have the same name.
+/// Returns the index of each net, by name. Fails if two nets have the same name.
 fn net_numbers(draft: &SchematicDraft) -> Result<HashMap<&str, usize>> {
     let mut numbers = HashMap::new();
     for (number, net) in draft.nets.iter().enumerate() {
@@ -159,7 +159,7 @@ fn sum_of(
     })
 }
 
-/// Looks up a path that a relation refers to. `place` is where the problem has that reference.
+/// Looks up a path that a relation names. `place` is the location of that name in the problem.
 fn path_id(
     path: &PathName,
     place: KeyPath,

@@ -27,8 +27,8 @@ pub(crate) struct Mismatch<'a> {
 }
 
 impl Instance {
-    /// The devices whose sizes do not match in `routing`. A size is ignored if any of its paths is
-    /// not routed.
+    /// The devices whose sizes do not match in `routing`. A ring, stage or step is ignored if any
+    /// of its paths is not routed.
     pub(crate) fn mismatches<'a>(&'a self, routing: &[Paths]) -> Vec<Mismatch<'a>> {
         let mismatch = |size: &'a DeviceSize| {
             let rule = size.matching?;
@@ -65,8 +65,8 @@ impl Instance {
         size.and_then(suits).unwrap_or(true)
     }
 
-    /// Returns whether some net can be removed from `nets` such that a `match` still constrains the
-    /// remaining nets.
+    /// Returns whether a `match` would still constrain the rest of `nets` after one net is removed.
+    /// Each net is tried in turn.
     pub(crate) fn has_match_within(&self, nets: &[usize]) -> bool {
         let binds_without = |size: &DeviceSize, deleted: usize| {
             let is_left = |net: usize| net != deleted && nets.contains(&net);

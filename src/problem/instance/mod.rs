@@ -38,7 +38,8 @@ use crate::support::error::{Error, Result};
 #[derive(Debug, Clone)]
 pub struct Instance {
     problem: Problem,
-    /// The chip's graph with its faults, and with the lengths that the netlist gives.
+    /// The chip's graph, including the faults. It has the mesh's own lengths, before `ruler` is
+    /// applied.
     unruled: Arc<Graph>,
     /// The chip's graph, including the faults. Its lengths are measured by `ruler`.
     graph: Arc<Graph>,
@@ -58,7 +59,8 @@ pub struct Instance {
     pub(crate) phases: Vec<(PathId, f64)>,
 }
 
-/// Something whose length has bounds: either one path, or the sums that define a device's size.
+/// Something whose length has bounds: a path, a relation, or the relations that define a device's
+/// size.
 #[derive(Clone)]
 pub(crate) enum Bounded {
     Path(PathId),
@@ -239,14 +241,14 @@ impl Instance {
         }
     }
 
-    /// The table of losses, or `None` unless the objective is to minimise loss.
+    /// The table of losses if the objective is to minimise loss, and `None` otherwise.
     pub(crate) fn losses_to_lower(&self) -> Option<&LossTable> {
         self.losses
             .as_deref()
             .filter(|_| self.problem.objective == Objective::Loss)
     }
 
-    /// The total loss, in decibels, of the coupler before each of the `arcs`. It is `None` if the
+    /// Adds up the losses of the couplers that `arcs` leave, in decibels. Returns `None` if the
     /// losses are unknown.
     pub(crate) fn loss_db_behind(&self, arcs: &[ArcId]) -> Option<f64> {
         match &self.losses {

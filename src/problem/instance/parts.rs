@@ -67,8 +67,8 @@ impl Schematic {
         })
     }
 
-    /// Returns a schematic with only the `kept` nets. One of the `relations` is included only if
-    /// all its nets are kept.
+    /// Returns a schematic with only the `kept` nets. The result includes each of the `relations`
+    /// whose nets are all kept.
     fn selected_with<'a>(
         &self,
         kept: &[usize],

@@ -22,7 +22,8 @@ pub(crate) enum PinRole {
     Both,
 }
 
-/// Looks up pins and couplers, and remembers which part of the problem has claimed each.
+/// Looks up pins and couplers. For error messages, it records where the problem first uses each pin
+/// and coupler.
 pub(crate) struct PinChecker<'a> {
     graph: &'a Graph,
     /// The index of each splitter claimed so far, by name.

@@ -121,9 +121,9 @@ impl Ruler {
             .is_some_and(|pass_ps| pass_ps > 0.0 || self.is_measured())
     }
 
-    /// The length that the waveguide of `arc` adds to a pass through a coupler. On a measured chip,
-    /// this is the waveguide's length in micrometres. On any other chip, it is one less than the
-    /// waveguide's number of steps.
+    /// How much the waveguide of `arc` adds to a path, beyond the path's coupler passes. On a
+    /// measured chip, this is the waveguide's length in micrometres. On any other chip, it is one
+    /// less than the waveguide's number of steps.
     #[inline]
     pub(crate) fn extra(&self, graph: &Graph, arc: ArcId) -> f64 {
         match self.ps_per_um {
@@ -148,15 +148,15 @@ impl Ruler {
         })
     }
 
-    /// Returns a waveguide's `extra` length in micrometres, or `None` if the chip has no measured
-    /// lengths.
+    /// Returns a path's length in micrometres, or `None` if the chip is not measured. `extra` is
+    /// the sum of [`Self::extra`] over the path's waveguides.
     pub(crate) fn length_um(&self, extra: f64) -> Option<f64> {
         self.is_measured().then_some(extra)
     }
 
     /// Returns the scale that converts a length to `quantity.base()`, in picoseconds or
-    /// micrometres. Returns `None` if that value cannot be computed from the length. `passes` is
-    /// the number of additional coupler passes, which are not included in the length.
+    /// micrometres. Returns `None` if this ruler cannot make that conversion. `passes` is the
+    /// number of coupler passes that the length does not count.
     pub(crate) fn scale(&self, quantity: Quantity, passes: i64) -> Option<Scale> {
         let base = quantity.base();
         let per_length = match (self.unit, base) {

@@ -40,7 +40,7 @@ impl DeviceSize {
         &schematic.relations[self.sums.clone()]
     }
 
-    /// The net of each path that counts towards this size.
+    /// The nets that appear in this size's relations. A net may be listed more than once.
     pub(crate) fn nets<'a>(
         &self,
         schematic: &'a Schematic,
@@ -62,7 +62,7 @@ impl DeviceSize {
         }
     }
 
-    /// The size's target, and the scale that converts a length to the target's unit.
+    /// The size's target, and the scale that converts a length to picoseconds or micrometres.
     pub(crate) fn scaled_target(&self, ruler: Ruler) -> Option<(Target, Scale)> {
         let target = self.target?;
         Some((target, ruler.scale(target.quantity, 0)?))

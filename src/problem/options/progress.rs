@@ -35,7 +35,8 @@ pub struct Progress {
 pub struct Observer(pub(crate) Arc<dyn Fn(&Progress) + Send + Sync>);
 
 impl Observer {
-    /// Wraps `observe`. It runs on the search's thread, and its time counts as search time.
+    /// Wraps the function `observe`. The function runs on the search's thread, and its running time
+    /// counts as search time.
     pub fn new(observe: impl Fn(&Progress) + Send + Sync + 'static) -> Self {
         Self(Arc::new(observe))
     }

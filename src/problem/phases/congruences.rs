@@ -152,13 +152,11 @@ pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignm
     Assignment { values, unmet }
 }
 
-/// An equation that has a variable of its own, which none of the remaining equations contains. The
-/// equation can always be satisfied by setting that variable, regardless of the other variables'
-/// values.
+/// An equation that `peel` has removed. One of its variables appears in no remaining equation, so
+/// that variable can always be set to satisfy this equation.
 struct Peeled {
     equation: usize,
-    /// The index of the term whose variable can be used to satisfy this equation without disturbing
-    /// others.
+    /// The index in `terms` of the variable that appears in no remaining equation.
     own_term: usize,
 }
 
@@ -171,10 +169,9 @@ struct Users {
     xor: usize,
 }
 
-/// Repeatedly removes any equation that has a cheap variable of its own, meaning one that no other
-/// remaining equation contains. The removed equations can then be solved in reverse order, without
-/// elimination. In practice nearly all equations are removed in this way, so the solver takes about
-/// linear time.
+/// Repeatedly removes an equation if one of its cheap variables appears in no other remaining
+/// equation. The removed equations can then be solved in reverse order, without elimination. In
+/// practice nearly all equations are removed in this way, so the solver takes about linear time.
 fn peel(equations: &[Equation], count: usize) -> Vec<Peeled> {
     let mut users = vec![Users::default(); count];
     for (number, equation) in equations.iter().enumerate() {
@@ -225,8 +222,8 @@ struct Echelon {
 
 impl Echelon {
     /// Adds `equation`, unless it contradicts the existing rows. Returns whether the equation will
-    /// be satisfied. If only `HalfTurn` variables are available to satisfy it, its total is first
-    /// rounded to 0 or π.
+    /// be satisfied. If the equation reduces to `HalfTurn` variables alone, the reduced equation's
+    /// total is rounded to 0 or π.
     fn add(&mut self, equation: &Equation, error: f64) -> bool {
         let mut rest = equation.clone();
         // The rows that Euclid's algorithm has replaced. They are restored if the new equation

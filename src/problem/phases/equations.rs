@@ -34,8 +34,8 @@ pub(super) enum Knob {
     /// the coupler's key.
     Heaters(ArcId),
     /// A choice between the two pairs of heater phases that give a splitter the same ratio.
-    /// Switching to the other pair negates the field on one pass: the bar pass if `is_bar` is true,
-    /// and the cross pass otherwise.
+    /// Switching to the other pair negates the field on the bar passes if `is_bar` is true, and on
+    /// the cross passes otherwise.
     Flip { coupler: ArcId, is_bar: bool },
 }
 
@@ -44,8 +44,8 @@ pub(super) enum Knob {
 pub(crate) enum Need {
     /// The path joins two splitters, so the spectrum depends on its phase.
     Inner,
-    /// The phase is stated by the problem or by a device. This also covers a tree's branch if the
-    /// branch ends at a splitter.
+    /// The problem or a device states the phase, or the path is a tree's branch that ends at a
+    /// splitter.
     Stated,
     /// The path enters or leaves a circuit, and another input or output of that circuit has a
     /// stated phase.
@@ -61,14 +61,16 @@ pub(crate) struct PhaseNeed {
     pub(crate) phase: f64,
 }
 
-/// A splitter on the coupler that the routing has given it.
+/// A splitter that has been placed on a coupler.
 struct SitedSplitter {
     /// The key of the splitter's coupler.
     coupler: ArcId,
     /// For each terminal, the extra phase that the real splitter has compared with the schematic's
     /// ideal splitter.
     phases: [f64; 4],
-    /// For each terminal, the index of the input whose gauge angle is used at that terminal.
+    /// For each terminal, the `input` field of that terminal's `Knob::Gauge`. If the splitter does
+    /// split light, all four entries are 0. Otherwise, each input shares a gauge with the output
+    /// that it feeds.
     inputs: [usize; 4],
     /// Whether light must cross the coupler to get from `in0` to `out0`.
     is_twisted: bool,
@@ -151,9 +153,8 @@ impl<'a> Equations<'a> {
         needs
     }
 
-    /// Finds every circuit in which an input or an output has a stated phase, and returns all the
-    /// nets of those circuits. The other nets matter because the stated phase is relative to the
-    /// circuit's other inputs and outputs.
+    /// Returns all nets of each circuit that has a stated phase at an input or an output. All of
+    /// them matter, because a stated phase is relative to the circuit's other inputs and outputs.
     fn beside_stated_nets(&self) -> IntSet<usize> {
         let schematic = &self.instance.schematic;
         let own_nets = &self.instance.problem().nets;

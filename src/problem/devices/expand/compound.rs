@@ -95,7 +95,7 @@ impl Expander<'_> {
         }
         for (index, sum) in sums.iter().enumerate() {
             let offset = device.phase(index);
-            // Each input or output has a phase that is `offset` greater than the previous one's.
+            // The phase rises by `offset` from each input or output to the next.
             let earlier_steps = if is_stepped {
                 index as f64 * offset
             } else {
@@ -189,9 +189,9 @@ impl Expander<'_> {
         vec![Terms::total(vec![path])]
     }
 
-    /// Wires a bus into which the inputs merge one after another. Returns one step for each pair of
-    /// neighbouring inputs. The step is the difference in length between their two paths, measured
-    /// up to the splitter where the paths meet.
+    /// Wires a bus into which the inputs merge one after another. For each pair of neighbouring
+    /// inputs, returns the difference in length between their paths. Both paths are measured up to
+    /// the splitter where they meet.
     fn combiner(&mut self, splitters: &[SplitterEnds], inputs: &[DraftEnd]) -> Vec<Terms> {
         let mut steps = Vec::new();
         // The paths from the previous input to the current splitter.
@@ -239,8 +239,8 @@ fn usual_ratio(kind: CompoundKind, number: usize) -> f64 {
     match kind {
         CompoundKind::CoupledRings | CompoundKind::RingsInSeries => RING_RATIO,
         CompoundKind::RingLoadedMzi if number == 1 => RING_RATIO,
-        // The bus already carries the light of `number + 1` inputs. This ratio gives the new input
-        // the same share as each of those.
+        // The bus already carries the light of `number + 1` inputs. With this ratio, the new input
+        // and each earlier input contribute equally.
         CompoundKind::Combiner => 1.0 / (number + 2) as f64,
         _ => 0.5,
     }

@@ -3,7 +3,8 @@
 //! The light in the two arms is modelled as a point on a sphere. When the point is at the pole, all
 //! the light is in the first arm. The point's *tilt* is its angle from the pole. Each coupler moves
 //! the point by a fixed angle, in a direction that is set by the phase before the coupler. The goal
-//! is to end at the pole. At each coupler, this is still possible for one interval of tilts.
+//! is to end at the pole. After each coupler, the tilt must lie in a certain range for the pole to
+//! stay within reach.
 
 use std::f64::consts::{FRAC_PI_2, PI, TAU};
 
@@ -18,8 +19,8 @@ type Tilts = [f64; 2];
 /// Returns the phase for the second arm of each stage. `ratios` holds the ratio of each coupler.
 /// The phase is π, as in an MZI, unless a different phase sends more power to the output.
 pub(super) fn lattice_phases(ratios: &[f64]) -> Vec<f64> {
-    // For each coupler, the range of tilts at its output from which the remaining couplers can
-    // still bring the light to the pole.
+    // For each coupler, the range of tilts that is wanted at its output. From any tilt in that
+    // range, the later couplers can still reach the pole.
     let mut wanted = vec![[0.0; 2]; ratios.len()];
     for coupler in (1..ratios.len()).rev() {
         wanted[coupler - 1] = moved(wanted[coupler], ratios[coupler]);

@@ -85,8 +85,8 @@ struct SplitterEnds {
 }
 
 impl Expander<'_> {
-    /// Adds a splitter that sends the given `share` of the power at `in0` to one output. `towards`
-    /// is the index of that output.
+    /// Adds a splitter. Output number `towards` gets the given `share` of the power that enters
+    /// `in0`.
     fn splitter(
         &mut self,
         name: &str,
