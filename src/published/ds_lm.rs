@@ -12,8 +12,8 @@ pub struct DsLm;
 /// The rule of the first phase: A*, which expands each arc only once.
 struct ShortestFirst<'a> {
     expanded: &'a mut Stamped<bool>,
-    /// The nodes that arrived at an arc that was already expanded. They are kept for the second
-    /// phase, because they may be the only way to reach a solution.
+    /// The nodes that were skipped because their arcs had already been expanded. The second phase
+    /// needs these nodes, because they may be the only way to reach a solution.
     set_aside: &'a List<'a>,
 }
 

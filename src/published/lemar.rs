@@ -15,7 +15,7 @@ const BYTES_PER_VISIT: u64 = 32;
 /// search that follows.
 const KEPT_VISITS: usize = 1 << 14;
 
-/// The search of `lemar`, an incomplete wavefront.
+/// The search of `lemar`, which spreads as a wavefront and may miss a path that exists.
 #[derive(Debug, Clone, Copy)]
 pub struct Lemar;
 

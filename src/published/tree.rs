@@ -65,8 +65,8 @@ impl NetTree {
             }
             states.activate(arc);
             length += graph.length(arc);
-            // Record the arc as a start for later branches. This is skipped if the net has only one
-            // sink, or if the arc is a sink, because no branch may start at a sink.
+            // Record the arc as a start for later branches. A net with one sink has no later
+            // branches. The last arc is left out, because no branch may start at a sink.
             if paths.len() > 1 && offset + 1 < branch.len() {
                 self.arcs.push(NetTreeArc {
                     start: Start { arc, length },

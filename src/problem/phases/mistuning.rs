@@ -20,7 +20,8 @@ pub(crate) struct Mistuning {
     /// Whether a shifter would have to be adjusted for these routes. Even if this is `false`, a
     /// phase may still be wrong, because some phases cannot be corrected by any shifter.
     pub(crate) needs_turning: bool,
-    /// The most important `Need` among the paths whose phases are wrong.
+    /// Each path with a wrong phase has a `Need`, which says why its phase matters. This is the
+    /// most important of those needs.
     worst_miss: Option<Reverse<Need>>,
 }
 

@@ -17,9 +17,9 @@ pub(crate) struct Optics<'a> {
     pub(crate) graph: &'a Graph,
     /// Whether the chip's shifters are heaters in the couplers, rather than on the waveguides.
     pub(crate) has_heaters: bool,
-    /// The ratio of each coupler that is set, indexed by the coupler's key.
+    /// The ratio of each coupler that is set, indexed by `Graph::coupler_key`.
     pub(crate) ratios: IntMap<ArcId, f64>,
-    /// The phases of each coupler's two heaters, indexed by the coupler's key. A coupler that is
+    /// The phases of each coupler's two heaters, indexed by `Graph::coupler_key`. A coupler that is
     /// not listed has the default heater phases for its ratio.
     pub(crate) heaters: IntMap<ArcId, [f64; 2]>,
     /// The phase of each waveguide's shifter, by the waveguide's index.

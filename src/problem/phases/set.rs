@@ -86,7 +86,7 @@ fn warn_of_unset_phases(solution: &mut Solution, has_heaters: bool) {
     }
 }
 
-/// The changes that give a chip the phases of its schematic.
+/// The adjustments that make a chip's phases agree with the schematic.
 #[derive(Default)]
 struct KnobTurns {
     /// Each knob to turn, with its angle in radians.

@@ -22,9 +22,9 @@ struct LossReading {
 }
 
 /// Reads a calibration: a CSV file with the columns `coupler` and `loss_db`. A blank loss means
-/// that the coupler was not measured. If the losses had to be taken from a column with another
-/// heading, or their signs had to be flipped, [`Problem::notes`](crate::Problem::notes) reports
-/// this.
+/// that the coupler was not measured. If necessary, the reader uses a column with another heading,
+/// or flips the signs of the losses. [`Problem::notes`](crate::Problem::notes) reports both of
+/// these choices.
 pub fn read_losses(path: impl AsRef<Path>) -> Result<Vec<CouplerLoss>> {
     read_calibration(path.as_ref(), None)
 }

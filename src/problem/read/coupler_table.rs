@@ -128,8 +128,8 @@ impl CouplerTable {
     /// `is_valid` tests whether a text is a valid value for the column.
     ///
     /// In a comma-separated file, `0,4` could be one number or two cells. To decide, this function
-    /// tries to join each cell of `column` to the next cell. If the result cannot be one number in
-    /// some row, the cells are taken to be separate.
+    /// joins each cell of `column` to the digits in the next cell. If any row gives an invalid
+    /// number, the cells count as separate in all rows.
     pub(crate) fn refuse_decimal_commas(
         &self,
         column: usize,
@@ -214,7 +214,8 @@ fn refuse_swallowed_rows(sheet: &Sheet, text: &str) -> Result<()> {
     let is_value = |cell: &str| {
         decimal(cell, "db").is_some() || ["bar", "cross"].contains(&bare(cell).as_str())
     };
-    // Whether the quoted text looks like table cells both before and after a line break.
+    // Whether the quoted text around a line break looks like a whole row. The text must have more
+    // cells than the header has, and one of those cells must be a number or a state.
     let holds_row = |above: &str, below: &str| {
         let quoted = above.rsplit('"').take(1).chain(below.split('"').take(1));
         let cells: Vec<_> = quoted

@@ -213,7 +213,7 @@ fn compound(kind: CompoundKind, table: &Table<'_>, names: Names<'_>) -> Result<C
         kind,
         name: table.require("name")?.name()?,
         inputs: pins(kind.input_key())?,
-        // A mirror has an output only if the problem gives it an `output`.
+        // A Sagnac mirror has an output only if the problem gives the key `output`.
         outputs: if kind == CompoundKind::Sagnac && table.get("output").is_none() {
             Vec::new()
         } else {
@@ -251,8 +251,8 @@ fn compound(kind: CompoundKind, table: &Table<'_>, names: Names<'_>) -> Result<C
     Ok(device)
 }
 
-/// Reads the pin or the list of pins under `key`. If `key` is for a single pin and is missing, the
-/// pin is `any`.
+/// Reads the pin or the list of pins under `key`. A single pin defaults to `any`, but a list is
+/// required.
 fn pins(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<Vec<Pin>> {
     if !holds_list(key) {
         return Ok(vec![pin_or_any(table, key, names)?]);

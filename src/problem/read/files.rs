@@ -177,8 +177,8 @@ fn extension(path: &Path) -> Option<String> {
     Some(path.extension()?.to_str()?.to_ascii_lowercase())
 }
 
-/// Adds `file` and `line` to `error`. An error from another file, such as a chip file, keeps its
-/// own line.
+/// Adds `file` and `line` to `error`. If the error already names a file, such as a chip file, its
+/// line number is left unchanged.
 fn place(error: Error, file: &str, line: Option<usize>) -> Error {
     match line {
         Some(line) if !error.has_file() => error.on_line(line).in_file(file),

@@ -53,7 +53,7 @@ const KEYS: [&str; 16] = [
 #[derive(Default)]
 pub(crate) struct Reader {
     pub(crate) meshes: MeshReader,
-    /// The calibrations that have been read so far. Each key is a file and the heading of the
+    /// The calibrations that have been read so far, indexed by file and by the heading of the
     /// requested column.
     calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
     /// The number of losses that problems have copied from calibrations so far.
@@ -87,9 +87,8 @@ impl Reader {
         self.problem_on(None, value)
     }
 
-    /// Reads a problem. If `chip` is given, the problem does not need to state a mesh. In that
-    /// case, the problem's faults are added to the chip's faults, and the problem's losses replace
-    /// the chip's losses.
+    /// Reads a problem. If `chip` is given, it supplies the mesh. The problem's faults are added to
+    /// the faults of `chip`, and any losses in the problem replace the losses of `chip`.
     pub(crate) fn problem_on(&mut self, chip: Option<&Problem>, value: &Value) -> Result<Problem> {
         // Check the version first. Otherwise, keys that a newer version has added would be reported
         // as spelling mistakes.
@@ -129,8 +128,8 @@ impl Reader {
     }
 
     /// Reads the mesh, its faults and its physical properties. The result is a problem with nothing
-    /// to route. If `known` is given, its chip is the starting point, and `table` only amends that
-    /// chip.
+    /// to route. If `known` is given, the chip is copied from `known`, and `table` only amends the
+    /// copy.
     pub(crate) fn chip(&mut self, known: Option<&Problem>, table: &Table<'_>) -> Result<Problem> {
         let mut chip = match known {
             Some(known) => {

@@ -7,9 +7,8 @@ use crate::support::input::{Field, Table, Value};
 /// The greatest value allowed for a target or a tolerance, in whichever unit it is given.
 const MOST: f64 = 1e9;
 
-/// Reads the targets in `table`, of which there may be any number. `plain` is the key for an
-/// ordinary length, which may not be given together with a target. A target may be negative only if
-/// `is_signed` is true.
+/// Reads zero or more targets from `table`. `plain` is the key for an ordinary length. It is an
+/// error to give both that key and a target. A target may be negative only if `is_signed` is true.
 pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result<Vec<Target>> {
     let mut given = Quantity::ALL
         .into_iter()
@@ -41,7 +40,7 @@ pub(super) fn targets(table: &Table<'_>, plain: &str, is_signed: bool) -> Result
     })
 }
 
-/// Reads the target of a sink or a relation, which can have at most one.
+/// Reads the target of a sink or of a relation. A list of several targets is an error.
 pub(super) fn one_target(table: &Table<'_>, is_signed: bool) -> Result<Option<Target>> {
     match targets(table, "length", is_signed)?[..] {
         [] => Ok(None),

@@ -12,9 +12,9 @@ use crate::problem::shifters::PhaseSetting;
 pub struct Changes {
     /// The nets that keep their routes.
     pub kept: Vec<String>,
-    /// The kept nets whose routes were found by tracing light through the earlier settings, rather
-    /// than by looking up the net's name. This includes a new net if those settings happen to
-    /// connect its pins.
+    /// The kept nets whose routes were found by tracing light through the earlier settings, instead
+    /// of by name. Even a new net is listed here if the earlier settings happen to connect its
+    /// pins.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub found: Vec<String>,
     /// The nets whose routes were still legal, but which had to move to make room.
@@ -24,7 +24,7 @@ pub struct Changes {
     /// The nets of the earlier routing that the problem no longer has. Their waveguides count as
     /// free.
     pub dropped: Vec<String>,
-    /// Whether it is proved that no routing moves fewer nets.
+    /// Whether the number of moved nets is proved to be minimal.
     pub fewest: bool,
     /// The couplers that must change, with their new settings.
     pub couplers: Vec<CouplerSetting>,

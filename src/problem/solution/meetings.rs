@@ -95,9 +95,9 @@ pub(crate) fn splitter_settings(
         .collect()
 }
 
-/// Finds a splitter's coupler, and the share of the power that must cross that coupler to give the
-/// splitter its `shares`. For each terminal that a net uses, `entries` gives the arc that enters
-/// the splitter there.
+/// Finds a splitter's coupler, and the ratio at which the coupler divides the power according to
+/// `shares`. For each terminal that a net uses, `entries` gives the arc that enters the splitter
+/// there.
 fn splitter_setting(
     graph: &Graph,
     shares: [f64; 2],

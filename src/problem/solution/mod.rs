@@ -95,7 +95,8 @@ pub struct Solution {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
     /// How to program the shifters on the waveguides. It is present if the status is `routed` and
-    /// the problem depends on phases. A shifter that is not listed has the phase 0.
+    /// the problem depends on phases. A shifter that is not listed has the phase 0. A chip with its
+    /// shifters in the couplers uses [`CouplerSetting::heaters`] instead of this field.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phases: Option<Vec<PhaseSetting>>,
     /// The nets whose phases could not be set. It is present if the status is `routed` and the
@@ -136,7 +137,8 @@ pub struct Solution {
     /// `stats.stages`.
     #[serde(skip)]
     pub stages: Vec<StageStats>,
-    /// The path that was proved impossible by itself, with only the other nets' pins as obstacles.
+    /// The connection that the refutation is about. This connection is impossible even if the other
+    /// nets occupy nothing but their pins.
     #[serde(skip)]
     pub(crate) culprit: Option<PathId>,
 }

@@ -48,7 +48,7 @@ const STATES: [(&str, CouplerState); 3] = [
 keywords!(CouplerState, "coupler state", STATES);
 
 impl CouplerState {
-    /// The state of a coupler with this `ratio`, which is the share of the power that crosses.
+    /// The state of a coupler in which the share `ratio` of the power crosses.
     pub(crate) fn of(ratio: f64) -> Self {
         match ratio {
             0.0 => Self::Bar,

@@ -79,9 +79,9 @@ impl Programme<'_> {
     }
 }
 
-/// Returns a warning for each coupler whose spare light re-enters the circuit. This covers only
-/// couplers that split light in a device that the user has wired by hand. The schematic's splitters
-/// are skipped, because they have drains.
+/// Returns a warning for each coupler whose spare light re-enters the circuit. Only devices that
+/// the user has wired by hand are checked. The schematic's splitters are skipped, because they have
+/// drains.
 pub(crate) fn stray_light(
     instance: &Instance,
     nets: &[RoutedNet],

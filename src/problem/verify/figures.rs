@@ -18,8 +18,8 @@ use crate::problem::solution::{
 use crate::support::hash::IntMap;
 use crate::support::input::quoted;
 
-/// The error allowed in a figure, per coupler that contributes to the figure. It is also the
-/// precision, in decibels, to which each coupler's loss is rounded.
+/// The error that each coupler may add to a figure. Each coupler's loss is rounded to this many
+/// decibels.
 const ROUNDING: f64 = 1e-6;
 const OTHER_PHYSICS_CURE: &str =
     "if it was routed with other losses or delays than the problem's, give those here too";

@@ -1,5 +1,6 @@
-//! The verifier, which checks every result. It applies the model's rules directly to the names of
-//! arcs, and uses neither the CSR arrays nor any search.
+//! The verifier, which checks every result. To decide whether a routing is legal, it applies the
+//! model's rules directly to the names of arcs. That check uses neither the CSR arrays nor any
+//! search.
 //!
 //! Begin with `verify`, in this file. The module `routing` checks that the routing is legal. It
 //! calls `paths` to check the nets, `splitters` to check the splitters' positions, and `programme`

@@ -161,8 +161,8 @@ impl ProgrammeChecker<'_> {
                 );
             }
         }
-        // If only one end of the splitter has nets, the coupler's ratio may be either of the
-        // splitter's shares.
+        // If only one end of the splitter has nets, the loop above has checked nothing. The
+        // coupler's ratio may then be either entry of `shares`.
         require!(
             spec.shares.into_iter().any(is_set_to),
             "splitter {name}: the ratio of coupler {coupler} is not {}",

@@ -54,9 +54,9 @@ pub(crate) fn verify_matches(
 }
 
 impl Instance {
-    /// Measures each device's sizes in `nets`, and returns a warning if they differ by more than
-    /// the device's `match` allows. Earlier releases could produce such solutions, so
-    /// [`verify`](crate::verify) accepts them.
+    /// Returns a warning for each device whose sizes in `nets` differ by more than its `match`
+    /// allows. [`verify`](crate::verify) accepts such a device only if the solution may come from
+    /// an earlier release.
     pub fn unmatched_sizes(&self, nets: &[RoutedNet]) -> Vec<String> {
         let nets = by_name(nets);
         let warning = |size: &DeviceSize| {
@@ -73,8 +73,9 @@ fn by_name(nets: &[RoutedNet]) -> NetsByName<'_> {
     nets.iter().map(|net| (net.name.as_str(), net)).collect()
 }
 
-/// Measures the values of `size` in `nets`, and returns an error message if they differ by more
-/// than `rule` allows. A value is skipped if one of its paths is missing.
+/// Measures `size` in each ring, stage or step of its device. Returns an error message if the
+/// measured values differ by more than `rule` allows. A value is skipped if it needs a path that is
+/// missing from `nets`.
 fn flaw(
     instance: &Instance,
     size: &DeviceSize,

@@ -35,12 +35,12 @@ pub struct Lengths {
     pub impossible: Vec<u32>,
     /// The lengths that were still undecided when a limit was reached.
     pub open: Vec<u32>,
-    /// Maps a length to the rule that its route broke, if the verifier rejected the route. Any
+    /// For each length at which the verifier rejected the route, the rule that the route broke. Any
     /// entry indicates a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,
-    /// This length and all greater lengths are proved impossible. The field is `None` if the list
-    /// reached the requested maximum before any such length.
+    /// This length and all greater lengths are proved impossible. The field is `None` if the
+    /// requested maximum length cut the list short.
     pub impossible_from: Option<u32>,
     /// The spacing between the listed lengths. Each listed length represents all lengths that round
     /// to it. The spacing is 1 unless a typical waveguide is at least 32 units long.

@@ -17,7 +17,7 @@ const PUSHES: PathAllowance = PathAllowance {
 /// The maximum number of length ranges to try below the impossible length.
 const MOST_TRIES_BELOW: usize = 24;
 
-/// The search for other lengths of one connection.
+/// The search for the nearest lengths at which one connection can be routed.
 struct NearestSearch<'a> {
     meander: &'a mut Context,
     /// The chip, on which every net's pins are blocked so that no other path can use them.
@@ -102,9 +102,9 @@ impl NearestSearch<'_> {
         Ok(None)
     }
 
-    /// Uses bisection to find a routable length that is closer to `wanted` than `found` is. This is
-    /// needed only if the chip's waveguides are unequal. On such a chip, each attempt covers a
-    /// range of lengths, and may not return the closest one.
+    /// Bisects the range between `found` and `wanted`, and returns the closest length to `wanted`
+    /// that it can route. This is needed only on a chip with unequal waveguides, where an attempt
+    /// may return any length in its range.
     fn nearer(&mut self, mut found: u32, mut wanted: u32) -> Result<u32, Violation> {
         while !self.graph.steps.are_even() && found.abs_diff(wanted) > 1 {
             let middle = found.midpoint(wanted);

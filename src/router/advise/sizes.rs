@@ -32,7 +32,7 @@ pub struct DeviceLengths {
     pub impossible: Vec<u32>,
     /// The lengths that were still undecided when a limit was reached.
     pub open: Vec<u32>,
-    /// Maps a length to the rule that its route broke, if the verifier rejected the route. Any
+    /// For each length at which the verifier rejected the route, the rule that the route broke. Any
     /// entry indicates a bug in lmroute.
     #[serde(skip_serializing_if = "BTreeMap::is_empty")]
     pub rejected: BTreeMap<u32, String>,

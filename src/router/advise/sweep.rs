@@ -32,13 +32,13 @@ pub(super) trait Subject {
     ) -> Verified<(), ()>;
 }
 
-/// The lengths of one subject, sorted by their outcome. Each list is in rising order.
+/// The lengths of one subject, grouped by outcome. Each list is in ascending order.
 #[derive(Default)]
 pub(super) struct Decided {
     pub(super) routed: Vec<u32>,
     pub(super) impossible: Vec<u32>,
     pub(super) open: Vec<u32>,
-    /// Maps a length to the rule that its route broke, if the verifier rejected the route.
+    /// For each length at which the verifier rejected the route, the rule that the route broke.
     pub(super) rejected: BTreeMap<u32, String>,
 }
 

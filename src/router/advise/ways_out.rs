@@ -17,14 +17,14 @@ use crate::support::hash::IntSet;
 use crate::support::input::quoted;
 use crate::support::text::{plain, rounded};
 
-/// The number of pushes allowed for each kind of advice. Advice that needs more work is not worth
-/// the wait.
+/// The number of pushes allowed for each kind of change, such as trying other ports. Advice that
+/// needs more work is not worth the wait.
 const PUSHES: u64 = 4_000_000;
 /// The pushes for routing one changed problem.
 const PUSHES_EACH: u64 = 600_000;
 /// The number of lengths to try above the requested length, and also the number to try below it.
 const REACH: i64 = 24;
-/// The maximum number of nets in a conflict that the explorer tries to change.
+/// The explorer tries to change or drop at most this many of a conflict's nets.
 const MOST_NETS: usize = 8;
 /// The cost of building a changed problem, in pushes. The cost grows with the number of nets, and
 /// is charged even if the problem is refuted at once.
@@ -153,9 +153,9 @@ impl Explorer<'_> {
         self.answer(change).is_found()
     }
 
-    /// Routes a changed problem, in which one length may have any value from `least` to `most`. The
-    /// argument `bounded` selects that length. Returns the value that the length has in the
-    /// routing.
+    /// Routes the problem with one length allowed to range from `least` to `most`. `bounded` says
+    /// which length that is: a path's length, or a sum of lengths. Returns the value of that length
+    /// in the routing.
     fn length_within(&mut self, bounded: &Bounded, [least, most]: [i64; 2]) -> Option<i64> {
         let routing = self
             .solve(|instance| instance.with_bounds(bounded, least, most))
@@ -363,8 +363,8 @@ impl Explorer<'_> {
                 Answer::Refuted(blamed) => blamed,
                 Answer::Open => continue,
             };
-            // To keep the search small, only the first two choices of what to drop have
-            // alternatives. Each later choice takes the first net that is blamed.
+            // To keep the search small, try several candidates only for the first two nets to drop.
+            // After those two, always drop the first net in `blamed`.
             let branches = if dropped.len() < 2 { MOST_NETS } else { 1 };
             for net in blamed.iter().take(branches) {
                 if let Some(owner) = owner(instance, net) {

@@ -25,9 +25,9 @@ const PUSHES_IN_ALL: u64 = 2_000_000;
 /// missing.
 const LEAST_SHARE: u64 = 2_000;
 
-/// Describes the incomplete `routing`. Each missing net is routed alone. Any routed net that uses a
-/// waveguide of the resulting path is listed as a blocker. Returns an error if the verifier rejects
-/// a routed net.
+/// Describes the incomplete `routing`. Each missing net with fixed pins is routed alone. Any routed
+/// net that uses a waveguide of the resulting paths is listed as a blocker. Returns an error if the
+/// verifier rejects a routed net.
 pub(crate) fn partial_routing(
     meander: &mut Context,
     instance: &Instance,

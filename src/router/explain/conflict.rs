@@ -122,9 +122,9 @@ impl Shrinking<'_> {
         })
     }
 
-    /// Deletes each of `nets` in turn, as a user would from the problem file, and checks that the
-    /// remaining nets can be routed. Shrinking the conflict does not fully prove this. Deleting a
-    /// net can leave a splitter in need of a new drain, and shrinking does not add such drains.
+    /// Checks that the other nets can be routed if a user deletes any one of `nets` from the
+    /// problem file. Shrinking alone does not prove that the conflict is minimal. Deleting a net
+    /// can leave a splitter in need of a new drain, and shrinking does not add such drains.
     fn try_deletions(&mut self, nets: &[usize], budget: &mut Budget) -> Minimality {
         let Self {
             graph, schematic, ..

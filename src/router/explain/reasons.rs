@@ -193,9 +193,9 @@ fn gap(proof: Proof, least: i64) -> Option<[i64; 2]> {
     }
 }
 
-/// Describes `proof` as a gap between two values in physical units, because parity means nothing to
-/// someone who works with a layout. Returns `None` if the problem measures length by counting
-/// waveguides, or if the proof shows no gap.
+/// Describes `proof` in physical units, because parity means nothing to someone who works with a
+/// layout. Returns `None` if the problem measures length by counting waveguides, or if this kind of
+/// proof needs no special wording.
 fn on_a_layout(
     instance: &Instance,
     proof: Proof,

@@ -12,8 +12,8 @@ use crate::search::Budget;
 #[derive(Default)]
 pub(super) struct Cores {
     sets: Vec<Vec<usize>>,
-    /// Whether an attempt has failed without being refuted. Any core found after that is only a
-    /// guess, so it does not raise the lower bound.
+    /// Whether an attempt has failed without being refuted. Once this is `true`, every new core is
+    /// only a guess, and does not raise the lower bound.
     has_guessed: bool,
     least: usize,
 }

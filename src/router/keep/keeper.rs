@@ -17,8 +17,8 @@ use crate::support::hash::IntSet;
 
 /// An attempt to route the whole problem may use `trial_pushes` multiplied by this factor.
 pub(super) const WHOLE_SHARE: u64 = 8;
-/// Without `--may-move`, the attempt that moves no nets may use `trial_pushes` multiplied by this
-/// factor.
+/// Without `--may-move`, only the `doubtful` nets can move. If any of them can, the first attempt
+/// tries to move no nets, and may use `trial_pushes` multiplied by this factor.
 const UNMOVED_SHARE: u64 = 64;
 
 /// Routes a problem around the routes that are already on the chip, and holds the state of that
@@ -58,11 +58,11 @@ pub(super) enum KeepOutcome {
     Other(Finding),
 }
 
-/// A routing of the whole problem, with the kept nets that it moves.
+/// A routing of the whole problem, and the list of the kept nets that had to move.
 pub(super) struct Found<'a> {
     routing: Vec<Paths>,
-    /// The schematic, in which each size given in physical units has the length that was chosen for
-    /// this routing.
+    /// The schematic that `routing` satisfies. If a size was given in physical units, this
+    /// schematic holds the length that was chosen for the size.
     schematic: Cow<'a, Schematic>,
     pub(super) moved: Vec<usize>,
 }
@@ -199,7 +199,7 @@ impl<'a> Keeper<'a> {
         schedule::trial_pushes(self.wanted_count(moved))
     }
 
-    /// The number of nets that a try must route if the `moved` nets move.
+    /// The number of new nets plus the number of nets in `moved`.
     pub(super) fn wanted_count(&self, moved: &[usize]) -> usize {
         self.instance.schematic.net_count() - self.kept.len() + moved.len()
     }
@@ -262,9 +262,10 @@ impl<'a> Keeper<'a> {
             .map_why(drop)
     }
 
-    /// Narrows `suspects` down to a few nets that block the routing of the new nets and the nets in
-    /// `moved`. The nets in `fixed` never move. Pass `true` for `is_refuted` if the suspects
-    /// together are proved to block that routing. Without such a proof, the result is only a guess.
+    /// Finds a few of the `suspects` that block an attempt. The attempt routes the new nets and the
+    /// nets in `moved`, while the nets in `fixed` stay in place. Pass `true` for `is_refuted` if
+    /// the attempt is proved impossible when all the suspects stay. Without that proof, the result
+    /// is only a guess.
     pub(super) fn in_the_way(
         &mut self,
         fixed: &[usize],
@@ -322,7 +323,8 @@ impl<'a> Keeper<'a> {
         })
     }
 
-    /// Puts each moved net back on its earlier route if possible, and then improves the new routes.
+    /// Puts each moved net back on its earlier route if possible. Then improves the new routes, if
+    /// the user has asked for an optimal routing or for the least loss.
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> KeepOutcome {
         let Found {
             mut routing,

@@ -147,7 +147,7 @@ impl<'a> RatioColumns<'a> {
         Ok(columns)
     }
 
-    /// The text of `cell`. If the cell is a number and the heading of `column` contains `%`, a `%`
+    /// The text of `cell`. If the cell is a number and the heading of `column` ends in `%`, a `%`
     /// is appended to the text.
     fn with_unit(&self, column: usize, cell: &str) -> String {
         let heading = bare(&self.table.sheet.header[column]);
