@@ -70,7 +70,7 @@ impl Router {
 
     /// Routes `instance` on a chip that is in `state`, and keeps the routes that are still legal.
     /// With [`Options::may_move`], kept routes may move to make room, and the router moves as few
-    /// as it can. The solution's `changes` list what differs from `state`.
+    /// as it can. The solution's field `changes` says what differs from `state`.
     ///
     /// It fails if `state` belongs to another chip, if the strategy is not `meander`, or if
     /// [`Options::stay`] has a name that the problem lacks.

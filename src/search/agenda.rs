@@ -19,7 +19,7 @@ pub(super) trait Agenda {
 #[derive(Default)]
 pub(super) struct Stacks {
     stacks: Vec<Vec<(ArcId, u32)>>,
-    /// The lowest stack that may hold an arc.
+    /// All stacks below this index are empty.
     least: usize,
     /// The number of stacks that the current search uses. Stacks with a higher index may hold stale
     /// entries from an earlier search.
@@ -62,7 +62,8 @@ impl Agenda for Stacks {
     }
 }
 
-/// An agenda for keys of any size. Among equal keys, the arc with the most steps goes first.
+/// An agenda for keys of any size. If two keys are equal, the arc that took more steps to reach is
+/// popped first.
 #[derive(Default)]
 pub(super) struct Heap(BinaryHeap<(Reverse<u32>, u32, ArcId)>);
 

@@ -25,7 +25,6 @@ pub(crate) struct Budget {
     /// Records the work of each stage. There is a ledger only if the options ask for stage counts
     /// or provide an observer.
     ledger: Option<Box<Ledger>>,
-    /// The pushes made so far.
     pushes: u64,
     /// The number of nodes popped from queues so far.
     pub(crate) pops: u64,
@@ -47,8 +46,9 @@ pub(crate) struct Budget {
     last_deadline: Deadline,
     /// The limit that has stopped the current work, if any has.
     reached: Option<Limit>,
-    /// The number of pushes on each waveguide, which is used to draw the search. The tally is empty
-    /// unless `start_tally` was called. After that call, every push is a checkpoint.
+    /// The number of pushes on each waveguide, for a picture of the search. The tally is empty
+    /// unless `start_tally` was called. While the tally is kept, the limits are checked at every
+    /// push.
     tally: Vec<u64>,
 }
 
@@ -249,7 +249,7 @@ impl Budget {
         }
     }
 
-    /// Counts `pushes` that have been made. They must not be more than `grant` allowed.
+    /// Adds `pushes` to the push count. `pushes` must not exceed the number that `grant` returned.
     #[inline]
     pub(crate) fn spend(&mut self, pushes: u64) {
         self.pushes += pushes;
@@ -290,8 +290,8 @@ impl Budget {
         !(turn + 1).is_multiple_of(TURNS_PER_CHECK) || self.has_time()
     }
 
-    /// Records that the search now takes `bytes` of memory. If that is over the limit, this stops
-    /// the work and returns `false`.
+    /// Records that the search now takes `bytes` of memory. If `bytes` exceeds the memory limit,
+    /// stops the work and returns `false`.
     #[inline]
     pub(crate) fn note_memory(&mut self, bytes: u64) -> bool {
         self.peak_bytes = self.peak_bytes.max(bytes);
@@ -309,8 +309,8 @@ impl Budget {
         self.max_bytes
     }
 
-    /// Stops the current work because it has reached `limit`. If another limit was reached first,
-    /// that one stays on record.
+    /// Stops the current work because it has reached `limit`. The budget remembers only the first
+    /// limit that was reached.
     pub(crate) fn stop(&mut self, limit: Limit) {
         self.reached.get_or_insert(limit);
         self.checkpoint = 0;

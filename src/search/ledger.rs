@@ -61,8 +61,8 @@ pub(super) struct Ledger {
     reported: Option<Instant>,
 }
 
-/// Whether the search is at its top level, which means that every stage in `running` only hands the
-/// whole problem to a schedule.
+/// Whether the search is at its top level, where it works on the whole problem. At the top level,
+/// only the stages `Schedule` and `Sizes` are running.
 fn is_at_top(running: &[Stage]) -> bool {
     running
         .iter()
@@ -148,8 +148,8 @@ impl Ledger {
     }
 
     /// Updates the progress, and reports it if the best cost or the bound has changed. Calls from
-    /// below the top level are ignored, because those stages work on only part of the problem, or
-    /// on a modified problem.
+    /// inside a nested stage are ignored, because a nested stage may work on a partial or modified
+    /// problem.
     pub(super) fn note(
         &mut self,
         round: Option<u32>,
@@ -178,8 +178,8 @@ impl Ledger {
         }
     }
 
-    /// Reports that the best routing has become shorter by `length`. Nothing is reported unless the
-    /// current stage runs at the top level.
+    /// Reports that the current stage has shortened the best routing by `length`. Nothing is
+    /// reported unless the top-level schedule called this stage directly.
     pub(super) fn note_saving(&mut self, length: u32, pushes: u64) {
         let callers = &self.running[..self.running.len() - 1];
         if let Some(best) = &mut self.progress.best

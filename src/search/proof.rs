@@ -20,8 +20,8 @@ pub(crate) enum Proof {
     SamePort,
     /// Every allowed length is less than `shortest`, the length of the shortest path.
     TooShort { shortest: u32 },
-    /// Every allowed length is less than a lower bound on the length of the shortest path.
-    /// `at_least` holds that bound, if its value is known.
+    /// A lower bound shows that every path is longer than allowed. `at_least` holds that bound, if
+    /// its value is known.
     Estimate { at_least: Option<u32> },
     /// No path is longer than `at_most`, but every allowed length is greater than `at_most`.
     TooLong { at_most: u32 },
@@ -44,7 +44,7 @@ pub(crate) enum Refutation {
     },
     /// A relation between the lengths of nets cannot hold.
     Relation { relation: usize, proof: Proof },
-    /// Together the nets need more waveguides than the mesh has.
+    /// Together the nets need more wire than the whole mesh has.
     Overfull { needed: u64 },
     /// Some nets need more room than a set of waveguides offers. The proof assumes that the pins of
     /// all nets are reserved.

@@ -11,8 +11,8 @@ use crate::support::hash::IntSet;
 /// infeasible, so is every superset.
 pub(crate) struct Shrinker<T> {
     pub(crate) set: Vec<T>,
-    /// The members that are known to be needed: removing any one of them makes the set feasible. A
-    /// needed member remains needed when the set shrinks further.
+    /// The members that are known to be needed. A member is needed if the set is feasible without
+    /// it. A needed member remains needed when the set shrinks further.
     needed: IntSet<T>,
 }
 

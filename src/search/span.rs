@@ -103,8 +103,8 @@ impl Ends {
             residue: (residue + period + first - uncounted) % period,
             period,
         };
-        // If both pins are inside the chip, a path of length 0 would have −1 steps. Such a length
-        // is too short in any case, so skip the parity check.
+        // A span of 0 steps is too short in any case, so skip the parity check. The check could be
+        // wrong here, because the subtraction above rounds −1 steps up to 0.
         if steps.most == 0 {
             return Ok(steps);
         }
@@ -168,8 +168,8 @@ pub(crate) fn least_length(graph: &Graph, from: ArcId, to: ArcId) -> u32 {
     Ends::new(from, to).length(graph, aligned.unwrap_or(steps).least)
 }
 
-/// A lower bound on the wire length of `net`. It adds the minimum length of the net's longest path
-/// to the lengths of the waveguides at the net's other sinks.
+/// A lower bound on the wire length of `net`. The bound counts the path to one sink in full, and
+/// only the last waveguide of each other path.
 pub(crate) fn least_wire_length(graph: &Graph, net: &NetPins) -> u64 {
     let beside_sink = |sink: &SinkPin| {
         let ends = Ends::new(net.source, sink.arc);

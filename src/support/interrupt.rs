@@ -15,8 +15,8 @@ const LOOK_EVERY: Duration = Duration::from_millis(10);
 /// The stack size of worker threads, in bytes. It equals the usual stack of a main thread.
 pub(crate) const STACK_BYTES: usize = 8 << 20;
 
-/// A callback that says whether the work should stop. It is called every few thousand pushes. Once
-/// it has returned true, it must always return true.
+/// A callback that says whether the work should stop. It is called about once per thousand pushes.
+/// Once it has returned true, it must always return true.
 pub(crate) type Interrupt = Arc<dyn Fn() -> bool + Send + Sync>;
 
 thread_local! {

@@ -3,9 +3,9 @@
 
 use std::borrow::Cow;
 
-/// A spreadsheet reads a cell as a formula if it starts with one of these characters. The exception
-/// is the apostrophe, which is the escape character. A leading apostrophe must be escaped too, so
-/// that escaping can be undone.
+/// A CSV cell must be escaped if it starts with one of these characters. The apostrophe is listed
+/// because it is the escape character. Each of the other characters can start a spreadsheet
+/// formula.
 const FORMULA_STARTS: [char; 7] = ['=', '+', '-', '@', '\t', '\r', '\''];
 
 /// Escapes `text` so that a spreadsheet does not read it as a formula. Quoting the cell is left to

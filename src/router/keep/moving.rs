@@ -121,7 +121,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Finds the kept nets that caused the last attempt to fail. `moved` lists the nets that were
-    /// moved in that attempt. The result is sorted by route length, shortest first.
+    /// moved in that attempt. In the result, the net with the fewest arcs comes first.
     fn core_without(&mut self, moved: &[usize], budget: &mut Budget) -> Vec<usize> {
         let suspects = without(&self.movable, moved);
         let is_refuted = self.is_last_try_refuted;
@@ -159,9 +159,9 @@ impl<'a> Keeper<'a> {
         smallest.unwrap_or(greedy)
     }
 
-    /// Runs negotiation several times, starting each time from the earlier routes. `pushes` is the
-    /// approximate limit for all runs together. Returns the routing that moves the fewest nets.
-    /// Negotiation from the earlier routes rarely moves more nets than necessary.
+    /// Runs negotiation several times, and returns the routing that moves the fewest nets. Each run
+    /// starts from the earlier routes, so it rarely moves more nets than necessary. `pushes` is the
+    /// approximate limit for all runs together.
     fn negotiate_from_kept(
         &mut self,
         nets: &[NetPins],
@@ -228,8 +228,8 @@ impl<'a> Keeper<'a> {
         self.kept.iter().copied().filter(is_clear).collect()
     }
 
-    /// Finds each device that has an unrouted net, and returns the movable nets of those devices in
-    /// ascending order.
+    /// Finds each part of the schematic that has an unrouted net. Returns the movable nets of those
+    /// parts, in ascending order.
     fn movable_beside_new_nets(&self) -> Vec<usize> {
         let new = IntSet::from_iter(self.wanted(&[]));
         let parts = self.instance.schematic.parts().into_iter();

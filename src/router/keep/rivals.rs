@@ -30,8 +30,8 @@ impl Rival {
         (!arcs.is_empty()).then_some(Self { net, arcs, port })
     }
 
-    /// Both arcs of each waveguide that the rival uses. One arc enters the coupler at each end of
-    /// the waveguide.
+    /// The arcs that enter the couplers along the rival. These are both arcs of each of the rival's
+    /// waveguides.
     fn entries(&self) -> impl Iterator<Item = ArcId> + '_ {
         self.arcs.iter().flat_map(|&arc| [arc, arc.opposite()])
     }
@@ -76,8 +76,8 @@ pub(super) fn with_rivals_blocked(graph: &Graph, rivals: &[Rival]) -> Graph {
 }
 
 /// Returns the first rival in `rivals` that `solution` cuts. A rival is cut if a net uses one of
-/// the rival's waveguides. A rival is also cut if the solution sets one of the rival's couplers
-/// differently from `ratios`.
+/// the rival's waveguides, or if one of the rival's couplers changes its state. `ratios` holds the
+/// couplers' earlier settings.
 pub(super) fn first_cut<'a>(
     graph: &Graph,
     rivals: &'a [Rival],

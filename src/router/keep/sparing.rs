@@ -9,8 +9,9 @@ use crate::search::Budget;
 /// Routes `task` without cutting any rival, if possible.
 ///
 /// The first attempt ignores the `rivals`. If its routing cuts a rival, a second attempt routes
-/// around all the rivals. If the second attempt fails, the first routing is accepted on two
-/// conditions: nets are allowed to move, and no rival of a `--stay` net is cut.
+/// around all the rivals. The second attempt may fail, or move more nets than the first. In either
+/// case the first routing is preferred, on two conditions: nets are allowed to move, and no rival
+/// of a `--stay` net is cut.
 pub(super) fn route_sparing(
     task: &mut KeepTask<'_>,
     rivals: &[Rival],
@@ -50,8 +51,7 @@ pub(super) fn route_sparing(
         None if task.may_move() => noting_cut(heedless, changes, cut, instance),
         None => refusal(cut, "give --may-move", instance),
     };
-    // Both tries ran on one budget, so the statistics of the second try include the work of the
-    // first.
+    // Both attempts used one budget, so the second attempt's statistics cover all the work.
     solution.stats = careful.stats;
     solution.stages = careful.stages;
     solution.limit = careful.limit;

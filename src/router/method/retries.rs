@@ -39,8 +39,8 @@ impl<T: Clone> RetryQueue<T> {
         self.waiting.is_empty()
     }
 
-    /// Whether a search gave up on its case before it ran out of pushes. That case is not retried.
-    /// An empty queue then no longer proves that every case is impossible.
+    /// Whether any search gave up on its case while it still had pushes left. Such a case is
+    /// dropped undecided, so an empty queue no longer proves that every case is impossible.
     pub(crate) fn has_given_up(&self) -> bool {
         self.has_given_up
     }

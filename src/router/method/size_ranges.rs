@@ -120,8 +120,8 @@ impl<'a> SizeRange<'a> {
         self.most = self.most.min(*as_near.end());
     }
 
-    /// Removes one length from the range: the end that is further from the target. If both ends are
-    /// equally far, removes both.
+    /// Shrinks the range by one at the end that is further from the target. In a tie, shrinks the
+    /// range at both ends.
     pub(super) fn drop_furthest_length(&mut self) {
         let error_below = self.error_at(self.least);
         let error_above = self.error_at(self.most);

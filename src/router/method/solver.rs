@@ -90,8 +90,8 @@ impl Solver {
         schedule::strategy(search, budget).into()
     }
 
-    /// Searches with `meander`. Afterwards it improves the routing that was found, or shrinks the
-    /// conflict if the problem was refuted.
+    /// Searches with `meander`. If a routing is found, improves the routing. If the problem is
+    /// refuted, shrinks the conflict.
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
@@ -198,7 +198,7 @@ impl Solver {
         })
     }
 
-    /// Routes `nets` with one of the strategies that need all pins to be known.
+    /// Routes `nets` with a strategy that works only between known pins.
     pub(super) fn in_sequence(
         &mut self,
         graph: &Graph,

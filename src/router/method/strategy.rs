@@ -162,8 +162,9 @@ impl Strategy {
         matches!(self.method, RoutingMethod::Meander)
     }
 
-    /// Whether `meander`'s stages and parameters can affect this strategy. This is also true of a
-    /// custom router for whole problems, because that router may pass its options to `meander`.
+    /// Whether `meander`'s stages and parameters can affect this strategy. They can affect
+    /// `meander` itself. They can also affect a custom router for whole problems, which may call
+    /// `meander`.
     pub(crate) fn takes_tuning(&self) -> bool {
         !matches!(self.method, RoutingMethod::Nets(_))
     }

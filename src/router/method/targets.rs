@@ -23,7 +23,8 @@ const MOST_SCREENED: usize = 16;
 /// verdict, and a schematic that contains the picked sizes. That schematic allows only routings in
 /// which the sizes within each device match.
 ///
-/// A size is picked only if `is_open` returns `true` for at least one of the size's relations.
+/// `is_open` selects the sizes to pick. It must return `true` for at least one relation of a size,
+/// or the size keeps its whole range.
 pub(crate) fn route<'a>(
     instance: &'a Instance,
     is_open: impl Fn(&Sum) -> bool,
@@ -117,8 +118,8 @@ fn nearest_first(
 }
 
 /// Moves the sizes in the routing `best` closer to their targets. This is for chips whose
-/// waveguides differ in length. Returns the last routing found, and a schematic that lets no size
-/// move further from its target than it is in that routing.
+/// waveguides differ in length. Returns the improved routing and a narrowed schematic. The
+/// schematic allows no size to move away from its target again.
 ///
 /// A size is improved only if its range covered the whole tolerance. Each search must bring one of
 /// these sizes closer to its target, without moving any other size further from its own target.

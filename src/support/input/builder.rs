@@ -82,7 +82,7 @@ impl TreeBuilder {
         self.refusal.take()
     }
 
-    /// The seed that builds the whole document.
+    /// The `Seed` to pass to a parser, to build the whole document.
     pub(super) fn root(&self) -> Seed<'_> {
         Seed {
             builder: self,

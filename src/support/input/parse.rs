@@ -86,8 +86,8 @@ impl Value {
 fn refuse_deep_nesting(text: &str) -> Result<()> {
     const MOST_BRACKETS: usize = 10_000;
     const MOST_DOTS: usize = 200;
-    // A stack with an entry for each open bracket. The entry is the total number of dots in the
-    // keys on the path to that bracket.
+    // `open` has an entry for each open bracket. The entry counts the dots in all the keys that
+    // lead to the bracket. For example, the bracket in `a.b.c = [` has 2 dots.
     let mut open = Vec::new();
     let mut dots = 0;
     for (number, line) in (1..).zip(text.lines()) {

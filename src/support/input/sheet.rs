@@ -33,7 +33,7 @@ struct CsvRow {
     line: usize,
     /// Whether a stray quote has made this row swallow the next line.
     runs_on: bool,
-    /// Whether the file ends before a quote of this row is closed.
+    /// Whether this row opens a quote that is still open at the end of the file.
     is_left_open: bool,
 }
 
@@ -53,7 +53,8 @@ fn records(text: &str, separator: u8, first_line: usize) -> impl Iterator<Item =
     std::iter::from_fn(move || {
         let start = reader.position().clone();
         let mut cells = StringRecord::new();
-        // The reader cannot fail: the text is valid UTF-8 in memory, and rows may have any length.
+        // The reader cannot fail: the text is valid UTF-8 in memory, and a row may have any number
+        // of cells.
         reader
             .read_record(&mut cells)
             .ok()
@@ -113,7 +114,7 @@ fn find_header(
         if !record.runs_on {
             return Some(record);
         }
-        // A stray quote in a title must not hide the header.
+        // A line above the header has a stray quote, which may swallow the header. Skip that line.
         rest = after_lines(rest, record.line + 1 - first_line);
         first_line = record.line + 1;
     }

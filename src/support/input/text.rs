@@ -98,7 +98,7 @@ pub(crate) fn to_utf8(bytes: &[u8]) -> Result<Cow<'_, [u8]>> {
     }
 }
 
-/// The text of a file, with every line ending in `\n`.
+/// Decodes a file's bytes to text, and converts all line endings to `\n`.
 pub(crate) fn decode(bytes: &[u8]) -> Result<String> {
     let bytes = to_utf8(bytes)?;
     READING.ensure(bytes.len())?;

@@ -9,8 +9,8 @@ use crate::support::error::{Error, Result};
 
 const YAML_MERGE: &str = "<<";
 
-/// Records each place in a text where a comma joins two numbers, as in `12,5`. Maps each such
-/// string to the line where it first appears.
+/// The strings such as `12,5` in a text, where a comma joins two numbers. Each string is mapped to
+/// the number of the first line that contains it.
 pub(super) struct CommaNumbers<'a>(HashMap<&'a str, usize>);
 
 impl<'a> CommaNumbers<'a> {

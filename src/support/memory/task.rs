@@ -45,7 +45,7 @@ impl MemoryTask {
         )))
     }
 
-    /// Starts to watch the memory of a task that grows as it goes.
+    /// Creates a gauge, for a task whose memory use is not known in advance.
     pub(crate) fn gauge(self) -> Gauge {
         Gauge {
             task: self,
@@ -67,8 +67,8 @@ pub(crate) struct Gauge {
 }
 
 impl Gauge {
-    /// Reports that the task is about to allocate `bytes` more bytes. The figure may be rough,
-    /// because the gauge measures the task's real memory use itself.
+    /// Reports that the task is about to allocate another `bytes` of memory. A rough figure is
+    /// enough, because the gauge also asks the system for the real memory use.
     #[inline]
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
         self.unasked += bytes;

@@ -16,9 +16,9 @@ pub(super) struct LightTracer<'a> {
 pub(super) enum Spread {
     /// The light is followed no further than the first coupler that splits it.
     Line,
-    /// The light is followed to each output that gets a share greater than `LEAK`.
+    /// The light is followed to each output of the coupler that gets a share greater than `LEAK`.
     Tree,
-    /// The light is followed to both outputs, even if one output gets very little power.
+    /// The light is followed to each output of the coupler that gets any power, however little.
     FaintTree,
 }
 

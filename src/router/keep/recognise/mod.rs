@@ -22,8 +22,8 @@ use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// The ceiling for each round of the search. A round accepts only readings whose misfit is below
-/// its ceiling. One of the rounds allows just a single broken rule. For a long filter, this round
-/// finds a reading much faster than a search without a ceiling.
+/// its ceiling. The third round allows one broken rule. That round exists because a search without
+/// a ceiling is very slow on a long filter.
 const CEILINGS: [Misfit; 5] = [
     Misfit::SLIGHTEST,
     Misfit::of_rules(1),
@@ -105,9 +105,9 @@ fn adopt_best(
     Some(misfit)
 }
 
-/// One of the `ambiguous` parts may have taken the route that belongs to `part`. This function
-/// therefore looks for a perfect reading of all these parts together. If there is none, every part
-/// keeps its current reading.
+/// Looks for a perfect reading of `part` and the `ambiguous` parts together. This helps if an
+/// ambiguous part has taken a route that belongs to `part`. If no perfect reading is found, nothing
+/// changes.
 fn make_room(
     reader: &mut RouteReader<'_>,
     part: &Part,
@@ -127,9 +127,8 @@ fn make_room(
     misfit
 }
 
-/// Returns the light paths that the nets of `part` would have in other readings. A reading is not
-/// rejected for having the wrong ratios, because the user may have changed the ratios in the
-/// problem.
+/// Returns the light paths that the nets of `part` would have in other, equally good readings.
+/// Ratio errors are ignored, because the user may have changed the ratios in the problem.
 fn rivals_of(
     reader: &mut RouteReader<'_>,
     part: &Part,

@@ -10,7 +10,8 @@ pub(super) struct Part {
     /// The steps that the search takes to find a reading of this part.
     pub(super) steps: Vec<ReadingStep>,
     pub(super) has_named_pin: bool,
-    /// Whether the part's pins are too vague to identify its light paths in the settings.
+    /// Whether several readings may fit the part equally well. This happens if the part has no
+    /// named pin, has a pin `any`, or has a splitter whose ratio is near 0 or 1.
     pub(super) is_ambiguous: bool,
     /// The maximum number of nets that may be missing from a reading of the part. If the part has
     /// splitters, a reading must contain at least two nets, because one net alone could match a

@@ -27,8 +27,8 @@ impl RouteReader<'_> {
             *misfit = *misfit + so_far;
         }
         choices.sort_by_key(|(misfit, _)| *misfit);
-        // Leaving a splitter out adds no misfit at this step, because the penalty comes later, when
-        // its nets are missing. This choice is nevertheless tried last.
+        // Try leaving the splitter out only after all its sites. Leaving it out adds no misfit yet:
+        // the penalty comes later, for the splitter's missing nets.
         if matches!(step, ReadingStep::Stand { .. }) {
             choices.push((so_far, StepChoice::Absent));
         }
@@ -52,9 +52,10 @@ impl RouteReader<'_> {
         flood
     }
 
-    /// Returns the keys of the couplers that could hold `splitter`. If a single-sink net joins the
-    /// splitter to a known pin, the candidates are the couplers along the light path from that pin.
-    /// Otherwise every coupler in the settings is a candidate.
+    /// Returns the keys of the couplers that could hold `splitter`. A splitter with a fixed site
+    /// has only one candidate. If a single-sink net joins the splitter to a known pin, the
+    /// candidates lie along the light path from that pin. Otherwise every coupler in the settings
+    /// is a candidate.
     fn couplers_for(&self, splitter: usize, budget: &mut Budget) -> Vec<ArcId> {
         let graph = self.graph;
         let mut lines = self.nets_at[splitter]
@@ -222,9 +223,9 @@ impl RouteReader<'_> {
             Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
         });
         budget.charge(flood.arcs().len() as u64);
-        // If the remaining sinks are interchangeable, and together they will use all the reachable
-        // ports, it does not matter which sink gets which port. In that case try only one path,
-        // unless this sink requires a phase.
+        // Suppose that the remaining sinks are interchangeable, and will use up all the reachable
+        // ports. Then it does not matter which sink gets which port, so try only one path. A sink
+        // that requires a phase must still try every path.
         let open = || sinks[sink..].iter().filter(|it| it.arc == Anchor::AnyPort);
         let are_alike =
             self.relations_of[net].is_empty() && open().all(|it| it.length == sinks[sink].length);
@@ -237,9 +238,9 @@ impl RouteReader<'_> {
         }
         let choice = |path: Vec<ArcId>| {
             let mut misfit = Misfit::of_rules(self.rules_broken_by(net, sink, &path));
-            // Light can pass through a stuck coupler even if the settings do not list that coupler.
-            // But a path is more likely to be the real net if all its couplers are listed, so give
-            // other paths a small penalty.
+            // Light can pass through a stuck coupler that the settings do not list. But a path
+            // through an unlisted coupler is less likely to be the real net, so it gets a small
+            // penalty.
             if !self.light.is_set_along(&path) {
                 misfit = misfit + Misfit::SLIGHTEST;
             }

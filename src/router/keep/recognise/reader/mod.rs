@@ -49,7 +49,8 @@ enum StepChoice {
     Path(Vec<ArcId>),
 }
 
-/// The state of the search for readings: the routes read so far, and what they occupy.
+/// The state of the search for readings. It records the routes read so far, and the waveguides and
+/// couplers that those routes use.
 pub(super) struct RouteReader<'a> {
     pub(super) instance: &'a Instance,
     pub(super) graph: &'a Graph,
