@@ -7,7 +7,7 @@ use super::builds::{self, Build};
 use super::exit::{CommandResult, EarlyStop, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use crate::harness::history::{Commit, Repository, Suspects};
-use crate::harness::{Rules, Slowdown, Study};
+use crate::harness::{KnownRegression, Rules, Study};
 
 /// Find the commit that introduced a regression; exit with 1 if no single commit can be identified
 #[derive(clap::Args)]
@@ -85,7 +85,7 @@ fn halve(
     mut suspects: Suspects,
     repository: &Repository,
     study: &Study,
-    slowdown: &Slowdown,
+    slowdown: &KnownRegression,
     good: &Build,
     out: &mut impl Write,
 ) -> Result<(Vec<Commit>, Option<Build>), EarlyStop> {

@@ -53,7 +53,7 @@ fn family_help() -> String {
             flags.join(", ")
         );
     }
-    help + "A number shown without a value is drawn for each problem unless you set it."
+    help + "A parameter that is shown without a value is optional. Without it, the generator makes its own choice for each problem."
 }
 
 /// The generator parameters that were given as flags, each with its value. The flags are made from

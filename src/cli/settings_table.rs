@@ -7,7 +7,7 @@ use super::exit::note;
 use crate::export::settings_csv;
 use crate::problem::Solution;
 use crate::support::error::Result;
-use crate::support::memory::{Gauge, TABULATING};
+use crate::support::memory::{MemoryMeter, TABULATING};
 use crate::support::output::write_whole;
 
 /// The approximate size of a solution, in bytes per coupler setting.
@@ -19,7 +19,7 @@ pub(super) struct SettingsTable<'a> {
     path: &'a Path,
     /// The solutions collected so far, or an error if they no longer fit in memory.
     solutions: Result<Vec<Arc<Solution>>>,
-    memory: Gauge,
+    memory: MemoryMeter,
 }
 
 impl<'a> SettingsTable<'a> {
@@ -27,7 +27,7 @@ impl<'a> SettingsTable<'a> {
         Self {
             path,
             solutions: Ok(Vec::new()),
-            memory: TABULATING.gauge(),
+            memory: TABULATING.meter(),
         }
     }
 

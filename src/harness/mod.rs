@@ -33,7 +33,7 @@ mod store;
 
 pub use compare::Comparison;
 #[cfg(feature = "cli")]
-pub(crate) use compare::{AllowedChange, Rules, Slowdown};
+pub(crate) use compare::{AllowedChange, KnownRegression, Rules};
 pub use plan::Study;
 #[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;

@@ -77,7 +77,7 @@ const SHORTER_PATH_PUSHES: PathAllowance = PathAllowance::new(200_000, 50);
 pub(super) fn range(job: &mut Ranging<'_>, budget: &mut Budget) -> Decision<u32, Proof> {
     let pushes = SHORTER_PATH_PUSHES.at(job.size());
 
-    if job.may_be_shortest() {
+    if job.shortest_is_long_enough() {
         stop_if_decided(budget.stage(Shortest, |it| job.shortest(it)))?;
         if budget.is_spent() {
             return Continue(());

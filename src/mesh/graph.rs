@@ -103,8 +103,7 @@ impl Graph {
         }
     }
 
-    /// Gives each waveguide its length from `lengths`. The graph must come from a netlist, and have
-    /// no faults.
+    /// Gives each waveguide its length from `lengths`. The graph must come from a netlist.
     pub(crate) fn with_lengths(self, lengths: &[u32]) -> Self {
         let steps = Steps::of_lengths(&self.csr, lengths);
         Self {
@@ -358,7 +357,7 @@ impl Graph {
 
     /// Whether `arc` leaves the chip by a port that is not blind.
     #[inline]
-    pub(crate) fn is_way_out(&self, arc: ArcId) -> bool {
+    pub(crate) fn leaves_by_named_port(&self, arc: ArcId) -> bool {
         self.exits(arc).is_none() && self.port_number(arc).is_some()
     }
 

@@ -116,7 +116,7 @@ impl StrandGraph {
         nodes.list.push(StrandNode::start(source));
         let mut edges = Vec::new();
         let mut from = SOURCE;
-        let mut memory = TRACING.gauge();
+        let mut memory = TRACING.meter();
         while let Some(&StrandNode { arc, is_end }) = nodes.list.get(from) {
             memory.add(NODE_BYTES)?;
             if !is_end {
@@ -305,7 +305,7 @@ impl Elimination {
     /// Eliminates `nodes`, starting with the nodes whose removal adds the fewest edges (Markowitz's
     /// rule). Returns `false` if more than `MOST_OPERATIONS` operations would be needed.
     fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<bool> {
-        let mut memory = TRACING.gauge();
+        let mut memory = TRACING.meter();
         let mut queue: BinaryHeap<_> = nodes
             .map(|node| Reverse((self.fill_in(node), node)))
             .collect();

@@ -10,7 +10,7 @@ use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
 use crate::support::error::Result;
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::interrupt::unless_interrupted;
-use crate::support::memory::{Gauge, TRACING};
+use crate::support::memory::{MemoryMeter, TRACING};
 use crate::support::text::tidy;
 
 /// The trace drops light once splitting has reduced it below this share of the input. Loss is not
@@ -179,7 +179,7 @@ struct Tracer<'a> {
     /// The number of tracing steps since the last check for an interrupt.
     steps_unchecked: usize,
     /// Monitors memory use, including the memory of any earlier traces that the caller still holds.
-    memory: Gauge,
+    memory: MemoryMeter,
 }
 
 /// The progress of the trace from one source.
@@ -206,7 +206,7 @@ impl<'a> Tracer<'a> {
             nodes: Vec::new(),
             numbers: IntMap::default(),
             steps_unchecked: 0,
-            memory: TRACING.gauge(),
+            memory: TRACING.meter(),
         })
     }
 

@@ -111,14 +111,14 @@ impl Ends {
         let steps = steps.aligned(residue, period).ok_or(parity)?;
         match graph.steps.are_even() {
             true => Ok(steps),
-            false => self.gap_round(graph, steps).map_or(Ok(steps), Err),
+            false => self.gap_around(graph, steps).map_or(Ok(steps), Err),
         }
     }
 
     /// Returns a proof if the span `steps` falls in a gap between the possible path lengths. The
     /// two ends fix the number of waveguides on a path, modulo the period. If the waveguides have
     /// nearly equal lengths, the path lengths therefore form clusters with gaps between them.
-    fn gap_round(self, graph: &Graph, steps: Span) -> Option<Proof> {
+    fn gap_around(self, graph: &Graph, steps: Span) -> Option<Proof> {
         let (passes, period) = graph.lookahead.passes_modulo(self.from, self.to)?;
         let Steps {
             shortest, longest, ..

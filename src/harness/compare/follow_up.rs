@@ -13,7 +13,7 @@ use crate::support::error::Result;
 const MOST_PROFILED: usize = 12;
 
 /// One regression, with the data that is needed to test other builds for it.
-pub(crate) struct Slowdown {
+pub(crate) struct KnownRegression {
     pub(crate) text: String,
     evidence: Evidence,
     rules: Rules,
@@ -49,7 +49,7 @@ impl Comparison {
     /// Picks the most serious regression, for further investigation. A changed outcome ranks above
     /// a longer time, and a longer time ranks above a worse count. Within each kind, the regression
     /// with the largest ratio ranks highest.
-    pub(crate) fn worst(&self, rules: &Rules) -> Option<Slowdown> {
+    pub(crate) fn worst(&self, rules: &Rules) -> Option<KnownRegression> {
         let regressions = self.0.with_verdict(ChangeVerdict::Regression);
         let regressions = regressions.filter_map(|it| Some((&it.text, it.evidence.as_ref()?)));
         let (text, evidence) = regressions.max_by(|(_, one), (_, other)| {
@@ -57,7 +57,7 @@ impl Comparison {
                 .cmp(&other.figure)
                 .then(one.ratio.total_cmp(&other.ratio))
         })?;
-        Some(Slowdown {
+        Some(KnownRegression {
             text: text.clone(),
             evidence: evidence.clone(),
             rules: Rules {
@@ -69,7 +69,7 @@ impl Comparison {
     }
 }
 
-impl Slowdown {
+impl KnownRegression {
     /// The rules that compare only the runs of this regression.
     pub(crate) fn rules(&self) -> &Rules {
         &self.rules

@@ -25,7 +25,7 @@ use std::path::Path;
 
 use self::findings::Findings;
 #[cfg(feature = "cli")]
-pub(crate) use self::follow_up::Slowdown;
+pub(crate) use self::follow_up::KnownRegression;
 pub(crate) use self::rules::{AllowedChange, Rules};
 use crate::harness::plan::Study;
 use crate::harness::store::results::Results;

@@ -27,7 +27,7 @@ pub(super) use depth_first::DepthFirst;
 pub(super) use grow::Growth;
 pub(super) use joining::Joining;
 pub(super) use link::Link;
-pub(super) use outlets::{Outlets, WayOut};
+pub(super) use outlets::{ChipExit, Outlets};
 pub(super) use priced::{PricedRequest, PricedTables};
 pub(super) use range::Ranging;
 pub(crate) use range::least_saving;

@@ -6,7 +6,7 @@ use crate::search::{Answer, Budget, Distances, Goal, ShortestPath};
 
 /// Where a path may leave the chip.
 #[derive(Clone, Copy, PartialEq)]
-pub(crate) enum WayOut {
+pub(crate) enum ChipExit {
     /// The path must leave by a port that has a name.
     NamedPort,
     /// The path may leave by any arc that leads nowhere: a named port, a blind port or an arc into
@@ -42,7 +42,7 @@ impl Context {
         &mut self,
         graph: &Graph,
         from: ArcId,
-        way_out: WayOut,
+        exit: ChipExit,
         path: &mut Vec<ArcId>,
         budget: &mut Budget,
     ) -> Answer {
@@ -53,7 +53,7 @@ impl Context {
         let goal = Goal {
             is_end: |arc| {
                 graph.successors(arc).is_empty()
-                    && (way_out == WayOut::AnyOutlet || graph.is_way_out(arc))
+                    && (exit == ChipExit::AnyOutlet || graph.leaves_by_named_port(arc))
             },
             steps_from: |arc| distances.steps_from(arc).unwrap_or(0),
             may_enter: |arc| self.board.is_free(arc) && distances.steps_from(arc).is_some(),

@@ -87,7 +87,7 @@ impl Ranging<'_> {
     }
 
     /// Whether the shortest path is sure to be long enough.
-    pub(in crate::meander) fn may_be_shortest(&self) -> bool {
+    pub(in crate::meander) fn shortest_is_long_enough(&self) -> bool {
         self.takes_any_length || self.link.steps.least <= self.link.distance(self.graph)
     }
 

@@ -2,7 +2,7 @@
 
 use super::placer::{Placer, Use};
 use super::ranges::{LengthRange, RelatedPaths};
-use crate::meander::connect::WayOut;
+use crate::meander::connect::ChipExit;
 use crate::mesh::{ArcId, Waveguides};
 use crate::problem::Length;
 use crate::search::{Answer, Budget, Ends, PathAllowance, Proof, inner};
@@ -317,9 +317,9 @@ impl Placer<'_> {
         budget: &mut Budget,
     ) -> Answer {
         let exit = if self.group.paths[path].is_drain() {
-            WayOut::AnyOutlet
+            ChipExit::AnyOutlet
         } else {
-            WayOut::NamedPort
+            ChipExit::NamedPort
         };
         let answer = self
             .context

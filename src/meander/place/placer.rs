@@ -77,7 +77,7 @@ pub(super) struct Mark {
 }
 
 /// The choice of a site for one splitter.
-struct Level {
+struct SiteChoice {
     /// The sites that are left to try, with the cheapest at the end.
     untried: Vec<Site>,
     /// The outline as it was before the splitter was placed.
@@ -87,7 +87,7 @@ struct Level {
     followed: u32,
 }
 
-impl Level {
+impl SiteChoice {
     fn next_site(&mut self) -> Option<Site> {
         self.tried += 1;
         self.untried
@@ -153,9 +153,9 @@ impl Placer<'_> {
     /// search uses an explicit stack instead of recursion, because a filter may have thousands of
     /// splitters.
     fn place(&mut self, budget: &mut Budget) -> bool {
-        let mut levels: Vec<Level> = Vec::new();
-        while let Some(&splitter) = self.group.order.get(levels.len()) {
-            levels.push(Level {
+        let mut choices: Vec<SiteChoice> = Vec::new();
+        while let Some(&splitter) = self.group.order.get(choices.len()) {
+            choices.push(SiteChoice {
                 untried: self.sites(splitter, budget),
                 outline: self.placed.outline.clone(),
                 mark: self.mark(),
@@ -163,34 +163,34 @@ impl Placer<'_> {
                 followed: 0,
             });
             loop {
-                let standing = levels.len();
-                let Some(level) = levels.last_mut() else {
+                let standing = choices.len();
+                let Some(choice) = choices.last_mut() else {
                     return false;
                 };
-                if self.stand_on_next_site(level, standing, budget) {
+                if self.stand_on_next_site(choice, standing, budget) {
                     break;
                 }
-                levels.pop();
+                choices.pop();
             }
         }
         true
     }
 
-    /// Moves the splitter of `level` to the next site that works, and returns `false` if there is
+    /// Moves the splitter of `choice` to the next site that works, and returns `false` if there is
     /// none. A site works if every path with known ends can be routed. `standing` is the number of
     /// placed splitters, including this splitter.
     fn stand_on_next_site(
         &mut self,
-        level: &mut Level,
+        choice: &mut SiteChoice,
         standing: usize,
         budget: &mut Budget,
     ) -> bool {
         let splitter = self.group.order[standing - 1];
-        while let Some(site) = level.next_site().filter(|_| !budget.is_spent()) {
-            self.placed.outline.copy(&level.outline);
-            self.return_to(level.mark);
+        while let Some(site) = choice.next_site().filter(|_| !budget.is_spent()) {
+            self.placed.outline.copy(&choice.outline);
+            self.return_to(choice.mark);
             if self.stand(splitter, site, budget) && self.route_what_is_ready(standing, budget) {
-                level.followed += 1;
+                choice.followed += 1;
                 return true;
             }
         }

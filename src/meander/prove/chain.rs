@@ -2,7 +2,7 @@
 //! splitter. Together, the nets of a chain form one legal path. So the chain cannot be routed if no
 //! legal path joins its first pin to its last pin.
 
-use crate::meander::connect::WayOut;
+use crate::meander::connect::ChipExit;
 use crate::meander::context::Context;
 use crate::mesh::Graph;
 use crate::problem::{Anchor, NetPins, Schematic, SinkPin};
@@ -98,6 +98,6 @@ fn are_apart(
         _ => return false,
     };
     context.reserve(graph, [start].into_iter());
-    let answer = context.leave_chip(graph, start, WayOut::NamedPort, &mut path, budget);
+    let answer = context.leave_chip(graph, start, ChipExit::NamedPort, &mut path, budget);
     answer.is_refuted()
 }

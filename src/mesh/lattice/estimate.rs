@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use super::tiles::{Tiles, turn_of};
-use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, LatticeSite};
+use super::tiling::{HEXAGON_NEIGHBOURS, Lattice, WaveguideSpot};
 use crate::mesh::arc::{ArcId, Pass};
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::spot::Spot;
@@ -16,7 +16,7 @@ use crate::mesh::spot::Spot;
 /// the direction of the light.
 #[derive(Clone, Copy)]
 pub(crate) struct HexEstimate<'a> {
-    sites: &'a [LatticeSite],
+    sites: &'a [WaveguideSpot],
     /// The position of the coupler that feeds the sink.
     target: Cell,
 }
@@ -42,7 +42,7 @@ impl HexEstimate<'_> {
 /// The position of the coupler that `arc` enters on the hexagonal lattice. The coordinates are
 /// twice the usual cell coordinates.
 #[inline]
-fn position_ahead(sites: &[LatticeSite], arc: ArcId) -> Cell {
+fn position_ahead(sites: &[WaveguideSpot], arc: ArcId) -> Cell {
     let name = Lattice::Hexagonal.arc_at(sites[arc.waveguide()], turn_of(arc));
     let LatticeCoupler { cell: (q, r), side } = Lattice::Hexagonal.head(name);
     let (dq, dr) = HEXAGON_NEIGHBOURS[usize::from(side)];
@@ -76,7 +76,7 @@ type Feeder = (Cell, usize);
 
 /// The index of an arc within its unit cell.
 #[inline]
-fn kind_of(site: LatticeSite, turn: Turn) -> usize {
+fn kind_of(site: WaveguideSpot, turn: Turn) -> usize {
     2 * usize::from(site.slot()) + turn as usize
 }
 
@@ -99,7 +99,7 @@ impl NearTable {
 
 /// The two arcs that feed an arc of the given kind.
 fn feeders_of(lattice: Lattice, kind: usize) -> [Feeder; 2] {
-    let site = LatticeSite::new((0, 0), kind as u8 / 2);
+    let site = WaveguideSpot::new((0, 0), kind as u8 / 2);
     let arc = lattice.arc_at(site, [Turn::Ccw, Turn::Cw][kind % 2]);
     Pass::BOTH.map(|pass| {
         let feeder = lattice.step(arc.opposite(), pass).opposite();
@@ -145,7 +145,7 @@ pub(in crate::mesh) struct Formulas {
 #[derive(Clone, Copy)]
 pub(in crate::mesh) struct FormulaGoal<'a> {
     lattice: Lattice,
-    sites: &'a [LatticeSite],
+    sites: &'a [WaveguideSpot],
     near: &'a NearDistances,
     /// The coordinates of the unit cell at row 0, column 0 of the table `near`.
     corner: Cell,

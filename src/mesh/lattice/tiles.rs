@@ -1,6 +1,6 @@
 //! The cells of one mesh, and the numbers of their waveguides.
 
-use super::tiling::{Lattice, LatticeSite};
+use super::tiling::{Lattice, WaveguideSpot};
 use crate::mesh::arc::ArcId;
 use crate::mesh::coordinates::{Cell, LatticeArc, LatticeCoupler, Turn};
 use crate::mesh::csr::Csr;
@@ -48,7 +48,7 @@ pub(crate) struct Tiles {
     places: Places,
     tiles: Vec<Tile>,
     /// The position of each waveguide on the lattice.
-    pub(super) sites: Vec<LatticeSite>,
+    pub(super) sites: Vec<WaveguideSpot>,
 }
 
 /// The direction in which `arc` runs round its cell. Of a waveguide's two arcs, the arc with the

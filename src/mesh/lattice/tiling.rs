@@ -32,14 +32,14 @@ const UPWARD_TRIANGLE_NEIGHBOURS: [Cell; 3] = [(1, -1), (1, 0), (-1, 0)];
 /// The unit cell is the piece that repeats: one hexagon, one square, or two triangles. The lattice
 /// looks the same from all waveguides that have the same slot.
 #[derive(Debug, Clone, Copy)]
-pub(super) struct LatticeSite {
+pub(super) struct WaveguideSpot {
     u: i32,
     /// The coordinate `v` and the slot, packed into one integer. The slot takes the lowest three
     /// bits. Packing saves memory, which matters because a large mesh has millions of sites.
     v_and_slot: i32,
 }
 
-impl LatticeSite {
+impl WaveguideSpot {
     #[inline]
     pub(super) fn new((u, v): Cell, slot: u8) -> Self {
         Self {
@@ -268,16 +268,16 @@ impl Lattice {
 
     /// The position of the waveguide in a cell's corner.
     #[inline]
-    pub(super) fn site(self, (q, r): Cell, corner: u8) -> LatticeSite {
+    pub(super) fn site(self, (q, r): Cell, corner: u8) -> WaveguideSpot {
         match self {
-            Self::Triangular => LatticeSite::new((q >> 1, r), corner + 3 * (q & 1) as u8),
-            _ => LatticeSite::new((q, r), corner),
+            Self::Triangular => WaveguideSpot::new((q >> 1, r), corner + 3 * (q & 1) as u8),
+            _ => WaveguideSpot::new((q, r), corner),
         }
     }
 
     /// The arc that runs in the direction `turn` on the waveguide at `site`.
     #[inline]
-    pub(super) fn arc_at(self, site: LatticeSite, turn: Turn) -> LatticeArc {
+    pub(super) fn arc_at(self, site: WaveguideSpot, turn: Turn) -> LatticeArc {
         let (u, v) = site.unit();
         let slot = site.slot();
         match self {

@@ -68,7 +68,7 @@ impl WaveguideLengths {
     }
 
     /// Whether all waveguides between couplers have length 1.
-    pub(super) fn are_equal(&self) -> bool {
+    pub(super) fn are_all_one(&self) -> bool {
         self.units.is_empty()
     }
 

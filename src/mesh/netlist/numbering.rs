@@ -259,7 +259,7 @@ impl Numbering {
             NONE => 0,
             terminal => lengths.units(terminal),
         };
-        (!lengths.are_equal()).then(|| self.terminals.chunks(2).map(length).collect())
+        (!lengths.are_all_one()).then(|| self.terminals.chunks(2).map(length).collect())
     }
 
     /// The length of the waveguide of `arc` in µm, if the chip has measured lengths.

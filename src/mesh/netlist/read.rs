@@ -80,7 +80,7 @@ fn read_document(document: &NetlistDocument<'_>) -> Result<Netlist> {
 fn read_couplers(document: &NetlistDocument<'_>, draft: &mut NetlistDraft) -> Result<Folded> {
     let table = &document.top;
     let mut folded = Folded::default();
-    let mut memory = BUILDING.gauge();
+    let mut memory = BUILDING.meter();
     draft.account.warn_of_wiring(idle_declarations(document));
     each_link(table, |field, [one, other], gap| {
         memory.add(2 * size_of::<Coupler>())?;

@@ -109,7 +109,7 @@ fn write_lengths<M: SerializeMap>(map: &mut M, parts: &Parts) -> Result<(), M::E
         .connections()
         .map(|it| (parts.entering(it), parts.lengths.units(it)))
         .filter(|&(_, length)| length != 1);
-    if !parts.lengths.are_equal() {
+    if !parts.lengths.are_all_one() {
         map.serialize_entry("lengths", &AsMap(units))?;
     }
     let measured = parts

@@ -34,11 +34,11 @@ impl Schematic {
             Anchor::AnyPort | Anchor::Outlet => true,
             Anchor::Terminal(_) => false,
         };
-        let ways_out = self
+        let lines_off_chip = self
             .nets
             .iter()
             .filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
-        let terminals = ways_out
+        let terminals = lines_off_chip
             .flat_map(NetPins::pins)
             .filter_map(Anchor::terminal);
         let drained: HashSet<_> = terminals

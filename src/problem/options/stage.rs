@@ -62,7 +62,7 @@ stages! {
     Negotiate      "negotiate"        OPTIONAL "Rips up and reroutes nets, with a history cost on contested waveguides"
     Encroach       "encroach"         OPTIONAL "Lets a net that is walled in grow through its neighbours"
     PinAccess      "pin-access"       OPTIONAL "Keeps the way clear to the sinks that a tree has yet to reach"
-    RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree round obstacles, by the true distances"
+    RoundWalls     "round-walls"      OPTIONAL "Joins a branch of a tree around obstacles, guided by the distances through the free waveguides"
     TreeRipUp      "tree-rip-up"      OPTIONAL "Joins a branch of a tree through other nets"
     Exchange       "exchange"         OPTIONAL "Exchanges stretches between nets that only just fit, by simulated annealing"
     Place          "place"            OPTIONAL "Places splitters one at a time, and routes each path once both its ends are known"

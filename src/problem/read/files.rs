@@ -20,7 +20,7 @@ use crate::support::memory::READING;
 use crate::support::text::thousands;
 
 /// The maximum number of documents in a file that has one document per line.
-const MAX_PROBLEMS: usize = 1_000_000;
+const MAX_DOCUMENTS: usize = 1_000_000;
 /// The maximum total number of losses that one file's problems may copy from calibrations. Each
 /// problem holds its own copy, so this limit keeps the memory use bounded.
 const MAX_COPIED_LOSSES: usize = 10_000_000;
@@ -104,7 +104,7 @@ fn read_entries(
         let name = value
             .as_ref()
             .ok()
-            .and_then(read_problem::problem_name)
+            .and_then(read_problem::readable_name)
             .filter(|name| !name.is_empty());
         let name =
             name.unwrap_or_else(|| line.map_or(stem.to_string(), |line| format!("{stem}-{line}")));
@@ -209,12 +209,12 @@ fn each_document<T>(
     if let Some(value) = only_document(path, &bytes) {
         return Ok(vec![read(None, value)?]);
     }
-    if lines(&bytes).nth(MAX_PROBLEMS).is_some() {
-        let limit = thousands(MAX_PROBLEMS as u64);
+    if lines(&bytes).nth(MAX_DOCUMENTS).is_some() {
+        let limit = thousands(MAX_DOCUMENTS as u64);
         let message = format!("it has more than the limit of {limit} lines; split it");
         return Err(in_file(Error::new(message)));
     }
-    let mut memory = READING.gauge();
+    let mut memory = READING.meter();
     let mut documents = Vec::new();
     for (number, line) in lines(&bytes) {
         memory

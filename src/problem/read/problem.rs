@@ -16,7 +16,7 @@ use crate::problem::types::{
 };
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, Value, quoted};
-use crate::support::memory::{Gauge, READING};
+use crate::support::memory::{MemoryMeter, READING};
 
 /// The keys of a problem that describe its chip.
 #[cfg(feature = "cli")]
@@ -59,7 +59,7 @@ pub(crate) struct Reader {
     /// The number of losses that problems have copied from calibrations so far.
     pub(crate) copied_losses: usize,
     /// Checks that enough memory is available for the losses that problems copy from calibrations.
-    memory: Option<Gauge>,
+    memory: Option<MemoryMeter>,
 }
 
 impl Problem {
@@ -104,7 +104,7 @@ impl Reader {
         }
         let mut problem = self.chip(chip, &table)?;
         let devices = table.each("devices", |field| {
-            Ok(problem_name(field.value).unwrap_or_default())
+            Ok(readable_name(field.value).unwrap_or_default())
         })?;
         let devices = HashSet::from_iter(devices);
         let names = Names {
@@ -199,7 +199,7 @@ impl Reader {
         let losses = losses
             .as_ref()
             .map_err(|error| file.error(error.to_string()))?;
-        let memory = self.memory.get_or_insert_with(|| READING.gauge());
+        let memory = self.memory.get_or_insert_with(|| READING.meter());
         memory.add(size_of_val(&losses[..]))?;
         self.copied_losses += losses.len();
         Ok(losses.clone())
@@ -226,7 +226,7 @@ fn coupler_pass(field: Field<'_>) -> Result<CouplerPass> {
 }
 
 /// The `name` of a problem or a device, if it can be read. The rest of `value` may be invalid.
-pub(crate) fn problem_name(value: &Value) -> Option<String> {
+pub(crate) fn readable_name(value: &Value) -> Option<String> {
     Field::root(value)
         .open_table(&["name"])
         .ok()?

@@ -80,10 +80,10 @@ fn chosen_pins(
         let leaving = end.facing_in(arc).opposite();
         match anchor {
             Anchor::AnyPort => {
-                let is_way_out = graph.port_number(arc).is_some()
+                let leaves_by_named_port = graph.port_number(arc).is_some()
                     && graph.naming.coupler_ahead(leaving).is_none();
                 require!(
-                    is_way_out,
+                    leaves_by_named_port,
                     "{} is no port that points the right way",
                     graph.name(arc)
                 );

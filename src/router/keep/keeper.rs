@@ -16,10 +16,10 @@ use crate::search::{Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::support::hash::IntSet;
 
 /// An attempt to route the whole problem may use `trial_pushes` multiplied by this factor.
-pub(super) const WHOLE_SHARE: u64 = 8;
+pub(super) const WHOLE_FACTOR: u64 = 8;
 /// Without `--may-move`, only the `doubtful` nets can move. If any of them can, the first attempt
 /// tries to move no nets, and may use `trial_pushes` multiplied by this factor.
-const UNMOVED_SHARE: u64 = 64;
+const UNMOVED_FACTOR: u64 = 64;
 
 /// Routes a problem around the routes that are already on the chip, and holds the state of that
 /// search.
@@ -133,9 +133,9 @@ impl<'a> Keeper<'a> {
     /// allowed.
     pub(super) fn route(&mut self, budget: &mut Budget) -> KeepOutcome {
         let unmoved = if self.solver.options.may_move && !self.movable.is_empty() {
-            self.route_all_but_kept(&[], self.effort(), self.patience(), budget)
+            self.route_new_and_moved(&[], self.effort(), self.patience(), budget)
         } else {
-            self.try_moving(&[], UNMOVED_SHARE, budget)
+            self.try_moving(&[], UNMOVED_FACTOR, budget)
         };
         let answer = match unmoved {
             Answer::Found(found) => Answer::Found(found),
@@ -163,20 +163,20 @@ impl<'a> Keeper<'a> {
     }
 
     /// Routes the new nets and the nets in `moved`. The push limit is `trial_pushes` multiplied by
-    /// `share`. But if `moved` contains every movable net, no further attempt will follow, so this
+    /// `factor`. But if `moved` contains every movable net, no further attempt will follow, so this
     /// attempt gets all the remaining pushes.
     pub(super) fn try_moving(
         &mut self,
         moved: &[usize],
-        share: u64,
+        factor: u64,
         budget: &mut Budget,
     ) -> Try<'a> {
         let pushes = if moved.len() == self.movable.len() {
             u64::MAX
         } else {
-            share * self.trial_pushes(moved)
+            factor * self.trial_pushes(moved)
         };
-        self.route_all_but_kept(moved, self.effort(), pushes, budget)
+        self.route_new_and_moved(moved, self.effort(), pushes, budget)
     }
 
     /// The number of arcs in the routes that are still legal.
@@ -228,7 +228,7 @@ impl<'a> Keeper<'a> {
 
     /// Routes the new nets and the nets in `moved` around the remaining kept nets. `pushes` is the
     /// limit on the work.
-    pub(super) fn route_all_but_kept(
+    pub(super) fn route_new_and_moved(
         &mut self,
         moved: &[usize],
         effort: Effort,
@@ -306,10 +306,10 @@ impl<'a> Keeper<'a> {
         let partial = self.earlier.only(&fixed);
         let by = self.in_the_way(&[], fixed, &self.movable.clone(), true, budget);
         let all = self.kept.clone();
-        let pushes = WHOLE_SHARE * self.trial_pushes(&all);
+        let pushes = WHOLE_FACTOR * self.trial_pushes(&all);
         if !by.is_empty()
             && !self
-                .route_all_but_kept(&all, Effort::Trial, pushes, budget)
+                .route_new_and_moved(&all, Effort::Trial, pushes, budget)
                 .is_refuted()
         {
             return KeepOutcome::Blocked { by, partial };

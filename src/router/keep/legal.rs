@@ -97,7 +97,7 @@ impl Taken {
 fn has_its_paths(graph: &Graph, net: &NetPins<Anchor>, paths: &Paths) -> bool {
     let is_at = |anchor, arc: ArcId, leaving: ArcId| match anchor {
         Anchor::Arc(pin) => pin == arc,
-        Anchor::AnyPort => graph.is_way_out(leaving),
+        Anchor::AnyPort => graph.leaves_by_named_port(leaving),
         Anchor::Outlet => graph.successors(arc).is_empty(),
         Anchor::Terminal(_) => true,
     };

@@ -4,7 +4,7 @@
 use std::borrow::Cow;
 
 use super::attempt::{merged, without};
-use super::keeper::{Found, Keeper, Try, WHOLE_SHARE};
+use super::keeper::{Found, Keeper, Try, WHOLE_FACTOR};
 use crate::meander::prove::plain_refutation;
 use crate::meander::schedule::{self, Moving};
 use crate::meander::subproblem::{Roles, Subproblem};
@@ -50,7 +50,7 @@ impl<'a> Moving for Keeper<'a> {
         }
         // Negotiation does not shorten the routes that it finds. So route the moved nets and the
         // new nets again, with shortening turned on.
-        let shortened = self.route_all_but_kept(&best.moved, self.effort(), pushes, budget);
+        let shortened = self.route_new_and_moved(&best.moved, self.effort(), pushes, budget);
         Answer::Found(shortened.found().unwrap_or(best))
     }
 
@@ -58,8 +58,8 @@ impl<'a> Moving for Keeper<'a> {
         let of_changed_devices = self.movable_beside_new_nets();
         let all = self.movable.clone();
         let mut route = |moved: &[usize]| {
-            let pushes = WHOLE_SHARE * self.trial_pushes(moved);
-            self.route_all_but_kept(moved, self.effort(), pushes, budget)
+            let pushes = WHOLE_FACTOR * self.trial_pushes(moved);
+            self.route_new_and_moved(moved, self.effort(), pushes, budget)
         };
         let devices_anew = if of_changed_devices.is_empty() {
             None
@@ -85,7 +85,7 @@ impl<'a> Moving for Keeper<'a> {
             if let Some(found) = in_hand.take_if(|found| found.moved.len() <= moved.len()) {
                 return Answer::Found(found);
             }
-            let answer = self.try_moving(&moved, WHOLE_SHARE, budget);
+            let answer = self.try_moving(&moved, WHOLE_FACTOR, budget);
             if answer.is_found() || moved.len() == self.movable.len() {
                 return answer;
             }
@@ -95,7 +95,7 @@ impl<'a> Moving for Keeper<'a> {
     }
 
     fn move_all(&mut self, budget: &mut Budget) -> Try<'a> {
-        self.try_moving(&self.movable.clone(), WHOLE_SHARE, budget)
+        self.try_moving(&self.movable.clone(), WHOLE_FACTOR, budget)
     }
 }
 
@@ -111,7 +111,7 @@ impl<'a> Keeper<'a> {
                 let fewer = without(&found.moved, &[net]);
                 let wanted = self.wanted_count(&fewer);
                 let route = |pushes, budget: &mut Budget| {
-                    self.route_all_but_kept(&fewer, self.effort(), pushes, budget)
+                    self.route_new_and_moved(&fewer, self.effort(), pushes, budget)
                         .found()
                 };
                 found = schedule::give_back(wanted, route, budget).unwrap_or(found);

@@ -31,7 +31,7 @@ pub(crate) fn solve(
     let dropped = dropped_nets(instance, state);
 
     // A net that seems to have been dropped might still be in the problem under a new name.
-    let may_be_renamed = !dropped.is_empty() && task.has_unnamed_net();
+    let may_be_renamed = !dropped.is_empty() && task.lacks_a_route();
     let mut solution = if state.nets.is_empty() || may_be_renamed {
         recognise_and_route(&mut task, state, budget)?
     } else {

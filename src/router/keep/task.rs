@@ -42,7 +42,7 @@ impl<'a> KeepTask<'a> {
     }
 
     /// Whether the problem has a net or a drain for which the chip's state lists no route.
-    pub(super) fn has_unnamed_net(&self) -> bool {
+    pub(super) fn lacks_a_route(&self) -> bool {
         self.is_named.contains(&false)
     }
 

@@ -9,7 +9,7 @@ use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqA
 
 use super::value::Value;
 use crate::support::error::{Error, Result};
-use crate::support::memory::{Gauge, READING};
+use crate::support::memory::{MemoryMeter, READING};
 use crate::support::text::thousands;
 
 /// How much a YAML file's aliases may add to its tree of values. The total limit is this allowance
@@ -33,7 +33,7 @@ struct TreeSize {
 pub(super) struct TreeBuilder {
     /// How much the tree may still grow.
     left: Cell<TreeSize>,
-    memory: RefCell<Gauge>,
+    memory: RefCell<MemoryMeter>,
     /// The error that made the builder stop the parser. It is kept here because a parser's own
     /// errors can hold only text.
     refusal: Cell<Option<Error>>,
@@ -66,7 +66,7 @@ impl TreeBuilder {
             .saturating_add(text.len().saturating_mul(2));
         Self {
             left: Cell::new(TreeSize { values, text_bytes }),
-            memory: READING.gauge().into(),
+            memory: READING.meter().into(),
             refusal: Cell::new(None),
             keeps: |_, _| true,
         }

@@ -1,7 +1,7 @@
 //! Keeps memory use within the system's limits, because a failed allocation aborts the process.
 //!
 //! Begin with `task.rs`. If a task's size is known in advance, call [`MemoryTask::ensure`] once. If
-//! the task grows as it runs, report each allocation to a [`Gauge`]. A search has its own memory
+//! the task grows as it runs, report each allocation to a [`MemoryMeter`]. A search has its own memory
 //! limit, and [`for_search`] lowers that limit if less memory is available.
 //!
 //! May use: what `support` may use.
@@ -12,7 +12,7 @@ mod system;
 mod task;
 
 pub(crate) use share::{Threads, for_search};
-pub(crate) use task::{Gauge, MemoryTask};
+pub(crate) use task::{MemoryMeter, MemoryTask};
 
 pub(crate) const READING: MemoryTask = MemoryTask::new("read it", "split it");
 pub(crate) const BUILDING: MemoryTask = MemoryTask::new("build the chip", "use a smaller one");

@@ -45,9 +45,9 @@ impl MemoryTask {
         )))
     }
 
-    /// Creates a gauge, for a task whose memory use is not known in advance.
-    pub(crate) fn gauge(self) -> Gauge {
-        Gauge {
+    /// Creates a meter, for a task whose memory use is not known in advance.
+    pub(crate) fn meter(self) -> MemoryMeter {
+        MemoryMeter {
             task: self,
             unasked: 0,
             held_before: None,
@@ -58,17 +58,17 @@ impl MemoryTask {
 /// Stops a growing task as soon as the task has taken more memory than is still free. About half of
 /// the memory therefore stays free. This leaves room for the task's tables to double in size, and
 /// for later work on those tables.
-pub(crate) struct Gauge {
+pub(crate) struct MemoryMeter {
     task: MemoryTask,
     /// The bytes that the task has reported since the free memory was last checked.
     unasked: usize,
-    /// The process's memory use, in bytes, at this gauge's first query to the system.
+    /// The process's memory use, in bytes, at this meter's first query to the system.
     held_before: Option<u64>,
 }
 
-impl Gauge {
+impl MemoryMeter {
     /// Reports that the task is about to allocate another `bytes` of memory. A rough figure is
-    /// enough, because the gauge also asks the system for the real memory use.
+    /// enough, because the meter also asks the system for the real memory use.
     #[inline]
     pub(crate) fn add(&mut self, bytes: usize) -> Result<()> {
         self.unasked += bytes;

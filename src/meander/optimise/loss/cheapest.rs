@@ -134,7 +134,7 @@ impl Cheapest {
             && at.key < query.ceiling
         {
             let arc = ArcId(at.node as u32);
-            if pin.map_or(graph.is_way_out(arc), |pin| pin == arc) {
+            if pin.map_or(graph.leaves_by_named_port(arc), |pin| pin == arc) {
                 let nodes = self.dijkstra.path_to(at.node).into_iter();
                 return Some(nodes.map(|node| ArcId(node as u32)).collect());
             }

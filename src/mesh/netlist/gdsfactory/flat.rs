@@ -16,7 +16,7 @@ use crate::mesh::netlist::chip::Placement;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::{Field, quoted};
-use crate::support::memory::{BUILDING, Gauge};
+use crate::support::memory::{BUILDING, MemoryMeter};
 
 /// A flattened chip. Members and nodes are referred to by their indices in its lists.
 pub(super) struct Flat<'a> {
@@ -33,7 +33,7 @@ pub(super) struct Flat<'a> {
     /// The postponed links. A link is postponed if it touches a part of length 0. These links are
     /// made last, and each one is made only if both of its nodes are still unconnected.
     put_off: Vec<([u32; 2], Gap)>,
-    memory: Gauge,
+    memory: MemoryMeter,
 }
 
 /// An optical port of the whole chip.
@@ -91,7 +91,7 @@ impl<'a> Flat<'a> {
             nodes: Vec::new(),
             ports: Vec::new(),
             put_off: Vec::new(),
-            memory: BUILDING.gauge(),
+            memory: BUILDING.meter(),
         };
         flat.spell_out(hierarchy.top(), None)?;
         for (&name, &(field, end)) in &hierarchy.top().ports {

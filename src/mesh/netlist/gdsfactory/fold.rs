@@ -23,7 +23,7 @@ use crate::mesh::netlist::draft::NetlistDraft;
 use crate::mesh::terminal::PortOrder;
 use crate::support::error::Result;
 use crate::support::input::quoted;
-use crate::support::memory::{BUILDING, Gauge};
+use crate::support::memory::{BUILDING, MemoryMeter};
 use crate::support::text::thousands;
 
 /// The maximum length in bytes of a unit's full name, including the names of the enclosing cells.
@@ -56,7 +56,7 @@ struct Folding<'a> {
     /// The members at which a waveguide comes to a dead end. Only waveguides that start at a unit
     /// are considered.
     loose_ends: Vec<u32>,
-    memory: Gauge,
+    memory: MemoryMeter,
 }
 
 /// Puts the units of `document` and the waveguides between them into `draft`.
@@ -88,7 +88,7 @@ pub(in crate::mesh::netlist) fn fold(
         draft,
         folded: Folded::default(),
         loose_ends: Vec::new(),
-        memory: BUILDING.gauge(),
+        memory: BUILDING.meter(),
     };
     folder.add_all()?;
     let account = &mut folder.draft.account;

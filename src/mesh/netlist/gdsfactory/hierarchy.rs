@@ -15,7 +15,7 @@ use super::kind::PartKind;
 use super::wiring::no_instance;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, quoted};
-use crate::support::memory::{BUILDING, Gauge};
+use crate::support::memory::{BUILDING, MemoryMeter};
 use crate::support::text::thousands;
 
 /// The most members that a chip may have once its cells and arrays are flattened.
@@ -46,7 +46,7 @@ struct HierarchyReader<'a> {
     kind_numbers: HashMap<(&'a str, InstanceOrigin, Option<Known>), usize>,
     /// Caches the catalogue's entry for each function name.
     entries: HashMap<&'a str, Option<CatalogueEntry>>,
-    memory: Gauge,
+    memory: MemoryMeter,
 }
 
 impl<'a> Hierarchy<'a> {
@@ -76,7 +76,7 @@ impl<'a> HierarchyReader<'a> {
             cell_numbers: document.top_name.iter().map(|&top| (top, None)).collect(),
             kind_numbers: HashMap::new(),
             entries: HashMap::new(),
-            memory: BUILDING.gauge(),
+            memory: BUILDING.meter(),
         }
     }
 

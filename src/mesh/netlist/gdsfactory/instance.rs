@@ -140,10 +140,10 @@ pub(super) fn moved(placement: Placement, [x, y]: [f64; 2]) -> Placement {
     }
     let (sin, cos) = placement.rotation.unwrap_or(0.0).to_radians().sin_cos();
     // Adding 0.0 turns a negative zero into a plain zero.
-    let to_nanometres = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
+    let round_to_nanometres = |value: f64| (value * 1e3).round() / 1e3 + 0.0;
     Placement {
-        x: to_nanometres(placement.x + x * cos - y * sin),
-        y: to_nanometres(placement.y + x * sin + y * cos),
+        x: round_to_nanometres(placement.x + x * cos - y * sin),
+        y: round_to_nanometres(placement.y + x * sin + y * cos),
         ..placement
     }
 }

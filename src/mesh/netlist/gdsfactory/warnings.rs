@@ -106,7 +106,7 @@ fn unequal_units(flat: &Flat<'_>) -> Option<String> {
         "every unit is given the one delay of coupler_pass, but the arms of {longest} are {} µm \
          longer than those of {shortest}; draw the units alike, or correct each delay for the units \
          that its path passes",
-        to_nanometres(spread)
+        round_to_nanometres(spread)
     ))
 }
 
@@ -120,7 +120,7 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
     let described = unbalanced.iter().map(|&(unit, difference)| {
         let name = quoted(&flat.name(unit));
         match difference {
-            Some(difference) => format!("by {} µm in {name}", to_nanometres(difference)),
+            Some(difference) => format!("by {} µm in {name}", round_to_nanometres(difference)),
             None => format!("by an unknown length in {name}"),
         }
     });
@@ -135,6 +135,6 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
 }
 
 /// Rounds a length in µm to whole nanometres. The result is still in µm.
-fn to_nanometres(micrometres: f64) -> f64 {
+fn round_to_nanometres(micrometres: f64) -> f64 {
     (micrometres * 1e3).round() / 1e3
 }

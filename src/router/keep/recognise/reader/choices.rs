@@ -183,7 +183,9 @@ impl RouteReader<'_> {
             (Some(source), _) => vec![source],
             (None, [sink]) if pins.sinks.len() == 1 => {
                 let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
-                let ports = upstream.arcs().filter(|&arc| graph.is_way_out(arc));
+                let ports = upstream
+                    .arcs()
+                    .filter(|&arc| graph.leaves_by_named_port(arc));
                 ports.map(ArcId::opposite).collect()
             }
             (None, _) => graph.ports().to_vec(),
@@ -217,7 +219,7 @@ impl RouteReader<'_> {
         };
         let pin = self.sites.pin(sinks[sink].arc, End::Sink);
         let mut paths = flood.paths_to(|arc| match sinks[sink].arc {
-            Anchor::AnyPort => graph.is_way_out(arc) && !is_taken(arc),
+            Anchor::AnyPort => graph.leaves_by_named_port(arc) && !is_taken(arc),
             Anchor::Outlet => graph.successors(arc).is_empty(),
             Anchor::Arc(_) => Some(arc) == pin,
             Anchor::Terminal(_) => Some(arc) == pin && !is_taken(arc),
