@@ -148,7 +148,7 @@ fn stages_may_run_in_any_order() {
         "mzis",
     ] {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/suites");
-        let entries = read_problems(&folder.join(format!("{suite}.jsonl"))).unwrap();
+        let entries = read_problems(folder.join(format!("{suite}.jsonl"))).unwrap();
         for entry in entries {
             let instance = Instance::new(entry.problem.unwrap()).unwrap();
             let graph = instance.graph();
