@@ -16,7 +16,7 @@
 //! Each built-in family is a short file, and `orr.rs` is the simplest. The planted families place
 //! their nets with `planter.rs`, which gets its random paths from `sketch.rs`.
 //!
-//! May use: `meander`, `mesh`, `problem`, `search`, `support`.
+//! This folder may import from `meander`, `mesh`, `problem`, `search`, `support`.
 
 mod built_in;
 mod crowded;

@@ -192,8 +192,8 @@ impl<'a> Planter<'a> {
             .filter(|&arc| !self.graph.is_port(arc))
     }
 
-    /// Picks a random arc that enters a coupler `distance` couplers away. The distance is counted
-    /// from the coupler that `source` leaves.
+    /// Picks a random arc that enters a distant coupler. That coupler lies `distance` hops from the
+    /// coupler that `source` leaves.
     pub(super) fn arc_apart(&mut self, source: ArcId, distance: u32) -> Option<ArcId> {
         let tiles = self.tiles()?;
         let lattice = tiles.lattice;

@@ -3,8 +3,8 @@
 //! Begin with `route` in `answer.rs`. `value.rs` converts Python objects for the readers, and
 //! `detached.rs` runs work without the GIL.
 //!
-//! May use: `cli`, `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`,
-//! `support`.
+//! This folder may import from `cli`, `export`, `generators`, `harness`, `mesh`, `optics`,
+//! `problem`, `router`, `support`.
 
 mod answer;
 mod detached;

@@ -4,8 +4,8 @@
 //! subcommand's `Args` and `run`. The shared flags are in `flags.rs`, and the exit statuses are in
 //! `exit.rs`.
 //!
-//! May use: `export`, `generators`, `harness`, `mesh`, `optics`, `problem`, `router`, `search`,
-//! `support`.
+//! This folder may import from `export`, `generators`, `harness`, `mesh`, `optics`, `problem`,
+//! `router`, `search`, `support`.
 
 mod bisect;
 mod builds;

@@ -54,7 +54,7 @@
 //! `connection.rs` is the interface between a search and the router. Start reading at `node.rs` and
 //! `rule.rs`.
 //!
-//! May use: `mesh`, `problem`, `search`, `support`.
+//! This folder may import from `mesh`, `problem`, `search`, `support`.
 
 mod best_first;
 mod buffers;

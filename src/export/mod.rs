@@ -5,7 +5,7 @@
 //! chip's parts. `sax.rs` writes a routed circuit, `sax_mesh.rs` writes a bare chip, and `table.rs`
 //! writes the settings.
 //!
-//! May use: `mesh`, `optics`, `problem`, `support`.
+//! This folder may import from `mesh`, `optics`, `problem`, `support`.
 
 mod arrange;
 pub(crate) mod chart;

@@ -14,7 +14,7 @@
 //! from a study, so that the run can be repeated. Two modules are independent of studies: `history`
 //! builds other git revisions, and `profile` measures which functions take the time.
 //!
-//! May use: `export`, `generators`, `problem`, `router`, `support`.
+//! This folder may import from `export`, `generators`, `problem`, `router`, `support`.
 
 mod compare;
 mod groups;

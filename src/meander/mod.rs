@@ -17,7 +17,7 @@
 //! `meander` reads the same CSR graph as the arena engine. It has searches and tables of its own,
 //! and uses neither the arena nor the bitset arc states.
 //!
-//! May use: `mesh`, `problem`, `search`, `support`.
+//! This folder may import from `mesh`, `problem`, `search`, `support`.
 
 pub(crate) mod connect;
 mod context;

@@ -19,7 +19,7 @@
 //! A coupler has four terminals, at which its waveguides end. A pass is one way through a coupler.
 //! The coupler ahead of an arc is the coupler that the arc enters.
 //!
-//! May use: `support`.
+//! This folder may import from `support`.
 
 mod arc;
 mod cache;

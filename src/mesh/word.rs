@@ -27,8 +27,8 @@ const DIGITS: &[u8; 16] = b"0123456789abcdef";
 const MOST_DIGITS: usize = 22;
 const DIGITS_BITS: usize = 4 * MOST_DIGITS;
 
-/// The top bit of a word, which marks a long name. The lower bits hold the pattern's number,
-/// followed by the digits.
+/// The top bit of a word, which is set if the word holds a long name. The other bits then hold the
+/// number of the name's pattern, and the digits that were taken out of the name.
 const IS_LONG: u128 = 1 << (8 * BYTES - 1);
 /// A reserved pattern number, which means that the name did not fit into the lexicon.
 const NO_PATTERN: usize = (IS_LONG >> DIGITS_BITS) as usize - 1;

@@ -4,7 +4,7 @@
 //! adding powers. `spectrum.rs` adds fields instead, so its results include interference. It uses
 //! `network.rs` to compute the fields.
 //!
-//! May use: `mesh`, `problem`, `support`.
+//! This folder may import from `mesh`, `problem`, `support`.
 
 mod network;
 mod spectrum;

@@ -15,7 +15,7 @@
 //! `options` defines the routing options, and is separate from the list above. It imports
 //! `Strategy` from `router`. That import is the only exception to the following rule.
 //!
-//! May use: `mesh`, `support`.
+//! This folder may import from `mesh`, `support`.
 
 mod assemble;
 mod chip_state;

@@ -4,7 +4,7 @@
 //! with `h_lm.rs`. `sequential.rs` is the paper's router, which calls a strategy for one connection
 //! at a time. `circuit.rs` lets a user build a router from the same operations.
 //!
-//! May use: `engine`, `mesh`, `problem`, `search`, `support`.
+//! This folder may import from `engine`, `mesh`, `problem`, `search`, `support`.
 
 mod circuit;
 mod ds_lm;

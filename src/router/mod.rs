@@ -12,7 +12,8 @@
 //! If the routes already on the chip must stay, `keep/` replaces the second step. `advise/` answers
 //! further questions by routing variants of the problem, for example with other lengths.
 //!
-//! May use: `engine`, `meander`, `mesh`, `problem`, `published`, `search`, `support`.
+//! This folder may import from `engine`, `meander`, `mesh`, `problem`, `published`, `search`,
+//! `support`.
 
 pub(crate) mod advise;
 pub(crate) mod explain;

@@ -7,7 +7,7 @@
 //! counts as one step. A path's number of steps is the sum over all its arcs except the first.
 //! `span.rs` converts between lengths and steps.
 //!
-//! May use: `mesh`, `problem`, `support`.
+//! This folder may import from `mesh`, `problem`, `support`.
 
 mod agenda;
 mod allowance;

@@ -4,7 +4,7 @@
 //! Nothing here knows about meshes or routing. Begin with `error.rs`, which defines the error type
 //! of all fallible code. The other modules can be read in any order.
 //!
-//! May use: no other folder.
+//! This folder imports from no other folder.
 
 pub(crate) mod error;
 pub(crate) mod hash;

@@ -199,13 +199,14 @@ fn every_folder_says_what_it_may_use() {
     for (folder, used) in source.folder_imports() {
         let name = |path: &ModulePath| format!("`{}`", path[path.len() - 1]);
         let beside = Vec::from_iter(used.iter().map(name)).join(", ");
-        let allowed = match (&folder[..], &beside[..]) {
-            ([_], "") => "no other folder".into(),
-            ([.., parent, _], "") => format!("what `{parent}` may use"),
-            ([.., parent, _], _) => format!("{beside}, and what `{parent}` may use"),
-            _ => beside,
+        let inherited = |parent| format!("the folders that `{parent}` imports from");
+        let expected = match (&folder[..], &beside[..]) {
+            ([_], "") => "imports from no other folder".into(),
+            ([.., parent, _], "") => format!("may import from {}", inherited(parent)),
+            ([.., parent, _], _) => format!("may import from {beside}, and {}", inherited(parent)),
+            _ => format!("may import from {beside}"),
         };
-        let expected = format!(" May use: {allowed}.");
+        let expected = format!(" This folder {expected}.");
         if !source.0[&folder].header.ends_with(&expected) {
             wrong.push(format!("{}:{expected}", folder.join("/")));
         }

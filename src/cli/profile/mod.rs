@@ -3,7 +3,7 @@
 //! Start reading at `run`. `batch.rs` profiles the running program itself. `other_builds.rs` starts
 //! two other builds of lmroute, and each of them profiles itself.
 //!
-//! May use: what `cli` may use.
+//! This folder may import from the folders that `cli` imports from.
 
 mod batch;
 mod other_builds;

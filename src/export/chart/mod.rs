@@ -4,7 +4,7 @@
 //! picks the range and the ticks of each axis, `style` picks the appearance of each series, and
 //! `svg` draws the chart. The LaTeX version of a chart is written by the harness.
 //!
-//! May use: what `export` may use.
+//! This folder may import from the folders that `export` imports from.
 
 mod model;
 mod scale;

@@ -5,7 +5,8 @@
 //! result folders, and `in_turn` runs two programs alternately. Both modules use the module
 //! `counts`, and report their results with the types in `findings`.
 //!
-//! May use: `plan`, `run`, `statistics`, `store`, and what `harness` may use.
+//! This folder may import from `plan`, `run`, `statistics`, `store`, and the folders that `harness`
+//! imports from.
 
 mod counts;
 mod findings;

@@ -3,7 +3,7 @@
 //! Begin with `repository`, which reads the user's clone. `builds` compiles its commits in a cache,
 //! and `suspects` picks the commits that `bisect` tries.
 //!
-//! May use: what `harness` may use.
+//! This folder may import from the folders that `harness` imports from.
 
 mod builds;
 mod repository;

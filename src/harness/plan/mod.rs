@@ -4,7 +4,7 @@
 //! `contenders` to read the strategies, and `points` to read the problems. `task` numbers the runs,
 //! and builds the problem for each run.
 //!
-//! May use: what `harness` may use.
+//! This folder may import from the folders that `harness` imports from.
 
 mod contenders;
 mod fields;

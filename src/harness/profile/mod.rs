@@ -4,7 +4,7 @@
 //! `tables` and `protobuf` write it out. The benches use this module too, but it is not part of the
 //! library's interface.
 //!
-//! May use: what `harness` may use.
+//! This folder may import from the folders that `harness` imports from.
 
 mod flamegraph;
 mod protobuf;

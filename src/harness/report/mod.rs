@@ -5,7 +5,8 @@
 //! those groups into a `document`, which is independent of the output format. `html`, `latex` and
 //! `data` each write the document in one format.
 //!
-//! May use: `plan`, `statistics`, `store`, and what `harness` may use.
+//! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
+//! imports from.
 
 mod anytime;
 mod cases;

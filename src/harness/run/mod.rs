@@ -6,7 +6,8 @@
 //! strategy in this process, and `program` and `supervise` for an outside program. `merge` joins
 //! the shards of a study.
 //!
-//! May use: `plan`, `statistics`, `store`, and what `harness` may use.
+//! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
+//! imports from.
 
 mod deaths;
 mod measure;

@@ -4,7 +4,7 @@
 //! provides quantiles and confidence intervals, and `ablation` measures the benefit of each stage.
 //! `summary` writes `summary.csv`, and `table` formats the results for a terminal.
 //!
-//! May use: `plan`, `store`, and what `harness` may use.
+//! This folder may import from `plan`, `store`, and the folders that `harness` imports from.
 
 pub(super) mod ablation;
 pub(super) mod quantiles;

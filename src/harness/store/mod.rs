@@ -4,7 +4,7 @@
 //! has its own module. `runs_csv` stores one row for each run. `details` stores each run's stages
 //! and progress. `origin` records which study, build and machine produced the results.
 //!
-//! May use: `plan`, and what `harness` may use.
+//! This folder may import from `plan`, and the folders that `harness` imports from.
 
 pub(super) mod cells;
 mod details;

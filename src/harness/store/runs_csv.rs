@@ -100,11 +100,11 @@ macro_rules! column {
 /// Says which versions of `runs.csv` contain a given column.
 #[derive(Clone, Copy, PartialEq)]
 enum Since {
-    /// Every file has the column.
+    /// A column that `runs.csv` has had since format 1.
     Format1,
-    /// Every file of format 2 has the column.
+    /// A column that `runs.csv` has had since format 2.
     Format2,
-    /// The column was added after format 2 was introduced, so it is optional.
+    /// A column that was added after format 2 was introduced. A file may lack it.
     Later,
 }
 

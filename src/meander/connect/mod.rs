@@ -4,7 +4,7 @@
 //! the job that runs the searches. Most of the other files hold one search each. The router's
 //! `Context` holds the searches' tables, and most searches are methods of `Context`.
 //!
-//! May use: what `meander` may use.
+//! This folder may import from the folders that `meander` imports from.
 
 mod board;
 mod branch_and_bound;

@@ -3,7 +3,8 @@
 //!
 //! A job has a method for each of its stages, and keeps what one stage leaves for the next.
 //!
-//! May use: `connect`, `nets`, `place`, `prove`, and what `meander` may use.
+//! This folder may import from `connect`, `nets`, `place`, `prove`, and the folders that `meander`
+//! imports from.
 
 pub(super) mod lone;
 pub(super) mod nets;

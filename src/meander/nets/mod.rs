@@ -4,7 +4,7 @@
 //! Everything else belongs to negotiation, so begin with `negotiate.rs`. A net with one sink is a
 //! `line`, and a net with several is a `tree`. `shorten` runs `tighten` and `anneal` on the result.
 //!
-//! May use: `connect`, and what `meander` may use.
+//! This folder may import from `connect`, and the folders that `meander` imports from.
 
 mod anneal;
 mod branching;

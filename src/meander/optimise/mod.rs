@@ -1,6 +1,6 @@
 //! The stages that lower the loss of a complete routing, and prove the least wire or loss.
 //!
-//! May use: `prove`, `subproblem`, and what `meander` may use.
+//! This folder may import from `prove`, `subproblem`, and the folders that `meander` imports from.
 
 mod loss;
 mod wire;

@@ -4,7 +4,7 @@
 //! Begin with `floorplan.rs`, which places the groups of a schematic in turn. `attempts.rs` tries
 //! each group several times, and `placer.rs` makes one try.
 //!
-//! May use: `connect`, `prove`, and what `meander` may use.
+//! This folder may import from `connect`, `prove`, and the folders that `meander` imports from.
 
 mod attempts;
 mod floorplan;

@@ -5,7 +5,7 @@
 //! `backjump`, `flow` and `sat` are complete searches, so they may also find a routing.
 //! `docs/reference/proofs.md` gives each argument.
 //!
-//! May use: `connect`, and what `meander` may use.
+//! This folder may import from `connect`, and the folders that `meander` imports from.
 
 mod alone;
 mod arithmetic;

@@ -4,7 +4,7 @@
 //! Begin with `Subproblem::new`. The module `sites` deduces the splitters' positions from the
 //! routes.
 //!
-//! May use: what `meander` may use.
+//! This folder may import from the folders that `meander` imports from.
 
 mod sites;
 

@@ -3,7 +3,7 @@
 //! Begin with `tiling.rs`, which has the geometry of the endless lattice. `tiles.rs` numbers the
 //! waveguides of one mesh, `ports.rs` numbers its ports, and `estimate.rs` bounds its distances.
 //!
-//! May use: what `mesh` may use.
+//! This folder may import from the folders that `mesh` imports from.
 
 mod estimate;
 mod ports;

@@ -6,7 +6,7 @@
 //! `numbering.rs` turns a netlist into a graph. `landmarks.rs`, `uneven_landmarks.rs` and
 //! `residues.rs` build the tables for that graph's lookahead.
 //!
-//! May use: what `mesh` may use.
+//! This folder may import from the folders that `mesh` imports from.
 
 mod bypass;
 mod chip;

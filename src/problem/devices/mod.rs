@@ -4,7 +4,7 @@
 //! `target` and `matching` handle sizes in physical units. `expand` adds each device's splitters
 //! and nets to a `draft`. `feeds` then connects the devices that pass light to each other.
 //!
-//! May use: what `problem` may use.
+//! This folder may import from the folders that `problem` imports from.
 
 pub(super) mod compound;
 pub(super) mod draft;

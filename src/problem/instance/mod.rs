@@ -5,7 +5,7 @@
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
 //! `ruler` defines the unit of length, and `wording` formats lengths for the user.
 //!
-//! May use: `devices`, and what `problem` may use.
+//! This folder may import from `devices`, and the folders that `problem` imports from.
 
 mod build;
 pub(super) mod loss_table;

@@ -3,7 +3,7 @@
 //! Begin with `Options`, in this file. `stage` and `tuning` list the stages and the parameters of
 //! `meander`, and `progress` lets a caller watch a search.
 //!
-//! May use: what `problem` may use.
+//! This folder may import from the folders that `problem` imports from.
 
 mod progress;
 mod stage;

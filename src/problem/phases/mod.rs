@@ -5,7 +5,7 @@
 //! `equations` builds an equation for each path's phase, and `congruences` solves those equations.
 //! `mistuning` evaluates settings that already exist.
 //!
-//! May use: `instance`, `solution`, and what `problem` may use.
+//! This folder may import from `instance`, `solution`, and the folders that `problem` imports from.
 
 mod congruences;
 mod equations;

@@ -113,8 +113,8 @@ fn site(table: &Table<'_>, key: &str, names: Names<'_>) -> Result<CouplerName> {
         .unwrap_or(CouplerName::ANY))
 }
 
-/// Reads a device's sizes, either as lengths under `key` or as targets in physical units. Only a
-/// difference or a step may be negative.
+/// Reads a device's sizes, either as lengths under `key` or as targets in physical units. A size
+/// may be negative only if it is a difference between two lengths.
 fn sizes(table: &Table<'_>, key: &str) -> Result<Vec<GivenSize>> {
     let most = i64::from(MAX_LENGTH);
     let is_signed = key != "length";

@@ -4,7 +4,8 @@
 //! one document into its type. `calibration` and `settings` also read CSV tables, by way of
 //! `coupler_table`.
 //!
-//! May use: `devices`, `instance`, `solution`, and what `problem` may use.
+//! This folder may import from `devices`, `instance`, `solution`, and the folders that `problem`
+//! imports from.
 
 pub(super) mod calibration;
 mod coupler_table;

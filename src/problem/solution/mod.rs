@@ -3,7 +3,7 @@
 //! Begin with `Solution`, in this file. `write` turns a solution into JSON. The other files define
 //! the parts of a solution, and contain the code that derives those parts from the paths.
 //!
-//! May use: `devices`, `instance`, and what `problem` may use.
+//! This folder may import from `devices`, `instance`, and the folders that `problem` imports from.
 
 pub(super) mod achieved;
 pub(super) mod arrivals;

@@ -7,7 +7,8 @@
 //! to check the coupler settings. The modules `sizes`, `figures` and `phases` check the rest of a
 //! solution. `vet` runs the verifier on the answer from a user's own router.
 //!
-//! May use: `devices`, `instance`, `phases`, `solution`, and what `problem` may use.
+//! This folder may import from `devices`, `instance`, `phases`, `solution`, and the folders that
+//! `problem` imports from.
 
 mod figures;
 pub(super) mod paths;

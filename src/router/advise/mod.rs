@@ -4,7 +4,7 @@
 //! Begin with `adviser.rs`, which has a method for each kind of advice. All advice is tried out and
 //! verified in `trial.rs` before it is given.
 //!
-//! May use: `explain`, `method`, and what `router` may use.
+//! This folder may import from `explain`, `method`, and the folders that `router` imports from.
 
 mod adviser;
 mod lengths;

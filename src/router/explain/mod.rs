@@ -5,7 +5,7 @@
 //! `blockers.rs` finds the routed nets that block the missing nets. `summary/` writes the lines
 //! that `lmroute route` prints.
 //!
-//! May use: what `router` may use.
+//! This folder may import from the folders that `router` imports from.
 
 pub(crate) mod blockers;
 pub(crate) mod conflict;

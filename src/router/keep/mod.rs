@@ -10,7 +10,7 @@
 //!    light paths of the other readings. `rivals.rs` describes those paths.
 //! 4. `settings.rs` lists the couplers and the shifters that must change.
 //!
-//! May use: `explain`, `method`, and what `router` may use.
+//! This folder may import from `explain`, `method`, and the folders that `router` imports from.
 
 mod attempt;
 mod fewest;

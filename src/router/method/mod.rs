@@ -4,7 +4,7 @@
 //! solution. `strategy.rs` lists the strategies. `targets.rs` picks a length for each device size
 //! that has a tolerance. `matching.rs` keeps the sizes within one device close to each other.
 //!
-//! May use: `explain`, and what `router` may use.
+//! This folder may import from `explain`, and the folders that `router` imports from.
 
 mod answer;
 mod devices;

@@ -4,7 +4,7 @@
 //! `value.rs` defines. Begin with `field.rs`, which the rest of the crate uses to read that tree.
 //! `sheet.rs` reads CSV.
 //!
-//! May use: `memory`, and what `support` may use.
+//! This folder may import from `memory`, and the folders that `support` imports from.
 
 mod builder;
 mod field;

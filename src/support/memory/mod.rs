@@ -4,7 +4,7 @@
 //! the task grows as it runs, report each allocation to a [`MemoryMeter`]. A search has its own memory
 //! limit, and [`for_search`] lowers that limit if less memory is available.
 //!
-//! May use: what `support` may use.
+//! This folder may import from the folders that `support` imports from.
 
 mod share;
 #[cfg_attr(not(target_os = "linux"), path = "unknown.rs")]

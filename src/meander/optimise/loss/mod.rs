@@ -2,7 +2,7 @@
 //!
 //! Every step keeps the routing legal, so a limit only ends the job early.
 //!
-//! May use: what `optimise` may use.
+//! This folder may import from the folders that `optimise` imports from.
 
 mod cheapest;
 mod conflict_based;

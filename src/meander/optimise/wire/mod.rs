@@ -1,6 +1,6 @@
 //! The job of `schedule::least_wire`: closing the gap between a routing's wire and its bound.
 //!
-//! May use: what `optimise` may use.
+//! This folder may import from the folders that `optimise` imports from.
 
 mod least_wire;
 mod tree_bound;

@@ -9,7 +9,7 @@
 //!
 //! Begin with `Backjump::search`. `tips` holds the nets as they grow.
 //!
-//! May use: what `prove` may use.
+//! This folder may import from the folders that `prove` imports from.
 
 mod tips;
 

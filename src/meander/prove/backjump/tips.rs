@@ -217,8 +217,8 @@ impl Tips {
             return Some(Reason::default());
         }
         if let Some(holder) = self.holder(arc) {
-            // If the partner tip took this waveguide, the tips could have met here, had the partner
-            // not moved on. So the partner's reason is included.
+            // Suppose the partner tip holds this waveguide. The two tips fail to meet here only
+            // because the partner moved on. So the partner's latest choices share the blame.
             return Some(if holder.tip == partner(tip) {
                 holder.reason | partners_reason
             } else {

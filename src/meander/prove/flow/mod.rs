@@ -10,7 +10,7 @@
 //! Begin with `Flow::price`. `walks` holds one net's corridor, `prices` adjusts the prices, and
 //! `search` branches.
 //!
-//! May use: `sat`, and what `prove` may use.
+//! This folder may import from `sat`, and the folders that `prove` imports from.
 
 mod prices;
 mod search;

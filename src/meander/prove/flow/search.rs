@@ -97,7 +97,8 @@ impl PriceSearch {
                     &mut self.cheapest[net],
                 );
                 self.costs[net] = cost;
-                // If the corridor has cycles, the last sweep changed nothing, so it is not counted.
+                // In a corridor with cycles, sweeps repeat until one changes nothing. That final
+                // sweep is not counted.
                 self.sweeps[net] = (sweeps - 1).max(1);
                 swept += sweeps * walks.len();
             }

@@ -24,9 +24,8 @@ pub(crate) const ALL_LENGTHS: u32 = u32::MAX;
 #[derive(Clone, Copy)]
 pub(crate) struct CorridorNode {
     pub(crate) arc: ArcId,
-    /// The shortest path length that this node represents, measured from the start of the path to
-    /// the end of `arc`. The value is `None` if the length is too great to be tracked. Each arc has
-    /// a single node for all such lengths.
+    /// The length of the path from its start to the end of `arc`. If the node stands for several
+    /// lengths, this is the smallest. `None` means any length that is too great to be tracked.
     pub(crate) length: Option<u32>,
     /// This node stands for the lengths from `length` to `length + spread`.
     pub(super) spread: u32,
@@ -151,9 +150,8 @@ impl Corridors {
     /// Marks the arcs in `ends`, and finds the distance from each arc to the nearest of them.
     /// Distances greater than `most` are not needed.
     ///
-    /// Distances are measured in steps. A port counts as one step although its length is 0, so the
-    /// distance to a port is one more than the path's length. Ends that are not ports start at
-    /// distance 1, so that every distance is too high by the same amount.
+    /// Every distance is stored as the remaining length plus 1. A port gets the extra 1 by itself,
+    /// since it has one step but no length. Any other end is given the distance 1 to match.
     fn measure(
         &mut self,
         graph: &Graph,

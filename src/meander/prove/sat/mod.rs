@@ -5,7 +5,7 @@
 //! lengths are tracked. `corridor` lists the positions that each path can visit, and `encoding`
 //! turns those positions into clauses. `core_guided` finds a model of minimum cost.
 //!
-//! May use: what `prove` may use.
+//! This folder may import from the folders that `prove` imports from.
 
 mod anchors;
 mod claims;

@@ -19,7 +19,7 @@
 //! | kind | All instances that are the same sort of part |
 //! | guide | One way through a passive part |
 //!
-//! May use: what `netlist` may use.
+//! This folder may import from the folders that `netlist` imports from.
 
 mod arms;
 mod catalogue;

@@ -3,7 +3,7 @@
 //! Begin with `expand`, in this file, which also wires interferometers and rings. `compound` wires
 //! the other types, and `lattice_phases` computes the phases of a lattice filter.
 //!
-//! May use: what `devices` may use.
+//! This folder may import from the folders that `devices` imports from.
 
 mod compound;
 mod lattice_phases;

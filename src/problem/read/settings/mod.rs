@@ -3,7 +3,7 @@
 //! Begin with `states_of_sheet` for tables, and `ChipState::from_value` for documents. Both are in
 //! this file. `problem_column` and `shifter_columns` read the optional columns of a table.
 //!
-//! May use: what `read` may use.
+//! This folder may import from the folders that `read` imports from.
 
 mod problem_column;
 mod shifter_columns;

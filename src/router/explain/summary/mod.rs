@@ -1,6 +1,6 @@
 //! The summary of a solution that `lmroute route` prints. Begin with `summary`.
 //!
-//! May use: what `explain` may use.
+//! This folder may import from the folders that `explain` imports from.
 
 mod figures;
 

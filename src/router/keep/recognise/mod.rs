@@ -5,7 +5,7 @@
 //! with the least misfit, and parts with a small misfit choose first. The entry point is
 //! `complete`, and the search is in `reader/`.
 //!
-//! May use: what `keep` may use.
+//! This folder may import from the folders that `keep` imports from.
 
 mod light;
 mod part;

@@ -2,7 +2,7 @@
 //! each step it tries the best-fitting choice first. Begin with `search_where`. The choices at each
 //! step come from `choices.rs`.
 //!
-//! May use: what `recognise` may use.
+//! This folder may import from the folders that `recognise` imports from.
 
 mod choices;
 
