@@ -74,6 +74,8 @@ struct Cursor<'a> {
     ahead: Vec<ArcId>,
     /// The number of steps in the whole path.
     steps: u32,
+    /// The fewest steps that absorbing a ring can add to the path.
+    ring_steps: u32,
 }
 
 impl Context {
@@ -164,6 +166,7 @@ impl Context {
             graph,
             growth,
             steps: graph.steps.along(path),
+            ring_steps: graph.lookahead.ring.saturating_mul(graph.steps.shortest),
             behind: path,
         };
         for (from, until) in [(start, usize::MAX), (1, start)] {
@@ -207,9 +210,7 @@ impl Cursor<'_> {
     #[inline]
     fn edit_or_advance(&mut self, edits: Option<Edits>, budget: &mut Budget) -> bool {
         let wanted = self.growth.steps;
-        let ring_arcs = self.graph.lookahead.ring;
-        let ring_steps = ring_arcs.saturating_mul(self.graph.steps.shortest);
-        let ring_fits = self.steps < wanted.least && ring_steps <= wanted.most - self.steps;
+        let ring_fits = self.steps < wanted.least && self.ring_steps <= wanted.most - self.steps;
         if wanted.contains(self.steps) || !ring_fits && edits.is_none() {
             return false;
         }
