@@ -22,7 +22,7 @@
 pub(crate) mod connect;
 mod context;
 mod jobs;
-pub(crate) mod nets;
+mod nets;
 pub(crate) mod optimise;
 pub(crate) mod place;
 pub(crate) mod prove;

@@ -147,7 +147,7 @@ impl Sequential<'_> {
         match self.nets {
             // If the problem is one connection with no required length, its path is already a
             // shortest path.
-            [net] if net.sinks.len() == 1 && net.sinks[0].length.is_none() => {
+            [net] if net.is_line() && net.sinks[0].length.is_none() => {
                 wire_length(self.graph, &routed[0])
             }
             nets => nets
@@ -265,7 +265,7 @@ impl Sequential<'_> {
         for (index, &sink) in net.sinks.iter().enumerate() {
             let margin = match sink.length {
                 None => i64::MAX,
-                Some(_) if !self.options.order_sinks || net.sinks.len() == 1 => 0,
+                Some(_) if !self.options.order_sinks || net.is_line() => 0,
                 Some(_) => self.margin(net.source, sink, budget).unwrap_or(i64::MIN),
             };
             self.scratch.sink_order.push((margin, index));

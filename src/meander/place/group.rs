@@ -121,7 +121,7 @@ impl Group {
                 anchors,
                 length: pins.sinks[sink].length,
                 family: None,
-                is_branch: pins.sinks.len() > 1,
+                is_branch: !pins.is_line(),
             }
         };
         let mut paths: Vec<_> = schematic.paths().map(path).collect();

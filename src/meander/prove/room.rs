@@ -50,7 +50,7 @@ pub(crate) fn measure(
         let is_walled_in = [from, to.opposite()]
             .iter()
             .any(|&pin| graph.successors(pin).is_empty());
-        nets[net].sinks.len() == 1 && from != to && !is_walled_in
+        nets[net].is_line() && from != to && !is_walled_in
     };
     let lines: Vec<_> = (0..nets.len()).filter(is_line).collect();
     let links: Vec<_> = lines.iter().map(|&net| ends(net)).collect();

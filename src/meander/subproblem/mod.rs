@@ -122,7 +122,7 @@ impl<'a> Subproblem<'a> {
 }
 
 fn is_one_arc(net: &NetPins<Anchor>) -> bool {
-    net.sinks.len() == 1 && net.sinks[0].arc == net.source
+    net.is_line() && net.sinks[0].arc == net.source
 }
 
 /// Whether the source of `net` leads directly into one of `couplers`, a set of coupler keys.

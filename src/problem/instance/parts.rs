@@ -37,7 +37,7 @@ impl Schematic {
         let lines_off_chip = self
             .nets
             .iter()
-            .filter(|net| net.sinks.len() == 1 && net.pins().any(leaves_the_chip));
+            .filter(|net| net.is_line() && net.pins().any(leaves_the_chip));
         let terminals = lines_off_chip
             .flat_map(NetPins::pins)
             .filter_map(Anchor::terminal);

@@ -13,10 +13,7 @@ use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
 /// The number of pushes that each length gets in the first round. It grows with the number of
 /// waveguides in the path.
-const FIRST_PUSHES: PathAllowance = PathAllowance {
-    base: 20_000,
-    per_waveguide: 100,
-};
+const FIRST_PUSHES: PathAllowance = PathAllowance::new(20_000, 100);
 
 /// The lengths that one connection can have on an otherwise empty chip.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize)]

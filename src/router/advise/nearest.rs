@@ -10,10 +10,7 @@ use crate::search::{Answer, Budget, Ends, PathAllowance, Proof};
 
 /// The number of pushes for each attempt. It grows with the requested length, measured in
 /// waveguides.
-const PUSHES: PathAllowance = PathAllowance {
-    base: 200_000,
-    per_waveguide: 100,
-};
+const PUSHES: PathAllowance = PathAllowance::new(200_000, 100);
 /// The maximum number of length ranges to try below the impossible length.
 const MOST_TRIES_BELOW: usize = 24;
 

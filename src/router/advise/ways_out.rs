@@ -28,10 +28,7 @@ const REACH: i64 = 24;
 const MOST_NETS: usize = 8;
 /// The cost of building a changed problem, in pushes. The cost grows with the number of nets, and
 /// is charged even if the problem is refuted at once.
-const BUILDING_PUSHES: Allowance = Allowance {
-    base: 1000,
-    per_unit: 100,
-};
+const BUILDING_PUSHES: Allowance = Allowance::new(1000, 100);
 
 /// Tries changes to an impossible problem.
 struct Explorer<'a> {
@@ -55,8 +52,7 @@ pub(super) fn ways_out(
 ) -> Vec<String> {
     let mut lines = Vec::new();
     let mut violation = None;
-    let is_one_connection =
-        matches!(instance.fixed.as_deref(), Some([net]) if net.sinks.len() == 1);
+    let is_one_connection = matches!(instance.fixed.as_deref(), Some([net]) if net.is_line());
     if let Some(path) = solution.culprit.filter(|_| is_one_connection) {
         match nearest_lengths(meander, instance, path, budget) {
             Ok(nearest) => lines.extend(nearest_in_words(instance, path, nearest)),

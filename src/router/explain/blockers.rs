@@ -14,10 +14,7 @@ use crate::support::hash::IntMap;
 
 /// The number of pushes allowed for routing one missing connection on an otherwise empty chip. It
 /// grows with the number of waveguides in the path.
-const PUSHES: PathAllowance = PathAllowance {
-    base: 20_000,
-    per_waveguide: 20,
-};
+const PUSHES: PathAllowance = PathAllowance::new(20_000, 20);
 /// The total pushes that all missing nets share. The cap keeps the search short when many nets are
 /// missing.
 const PUSHES_IN_ALL: u64 = 2_000_000;

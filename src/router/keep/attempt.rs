@@ -19,10 +19,7 @@ const FIRST_PUSHES: u64 = 1_000_000;
 const GROWTH: u64 = 4;
 /// The push limit for the attempt that leaves the earlier drains in place. The limit grows with the
 /// number of nets to route.
-const DRAINS_STAY_PUSHES: Allowance = Allowance {
-    base: 1_000_000,
-    per_unit: 400_000,
-};
+const DRAINS_STAY_PUSHES: Allowance = Allowance::new(1_000_000, 400_000);
 
 /// The routes that are on the chip already.
 pub(super) struct EarlierRoutes<'a> {

@@ -7,7 +7,7 @@ use super::attempt::{EarlierRoutes, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
 use crate::meander::prove::plain_bound;
-use crate::meander::schedule;
+use crate::meander::schedule::{self, Moving};
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
 use crate::problem::{Instance, Paths, Schematic, Sum};
@@ -179,14 +179,9 @@ impl<'a> Keeper<'a> {
         self.route_new_and_moved(moved, self.effort(), pushes, budget)
     }
 
-    /// The number of arcs in the routes that are still legal.
-    pub(super) fn earlier_arcs(&self) -> usize {
-        self.earlier.routing.iter().flatten().map(Vec::len).sum()
-    }
-
     /// The pushes allowed for each technique that tries to reduce the number of moved nets.
     fn patience(&self) -> u64 {
-        schedule::moving_pushes(self.earlier_arcs(), &self.solver.options)
+        schedule::moving_pushes(self.kept_arcs(), &self.solver.options)
     }
 
     pub(super) fn effort(&self) -> Effort {

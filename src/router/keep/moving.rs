@@ -27,7 +27,7 @@ impl<'a> Moving for Keeper<'a> {
     }
 
     fn kept_arcs(&self) -> usize {
-        self.earlier_arcs()
+        self.earlier.routing.iter().flatten().map(Vec::len).sum()
     }
 
     fn is_fewest(&self, found: &Found<'a>) -> bool {

@@ -14,10 +14,7 @@ use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
 
 /// The push limit for the first attempt at a case, if other cases are waiting. The limit grows with
 /// the number of nets.
-const FIRST_PUSHES: Allowance = Allowance {
-    base: 400_000,
-    per_unit: 20_000,
-};
+const FIRST_PUSHES: Allowance = Allowance::new(400_000, 20_000);
 /// When a case runs out of pushes, its allowance for the next turn is multiplied by this factor.
 const GROWTH: u64 = 2;
 

@@ -25,7 +25,7 @@ impl TwoPin {
     /// Converts `net` to a connection. Returns `None` if the net has several sinks, starts or ends
     /// at a splitter, or is a drain.
     pub(super) fn of(net: &NetPins<Anchor>) -> Option<Self> {
-        let is_plain = net.sinks.len() == 1
+        let is_plain = net.is_line()
             && net
                 .pins()
                 .all(|pin| matches!(pin, Anchor::Arc(_) | Anchor::AnyPort));

@@ -189,7 +189,7 @@ impl<'a> Pieces<'a> {
         };
         let is_at_source = piece.start == 0 && stretch.sharers.len() == pins.sinks.len();
         let is_at_sink = piece.end == path.len();
-        let is_whole_net = pins.sinks.len() == 1 && piece.len() == path.len();
+        let is_whole_net = pins.is_line() && piece.len() == path.len();
         let length = if is_whole_net && !self.related.contains(&(net, sink)) {
             pins.sinks[sink].length
         } else {

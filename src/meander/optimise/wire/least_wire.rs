@@ -114,7 +114,7 @@ impl Question for LeastWire<'_> {
 
 /// Whether `net` has a single path, whose length is also the net's wire length.
 fn is_line(schematic: &Schematic, net: usize) -> bool {
-    schematic.nets[net].sinks.len() == 1 && !schematic.nets[net].is_drain()
+    schematic.nets[net].is_line() && !schematic.nets[net].is_drain()
 }
 
 /// Expresses the wire length as costs, on a chip with equal waveguides. A net with one sink pays

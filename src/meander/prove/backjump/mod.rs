@@ -49,7 +49,7 @@ impl Backjump {
         budget: &mut Budget,
     ) -> Answer<Vec<Paths>, Vec<usize>> {
         let mut chosen: Vec<_> = chosen
-            .filter(|&net| nets[net].sinks.len() == 1)
+            .filter(|&net| nets[net].is_line())
             .take(MOST_NETS)
             .collect();
         if chosen.is_empty() {

@@ -84,7 +84,7 @@ impl Claims {
                 .filter_map(|own| literals.split_off(..own.len()));
             let length = graph.length(ArcId(2 * rivals[0].waveguide));
             for (own, is_used) in by_net.zip(formula.at_most_one_in_rows(rows)) {
-                if length > 0 && schematic.nets[own[0].net as usize].sinks.len() > 1 {
+                if length > 0 && !schematic.nets[own[0].net as usize].is_line() {
                     tree_wire.push((is_used, length.into()));
                 }
             }

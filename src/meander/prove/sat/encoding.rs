@@ -194,7 +194,7 @@ impl Encoder<'_> {
             let ends = self.choices(net, pin.arc, End::Sink);
             self.add_path((net, sink), [starts.clone(), ends], budget)?;
         }
-        if pins.sinks.len() > 1 {
+        if !pins.is_line() {
             self.keep_sinks_apart(first_path);
         }
         Some(())
@@ -224,7 +224,7 @@ impl Encoder<'_> {
             return None;
         }
         let is_wanted = self.built.is_wanted[net];
-        let is_branch = self.schematic.nets[net].sinks.len() > 1;
+        let is_branch = !self.schematic.nets[net].is_line();
         let formula = &mut self.built.formula;
         let states = &mut self.built.states;
         let mut path = PathEncoding::new(formula, net, nodes, ends, is_branch);

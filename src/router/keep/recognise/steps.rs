@@ -5,10 +5,7 @@ use crate::search::Allowance;
 use crate::support::hash::IntSet;
 
 /// The push limit for one search for readings. The limit grows with the number of reading steps.
-pub(super) const SEARCH_PUSHES: Allowance = Allowance {
-    base: 1_000_000,
-    per_unit: 10_000,
-};
+pub(super) const SEARCH_PUSHES: Allowance = Allowance::new(1_000_000, 10_000);
 
 /// One decision in the search for a reading.
 #[derive(Clone, Copy)]

@@ -61,7 +61,7 @@ impl RouteReader<'_> {
         let mut lines = self.nets_at[splitter]
             .iter()
             .map(|&net| &self.schematic.nets[net])
-            .filter(|it| it.sinks.len() == 1);
+            .filter(|it| it.is_line());
         let known_start = lines.find_map(|line| {
             let from_sink = || {
                 self.sites
@@ -157,7 +157,7 @@ impl RouteReader<'_> {
             .filter_map(|sink| self.sites.pin(sink.arc, End::Sink))
             .collect();
         for start in self.starts_for(net, &known_sinks, budget) {
-            if pins.sinks.len() == 1 {
+            if pins.is_line() {
                 let line = self.flood(start, Spread::Line, &known_sinks, budget);
                 choices.push((Misfit::NONE, StepChoice::Light(line)));
                 continue;
@@ -181,7 +181,7 @@ impl RouteReader<'_> {
         let pins = &self.schematic.nets[net];
         match (self.sites.pin(pins.source, End::Source), known_sinks) {
             (Some(source), _) => vec![source],
-            (None, [sink]) if pins.sinks.len() == 1 => {
+            (None, [sink]) if pins.is_line() => {
                 let upstream = self.flood(sink.opposite(), Spread::Line, &[], budget);
                 let ports = upstream
                     .arcs()
