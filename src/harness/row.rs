@@ -44,6 +44,8 @@ pub struct Row {
     /// A proved lower bound on the wire length of any routing. `None` unless the problem was
     /// routed.
     pub wire_bound: Option<u64>,
+    /// The unit of the row's lengths, such as `waveguides` or `nm`. Empty in older results.
+    pub length_unit: String,
     /// The loss in decibels, if the problem was routed with measured losses or with the objective
     /// `loss`.
     pub loss_db: Option<f64>,
@@ -54,6 +56,8 @@ pub struct Row {
     pub moved: Option<u64>,
     /// Whether the number of kept nets that were moved is proved to be the minimum.
     pub fewest: Option<bool>,
+    /// The user's own figures for the run, by name.
+    pub figures: BTreeMap<String, f64>,
     /// The number of nets in the conflict, if the problem is `infeasible`.
     pub conflict: Option<u64>,
     /// Why the problem is not routed. Empty if it is routed.
@@ -73,6 +77,8 @@ pub struct Row {
     /// The median time of the yardstick, a fixed task that is timed between the repetitions. It
     /// shows how fast the machine was during this run.
     pub seconds_yardstick: f64,
+    /// The processor time of the search, if the system reports it.
+    pub seconds_cpu: Option<f64>,
     /// The clock that measured `seconds`.
     pub clock: Clock,
     /// The wall time of an outside program, from its start to its end.
@@ -86,6 +92,8 @@ pub struct Row {
     pub unconfirmed: bool,
     /// The processor that did the run. Empty if it is not known.
     pub cpu: String,
+    /// Identifies the build of lmroute that did the run.
+    pub build: String,
     /// A hash of the problem without its name and tags. Empty in results of format 1.
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not record the size.
@@ -195,10 +203,12 @@ impl Row {
             peak_arena_bytes: 0,
             wire_length: None,
             wire_bound: None,
+            length_unit: String::new(),
             loss_db: None,
             loss_bound_db: None,
             moved: None,
             fewest: None,
+            figures: BTreeMap::new(),
             conflict: None,
             reason: String::new(),
             failure: None,
@@ -208,12 +218,14 @@ impl Row {
             seconds_q1: 0.0,
             seconds_q3: 0.0,
             seconds_yardstick: 0.0,
+            seconds_cpu: None,
             clock: Clock::Search,
             seconds_wall: None,
             seconds_reported: None,
             pushes_comparable: true,
             unconfirmed: false,
             cpu: String::new(),
+            build: String::new(),
             content_hash: String::new(),
             size: None,
             settings: BTreeMap::new(),
