@@ -30,10 +30,12 @@ mod router;
 mod search;
 mod support;
 
-pub use engine::{Candidate, Connection, Outcome, Search, Start};
+pub use engine::{
+    Candidate, Connection, Key, Outcome, PartialPath, Rule, Search, Start, Visit, Visited,
+};
 pub use mesh::{
-    ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
-    Pin, Shape, Turn,
+    ArcId, ArcName, ArcState, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist,
+    PartName, Pin, Shape, Turn,
 };
 pub use problem::options::{
     Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning,

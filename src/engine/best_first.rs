@@ -2,12 +2,13 @@
 
 use bumpalo::Bump;
 
-use super::buffers::{ArcExit, SearchBuffers, Visits};
-use super::connection::{Connection, Outcome, View};
+use super::buffers::{ArcExit, LoopBuffers};
+use super::connection::{Connection, Outcome};
 use super::meter::PushMeter;
-use super::node::Node;
-use super::queue::{List, Queue};
-use super::rule::{Candidate, Rule};
+use super::node::{LinkedNode, Node};
+use super::path::PartialPath;
+use super::queue::{List, Queue, Sorted};
+use super::rule::{Rule, Visit};
 use super::trail::TrailSpace;
 use crate::mesh::{ArcId, Grain};
 use crate::problem::options::TieBreak;
@@ -17,145 +18,214 @@ use crate::search::Stamped;
 /// length, but small enough that adding a length cannot overflow.
 const OUT_OF_REACH: u32 = u32::MAX / 2;
 
-/// The state of one best-first search: the queue of partial paths, and the data that is needed to
-/// extend them.
-pub(crate) struct Frontier<'a> {
-    view: View<'a>,
-    meter: PushMeter<'a>,
-    arena: &'a Bump,
-    exits: &'a mut Stamped<[ArcExit; 2]>,
-    trail: &'a mut TrailSpace,
-    queue: Queue<'a>,
-    /// Whether a tie between equal keys is won by the node that was queued last.
-    last_in_first: bool,
-}
-
-impl<'a> Frontier<'a> {
-    /// Begins a search for `connection` with an empty queue. This frees the nodes of the previous
-    /// search.
-    pub(crate) fn new(connection: &'a mut Connection<'_>) -> Self {
-        let (frontier, _) = Self::with_visits(connection);
-        frontier
-    }
-
-    /// Begins a search for `connection`. Also returns the tables in which a rule can record the
-    /// visited arcs.
-    pub(crate) fn with_visits(connection: &'a mut Connection<'_>) -> (Self, &'a mut Visits) {
-        let Connection {
-            view,
-            options,
-            budget,
-            buffers,
-        } = connection;
-        let SearchBuffers {
+impl Connection<'_> {
+    /// Runs a best-first search in lmroute's arena, under the control of `rule`. The search counts
+    /// its pushes, and keeps to the limits.
+    ///
+    /// The outcome is `Impossible` only if the search was complete. A search is incomplete if its
+    /// width has cut off a path, or if a rule that does not [prune safely](Rule::PRUNES_SAFELY) has
+    /// dropped a path.
+    ///
+    /// # Panics
+    ///
+    /// A rule must not start another search on the same connection.
+    pub fn search<R: Rule>(&self, rule: &mut R) -> Outcome {
+        let LoopBuffers {
             arena,
             exits,
             trail,
-            visits,
-        } = buffers;
+            extended,
+        } = &mut *self.buffers.of_loop.borrow_mut();
         arena.reset();
-        exits.reset(view.graph.arc_count());
-        let frontier = Self {
-            view: *view,
+        exits.reset(self.view.graph.arc_count());
+        extended.clear();
+        let budget = &mut self.budget.borrow_mut();
+        let sorted = &mut Sorted::new();
+        let mut frontier = Frontier {
+            connection: self,
             meter: PushMeter::new(budget),
             arena,
             exits,
             trail,
-            queue: Queue::new(arena),
-            last_in_first: options.tie_break == TieBreak::Last,
+            extended,
+            set_aside: List::default(),
+            is_complete: true,
         };
-        (frontier, visits)
+        frontier.search(Queue::new(arena, sorted), rule)
     }
+}
 
-    /// Queues a node for each `Start` of the connection, and then runs the search loop with `rule`.
-    pub(crate) fn search<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
-        let steps = &self.view.graph.steps;
-        for start in self.view.starts {
-            let candidate = self.candidate::<R>(start.arc, start.length);
-            if candidate.total() <= self.view.length.most
-                && rule.admits(start.arc, steps.in_grains(start.length))
-            {
+/// The state of one best-first search, apart from its queue and its rule.
+struct Frontier<'a> {
+    connection: &'a Connection<'a>,
+    meter: PushMeter<'a>,
+    arena: &'a Bump,
+    exits: &'a mut Stamped<[ArcExit; 2]>,
+    trail: &'a mut TrailSpace,
+    /// For each place on the trail, how many nodes have been extended there.
+    extended: &'a mut Vec<u32>,
+    /// The nodes that wait for the next phase.
+    set_aside: List<'a>,
+    /// Whether every path that has been dropped is known to lead to no solution.
+    is_complete: bool,
+}
+
+/// Why a phase of the search ended.
+enum PhaseEnd {
+    /// The search has found a path, or has reached a limit.
+    Finished(Outcome),
+    QueueEmpty,
+    /// The rule asked for the next phase.
+    ByRule,
+}
+
+impl<'a> Frontier<'a> {
+    /// Queues a node for each start, and runs one phase after another until the search ends.
+    fn search<R: Rule>(&mut self, mut queue: Queue<'a, '_, R::Key>, rule: &mut R) -> Outcome {
+        let view = &self.connection.view;
+        let last_in_first = self.connection.options.tie_break == TieBreak::Last;
+        for start in view.starts {
+            let root = LinkedNode::new(None, start.arc, start.length);
+            if let Some(key) = self.key_of(&root.node, rule) {
                 if !self.meter.budget.push_at(start.arc) {
                     return Outcome::GaveUp;
                 }
-                let node = self.arena.alloc(Node::new(None, start.arc, start.length));
-                let key = steps.in_grains(rule.key(candidate));
-                self.queue.push(key, node, self.last_in_first);
+                queue.push(key, self.arena.alloc(root), last_in_first);
             }
         }
-        self.resume(rule)
-    }
-
-    fn candidate<R: Rule<'a>>(&self, arc: ArcId, length: u32) -> Candidate {
-        Candidate {
-            arc,
-            length,
-            estimate: estimate::<R>(&self.view, arc),
-            target: self.view.length.least,
+        loop {
+            let end;
+            (end, queue) = match (last_in_first, view.graph.steps.are_even()) {
+                (true, true) => self.run_phase::<R, true, true>(queue, rule),
+                (true, false) => self.run_phase::<R, true, false>(queue, rule),
+                (false, true) => self.run_phase::<R, false, true>(queue, rule),
+                (false, false) => self.run_phase::<R, false, false>(queue, rule),
+            };
+            match end {
+                PhaseEnd::Finished(outcome) => return outcome,
+                PhaseEnd::QueueEmpty if self.set_aside.is_empty() => break,
+                // A phase may make no pushes, so the clock is checked between phases too.
+                _ if !self.meter.budget.has_time() => return Outcome::GaveUp,
+                _ => self.begin_phase(&mut queue, rule),
+            }
+        }
+        if self.is_complete {
+            Outcome::Impossible
+        } else {
+            Outcome::GaveUp
         }
     }
 
-    /// Runs the search loop with `rule`, starting from the nodes that are already in the queue.
+    /// The key of the path that ends in `node`. Returns `None` if the path is too long, or if the
+    /// rule drops it.
+    #[inline]
+    fn key_of<R: Rule>(&mut self, node: &Node<'a>, rule: &mut R) -> Option<R::Key> {
+        let view = &self.connection.view;
+        let path = PartialPath {
+            arc: node.arc,
+            length: view.length_at(node.arc, node.depth),
+            estimate: estimate(self.connection, node.arc, rule),
+            target: view.length.least,
+            parent: node.parent,
+            trail: None,
+            view,
+            grain: view.graph.steps.grain(),
+        };
+        if path.total() > view.length.most {
+            return None;
+        }
+        let key = rule.key(&path);
+        self.is_complete &= key.is_some() || R::PRUNES_SAFELY;
+        key
+    }
+
+    /// Queues every waiting node under a new key. Among equal keys, the nodes that were set aside
+    /// come first, and then the nodes of the old queue in their old order.
+    fn begin_phase<R: Rule>(&mut self, queue: &mut Queue<'a, '_, R::Key>, rule: &mut R) {
+        rule.next_phase();
+        let waiting = std::mem::take(&mut self.set_aside);
+        while let Some(linked) = queue.pop() {
+            waiting.push(linked, false);
+        }
+        while let Some(linked) = waiting.pop_front() {
+            if let Some(key) = self.key_of(&linked.node, rule) {
+                queue.push(key, linked, false);
+            }
+        }
+    }
+
+    /// The best-first loop, which runs one phase. It returns the queue for the next phase.
     ///
-    /// The outcome is `Impossible` if the queue becomes empty, or if the rule stops the search at
-    /// the sink with a wrong length. Only the caller knows whether this proves that no path exists.
-    pub(crate) fn resume<R: Rule<'a>>(&mut self, rule: &mut R) -> Outcome {
-        match (self.last_in_first, self.view.graph.steps.are_even()) {
-            (true, true) => self.expand::<R, true, true>(rule),
-            (true, false) => self.expand::<R, true, false>(rule),
-            (false, true) => self.expand::<R, false, true>(rule),
-            (false, false) => self.expand::<R, false, false>(rule),
-        }
-    }
-
-    /// The best-first loop. It is compiled separately for each combination of the two constants.
-    /// `LAST_IN_FIRST` selects the tie-break, and `IS_EVEN` means that all waveguides have
-    /// length 1.
+    /// The loop is compiled separately for each combination of the two constants. `LAST_IN_FIRST`
+    /// selects the tie-break, and `IS_EVEN` means that all waveguides have length 1.
     #[inline(never)]
-    fn expand<R: Rule<'a>, const LAST_IN_FIRST: bool, const IS_EVEN: bool>(
+    fn run_phase<'s, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>(
         &mut self,
+        queue: Queue<'a, 's, R::Key>,
         rule: &mut R,
-    ) -> Outcome {
+    ) -> (PhaseEnd, Queue<'a, 's, R::Key>) {
         // Copy the loop's state into local variables. The compiler then knows that writing a node
         // cannot change these variables, so it can keep them in registers.
-        let target = self.view.length.least;
+        let view = &self.connection.view;
+        let target = view.length.least;
         let arena = self.arena;
-        let sink = self.view.sink;
-        let sink_length = self.view.sink_length;
-        let steps = &self.view.graph.steps;
+        let sink = view.sink;
+        let sink_length = view.sink_length;
+        let steps = &view.graph.steps;
         let grain = if IS_EVEN {
             Grain::FINEST
         } else {
             steps.grain()
         };
-        let mut queue = self.queue;
+        let mut queue = queue;
         let mut trail = self.trail.empty_trail();
         // The meter grants pushes in batches. `granted` is the size of the current batch, and
         // `left` is how many of its pushes are unused.
         let mut granted = 0;
         let mut left = 0;
         let mut pops = 0;
-        let outcome = loop {
-            let Some(node) = queue.pop() else {
-                break Outcome::Impossible;
+        let end = loop {
+            let Some(linked) = queue.pop() else {
+                break PhaseEnd::QueueEmpty;
             };
+            let node = &linked.node;
             pops += 1;
             // The sink's exits are never cached, so a node at the sink always misses the cache. The
             // test for the sink is therefore needed only after a miss.
-            let [first, second] = match self.exits.get_ref(node.arc.index()) {
-                Some(exits) => exits,
-                None if node.arc != self.view.sink => self
-                    .exits
-                    .put(node.arc.index(), find_exits::<R>(&self.view, node.arc)),
-                None if self.view.length.contains(self.view.length_of(node)) => {
-                    break Outcome::Found(node.path(steps.in_waveguides(node.depth)));
+            let ([first, second], length) = match self.exits.get_ref(node.arc.index()) {
+                Some(exits) => (exits, node.depth),
+                None if node.arc != sink => {
+                    let exits = find_exits(self.connection, node.arc, rule);
+                    (self.exits.put(node.arc.index(), exits), node.depth)
                 }
-                None if R::ENDS_AT_SINK => break Outcome::Impossible,
-                None => continue,
+                None => match view.length_at(sink, node.depth) {
+                    length if view.length.contains(length) => {
+                        let path = node.path(steps.in_waveguides(length));
+                        break PhaseEnd::Finished(Outcome::Found(path));
+                    }
+                    length => (&[ArcExit::CLOSED; 2], length),
+                },
             };
+            match rule.visit(node.arc, length) {
+                Visit::Extend => {}
+                Visit::Drop => {
+                    self.is_complete &= R::PRUNES_SAFELY;
+                    continue;
+                }
+                Visit::SetAside => {
+                    self.set_aside.push(linked, false);
+                    continue;
+                }
+                Visit::EndPhase => {
+                    if node.arc != sink {
+                        self.set_aside.push(linked, false);
+                    }
+                    break PhaseEnd::ByRule;
+                }
+            }
             // Up to half of all nodes have no usable exit. Drop those nodes now, to avoid the cost
             // of moving the trail.
-            if !rule.expands(node) || node.depth >= first.depth_limit.max(second.depth_limit) {
+            if node.depth >= first.depth_limit.max(second.depth_limit) {
                 continue;
             }
             // Where every waveguide has the length 1, a node's depth serves as its place on the
@@ -165,81 +235,83 @@ impl<'a> Frontier<'a> {
             } else {
                 trail.place_of(node)
             };
+            if let Some(width) = rule.width()
+                && !has_room(self.extended, place, width)
+            {
+                self.is_complete = false;
+                continue;
+            }
             trail.move_to(node, place);
             // Queues the child node for one exit, if the path may take that exit. This is a macro
             // because handling the two exits with a loop or a closure takes 25% more time.
             macro_rules! offer {
                 ($exit:ident) => {
-                    let own_steps = if IS_EVEN { 1 } else { steps.of($exit.arc) };
-                    let depth = node.depth + own_steps;
-                    if node.depth < $exit.depth_limit
-                        && !trail.contains($exit.arc)
-                        && rule.admits($exit.arc, grain.measure(depth))
-                    {
-                        if left == 0 {
-                            granted = self.meter.renew(
-                                granted,
-                                queue.bytes() + rule.bytes(),
-                                arena,
-                                $exit.arc,
-                            );
-                            left = granted;
-                            if granted == 0 {
-                                break Outcome::GaveUp;
-                            }
-                        }
-                        left -= 1;
-                        let child = arena.alloc(Node::new(Some(node), $exit.arc, depth));
+                    if node.depth < $exit.depth_limit && !trail.contains($exit.arc) {
+                        let own_steps = if IS_EVEN { 1 } else { steps.of($exit.arc) };
                         let own_length = if $exit.arc == sink {
                             sink_length
                         } else {
                             own_steps
                         };
-                        let candidate = Candidate {
+                        let path = PartialPath {
                             arc: $exit.arc,
                             length: node.depth + own_length,
                             estimate: $exit.ahead - own_length,
                             target,
+                            parent: Some(node),
+                            trail: Some(&trail),
+                            view,
+                            grain,
                         };
-                        let key = grain.measure(rule.key(candidate));
-                        queue.push(key, child, LAST_IN_FIRST);
+                        if let Some(key) = rule.key(&path) {
+                            if left == 0 {
+                                let bytes = queue.bytes() + rule.bytes();
+                                granted = self.meter.renew(granted, bytes, arena, $exit.arc);
+                                left = granted;
+                                if granted == 0 {
+                                    break PhaseEnd::Finished(Outcome::GaveUp);
+                                }
+                            }
+                            left -= 1;
+                            let depth = node.depth + own_steps;
+                            let child = LinkedNode::new(Some(node), $exit.arc, depth);
+                            queue.push(key, arena.alloc(child), LAST_IN_FIRST);
+                        } else {
+                            self.is_complete &= R::PRUNES_SAFELY;
+                        }
                     }
                 };
             }
             offer!(first);
             offer!(second);
         };
-        self.queue = queue;
         self.meter
             .settle(granted - left, pops, queue.bytes() + rule.bytes());
-        outcome
-    }
-
-    /// Creates an empty list in the arena. A rule can use the list to keep nodes for later.
-    pub(crate) fn new_list(&self) -> &'a List<'a> {
-        self.arena.alloc(List::new())
-    }
-
-    /// Rebuilds the queue with the keys of `rule`. It first queues the nodes in `set_aside`, and
-    /// then the nodes of the old queue. Nodes whose new keys are equal stay in that order.
-    pub(crate) fn rekey<R: Rule<'a>>(&mut self, rule: &R, set_aside: &'a List<'a>) {
-        let mut old = std::mem::replace(&mut self.queue, Queue::new(self.arena));
-        while let Some(node) = set_aside.pop_front().or_else(|| old.pop()) {
-            let key = rule.key(self.candidate::<R>(node.arc, self.view.length_of(node)));
-            let key = self.view.graph.steps.in_grains(key);
-            self.queue.push(key, node, false);
-        }
+        (end, queue)
     }
 }
 
-/// Computes the two exits of the arc `from`. If an exit does not exist or is not free, its depth
-/// limit is 0.
+/// Counts one more extended node at `place`, unless `width` nodes have been extended there already.
+/// Returns whether the node was counted.
+#[inline]
+fn has_room(extended: &mut Vec<u32>, place: usize, width: u32) -> bool {
+    if place >= extended.len() {
+        extended.resize(place + 1, 0);
+    }
+    let has_room = extended[place] < width;
+    extended[place] += u32::from(has_room);
+    has_room
+}
+
+/// Computes the two exits of the arc `from`. An exit is closed if it does not exist or is not free.
 #[inline(never)]
-fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [ArcExit; 2] {
-    let mut exits = [ArcExit::default(); 2];
-    for (exit, &arc) in exits.iter_mut().zip(view.graph.successors(from)) {
-        if view.is_open(arc) {
-            let ahead = view.graph.length(arc) + estimate::<R>(view, arc);
+fn find_exits<R: Rule>(connection: &Connection<'_>, from: ArcId, rule: &mut R) -> [ArcExit; 2] {
+    let view = &connection.view;
+    let mut exits = [ArcExit::CLOSED; 2];
+    for (exit, arc) in exits.iter_mut().zip(view.open_successors(from)) {
+        if let Some(arc) = arc {
+            let own_length = view.length_at(arc, view.graph.steps.of(arc));
+            let ahead = own_length + estimate(connection, arc, rule);
             *exit = ArcExit {
                 arc,
                 ahead,
@@ -250,12 +322,12 @@ fn find_exits<'a, R: Rule<'a>>(view: &View<'_>, from: ArcId) -> [ArcExit; 2] {
     exits
 }
 
-/// The estimate from `arc` to the sink, or 0 if the rule `R` uses no estimates.
+/// The rule's estimate from `arc` to the sink.
 #[inline]
-fn estimate<'a, R: Rule<'a>>(view: &View<'_>, arc: ArcId) -> u32 {
-    if R::ESTIMATES {
-        view.estimate(arc).unwrap_or(OUT_OF_REACH)
-    } else {
-        0
+fn estimate<R: Rule>(connection: &Connection<'_>, arc: ArcId, rule: &mut R) -> u32 {
+    if arc == connection.view.sink {
+        return 0;
     }
+    let estimate = rule.estimate(connection, arc);
+    estimate.map_or(OUT_OF_REACH, |estimate| estimate.min(OUT_OF_REACH))
 }

@@ -1,11 +1,13 @@
 //! The buffers that outlive a best-first search, so that the next search can reuse their memory.
 
+use std::cell::{Cell, RefCell};
+
 use bumpalo::Bump;
 
 use super::trail::TrailSpace;
+use super::visited::VisitTables;
 use crate::mesh::{ArcId, Graph};
 use crate::search::Stamped;
-use crate::support::hash::IntSet;
 
 /// An arena of up to this many bytes is kept for the next problem. Keeping an arena ties up memory,
 /// but it saves time: a push takes twice as long in newly allocated pages as in reused pages.
@@ -23,39 +25,51 @@ pub(super) struct ArcExit {
     pub(super) depth_limit: u32,
 }
 
-/// The memory that a best-first search works in.
+impl ArcExit {
+    /// An exit that no node may take.
+    pub(super) const CLOSED: Self = Self {
+        arc: ArcId(0),
+        ahead: 0,
+        depth_limit: 0,
+    };
+}
+
+/// The memory that a best-first search and its rule work in. The two parts are in cells, because
+/// the search and the rule take them through a shared reference to their connection.
 #[derive(Default)]
 pub(crate) struct SearchBuffers {
+    pub(super) of_loop: RefCell<LoopBuffers>,
+    pub(super) of_rule: Cell<VisitTables>,
+}
+
+/// The memory that the best-first loop works in.
+#[derive(Default)]
+pub(super) struct LoopBuffers {
     /// Holds the nodes and the queue's buckets.
     pub(super) arena: Bump,
     /// The exits of each arc, cached when the arc is first expanded. A long search expands the same
     /// arcs many times.
     pub(super) exits: Stamped<[ArcExit; 2]>,
     pub(super) trail: TrailSpace,
-    pub(super) visits: Visits,
-}
-
-/// Tables in which a rule can remember where the search has been. The rule must clear them itself.
-#[derive(Default)]
-pub(crate) struct Visits {
-    /// A set of arcs, by their indices.
-    pub(crate) arcs: Stamped<bool>,
-    /// A set of (length, arc) pairs. `pair_key` packs each pair into one integer.
-    pub(crate) arcs_at_length: IntSet<u64>,
+    /// For each number of arcs, how many paths of that size have been extended. The list is empty
+    /// unless the rule limits the width.
+    pub(super) extended: Vec<u32>,
 }
 
 impl SearchBuffers {
     /// Sizes the buffers for `graph`.
     pub(crate) fn prepare(&mut self, graph: &Graph) {
-        self.exits.reset(graph.arc_count());
-        self.trail.prepare(graph);
-        self.visits.arcs.reset(graph.arc_count());
+        let of_loop = self.of_loop.get_mut();
+        of_loop.exits.reset(graph.arc_count());
+        of_loop.trail.prepare(graph);
+        self.of_rule.get_mut().arcs.reset(graph.arc_count());
     }
 
     /// Frees the arena if a search has made it unusually large.
     pub(crate) fn trim(&mut self) {
-        if self.arena.allocated_bytes() > KEPT_ARENA_BYTES {
-            self.arena = Bump::new();
+        let arena = &mut self.of_loop.get_mut().arena;
+        if arena.allocated_bytes() > KEPT_ARENA_BYTES {
+            *arena = Bump::new();
         }
     }
 }

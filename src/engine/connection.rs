@@ -1,11 +1,14 @@
 //! One connection as a search sees it: the interface between a strategy and the router.
 
+use std::cell::RefCell;
+
 use super::buffers::SearchBuffers;
-use super::node::Node;
-use crate::mesh::{ArcId, ArcStates, Graph, HexEstimate};
+use super::view::{Start, View};
+use super::visited::Visited;
+use crate::mesh::{ArcId, ArcState, Graph};
 use crate::problem::Length;
 use crate::problem::options::Options;
-use crate::search::{Budget, Distances};
+use crate::search::Budget;
 
 /// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) turns a
 /// search into a strategy.
@@ -30,74 +33,64 @@ pub enum Outcome {
     GaveUp,
 }
 
-/// An arc at which a new path may begin. It is either the net's source, or an arc on one of the
-/// net's existing paths.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Start {
-    /// The arc at which the path begins.
-    pub arc: ArcId,
-    /// The length from the net's source up to and including the arc.
-    pub length: u32,
-}
-
-/// The read-only part of a connection.
-#[derive(Clone, Copy)]
-pub(crate) struct View<'a> {
-    pub(crate) graph: &'a Graph,
-    pub(crate) states: &'a ArcStates,
-    pub(crate) starts: &'a [Start],
-    pub(crate) sink: ArcId,
-    /// The length that the sink's arc adds to a path. On a lattice, it is 0 if the sink is a port.
-    pub(crate) sink_length: u32,
-    /// The number of steps that the sink's arc adds to a node's depth. It is at least 1, even if
-    /// the sink is a port.
-    pub(crate) sink_steps: u32,
-    /// The length that the path must have, counted from the net's source.
-    pub(crate) length: Length,
-    pub(crate) estimate: EstimateSource<'a>,
-}
-
-/// The method that estimates the remaining length to the sink.
-#[derive(Clone, Copy)]
-pub(crate) enum EstimateSource<'a> {
-    /// The paper's formula for the hexagonal lattice.
-    Formula(HexEstimate<'a>),
-    /// The distances to the sink through the free waveguides.
-    Exact(&'a Distances),
-}
-
 /// A request for a path of a given length to one sink. The path may use only waveguides that are
 /// still free.
 pub struct Connection<'a> {
-    pub(crate) view: View<'a>,
-    pub(crate) options: &'a Options,
-    pub(crate) budget: &'a mut Budget,
-    pub(crate) buffers: &'a mut SearchBuffers,
+    pub(super) view: View<'a>,
+    pub(super) options: &'a Options,
+    /// The budget is in a cell, so that a key can read the connection while the search counts its
+    /// pushes. The cell owns the budget, because a cell that held a reference would forbid users
+    /// to shorten the lifetime `'a`.
+    pub(super) budget: RefCell<Budget>,
+    pub(super) buffers: &'a mut SearchBuffers,
 }
 
 impl<'a> Connection<'a> {
+    /// Lets `search` look for the path that `view` describes.
+    pub(crate) fn ask(
+        search: &dyn Search,
+        view: View<'a>,
+        options: &'a Options,
+        budget: &mut Budget,
+        buffers: &'a mut SearchBuffers,
+    ) -> Outcome {
+        let mut connection = Self {
+            view,
+            options,
+            budget: budget.take().into(),
+            buffers,
+        };
+        let outcome = search.connect(&mut connection);
+        *budget = connection.budget.into_inner();
+        outcome
+    }
+
     /// The graph of the chip.
+    #[inline]
     pub fn graph(&self) -> &'a Graph {
         self.view.graph
     }
 
     /// The arcs at which the path may begin.
+    #[inline]
     pub fn starts(&self) -> &'a [Start] {
         self.view.starts
     }
 
     /// The arc at which the path must end. It is never one of the starts.
+    #[inline]
     pub fn sink(&self) -> ArcId {
         self.view.sink
     }
 
     /// The length that the path must have, counted from the net's source.
+    #[inline]
     pub fn length(&self) -> Length {
         self.view.length
     }
 
     /// The options of this run, such as the tie-break and the seed.
+    #[inline]
     pub fn options(&self) -> &'a Options {
         self.options
     }
@@ -107,12 +100,8 @@ impl<'a> Connection<'a> {
     /// waveguide twice.
     #[inline]
     pub fn successors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + use<'a> {
-        let view = self.view;
-        view.graph
-            .successors(arc)
-            .iter()
-            .copied()
-            .filter(move |&next| view.is_open(next))
+        let [first, second] = self.view.open_successors(arc);
+        first.into_iter().chain(second)
     }
 
     /// A lower bound on the length from the end of `arc` to the end of the sink, or `None` if the
@@ -122,12 +111,30 @@ impl<'a> Connection<'a> {
         self.view.estimate(arc)
     }
 
+    /// Whether `arc` is free, carries a net, or is forbidden.
+    #[inline]
+    pub fn state(&self, arc: ArcId) -> ArcState {
+        self.view.states.of(arc)
+    }
+
+    /// The price of the waveguide of `arc`. All prices are 0, unless a router has called
+    /// [`Circuit::connect_at_a_price`](crate::Circuit::connect_at_a_price).
+    #[inline]
+    pub fn price(&self, arc: ArcId) -> u32 {
+        self.view.price(arc)
+    }
+
+    /// An empty set, in which a search can remember where it has been.
+    pub fn visited(&self) -> Visited<'_> {
+        Visited::new(&self.buffers.of_rule, self.view.graph.arc_count())
+    }
+
     /// Counts one search node. Returns `false` if a limit has been reached, in which case the
     /// search must give up.
     #[inline]
     #[must_use]
     pub fn push(&mut self) -> bool {
-        self.budget.push()
+        self.budget.get_mut().push()
     }
 
     /// Counts one search node, like [`Self::push`]. Also records that the node is at `arc`, so that
@@ -135,13 +142,13 @@ impl<'a> Connection<'a> {
     #[inline]
     #[must_use]
     pub fn push_at(&mut self, arc: ArcId) -> bool {
-        self.budget.push_at(arc)
+        self.budget.get_mut().push_at(arc)
     }
 
     /// Counts one node taken from a queue.
     #[inline]
     pub fn pop(&mut self) {
-        self.budget.pops += 1;
+        self.budget.get_mut().pops += 1;
     }
 
     /// Reports how many bytes the search's nodes currently occupy. Returns `false` if this exceeds
@@ -149,37 +156,6 @@ impl<'a> Connection<'a> {
     #[inline]
     #[must_use]
     pub fn hold(&mut self, bytes: u64) -> bool {
-        self.budget.note_memory(bytes)
-    }
-}
-
-impl View<'_> {
-    /// Whether a path may enter `arc`.
-    #[inline]
-    pub(crate) fn is_open(&self, arc: ArcId) -> bool {
-        arc == self.sink || self.states.is_free(arc) && !self.graph.is_port(arc)
-    }
-
-    /// The length of the path that ends in `node`.
-    pub(super) fn length_of(&self, node: &Node<'_>) -> u32 {
-        if node.arc == self.sink {
-            node.depth - self.sink_steps + self.sink_length
-        } else {
-            node.depth
-        }
-    }
-
-    /// A lower bound on the length from the end of `arc` to the end of the sink, or `None` if the
-    /// sink is out of reach.
-    #[inline]
-    pub(crate) fn estimate(&self, arc: ArcId) -> Option<u32> {
-        if arc == self.sink {
-            return Some(0);
-        }
-        let to_last_coupler = match self.estimate {
-            EstimateSource::Formula(formula) => formula.distance(arc),
-            EstimateSource::Exact(distances) => distances.steps_from(arc)? - self.sink_steps,
-        };
-        Some(to_last_coupler + self.sink_length)
+        self.budget.get_mut().note_memory(bytes)
     }
 }

@@ -1,49 +1,129 @@
-//! Runs the best-first loop with a key function that the user supplies.
+//! The types by which a rule can order its paths.
 
-use super::best_first::Frontier;
-use super::connection::{Connection, Outcome};
-use super::rule::{Candidate, Rule};
+use std::cmp::Reverse;
 
-/// The maximum value of a user's key, in grains. The queue has a bucket for every key up to the
-/// largest key in use, so this maximum limits the queue's memory.
-const GREATEST_KEY: u32 = 1 << 24;
+/// A type by which a [`Rule`](crate::Rule) can order paths: an integer, a float, a `bool`, a pair
+/// or a triple of keys, or a key in [`Reverse`]. Keys are compared exactly, and a NaN comes last.
+///
+/// Unsigned integers below 1,024 are the fastest keys. No key is much slower than in a binary heap.
+pub trait Key: Ranked {}
 
-/// A rule that orders paths by a user's function, and prunes nothing.
-struct Keyed<F> {
-    key: F,
-    /// The maximum key, in the chip's unit of length.
-    greatest: u32,
-}
+impl<K: Ranked> Key for K {}
 
-impl<F: Fn(Candidate) -> u32> Rule<'_> for Keyed<F> {
+/// How the queue compares keys. Other crates cannot name this trait, so it is free to change.
+pub trait Ranked: Copy {
+    /// Whether the key is an unsigned integer, which can serve as the index of a bucket.
+    const IS_UNSIGNED: bool = false;
+
+    /// A totally ordered form of the key.
+    type Rank: Ord + Copy;
+
+    fn rank(self) -> Self::Rank;
+
+    /// The key as the index of a bucket, or `usize::MAX` if the key cannot be an index.
     #[inline]
-    fn key(&self, candidate: Candidate) -> u32 {
-        (self.key)(candidate).min(self.greatest)
+    fn bucket(self) -> usize {
+        usize::MAX
     }
 }
 
-impl Connection<'_> {
-    /// Runs a best-first search, with the same arena and queue as the published strategies. The
-    /// partial path with the smallest `key` is extended next. A path is dropped only if it cannot
-    /// reach the sink within the required length, so the search is complete with any key.
-    ///
-    /// Keep the keys small, because the queue has a bucket for each value. Keys above 2²⁴ are
-    /// treated as 2²⁴. If the chip's typical waveguide is at least 32 units long, each key is first
-    /// divided by one sixteenth of that waveguide's length.
-    ///
-    /// ```
-    /// use lmroute::{Connection, Outcome, Search};
-    ///
-    /// struct LeastSlack;
-    ///
-    /// impl Search for LeastSlack {
-    ///     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-    ///         connection.best_first(|path| path.target.saturating_sub(path.length + path.estimate))
-    ///     }
-    /// }
-    /// ```
-    pub fn best_first(&mut self, key: impl Fn(Candidate) -> u32) -> Outcome {
-        let greatest = GREATEST_KEY.saturating_mul(self.graph().steps.grain().steps());
-        Frontier::new(self).search(&mut Keyed { key, greatest })
+macro_rules! unsigned_keys {
+    ($($integer:ty),*) => {$(
+        impl Ranked for $integer {
+            const IS_UNSIGNED: bool = true;
+            type Rank = Self;
+
+            #[inline]
+            fn rank(self) -> Self {
+                self
+            }
+
+            #[inline]
+            fn bucket(self) -> usize {
+                usize::try_from(self).unwrap_or(usize::MAX)
+            }
+        }
+    )*};
+}
+
+macro_rules! other_ordered_keys {
+    ($($ordered:ty),*) => {$(
+        impl Ranked for $ordered {
+            type Rank = Self;
+
+            #[inline]
+            fn rank(self) -> Self {
+                self
+            }
+        }
+    )*};
+}
+
+unsigned_keys!(u8, u16, u32, u64, u128, usize);
+other_ordered_keys!(i8, i16, i32, i64, i128, isize, bool);
+
+impl Ranked for f64 {
+    type Rank = i64;
+
+    #[inline]
+    fn rank(self) -> i64 {
+        if self.is_nan() {
+            return i64::MAX;
+        }
+        // The bits of floats without a sign are in the order of the floats' values. The two zeros
+        // get the same rank.
+        let magnitude = self.abs().to_bits().cast_signed();
+        if self < 0.0 { -magnitude } else { magnitude }
+    }
+}
+
+impl Ranked for f32 {
+    type Rank = i64;
+
+    #[inline]
+    fn rank(self) -> i64 {
+        f64::from(self).rank()
+    }
+}
+
+impl<K: Ranked> Ranked for Reverse<K> {
+    type Rank = Reverse<K::Rank>;
+
+    #[inline]
+    fn rank(self) -> Self::Rank {
+        Reverse(self.0.rank())
+    }
+}
+
+impl<A: Ranked, B: Ranked> Ranked for (A, B) {
+    type Rank = (A::Rank, B::Rank);
+
+    #[inline]
+    fn rank(self) -> Self::Rank {
+        (self.0.rank(), self.1.rank())
+    }
+}
+
+impl<A: Ranked, B: Ranked, C: Ranked> Ranked for (A, B, C) {
+    type Rank = (A::Rank, B::Rank, C::Rank);
+
+    #[inline]
+    fn rank(self) -> Self::Rank {
+        (self.0.rank(), self.1.rank(), self.2.rank())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_rank_by_value_with_equal_zeros_and_nan_last() {
+        let tiny = f64::MIN_POSITIVE / 4.0;
+        let rising = [-f64::INFINITY, -2.5, -tiny, 0.0, tiny, 1e300, f64::INFINITY];
+        assert!(rising.is_sorted_by(|a, b| a.rank() < b.rank()));
+        assert_eq!((-0.0f64).rank(), 0.0f32.rank());
+        assert_eq!((-f64::NAN).rank(), f64::NAN.rank());
+        assert!(f32::NAN.rank() > f32::INFINITY.rank());
     }
 }

@@ -1,8 +1,7 @@
 //! The arena search: a best-first search for one path of an exact length.
 //!
-//! The published strategies run on this engine. A user can run it with a custom key by calling
-//! [`Connection::best_first`]. `meander` uses the same CSR graph, but neither the arena nor the arc
-//! bitsets.
+//! The published strategies run on this engine through the public trait [`Rule`], as a user's own
+//! strategy does. `meander` uses the same CSR graph, but neither the arena nor the arc bitsets.
 //!
 //! A search for an exact length may reach one arc by many different paths, so its queue holds paths
 //! rather than arcs. Three ideas keep the cost of each path low.
@@ -31,8 +30,8 @@
 //!       └──── e ◄── f      Node f is the path a b e f.
 //! ```
 //!
-//! **The queue** (`queue.rs`) has a bucket for each key, since keys are small integers. A bucket is
-//! a linked list whose links are stored in the nodes, so the queue needs no separate entries.
+//! **The queue** (`queue/`) keeps the nodes of each key in a linked list. The links are stored in
+//! the nodes, so the queue needs no separate entries.
 //!
 //! **The trail** (`trail.rs`) prevents a path from using a waveguide twice. It stores the current
 //! path in an array, and tests in constant time whether a waveguide is on that path. To move from
@@ -49,28 +48,33 @@
 //!         queue a child, with the key that the rule gives it
 //! ```
 //!
-//! A strategy supplies only the rule (`rule.rs`), which computes the keys and may prune paths.
-//! `key.rs` makes a rule from a user's closure, `meter.rs` enforces the loop's limits, and
-//! `connection.rs` is the interface between a search and the router. Start reading at `node.rs` and
-//! `rule.rs`.
+//! A strategy supplies only the rule (`rule.rs`). The rule computes a key (`key.rs`) for each path
+//! (`path.rs`), and may remember where the search has been (`visited.rs`). `closure.rs` makes a
+//! rule from a closure, and `meter.rs` enforces the loop's limits. `connection.rs` and `view.rs`
+//! are the interface between a search and the router. Start reading at `node.rs` and `rule.rs`.
 //!
 //! This folder may import from `mesh`, `problem`, `search`, `support`.
 
 mod best_first;
 mod buffers;
+mod closure;
 mod connection;
 mod key;
 mod meter;
 mod node;
+mod path;
 mod queue;
 mod rule;
 mod trail;
+mod view;
+mod visited;
 
-pub(crate) use best_first::Frontier;
 pub(crate) use buffers::SearchBuffers;
-pub use connection::{Connection, Outcome, Search, Start};
-pub(crate) use connection::{EstimateSource, View};
-pub(crate) use node::Node;
-pub(crate) use queue::List;
-pub use rule::Candidate;
-pub(crate) use rule::Rule;
+pub use closure::Candidate;
+pub use connection::{Connection, Outcome, Search};
+pub use key::Key;
+pub use path::PartialPath;
+pub use rule::{Rule, Visit};
+pub use view::Start;
+pub(crate) use view::{EstimateSource, OpenArcs, Prices, View};
+pub use visited::Visited;

@@ -1,59 +1,97 @@
-//! The interface by which a strategy tells the best-first loop which path to extend next, and which
+//! The trait by which a strategy tells the best-first loop which path to extend next, and which
 //! paths to drop.
 
-use super::node::Node;
-use crate::mesh::{ArcId, Grains};
+use super::connection::Connection;
+use super::key::Key;
+use super::path::PartialPath;
+use crate::mesh::ArcId;
 
-/// A partial path that is about to be queued by
-/// [`Connection::best_first`](crate::Connection::best_first).
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Candidate {
-    /// The last arc of the path.
-    pub arc: ArcId,
-    /// The length of the path from the net's source, its last arc included. This is the paper's g.
-    pub length: u32,
-    /// A lower bound on the length from the path's end to the sink. This is the paper's h.
-    pub estimate: u32,
-    /// The required length of the whole path, which the paper calls L. If a range of lengths is
-    /// allowed, this is the lower end of the range.
-    pub target: u32,
-}
+/// The part of a best-first search that differs between strategies. A rule must define only
+/// [`key`](Self::key). [`Connection::search`] runs a rule.
+///
+/// ```
+/// use lmroute::{Connection, Outcome, PartialPath, Rule, Search};
+///
+/// /// Prefers paths with little slack, and then paths that have two ways to go on.
+/// struct Roomy;
+///
+/// impl Rule for Roomy {
+///     type Key = (u32, bool);
+///
+///     fn key(&mut self, path: &PartialPath<'_>) -> Option<Self::Key> {
+///         Some((path.slack(), path.exits().count() < 2))
+///     }
+/// }
+///
+/// impl Search for Roomy {
+///     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
+///         connection.search(&mut Roomy)
+///     }
+/// }
+/// ```
+pub trait Rule {
+    /// The type of the keys, such as `u32`, `f64` or a pair.
+    type Key: Key;
 
-impl Candidate {
-    /// A lower bound on the length that the path will have when it reaches the sink: g + h.
+    /// Whether the rule drops only paths that cannot be completed. If this is `false` and the rule
+    /// has dropped a path, a search that finds nothing gives up, and proves nothing.
+    const PRUNES_SAFELY: bool = false;
+
+    /// The key of a path that is about to be queued, or `None` to drop the path. The path with the
+    /// least key is extended first.
+    fn key(&mut self, path: &PartialPath<'_>) -> Option<Self::Key>;
+
+    /// A lower bound on the length from the end of `arc` to the end of the sink, or `None` if the
+    /// sink is out of reach. The default is the estimate that the options select.
+    ///
+    /// The engine caches the estimate of each arc, and drops every path whose length plus estimate
+    /// exceeds the required length. An estimate that is too high can therefore cause a false proof.
+    /// Put a guess that may be too high into the key instead.
     #[inline]
-    pub(crate) fn total(self) -> u32 {
-        self.length + self.estimate
-    }
-}
-
-/// The part of a best-first search that differs between strategies. A strategy may run several
-/// rules on one queue, one after another.
-pub(crate) trait Rule<'a> {
-    /// Whether the search estimates the remaining length to the sink. If it does not, every
-    /// estimate is 0.
-    const ESTIMATES: bool = true;
-    /// Whether the search stops as soon as a path to the sink is taken from the queue, even if that
-    /// path has the wrong length.
-    const ENDS_AT_SINK: bool = false;
-
-    /// The key of a path in the queue. The path with the least key is extended first.
-    fn key(&self, candidate: Candidate) -> u32;
-
-    /// Whether the loop may queue a path that reaches the given arc at the given depth.
-    fn admits(&mut self, _arc: ArcId, _depth: Grains) -> bool {
-        true
+    fn estimate(&mut self, connection: &Connection<'_>, arc: ArcId) -> Option<u32> {
+        connection.estimate(arc)
     }
 
-    /// Whether the loop should expand a node that it has just taken from the queue. If the answer
-    /// is `false`, the loop skips the node.
-    fn expands(&mut self, _node: &'a Node<'a>) -> bool {
-        true
+    /// Decides what happens to a path that has just been taken from the queue. The path ends at
+    /// `arc`, and has the given `length`. The engine does not ask about a path that reaches the
+    /// sink with the required length, because that path ends the search.
+    #[inline]
+    fn visit(&mut self, arc: ArcId, length: u32) -> Visit {
+        let _ = (arc, length);
+        Visit::Extend
     }
 
-    /// The bytes that the rule's own tables take.
+    /// The most paths that the engine extends for each number of arcs. Further paths with that
+    /// number of arcs are cut off, as in a beam search. The default is no limit.
+    #[inline]
+    fn width(&self) -> Option<u32> {
+        None
+    }
+
+    /// Lets the rule change its key. The engine calls this method when a phase of the search ends,
+    /// and then asks for a new key for every waiting path.
+    ///
+    /// A phase ends when [`visit`](Self::visit) returns [`Visit::EndPhase`]. A phase also ends when
+    /// the queue is empty and some paths have been set aside.
+    fn next_phase(&mut self) {}
+
+    /// The bytes that the rule's own tables take. They count towards the limit on memory.
+    #[inline]
     fn bytes(&self) -> u64 {
         0
     }
+}
+
+/// What the engine does with a path that it has taken from the queue.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Visit {
+    /// Queues the path's continuations. A path that has reached the sink has none.
+    Extend,
+    /// Drops the path.
+    Drop,
+    /// Keeps the path out of the queue until the next phase.
+    SetAside,
+    /// Sets the path aside, and begins the [next phase](Rule::next_phase) at once.
+    EndPhase,
 }

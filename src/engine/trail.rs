@@ -6,23 +6,30 @@
 //! path only if the two arrays agree, and its place is before the end of the path. Old entries
 //! therefore do not need to be erased.
 
+use std::cell::Cell;
+
 use super::node::Node;
+use super::view::Prices;
 use crate::mesh::{ArcId, Graph};
 
 /// The node at one place of the trail, and the waveguide of that node's arc.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Default)]
 struct TrailEntry {
     /// The node's address. It is used only for comparisons, and is never dereferenced.
     node: usize,
-    waveguide: usize,
+    waveguide: u32,
+    /// One more than the price of the path up to this place, or 0 if nobody has asked for the price.
+    price_plus_one: Cell<u32>,
 }
 
 impl TrailEntry {
     /// An entry that matches no node and no waveguide.
-    const NONE: Self = Self {
-        node: 0,
-        waveguide: usize::MAX,
-    };
+    fn none() -> Self {
+        Self {
+            waveguide: u32::MAX,
+            ..Self::default()
+        }
+    }
 }
 
 /// The arrays behind a `Trail`, which are kept from one search to the next.
@@ -53,6 +60,7 @@ impl TrailSpace {
         }
     }
 
+    #[inline]
     pub(super) fn empty_trail(&mut self) -> Trail<'_> {
         Trail {
             entries: &mut self.entries,
@@ -66,6 +74,7 @@ impl TrailSpace {
 impl Trail<'_> {
     /// The place that the node `last` will have on the trail, which is its number of ancestors. A
     /// node's depth does not give its place if waveguides differ in length.
+    #[inline]
     pub(super) fn place_of(&self, last: &Node<'_>) -> usize {
         let mut node = last;
         let mut after = 0;
@@ -91,7 +100,7 @@ impl Trail<'_> {
     /// Updates the trail to hold the path of the node `last`, with that node at `last_place`.
     /// Entries are written from the end of the path backwards. Writing stops at a node that is
     /// already on the trail.
-    #[inline]
+    #[inline(always)]
     pub(super) fn move_to(&mut self, last: &Node<'_>, last_place: usize) {
         let mut node = last;
         let mut place = last_place;
@@ -109,7 +118,7 @@ impl Trail<'_> {
             let Some(parent) = node.parent else {
                 // The previous path may have started at a lower place. Clear its entries below
                 // `place`, since they are not part of the new path.
-                self.entries[self.start.min(place)..place].fill(TrailEntry::NONE);
+                self.entries[self.start.min(place)..place].fill_with(TrailEntry::none);
                 self.start = place;
                 break;
             };
@@ -126,7 +135,8 @@ impl Trail<'_> {
     fn write(&mut self, place: usize, node: &Node<'_>) {
         self.entries[place] = TrailEntry {
             node: std::ptr::from_ref(node).addr(),
-            waveguide: node.arc.waveguide(),
+            waveguide: node.arc.waveguide() as u32,
+            price_plus_one: Cell::new(0),
         };
         self.places[node.arc.waveguide()] = place as u32;
     }
@@ -135,6 +145,22 @@ impl Trail<'_> {
     #[inline]
     pub(super) fn contains(&self, arc: ArcId) -> bool {
         let place = self.places[arc.waveguide()] as usize;
-        self.entries[place].waveguide == arc.waveguide() && place < self.end
+        self.entries[place].waveguide == arc.waveguide() as u32 && place < self.end
+    }
+
+    /// The sum of the `prices` of the path's waveguides. Each entry remembers the sum up to its
+    /// place, so only the entries that the last moves have written are added up.
+    pub(super) fn price(&self, prices: Prices<'_>) -> u32 {
+        let entries = &self.entries[self.start..self.end];
+        let last_known = entries.iter().rposition(|it| it.price_plus_one.get() > 0);
+        let (mut price_plus_one, unknown) = match last_known {
+            Some(place) => (entries[place].price_plus_one.get(), &entries[place + 1..]),
+            None => (1, entries),
+        };
+        for entry in unknown {
+            price_plus_one = price_plus_one.saturating_add(prices(entry.waveguide as usize));
+            entry.price_plus_one.set(price_plus_one);
+        }
+        price_plus_one - 1
     }
 }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use bitvec::vec::BitVec;
 
 use super::arc::{ArcId, FaultState};
+use super::bits::Bits;
 use super::csr::Csr;
 use super::lattice::{Tiles, round_the_boundary};
 use super::lookahead::Lookahead;
@@ -207,6 +208,7 @@ impl Graph {
     }
 
     /// The number of arcs, ports included: two for each waveguide.
+    #[inline]
     pub fn arc_count(&self) -> usize {
         self.csr.arc_count()
     }
@@ -220,6 +222,11 @@ impl Graph {
     #[inline]
     pub fn is_port(&self, arc: ArcId) -> bool {
         self.csr.is_port[arc.waveguide()]
+    }
+
+    /// A bit for each waveguide, which is set if the waveguide is a port.
+    pub(crate) fn port_waveguides(&self) -> Bits<'_> {
+        Bits::of(&self.csr.is_port)
     }
 
     /// What `arc` adds to the length of a path. By default, a port adds 0 and any other waveguide

@@ -22,6 +22,7 @@
 //! This folder may import from `support`.
 
 mod arc;
+mod bits;
 mod cache;
 mod coordinates;
 mod csr;
@@ -46,6 +47,7 @@ mod word;
 
 pub use arc::{ArcId, FaultState};
 pub(crate) use arc::{Pass, TERMINALS};
+pub(crate) use bits::Bits;
 pub(crate) use cache::GraphCache;
 pub use coordinates::Turn;
 pub(crate) use coordinates::{Cell, LatticeCoupler};
@@ -63,8 +65,9 @@ pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use site::Site;
 pub(crate) use spot::Spot;
+pub use states::ArcState;
 pub(crate) use states::ArcStates;
 pub(crate) use steps::{MAX_LENGTH, Steps};
 #[cfg(test)]
 pub(crate) use tests::random_netlist;
-pub(crate) use units::{Grain, Grains, PerWaveguide, Waveguides};
+pub(crate) use units::{Grain, PerWaveguide, Waveguides};

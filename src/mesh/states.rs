@@ -6,6 +6,7 @@
 use bitvec::vec::BitVec;
 
 use super::arc::ArcId;
+use super::bits::Bits;
 
 /// The state of every arc, in three bitsets. Each arc is in exactly one bitset.
 #[derive(Default)]
@@ -36,8 +37,20 @@ impl ArcStates {
         self.free[arc.index()]
     }
 
-    pub(crate) fn is_activated(&self, arc: ArcId) -> bool {
-        self.activated[arc.index()]
+    /// A bit for each arc, which is set if the arc is free.
+    pub(crate) fn free_arcs(&self) -> Bits<'_> {
+        Bits::of(&self.free)
+    }
+
+    #[inline]
+    pub(crate) fn of(&self, arc: ArcId) -> ArcState {
+        if self.activated[arc.index()] {
+            ArcState::Activated
+        } else if self.forbidden[arc.index()] {
+            ArcState::Forbidden
+        } else {
+            ArcState::Free
+        }
     }
 
     /// Forbids both arcs of a pin's waveguide, so that only a search for that pin can use it.
@@ -83,9 +96,14 @@ impl ArcStates {
     }
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum ArcState {
+/// The state of an arc while a search runs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum ArcState {
+    /// No net and no pin holds the arc's waveguide.
     Free,
+    /// The arc carries a net. That net may be the one whose next sink is being searched for.
     Activated,
+    /// The opposite arc carries a net, or the waveguide is reserved for a pin.
     Forbidden,
 }

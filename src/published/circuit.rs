@@ -1,9 +1,11 @@
 //! The interface through which a user's own router works on a whole problem. The router can connect
 //! nets, rip them up and connect them again, in any order.
 
+use std::mem;
+
 use super::sequential::{NetFailure, Sequential, bad_path_verdict};
 use crate::engine::Search;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
 use crate::search::{Best, Budget, Verdict, least_wire_length};
@@ -27,6 +29,9 @@ pub struct Circuit<'a> {
     routing: Vec<Paths>,
     /// For each waveguide that is in use, the index of the net that holds it.
     holders: IntMap<usize, usize>,
+    /// The states of a chip that holds only the pins. They are created for the first search that
+    /// may use other nets' waveguides.
+    only_pins: Option<ArcStates>,
     /// A verdict that overrides the routing. It is set if the user's router declares the problem
     /// impossible, or if a path is rejected as illegal.
     claim: Option<Verdict>,
@@ -47,6 +52,7 @@ pub(crate) fn route_circuit<'a>(
         budget,
         routing,
         holders: IntMap::default(),
+        only_pins: None,
         claim: None,
     };
     own.route(&mut circuit);
@@ -109,21 +115,81 @@ impl<'a> Circuit<'a> {
     /// limits the work. Returns whether the net was routed. After a failure, the net has no paths.
     pub fn connect(&mut self, net: usize, search: &dyn Search, pushes: u64) -> bool {
         self.rip_up(net);
-        let pins = self.pins(net);
-        let router = &mut self.router;
-        // The attempt itself costs a push, so that a loop of hopeless attempts ends at the limit.
-        if !self.budget.push() {
-            return false;
-        }
-        match self
-            .budget
-            .within(pushes, |budget| router.try_net(pins, search, budget))
-        {
-            Ok(paths) => self.record(net, paths),
-            Err(NetFailure::BadPath) => self.claim = Some(bad_path_verdict()),
-            Err(NetFailure::FirstSink { .. } | NetFailure::Unproved) => {}
+        let attempt = attempt(&mut self.router, net, search, pushes, self.budget);
+        if let Some(paths) = self.accept(attempt) {
+            self.record(net, paths);
         }
         !self.routing[net].is_empty()
+    }
+
+    /// Rips up `net`, and uses `search` to route it again. Unlike [`Self::connect`], this method
+    /// lets the search use the waveguides of other nets, apart from their pins. Each net that loses
+    /// a waveguide is ripped up.
+    ///
+    /// `price` is called with a waveguide's [index](ArcId::waveguide), and with the net that holds
+    /// the waveguide, if any. It returns the price of using that waveguide. The search decides how
+    /// much [a path's price](crate::PartialPath::price) matters. A sink without a required length
+    /// gets a path with a low sum of length and price.
+    ///
+    /// Returns each waveguide that `net` has taken from another net, together with that other net.
+    /// Returns `None` if `net` was not routed. In that case, all other nets keep their paths.
+    pub fn connect_at_a_price(
+        &mut self,
+        net: usize,
+        search: &dyn Search,
+        pushes: u64,
+        price: impl Fn(usize, Option<usize>) -> u32 + Sync,
+    ) -> Option<Vec<(usize, usize)>> {
+        self.rip_up(net);
+        let paths = self.search_through_nets(net, search, pushes, &price)?;
+        let mut taken = Vec::new();
+        for &arc in paths.iter().flatten() {
+            taken.extend(self.net_on(arc).map(|other| (arc.waveguide(), other)));
+        }
+        // The paths of a tree share their first waveguides.
+        taken.sort_unstable();
+        taken.dedup();
+        for &(_, other) in &taken {
+            self.rip_up(other);
+        }
+        self.lay(net, paths).then_some(taken)
+    }
+
+    /// Searches for the paths of `net` on a chip that holds only the pins. The routing is not
+    /// changed.
+    fn search_through_nets(
+        &mut self,
+        net: usize,
+        search: &dyn Search,
+        pushes: u64,
+        price: &(dyn Fn(usize, Option<usize>) -> u32 + Sync),
+    ) -> Option<Paths> {
+        let holders = &self.holders;
+        let prices = |waveguide| price(waveguide, holders.get(&waveguide).copied());
+        let mut router = Sequential {
+            prices: Some(&prices),
+            scratch: self.router.scratch,
+            ..self.router
+        };
+        let only_pins = self.only_pins.take();
+        let is_new = only_pins.is_none();
+        let with_nets = mem::replace(&mut router.scratch.states, only_pins.unwrap_or_default());
+        if is_new {
+            router.reserve_pins();
+        }
+        let mark = router.scratch.states.mark();
+        let attempt = attempt(&mut router, net, search, pushes, self.budget);
+        router.take_back(&router.nets[net], mark);
+        self.only_pins = Some(mem::replace(&mut router.scratch.states, with_nets));
+        self.accept(attempt)
+    }
+
+    /// The paths that an `attempt` has found, if any. An illegal path becomes the verdict.
+    fn accept(&mut self, attempt: Result<Paths, NetFailure>) -> Option<Paths> {
+        if let Err(NetFailure::BadPath) = attempt {
+            self.claim = Some(bad_path_verdict());
+        }
+        attempt.ok()
     }
 
     /// Rips up `net`, and assigns it the `paths` that you have found. Give one path for each sink,
@@ -194,4 +260,21 @@ impl<'a> Circuit<'a> {
             .extend(paths.iter().flatten().map(|arc| (arc.waveguide(), net)));
         self.routing[net] = paths;
     }
+}
+
+/// Tries to route `net` with `search`, within `pushes`.
+fn attempt(
+    router: &mut Sequential<'_>,
+    net: usize,
+    search: &dyn Search,
+    pushes: u64,
+    budget: &mut Budget,
+) -> Result<Paths, NetFailure> {
+    // The attempt itself costs a push, so that a loop of hopeless attempts ends at the limit.
+    if !budget.push() {
+        return Err(NetFailure::Unproved);
+    }
+    budget.within(pushes, |budget| {
+        router.try_net(&router.nets[net], search, budget)
+    })
 }

@@ -1,54 +1,59 @@
 //! `ds-lm` first runs A* to the sink. It then uses `h-lm` to extend the partial paths that A* did
 //! not finish. As a result, its detours lie near the sink. It is complete for one connection.
 
-use super::h_lm::HLm;
-use crate::engine::{Candidate, Connection, Frontier, List, Node, Outcome, Rule, Search};
-use crate::search::Stamped;
+use crate::{ArcId, Connection, Outcome, PartialPath, Rule, Search, Visit, Visited};
 
 /// The search of `ds-lm`, which makes its detours near the sink.
 #[derive(Debug, Clone, Copy)]
 pub struct DsLm;
 
-/// The rule of the first phase: A*, which expands each arc only once.
-struct ShortestFirst<'a> {
-    expanded: &'a mut Stamped<bool>,
-    /// The nodes that were skipped because their arcs had already been expanded. The second phase
-    /// needs these nodes, because they may be the only way to reach a solution.
-    set_aside: &'a List<'a>,
+struct DualStage<'a> {
+    /// Whether the search is in its first phase, which is A*.
+    seeks_shortest: bool,
+    /// The arcs that A* has expanded.
+    expanded: Visited<'a>,
+    sink: ArcId,
 }
 
-impl<'a> Rule<'a> for ShortestFirst<'a> {
-    const ENDS_AT_SINK: bool = true;
+impl Rule for DualStage<'_> {
+    type Key = u32;
 
-    fn key(&self, path: Candidate) -> u32 {
-        path.total()
+    #[inline]
+    fn key(&mut self, path: &PartialPath<'_>) -> Option<u32> {
+        let key = if self.seeks_shortest {
+            path.total()
+        } else {
+            path.slack()
+        };
+        Some(path.in_grains(key))
     }
 
-    fn expands(&mut self, node: &'a Node<'a>) -> bool {
-        let is_first = self.expanded.insert(node.arc.index(), true);
-        if !is_first {
-            self.set_aside.push_back(node);
+    #[inline]
+    fn visit(&mut self, arc: ArcId, _length: u32) -> Visit {
+        if !self.seeks_shortest {
+            Visit::Extend
+        } else if arc == self.sink {
+            Visit::EndPhase
+        } else if self.expanded.insert(arc) {
+            Visit::Extend
+        } else {
+            // A* expands each arc only once. But a later path to the arc may be the only one that
+            // leads to a solution, so the second phase needs that path.
+            Visit::SetAside
         }
-        is_first
+    }
+
+    fn next_phase(&mut self) {
+        self.seeks_shortest = false;
     }
 }
 
 impl Search for DsLm {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-        let arcs = connection.graph().arc_count();
-        let (mut frontier, visits) = Frontier::with_visits(connection);
-        visits.arcs.reset(arcs);
-        let set_aside = frontier.new_list();
-        let mut first_phase = ShortestFirst {
-            expanded: &mut visits.arcs,
-            set_aside,
-        };
-        match frontier.search(&mut first_phase) {
-            Outcome::Impossible => {
-                frontier.rekey(&HLm, set_aside);
-                frontier.resume(&mut HLm)
-            }
-            outcome => outcome,
-        }
+        connection.search(&mut DualStage {
+            seeks_shortest: true,
+            expanded: connection.visited(),
+            sink: connection.sink(),
+        })
     }
 }

@@ -1,22 +1,28 @@
 //! `greedy` always extends the longest partial path, and does not estimate the remaining length. It
 //! is complete for one connection.
 
-use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
+use crate::{ArcId, Connection, Outcome, PartialPath, Rule, Search};
 
 /// The search of `greedy`, which has no estimate.
 #[derive(Debug, Clone, Copy)]
 pub struct Greedy;
 
-impl Rule<'_> for Greedy {
-    const ESTIMATES: bool = false;
+impl Rule for Greedy {
+    type Key = u32;
 
-    fn key(&self, path: Candidate) -> u32 {
-        path.target.saturating_sub(path.length)
+    #[inline]
+    fn key(&mut self, path: &PartialPath<'_>) -> Option<u32> {
+        Some(path.in_grains(path.target.saturating_sub(path.length)))
+    }
+
+    #[inline]
+    fn estimate(&mut self, _: &Connection<'_>, _: ArcId) -> Option<u32> {
+        Some(0)
     }
 }
 
 impl Search for Greedy {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-        Frontier::new(connection).search(&mut Self)
+        connection.search(&mut Self)
     }
 }

@@ -2,20 +2,23 @@
 //! The slack is the required length, minus the length so far, minus the estimated remaining length.
 //! `h-lm` is complete for one connection.
 
-use crate::engine::{Candidate, Connection, Frontier, Outcome, Rule, Search};
+use crate::{Connection, Outcome, PartialPath, Rule, Search};
 
 /// The search of `h-lm`, which makes its detours near the source.
 #[derive(Debug, Clone, Copy)]
 pub struct HLm;
 
-impl Rule<'_> for HLm {
-    fn key(&self, path: Candidate) -> u32 {
-        path.target.saturating_sub(path.total())
+impl Rule for HLm {
+    type Key = u32;
+
+    #[inline]
+    fn key(&mut self, path: &PartialPath<'_>) -> Option<u32> {
+        Some(path.in_grains(path.slack()))
     }
 }
 
 impl Search for HLm {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-        Frontier::new(connection).search(&mut Self)
+        connection.search(&mut Self)
     }
 }

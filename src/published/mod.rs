@@ -1,11 +1,16 @@
 //! The method of Wang and Stroobandt (arXiv:2509.23463).
 //!
-//! Each strategy has a short file, which defines a rule for the engine's best-first loop. Begin
-//! with `h_lm.rs`. `sequential.rs` is the paper's router, which calls a strategy for one connection
-//! at a time. `circuit.rs` lets a user build a router from the same operations.
+//! Each strategy has a short file, which defines a rule for the engine's best-first loop. These
+//! files use only lmroute's public interface, so you can copy one into your own crate. Begin with
+//! `h_lm.rs`.
+//!
+//! `sequential.rs` is the paper's router, which calls a strategy for one connection at a time.
+//! `circuit.rs` lets a user build a router from the same operations. If such a router sets prices,
+//! `cheapest.rs` routes the sinks that have no required length.
 //!
 //! This folder may import from `engine`, `mesh`, `problem`, `search`, `support`.
 
+mod cheapest;
 mod circuit;
 mod ds_lm;
 mod greedy;

@@ -1,11 +1,14 @@
 //! The router from the paper by Wang and Stroobandt. It routes one connection at a time, and
 //! commits to each path before it searches for the next path.
 
+use super::cheapest::Cheapest;
 use super::ds_lm::DsLm;
 use super::h_lm::HLm;
 use super::tree::NetTree;
-use crate::engine::{Connection, EstimateSource, Outcome, Search, SearchBuffers, Start, View};
-use crate::mesh::{ArcId, ArcStates, Graph};
+use crate::engine::{
+    Connection, EstimateSource, OpenArcs, Outcome, Prices, Search, SearchBuffers, Start, View,
+};
+use crate::mesh::{ArcId, ArcStates, Graph, MAX_LENGTH};
 use crate::problem::options::{Estimator, Options};
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
 use crate::search::{
@@ -69,6 +72,8 @@ pub(crate) struct Sequential<'a> {
     pub(crate) nets: &'a [NetPins],
     pub(crate) options: &'a Options,
     pub(crate) scratch: &'a mut Scratch,
+    /// The prices of the waveguides, if a user's router has set any.
+    pub(crate) prices: Option<Prices<'a>>,
 }
 
 impl Sequential<'_> {
@@ -191,12 +196,17 @@ impl Sequential<'_> {
         let mark = self.scratch.states.mark();
         let attempt = self.route_net(net, search, budget);
         if attempt.is_err() {
-            self.scratch.states.undo_to(mark);
-            for pin in net.pins() {
-                self.scratch.states.reserve(pin);
-            }
+            self.take_back(net, mark);
         }
         attempt
+    }
+
+    /// Frees the waveguides that `net` has taken since `mark`, apart from its pins.
+    pub(super) fn take_back(&mut self, net: &NetPins, mark: usize) {
+        self.scratch.states.undo_to(mark);
+        for pin in net.pins() {
+            self.scratch.states.reserve(pin);
+        }
     }
 
     /// The detour margin of `sink`: its required length minus its estimated distance from `source`.
@@ -204,19 +214,20 @@ impl Sequential<'_> {
     /// if the budget is spent.
     fn margin(&mut self, source: ArcId, sink: SinkPin, budget: &mut Budget) -> Option<i64> {
         let length = sink.length.filter(|_| !budget.is_spent())?;
-        let estimate = self.graph.length(source)
-            + self.connection(sink.arc, length, budget).estimate(source)?;
+        let (view, _) = self.view(sink.arc, length, budget);
+        let estimate = view.graph.length(source) + view.estimate(source)?;
         (estimate <= length.most).then(|| i64::from(length.least) - i64::from(estimate))
     }
 
-    /// Sets up the connection from the current start arcs to `sink`. Unless the paper's formula is
-    /// used as the estimate, this also computes the exact distances to the sink.
-    fn connection<'s>(
-        &'s mut self,
+    /// Describes the connection from the current start arcs to `sink`, and returns the buffers for
+    /// its search. Unless the paper's formula is used as the estimate, this also computes the exact
+    /// distances to the sink.
+    fn view(
+        &mut self,
         sink: ArcId,
         length: Length,
-        budget: &'s mut Budget,
-    ) -> Connection<'s> {
+        budget: &mut Budget,
+    ) -> (View<'_>, &mut SearchBuffers) {
         let graph = self.graph;
         let options = self.options;
         let Scratch {
@@ -243,19 +254,16 @@ impl Sequential<'_> {
         let view = View {
             graph,
             states,
+            open: OpenArcs::new(graph, states, sink),
             starts,
             sink,
             sink_length: graph.length(sink),
             sink_steps: graph.steps.of(sink),
             length,
             estimate,
+            prices: self.prices,
         };
-        Connection {
-            view,
-            options,
-            budget,
-            buffers,
-        }
+        (view, buffers)
     }
 
     /// Fills `sink_order` with the sinks of `net`. If the options ask for it, the sinks are sorted
@@ -330,6 +338,13 @@ impl Sequential<'_> {
         self.collect_starts(sink.arc);
         match sink.length {
             Some(length) => self.branch_of_length(sink.arc, length, search, budget),
+            None if self.prices.is_some() => {
+                let any = Length {
+                    least: 0,
+                    most: MAX_LENGTH,
+                };
+                self.branch_of_length(sink.arc, any, &Cheapest, budget)
+            }
             None => self.shortest_branch(sink.arc, budget),
         }
     }
@@ -381,16 +396,17 @@ impl Sequential<'_> {
                 at_most: graph.capacity() as u32,
             });
         }
-        let mut connection = self.connection(sink, length, budget);
-        let at_least = connection
-            .starts()
+        let options = self.options;
+        let (view, buffers) = self.view(sink, length, budget);
+        let at_least = view
+            .starts
             .iter()
-            .filter_map(|start| Some(start.length + connection.estimate(start.arc)?))
+            .filter_map(|start| Some(start.length + view.estimate(start.arc)?))
             .min();
         if at_least.is_none_or(|at_least| at_least > length.most) {
             return Answer::Refuted(Proof::Estimate { at_least });
         }
-        match search.connect(&mut connection) {
+        match Connection::ask(search, view, options, budget, buffers) {
             Outcome::Found(branch) => Answer::Found(branch),
             Outcome::Impossible => Answer::Refuted(Proof::Exhausted),
             Outcome::GaveUp => Answer::Open,

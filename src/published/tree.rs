@@ -1,7 +1,7 @@
 //! The tree of the net that is being routed: the arcs from which its next branch may start.
 
 use crate::engine::Start;
-use crate::mesh::{ArcId, ArcStates, Graph};
+use crate::mesh::{ArcId, ArcState, ArcStates, Graph};
 
 /// An arc of the tree, and where it lies in the net's paths.
 #[derive(Clone, Copy)]
@@ -60,7 +60,7 @@ impl NetTree {
         let fork = *self.arcs.iter().find(|it| it.start.arc == first)?;
         let mut length = fork.start.length;
         for (offset, &arc) in branch.iter().enumerate().skip(1) {
-            if arc.index() >= graph.arc_count() || states.is_activated(arc) {
+            if arc.index() >= graph.arc_count() || states.of(arc) == ArcState::Activated {
                 return None;
             }
             states.activate(arc);

@@ -98,6 +98,17 @@ impl Budget {
         }
     }
 
+    /// Moves the budget out of `self`. The caller must put the budget back before `self` is used
+    /// again.
+    #[inline]
+    pub(crate) fn take(&mut self) -> Self {
+        Self {
+            ledger: self.ledger.take(),
+            tally: std::mem::take(&mut self.tally),
+            ..*self
+        }
+    }
+
     /// Runs `work`, and attributes its cost to `stage`. If the stage is turned off, skips `work`
     /// and returns `Open`.
     #[inline]

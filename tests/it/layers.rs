@@ -16,6 +16,15 @@ type Imports = BTreeMap<ModulePath, BTreeSet<ModulePath>>;
 /// out of the check for circles among files.
 const HUBS: [&str; 2] = ["meander/context", "meander/schedule"];
 
+/// The files of the published searches. They import only through `lib.rs`, which proves that they
+/// need nothing but the public interface. Every other file imports from the folders.
+const PUBLIC_ONLY: [&str; 4] = [
+    "published/ds_lm",
+    "published/greedy",
+    "published/h_lm",
+    "published/lemar",
+];
+
 struct Module {
     is_folder: bool,
     /// The `//!` comment, as one line.
@@ -93,7 +102,15 @@ impl Source {
             }
             scope = inner;
         }
-        assert!(!scope.is_empty(), "{file:?} imports through lib.rs");
+        let is_public_only = PUBLIC_ONLY.contains(&file.join("/").as_str());
+        assert_eq!(
+            scope.is_empty(),
+            is_public_only,
+            "whether {file:?} imports through lib.rs"
+        );
+        if is_public_only {
+            return Vec::new();
+        }
         if names.is_empty() {
             return vec![scope];
         }

@@ -210,6 +210,7 @@ impl Solver {
             nets,
             options: &self.options,
             scratch: &mut self.published,
+            prices: None,
         };
         match &self.options.strategy.method {
             RoutingMethod::Nets(NetRouter::Staged) => router.route(None, budget),
