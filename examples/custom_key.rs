@@ -11,10 +11,7 @@ struct NearestFirst;
 
 impl Search for NearestFirst {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-        connection.best_first(|path| {
-            let slack = path.target.saturating_sub(path.length + path.estimate);
-            2 * slack + path.estimate
-        })
+        connection.best_first_by(|path| 2 * path.slack() + path.estimate)
     }
 }
 

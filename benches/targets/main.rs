@@ -19,6 +19,10 @@ mod engine;
 mod heap;
 mod least_wire;
 mod measure;
+#[path = "../../examples/negotiation.rs"]
+#[allow(dead_code, reason = "the bench does not call the example's `main`")]
+mod negotiation;
+mod own_rules;
 mod peer;
 #[path = "../support/problems.rs"]
 mod problems;
@@ -27,14 +31,18 @@ mod real_chips;
 mod sweep;
 mod table;
 
+// `own_rules` includes the library's files of the published searches, which import these names from
+// the root of their crate.
+use lmroute::{ArcId, Connection, Outcome, PartialPath, Rule, Search, Visit, Visited};
 use measure::Scope;
 
 /// A group of targets. It measures them and prints their rows.
 type Part = fn(Scope);
 
 /// Each group of targets, with the name that selects it on the command line.
-const PARTS: [(&str, Part); 11] = [
+const PARTS: [(&str, Part); 12] = [
     ("targets/engine", engine::run),
+    ("targets/rules", own_rules::run),
     ("targets/paper", connections::against_h_lm),
     ("targets/cpsat", against_peers::cp_sat),
     ("targets/minisat", against_peers::minisat),

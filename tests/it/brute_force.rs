@@ -3,8 +3,8 @@
 use std::collections::BTreeSet;
 
 use lmroute::{
-    ArcId, Estimator, Instance, Lattice, Length, Mesh, Problem, Router, Shape, Status, Strategy,
-    TieBreak,
+    ArcId, Estimator, Instance, Lattice, Length, Mesh, Options, Problem, Router, Shape, Status,
+    Strategy, TieBreak,
 };
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
@@ -39,6 +39,10 @@ impl Examiner {
                 format!("{}, switched", strategy.name()),
                 Router::new(switched),
             ));
+        }
+        for strategy in crate::rules::complete_strategies() {
+            let name = format!("own {}", strategy.name());
+            routers.push((name, Router::new(Options::new(strategy))));
         }
         Self {
             routers,

@@ -34,12 +34,14 @@ mod open_ends;
 mod outcomes;
 mod phases;
 mod physics;
+mod prices;
 mod profiling;
 mod proofs;
 mod released_api;
 mod report_data;
 mod reports;
 mod resuming;
+mod rules;
 mod scale;
 mod schematics;
 mod simulation;
@@ -64,3 +66,10 @@ mod heap;
 mod outside;
 #[path = "../../benches/support/problems.rs"]
 mod problems;
+
+#[path = "../../examples/beam.rs"]
+#[allow(dead_code, reason = "the tests do not call the example's `main`")]
+mod beam;
+#[path = "../../examples/negotiation.rs"]
+#[allow(dead_code, reason = "the tests do not call the example's `main`")]
+mod negotiation;
