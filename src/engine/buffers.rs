@@ -4,35 +4,15 @@ use std::cell::{Cell, RefCell};
 
 use bumpalo::Bump;
 
+use super::exits::ArcExit;
 use super::trail::TrailSpace;
 use super::visited::VisitTables;
-use crate::mesh::{ArcId, Graph};
+use crate::mesh::Graph;
 use crate::search::Stamped;
 
 /// An arena of up to this many bytes is kept for the next problem. Keeping an arena ties up memory,
 /// but it saves time: a push takes twice as long in newly allocated pages as in reused pages.
 const KEPT_ARENA_BYTES: usize = 512 << 20;
-
-/// One successor of an arc, with the values that the best-first loop needs in order to queue it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct ArcExit {
-    pub(super) arc: ArcId,
-    /// The successor's own length, plus the estimate from the successor to the sink.
-    pub(super) ahead: u32,
-    /// A node may take this exit only if the node's depth is less than this limit. From a deeper
-    /// node, any path to the sink through this exit would be too long. The limit is 0 if the exit
-    /// cannot be used.
-    pub(super) depth_limit: u32,
-}
-
-impl ArcExit {
-    /// An exit that no node may take.
-    pub(super) const CLOSED: Self = Self {
-        arc: ArcId(0),
-        ahead: 0,
-        depth_limit: 0,
-    };
-}
 
 /// The memory that a best-first search and its rule work in. The two parts are in cells, because
 /// the search and the rule take them through a shared reference to their connection.

@@ -27,7 +27,7 @@ struct Keyed<F>(F);
 impl<K: Key, F: FnMut(&PartialPath<'_>) -> K> Rule for Keyed<F> {
     type Key = K;
 
-    #[inline]
+    #[inline(always)]
     fn key(&mut self, path: &PartialPath<'_>) -> Option<K> {
         Some(self.0(path))
     }

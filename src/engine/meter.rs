@@ -16,6 +16,14 @@ pub(super) struct PushMeter<'a> {
     pushes_before: u64,
 }
 
+/// The pushes that the loop may make before the limits are checked again.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Batch {
+    granted: u64,
+    /// How many of the granted pushes are unused.
+    pub(super) left: u64,
+}
+
 impl<'a> PushMeter<'a> {
     pub(super) fn new(budget: &'a mut Budget) -> Self {
         Self {
@@ -28,14 +36,20 @@ impl<'a> PushMeter<'a> {
         (self.budget.pushes() - self.pushes_before) * NODE_BYTES
     }
 
-    /// Records the number of pushes `spent` in the last batch, and returns the size of the next
-    /// batch. Returns 0 if a limit has been reached.
+    /// Records the pushes of the `last` batch, and returns the next batch. That batch is empty if a
+    /// limit has been reached.
     ///
     /// `other_bytes` is the memory that the search uses in addition to its nodes. `arc` is the arc
     /// of the next push.
     #[cold]
-    pub(super) fn renew(&mut self, spent: u64, other_bytes: u64, arena: &Bump, arc: ArcId) -> u64 {
-        self.budget.spend(spent);
+    pub(super) fn renew(
+        &mut self,
+        last: Batch,
+        other_bytes: u64,
+        arena: &Bump,
+        arc: ArcId,
+    ) -> Batch {
+        self.budget.spend(last.granted - last.left);
         let used_bytes = self.node_bytes() + other_bytes;
         let nodes_that_fit = self.budget.max_bytes().saturating_sub(used_bytes) / NODE_BYTES;
         if nodes_that_fit == 0 || !can_grow(arena) {
@@ -45,13 +59,16 @@ impl<'a> PushMeter<'a> {
         if granted > 0 {
             self.budget.locate(arc);
         }
-        granted
+        Batch {
+            granted,
+            left: granted,
+        }
     }
 
-    /// Updates the budget when the search loop ends. It records the pushes `spent` in the last
-    /// batch, the number of pops, and the memory in use.
-    pub(super) fn settle(&mut self, spent: u64, pops: u64, other_bytes: u64) {
-        self.budget.spend(spent);
+    /// Updates the budget when the search loop ends. It records the pushes of the `last` batch,
+    /// the number of pops, and the memory in use.
+    pub(super) fn settle(&mut self, last: Batch, pops: u64, other_bytes: u64) {
+        self.budget.spend(last.granted - last.left);
         self.budget.pops += pops;
         self.budget.note_memory(self.node_bytes() + other_bytes);
     }

@@ -50,8 +50,11 @@
 //!
 //! A strategy supplies only the rule (`rule.rs`). The rule computes a key (`key.rs`) for each path
 //! (`path.rs`), and may remember where the search has been (`visited.rs`). `closure.rs` makes a
-//! rule from a closure, and `meter.rs` enforces the loop's limits. `connection.rs` and `view.rs`
-//! are the interface between a search and the router. Start reading at `node.rs` and `rule.rs`.
+//! rule from a closure. A rule may change its key midway, and `phases.rs` then runs the loop again.
+//!
+//! `exits.rs` prepares an arc's successors for the loop, and `meter.rs` enforces the limits.
+//! `connection.rs` and `view.rs` are the interface between a search and the router. Start reading
+//! at `node.rs` and `rule.rs`.
 //!
 //! This folder may import from `mesh`, `problem`, `search`, `support`.
 
@@ -59,10 +62,12 @@ mod best_first;
 mod buffers;
 mod closure;
 mod connection;
+mod exits;
 mod key;
 mod meter;
 mod node;
 mod path;
+mod phases;
 mod queue;
 mod rule;
 mod trail;
