@@ -137,9 +137,15 @@ fn prepare_sampling() {
         return;
     }
     println!("cargo::rustc-cfg=can_sample");
-    if system == "linux" {
-        // src/harness/profile/sampler.rs explains why this function is replaced. The flag applies
-        // only to this package's own programs.
-        println!("cargo::rustc-link-arg=-Wl,--wrap=_Unwind_FindEnclosingFunction");
-    }
+    record("DEPENDENCIES", &dependencies().join(" "));
+}
+
+/// The crates that lmroute depends on, directly or not. A profile omits their functions, so any
+/// function that is left belongs to lmroute or to the user.
+fn dependencies() -> Vec<String> {
+    let lock = fs::read_to_string("Cargo.lock").unwrap_or_default();
+    let names = lock.lines().filter_map(|line| line.strip_prefix("name = "));
+    names
+        .map(|name| name.trim_matches('"').replace('-', "_"))
+        .collect()
 }

@@ -14,7 +14,7 @@
 //!
 //! To route many problems, keep a [`Router`]. To try a strategy of your own, implement [`Search`].
 //! [`study`] compares strategies, [`generators`] makes problems, and [`chip`] draws and exports a
-//! routing.
+//! routing. `CommandLine` gives your own program all of lmroute's commands.
 
 mod engine;
 mod export;
@@ -30,6 +30,8 @@ mod router;
 mod search;
 mod support;
 
+#[cfg(feature = "cli")]
+pub use cli::CommandLine;
 pub use engine::{Candidate, Connection, Outcome, Search, Start};
 pub use mesh::{
     ArcId, ArcName, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist, PartName,
@@ -48,7 +50,7 @@ pub use problem::{
 };
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
 pub use router::advise::{DeviceLengths, Lengths};
-pub use router::method::Strategy;
+pub use router::method::{ParameterValues, Strategy};
 pub use router::{Router, route};
 pub use support::error::{Error, Result};
 

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use super::builds::{self, Build};
 use super::exit::{CommandResult, EarlyStop, Exit};
 use super::flags::{GATE, ToleranceFlags};
+use super::own::additions;
 use crate::harness::history::{Commit, Repository, Suspects};
 use crate::harness::{KnownRegression, Rules, Study};
 
@@ -28,7 +29,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
-    let study = Study::load(&args.study, &[])?;
+    let study = additions().study(&args.study)?;
     let rules = Rules {
         runs: args.run.clone(),
         ..args.tolerance.rules()

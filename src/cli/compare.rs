@@ -8,7 +8,8 @@ use super::builds::{self, Build, profile_command, revision};
 use super::exit::{CommandResult, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use super::outputs::refuse_to_overwrite;
-use crate::harness::{Comparison, Results, Study};
+use super::own::additions;
+use crate::harness::{Comparison, Results};
 use crate::support::error::Result;
 use crate::support::output::write_whole;
 
@@ -42,7 +43,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         of_folders(args)?
     } else {
         let source = args.in_turn.as_deref().unwrap_or(Path::new(GATE));
-        let study = Study::load(source, &[])?;
+        let study = additions().study(source)?;
         let [old, new] = Build::pair(sides.map(PathBuf::as_path))?;
         builds::compare(&study, source, [&old, &new], &args.tolerance.rules())?
     };

@@ -2,6 +2,7 @@
 
 use std::io::{self, Write};
 
+use super::shell::naming_this_program;
 use crate::support::error::Error;
 
 /// How a command ended. The variants are ordered from best to worst, and each variant's value is
@@ -78,5 +79,6 @@ pub(super) fn complain(error: &Error) -> Exit {
 
 /// Prints a line to standard error. Write errors are ignored, since standard error may be closed.
 pub(super) fn note(message: impl std::fmt::Display) {
+    let message = naming_this_program(&message.to_string());
     let _ = writeln!(io::stderr(), "{message}");
 }

@@ -7,6 +7,7 @@ use std::path::PathBuf;
 use super::exit::{CommandResult, Exit, note};
 use super::flags::route_flags;
 use super::outputs::refuse_to_overwrite;
+use super::own::additions;
 use super::shell::command_line;
 use crate::harness::Replay;
 use crate::support::error::Error;
@@ -40,7 +41,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
                 .into(),
         );
     }
-    let replay = Replay::all(&args.source, &[args.run])?.remove(0);
+    let replay = Replay::all(&args.source, &[args.run], additions())?.remove(0);
     let kept = replay
         .earlier
         .map(|solution| (file.with_extension("kept.json"), solution));

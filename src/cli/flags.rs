@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::own::additions;
 use crate::harness::{AllowedChange, Rules};
 use crate::problem::options::{Estimator, Limits, Options, TieBreak, Tuning};
 use crate::problem::{
@@ -12,6 +13,8 @@ use crate::problem::{
 };
 use crate::router::method::Strategy;
 use crate::support::error::Error;
+use crate::support::input::{Field, Value, is_one_of};
+use crate::support::text::plain;
 
 /// The study on which builds are compared, unless the user names another.
 pub(super) const GATE: &str = "gate";
@@ -63,6 +66,7 @@ pub(super) struct LimitFlags {
 #[command(next_help_heading = "Strategy")]
 pub(super) struct StrategyFlags {
     #[arg(long, value_name = "NAME", default_value = "meander", help = strategy_help())]
+    #[arg(value_parser = strategy)]
     strategy: Strategy,
     /// Seed for meander's random choices
     #[arg(long, value_name = "N", default_value_t = 0)]
@@ -75,12 +79,13 @@ pub(super) struct StrategyFlags {
     /// limit is reached. With --may-move, also prove that the number of moved nets is minimal
     #[arg(long)]
     optimal: bool,
-    /// Turn off one of meander's stages; may be repeated. `lmroute stages` lists the stages
+    /// Turn off one of meander's stages; may be repeated. The command `stages` lists the stages
     #[arg(long, value_name = "STAGE", value_delimiter = ',', value_parser = stage)]
     without: Vec<String>,
-    /// Set one of meander's parameters; may be repeated
+    /// Set a parameter or a switch of the strategy; may be repeated. The command `stages` lists the
+    /// names
     #[arg(long, value_name = "NAME=VALUE", value_parser = parameter)]
-    set: Vec<(String, u64)>,
+    set: Vec<(String, String)>,
     /// Which node to take when two keys are equal: the node queued first, or the node queued last
     #[arg(long, value_name = "ORDER", default_value_t)]
     tie_break: TieBreak,
@@ -187,10 +192,7 @@ impl StrategyFlags {
         for stage in &self.without {
             tuning.without(stage)?;
         }
-        for (name, value) in &self.set {
-            tuning.set(name, *value)?;
-        }
-        Ok(Options {
+        let mut options = Options {
             strategy: self.strategy.clone(),
             limits,
             seed: self.seed,
@@ -202,7 +204,12 @@ impl StrategyFlags {
             revisit: self.revisit,
             tuning,
             ..Options::default()
-        })
+        };
+        for (name, value) in &self.set {
+            set(&mut options, name, value)?;
+        }
+        options.strategy.remake().map_err(|it| it.at("--set"))?;
+        Ok(options)
     }
 }
 
@@ -214,7 +221,7 @@ pub(super) fn route_flags(options: &Options) -> Vec<String> {
 }
 
 fn strategy_help() -> String {
-    let strategies = Strategy::builtin();
+    let strategies = additions().all_strategies();
     let names: Vec<_> = strategies.iter().map(Strategy::name).collect();
     format!("One of {}", names.join(", "))
 }
@@ -240,15 +247,31 @@ fn stage(name: &str) -> Result<String, Error> {
     Tuning::default().without(name).map(|_| name.into())
 }
 
-fn parameter(text: &str) -> Result<(String, u64), String> {
+fn strategy(name: &str) -> Result<Strategy, Error> {
+    Strategy::find(name, &additions().all_strategies())
+}
+
+/// Splits `NAME=VALUE`. The value is checked later, because its type depends on the strategy.
+fn parameter(text: &str) -> Result<(String, String), &'static str> {
     let (name, value) = text
         .split_once('=')
-        .ok_or("write a name and a number, such as sat-share=4")?;
-    let value = count(value.trim())?;
-    Tuning::default()
-        .set(name, value)
-        .map_err(|error| error.to_string())?;
-    Ok((name.into(), value))
+        .ok_or("write a name and a value, such as sat-share=4")?;
+    Ok((name.into(), value.trim().into()))
+}
+
+/// Applies one `--set` flag to `options`.
+fn set(options: &mut Options, name: &str, text: &str) -> Result<(), Error> {
+    // A strategy's own parameter may be a word such as `1e3`, so its text must stay as written.
+    let own = options.strategy.parameters().iter();
+    let value = match count(text) {
+        Ok(count) if !is_one_of(name, own.map(|it| it.name.as_str())) => {
+            Value::Integer(count.into())
+        }
+        _ => Value::Text(text.into()),
+    };
+    let place = |error: Error| error.at(format!("--set {}", plain(name)));
+    options.set(name, Field::root(&value)).map_err(place)?;
+    Ok(())
 }
 
 pub(super) fn physical(text: &str) -> Result<f64, String> {

@@ -5,7 +5,8 @@ use std::io::Write;
 use clap::{Arg, ArgMatches, Command};
 
 use super::exit::{CommandResult, Exit};
-use crate::generators::{FAMILIES, Generator, PARAMETERS};
+use super::own::additions;
+use crate::generators::{FAMILIES, PARAMETERS};
 
 /// Generate problems of one family from a seed, and print them as JSON Lines
 #[derive(clap::Args)]
@@ -24,7 +25,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
-    let mut generator = Generator::new(&args.family)?;
+    let mut generator = additions().family(&args.family)?;
     for (name, value) in &args.parameters.0 {
         generator.set(name, value)?;
     }
@@ -53,11 +54,38 @@ fn family_help() -> String {
             flags.join(", ")
         );
     }
-    help + "A parameter that is shown without a value is optional. Without it, the generator makes its own choice for each problem."
+    help += "A parameter that is shown without a value is optional. Without it, the generator makes its own choice for each problem.";
+    help + &own_family_help()
+}
+
+/// Lists the families that a user's program adds, with the defaults of their parameters.
+fn own_family_help() -> String {
+    let mut help = String::new();
+    for family in &additions().families {
+        let flag = |(name, value)| format!("--{name} {value}");
+        let flags = Vec::from_iter(family.settings().iter().map(flag));
+        help += &format!("\n  {:<11} {}", family.family(), flags.join(", "));
+    }
+    if !help.is_empty() {
+        help.insert_str(0, "\n\nThis program's own families, with their parameters:");
+    }
+    help
+}
+
+/// The name and the help of each parameter that a built-in or an added family has.
+fn all_parameters() -> Vec<(&'static str, &'static str)> {
+    let mut all = PARAMETERS.to_vec();
+    let families = additions().families.iter();
+    for name in families.flat_map(|family| family.settings().keys()) {
+        if all.iter().all(|(known, _)| known != name) {
+            all.push((name, "A parameter of one of this program's own families"));
+        }
+    }
+    all
 }
 
 /// The generator parameters that were given as flags, each with its value. The flags are made from
-/// the list `PARAMETERS`.
+/// `all_parameters`.
 struct ParameterFlags(Vec<(&'static str, String)>);
 
 fn parameter_flag(name: &'static str, help: &'static str) -> Arg {
@@ -69,16 +97,18 @@ fn parameter_flag(name: &'static str, help: &'static str) -> Arg {
     let is_switch = ["impossible", "shuffle"].contains(&name);
     if is_switch {
         flag.action(clap::ArgAction::Set)
-            .num_args(0)
+            .num_args(0..=1)
+            .require_equals(true)
             .default_missing_value("true")
     } else {
-        flag
+        flag.allow_negative_numbers(true)
     }
 }
 
 impl clap::Args for ParameterFlags {
     fn augment_args(command: Command) -> Command {
-        let flags = PARAMETERS.map(|(name, help)| parameter_flag(name, help));
+        let parameters = all_parameters().into_iter();
+        let flags = parameters.map(|(name, help)| parameter_flag(name, help));
         command.next_help_heading("Parameters").args(flags)
     }
 
@@ -90,7 +120,7 @@ impl clap::Args for ParameterFlags {
 impl clap::FromArgMatches for ParameterFlags {
     fn from_arg_matches(matches: &ArgMatches) -> Result<Self, clap::Error> {
         Ok(Self(
-            PARAMETERS
+            all_parameters()
                 .iter()
                 .filter_map(|&(name, _)| Some((name, matches.get_one::<String>(name)?.clone())))
                 .collect(),

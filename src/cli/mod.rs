@@ -2,7 +2,7 @@
 //!
 //! Start reading at `run`. Each subcommand has a file with the same name, which defines the
 //! subcommand's `Args` and `run`. The shared flags are in `flags.rs`, and the exit statuses are in
-//! `exit.rs`.
+//! `exit.rs`. `own.rs` holds the strategies and families that a user's program adds.
 //!
 //! This folder may import from `export`, `generators`, `harness`, `mesh`, `optics`, `problem`,
 //! `router`, `search`, `support`.
@@ -18,6 +18,7 @@ mod lengths;
 mod merge;
 mod mesh;
 mod outputs;
+mod own;
 mod parallel;
 #[cfg_attr(not(feature = "profile"), path = "profile/left_out.rs")]
 mod profile;
@@ -38,6 +39,9 @@ use std::process::ExitCode;
 use clap::{Parser, Subcommand};
 
 use self::exit::{EarlyStop, Exit, IgnoreClosedPipe, complain};
+use crate::generators::Generator;
+use crate::harness::Additions;
+use crate::router::method::Strategy;
 
 /// Exact-length routing for programmable photonic meshes.
 #[derive(Parser)]
@@ -70,6 +74,54 @@ enum Command {
     Bisect(bisect::Args),
 }
 
+/// The whole `lmroute` command line, with your own strategies and families in it.
+///
+/// ```no_run
+/// use std::process::ExitCode;
+///
+/// use lmroute::{CommandLine, HLm, Strategy};
+///
+/// fn main() -> ExitCode {
+///     CommandLine::new().strategy(Strategy::new("mine", HLm)).run()
+/// }
+/// ```
+#[derive(Clone, Default)]
+#[must_use]
+pub struct CommandLine(Additions);
+
+impl CommandLine {
+    /// A command line that has only the built-in strategies and families.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a strategy, which `--strategy` and study files can then name.
+    pub fn strategy(mut self, strategy: Strategy) -> Self {
+        self.0.strategies.push(strategy);
+        self
+    }
+
+    /// Adds a [custom family](Generator::custom), which `generate` and study files can then name.
+    /// Each parameter of the family becomes a flag of `generate`.
+    pub fn family(mut self, family: Generator) -> Self {
+        self.0.families.push(family);
+        self
+    }
+
+    /// Runs the command in the process's arguments, and returns the exit status for `main`. Call
+    /// this function only once.
+    ///
+    /// If two strategies or two families have the same name, no command runs, and the function
+    /// prints an error. After `--help`, `--version` or a bad flag, the function ends the process.
+    #[must_use]
+    pub fn run(self) -> ExitCode {
+        match own::install(self.0) {
+            Ok(()) => main(),
+            Err(error) => (complain(&error) as u8).into(),
+        }
+    }
+}
+
 /// Runs the `lmroute` command on the process's arguments.
 pub fn main() -> ExitCode {
     run(std::env::args_os()).into()
@@ -96,7 +148,8 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::Merge(args) => merge::run(&args, &mut IgnoreClosedPipe(&mut *out)),
         Command::Report(args) => report::run(&args, &mut IgnoreClosedPipe(&mut *out)),
         Command::Extract(args) => extract::run(&args, out),
-        Command::Profile(args) => profile::run(&args, &mut IgnoreClosedPipe(&mut *out)),
+        Command::Profile(args) => profile::run(&args, &mut IgnoreClosedPipe(&mut *out))
+            .inspect(|_| warn_of_missing_debug_info()),
         Command::Bisect(args) => bisect::run(&args, &mut IgnoreClosedPipe(&mut *out)),
         Command::Compare(args) => compare::run(&args, &mut IgnoreClosedPipe(&mut *out)),
     };
@@ -111,4 +164,15 @@ pub(crate) fn run(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Err(EarlyStop::Error(error)) => complain(&error),
     };
     exit as u8
+}
+
+/// Prints a warning if a profile could not name the inlined functions of a user's own program.
+fn warn_of_missing_debug_info() {
+    #[cfg(can_sample)]
+    if own::is_own_program() && crate::harness::profile::Sampler::caller_lacks_debug_info() {
+        exit::note(
+            "warning: your crate has no debug information, so the profile cannot name inlined \
+             functions; add debug = \"limited\" under [profile.release] in Cargo.toml",
+        );
+    }
 }

@@ -3,6 +3,8 @@
 use std::ffi::OsStr;
 use std::sync::OnceLock;
 
+use super::own::is_own_program;
+
 /// The name by which this program was started.
 pub(super) static PROGRAM: OnceLock<String> = OnceLock::new();
 
@@ -15,6 +17,15 @@ pub(super) fn command_line(arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> 
         words.push(quoted_for_shell(&argument.as_ref().to_string_lossy()));
     }
     words.join(" ")
+}
+
+/// In a user's own program, puts that program's name into each `lmroute …` command that `message`
+/// quotes. The user may not have installed lmroute itself.
+pub(super) fn naming_this_program(message: &str) -> String {
+    match PROGRAM.get().filter(|_| is_own_program()) {
+        Some(program) => message.replace("`lmroute ", &format!("`{} ", quoted_for_shell(program))),
+        None => message.into(),
+    }
 }
 
 fn quoted_for_shell(word: &str) -> String {

@@ -7,6 +7,8 @@ use std::path::{Path, PathBuf};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::exit::{CommandResult, Exit, note};
+use super::own::additions;
+use super::shell::naming_this_program;
 use crate::harness::{Results, RunOptions, RunOutcome, Shard, Study};
 use crate::problem::Status;
 
@@ -35,7 +37,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
-    let study = Study::load(&args.study, &[])?;
+    let study = additions().study(&args.study)?;
     let folder = args
         .out
         .clone()
@@ -107,6 +109,7 @@ fn print_table(
     } else {
         format!("`lmroute report {}` draws them", folder.display())
     };
+    let next = naming_this_program(&next);
     let more = if args.all || table == full {
         ""
     } else {

@@ -36,6 +36,8 @@ pub use compare::Comparison;
 pub(crate) use compare::{AllowedChange, KnownRegression, Rules};
 pub use plan::Study;
 #[cfg(feature = "cli")]
+pub(crate) use plan::additions::Additions;
+#[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;
 pub use plan::shard::Shard;
 #[cfg(feature = "cli")]

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::groups::grouped;
+use super::plan::additions::Additions;
 use super::plan::{Contender, Study, StudyTask};
 use super::row::Row;
 use super::store::results::{Results, STUDY};
@@ -17,7 +18,7 @@ pub(crate) struct Replay {
     /// The routing that is already on the chip, if the benchmark starts from an existing routing.
     pub(crate) earlier: Option<Solution>,
     pub(crate) options: Options,
-    /// Whether the strategy comes from outside lmroute. For an outside strategy, only the limits
+    /// Whether the strategy is no part of this program. For such a strategy, only the limits
     /// and the seed in `options` apply.
     pub(crate) is_foreign: bool,
     /// The files that the run was read from. A command must not overwrite them.
@@ -30,25 +31,29 @@ impl Replay {
             strategy: contender.label.clone(),
             ..task.blank_row(Ok(&instance), "")
         };
+        let mut options = task.options(contender);
+        if options.strategy.is_absent() {
+            options.strategy = Default::default();
+        }
         Self {
             title: row.title(),
             earlier: task
                 .benchmark
                 .variation
                 .earlier(&instance, task.benchmark.limits),
-            options: task.options(contender),
-            is_foreign: contender.is_foreign(),
+            options,
+            is_foreign: !contender.is_on_command_line(),
             inputs: task.benchmark.files.clone(),
             instance,
         }
     }
 
     /// The runs with the numbers `runs`. `source` is a result folder or a study.
-    pub(crate) fn all(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
+    pub(crate) fn all(source: &Path, runs: &[u64], own: &Additions) -> Result<Vec<Self>> {
         let (mut replays, inputs) = if Results::are_in(source) {
-            (Self::of_folder(source, runs)?, Results::files(source))
+            (Self::of_folder(source, runs, own)?, Results::files(source))
         } else {
-            (Self::of_study(source, runs)?, vec![source.to_owned()])
+            (Self::of_study(source, runs, own)?, vec![source.to_owned()])
         };
         for replay in &mut replays {
             replay.inputs.extend_from_slice(&inputs);
@@ -56,8 +61,8 @@ impl Replay {
         Ok(replays)
     }
 
-    fn of_study(source: &Path, runs: &[u64]) -> Result<Vec<Self>> {
-        let study = Study::load(source, &[])?;
+    fn of_study(source: &Path, runs: &[u64], own: &Additions) -> Result<Vec<Self>> {
+        let study = own.study(source)?;
         let all = study.runs();
         let replay = |&run: &u64| match all.get(run as usize) {
             Some((task, contender)) => Ok(Self::new(task, contender, task.build()?)),
@@ -69,7 +74,7 @@ impl Replay {
     /// Rebuilds `runs` from the copy of the study in a result folder. The study's problem files are
     /// looked for in their original folder, then in the current folder, and then in the result
     /// folder.
-    fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
+    fn of_folder(folder: &Path, runs: &[u64], own: &Additions) -> Result<Vec<Self>> {
         let results = Results::read(folder)?;
         let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {
             Ok(place) => Ok(&results.rows[place]),
@@ -84,7 +89,7 @@ impl Replay {
         let mut replays = Vec::new();
         for (name, rows) in grouped(rows, |row| &row.benchmark) {
             let from = |files| {
-                let study = Study::one_benchmark(&results.study_text, name, &labels, files)?;
+                let study = Study::one_benchmark(&results.study_text, name, &labels, files, own)?;
                 Self::of_rows(&study, &rows)
             };
             let found = from(recorded).or_else(|error| {

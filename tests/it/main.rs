@@ -32,6 +32,7 @@ mod names;
 mod netlists;
 mod open_ends;
 mod outcomes;
+mod parameters;
 mod phases;
 mod physics;
 mod profiling;

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use super::Args;
+use crate::cli::own::additions;
 use crate::harness::profile::{Profile, Sampler};
 use crate::harness::{Replay, Results};
 use crate::problem::options::{Options, Stage};
@@ -72,7 +73,7 @@ impl Workload {
     /// Loads the problems of the given `runs` from a study or a result folder. Each problem keeps
     /// the options of its run.
     pub(super) fn of_runs(source: &Path, runs: &[u64]) -> Result<Self> {
-        let replays = Replay::all(source, runs)?;
+        let replays = Replay::all(source, runs, additions())?;
         let title = match replays.len() {
             1 => replays[0].title.clone(),
             count => format!("{}, and {} more runs", replays[0].title, count - 1),

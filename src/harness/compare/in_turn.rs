@@ -164,7 +164,7 @@ fn trials<'a>(study: &'a Study, wanted: &[u64], findings: &mut Findings) -> Resu
         .zip(runs)
         .filter(|(run, _)| wanted.is_empty() || wanted.contains(run))
     {
-        if contender.is_foreign() {
+        if !contender.is_on_command_line() {
             left_out.push(format!(
                 "{} is no part of either build, and is left out",
                 contender.label

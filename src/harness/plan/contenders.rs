@@ -5,29 +5,19 @@ use std::path::Path;
 
 use super::points::distinct;
 use super::programs::{self, program};
-use super::study::{Contender, Trust};
-use crate::problem::options::{Options, Tuning};
+use super::study::{Benchmark, Contender, ProblemSource, Trust};
+use crate::problem::options::{Options, SWITCHES, Tuning, WITHOUT};
 use crate::router::method::Strategy;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, keyword};
 use crate::support::text::plain;
 
-/// The keys that set a strategy's options in the study file. Each key sets one option.
-const SWITCHES: [&str; 6] = [
-    "tie_break",
-    "estimator",
-    "ordering",
-    "revisit",
-    "effort",
-    "optimal",
-];
+/// The keys of a strategy's entry, not counting the `SWITCHES`.
 const OTHER_KEYS: [&str; 7] = [
     "name", "label", "without", "set", "sweep", "command", "trust",
 ];
 /// The most contenders that a study may have, counting every combination of a sweep.
 const MAX_CONTENDERS: usize = 10_000;
-/// The name of the setting that lists the stages which are turned off.
-pub(crate) const WITHOUT: &str = "without";
 
 /// Reads the contenders in `list`. An entry may name any strategy in `known`. Paths are relative to
 /// `folder`.
@@ -66,20 +56,48 @@ pub(crate) fn find_all(field: &Field<'_>, contenders: &[Contender]) -> Result<Ve
         .collect())
 }
 
+/// Renames each setting of `contenders` that has the name of a problem's parameter or tag, such as
+/// `width` to `strategy_width`. Both values then keep a column of their own in the results.
+pub(crate) fn keep_columns_apart(contenders: &mut [Contender], benchmarks: &[Benchmark]) {
+    let mut taken = HashSet::new();
+    for point in benchmarks.iter().flat_map(|it| &it.points) {
+        taken.extend(point.settings.iter().map(|(name, _)| name));
+        match &point.source {
+            ProblemSource::Family { generator, .. } => taken.extend(generator.settings().keys()),
+            ProblemSource::Listed(listed) => {
+                let problems = listed.iter().flat_map(|it| &it.entry.problem);
+                taken.extend(problems.flat_map(|problem| problem.tags.keys()));
+            }
+        }
+    }
+    for (name, _) in contenders.iter_mut().flat_map(|it| &mut it.settings) {
+        if name != WITHOUT && taken.contains(name) {
+            name.insert_str(0, "strategy_");
+        }
+    }
+}
+
 impl Contender {
     /// The contender that runs `strategy` with its default options.
     pub(crate) fn of(strategy: Strategy) -> Self {
         Self::labelled(plain(strategy.name()), Options::new(strategy))
     }
 
+    /// Whether this program's command `route` can run the contender.
+    pub(crate) fn is_on_command_line(&self) -> bool {
+        self.program.is_none() && self.options.strategy.is_on_command_line
+    }
+
     fn labelled(label: String, options: Options) -> Self {
+        let parameters = options.strategy.parameters().iter();
+        let settings = parameters.map(|it| (it.name.clone(), plain(it.value())));
         Self {
+            settings: settings.collect(),
             group: label.clone(),
             label,
             options,
             program: None,
             trust: Trust::default(),
-            settings: Vec::new(),
         }
     }
 
@@ -103,15 +121,10 @@ impl Contender {
         Ok(())
     }
 
-    /// Sets one of `meander`'s parameters, or the effort.
+    /// Sets a switch or a parameter.
     fn set(&mut self, name: &str, value: Field<'_>) -> Result<()> {
-        let name = if name.trim().eq_ignore_ascii_case("effort") {
-            self.options.effort = value.integer(0..=u32::MAX)?;
-            "effort"
-        } else {
-            self.options.tuning.read_parameter(name, value)?
-        };
-        self.note(name, value.scalar()?);
+        let (name, value) = self.options.set(name, value)?;
+        self.note(&name, plain(&value));
         Ok(())
     }
 }
@@ -127,7 +140,8 @@ fn entry(
     if matches!(field.value, Value::Text(_)) {
         return Ok(vec![named(field, known)?]);
     }
-    let keys = [&OTHER_KEYS[..], &SWITCHES].concat();
+    let switches = SWITCHES.iter().map(|it| it.name);
+    let keys = Vec::from_iter(OTHER_KEYS.into_iter().chain(switches));
     if field.open_table(&keys)?.get("command").is_some() {
         return Ok(vec![outside_program(
             &field.table(&programs::KEYS)?,
@@ -136,15 +150,14 @@ fn entry(
     }
     let table = field.table(&keys)?;
     let contender = configured(&table, known)?;
-    let all = match table.get("sweep") {
+    let mut all = match table.get("sweep") {
         Some(axes) => sweep(contender, axes, room)?,
         None => vec![contender],
     };
-    for Contender { options, .. } in &all {
+    for Contender { options, .. } in &mut all {
+        field.place(options.strategy.remake())?;
         if !options.strategy.takes_tuning() && options.tuning != Tuning::default() {
-            return Err(
-                field.error("only meander has stages and parameters; drop them, or name meander")
-            );
+            return Err(field.error("only meander has stages; drop \"without\", or name meander"));
         }
     }
     Ok(all)
@@ -200,31 +213,13 @@ fn trust(field: Field<'_>) -> Result<Trust> {
     })
 }
 
-/// Applies the `SWITCHES` in `table` to the contender's options, and adds each applied switch to
-/// the contender's label.
+/// Applies the `SWITCHES` that are keys of `table`. Such a key extends the contender's label, but
+/// gets no column in the results.
 fn apply_switches(contender: &mut Contender, table: &Table<'_>) -> Result<()> {
-    let options = &mut contender.options;
-    if let Some(field) = table.get("tie_break") {
-        options.tie_break = field.parse()?;
-    }
-    if let Some(field) = table.get("estimator") {
-        options.estimator = field.parse()?;
-    }
-    if let Some(field) = table.get("ordering") {
-        options.order_sinks = field.switch()?;
-    }
-    if let Some(field) = table.get("revisit") {
-        options.revisit = field.switch()?;
-    }
-    if let Some(field) = table.get("effort") {
-        options.effort = field.integer(0..=u32::MAX)?;
-    }
-    if let Some(field) = table.get("optimal") {
-        options.optimal = field.switch()?;
-    }
-    for key in SWITCHES {
-        if let Some(field) = table.get(key) {
-            contender.label += &format!(" {key}={}", field.scalar()?);
+    for switch in &SWITCHES {
+        if let Some(field) = table.get(switch.name) {
+            let (name, value) = contender.options.set(switch.name, field)?;
+            contender.label += &format!(" {name}={value}");
         }
     }
     Ok(())

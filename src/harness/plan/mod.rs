@@ -6,6 +6,8 @@
 //!
 //! This folder may import from the folders that `harness` imports from.
 
+#[cfg(feature = "cli")]
+pub(super) mod additions;
 mod contenders;
 mod fields;
 mod files;
@@ -20,7 +22,7 @@ mod study;
 mod task;
 mod variation;
 
-pub(super) use contenders::WITHOUT;
+pub(super) use crate::problem::options::WITHOUT;
 pub use study::Study;
 pub(super) use study::{Contender, Headline, Program, Trust};
 pub(super) use task::StudyTask;

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use super::contenders::{contenders, find_all, find_one};
+use super::contenders::{contenders, find_all, find_one, keep_columns_apart};
 use super::files::files;
 use super::points::{Tally, distinct, of_family, of_files};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
@@ -159,12 +159,13 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     check_version(&Field::root(&value).open_table(&STUDY_KEYS)?)?;
     let table = Field::root(&value).table(&STUDY_KEYS)?;
     let known = [scope.strategies, &Strategy::builtin()].concat();
-    let contenders = match table.get("strategies") {
+    let mut contenders = match table.get("strategies") {
         Some(list) => contenders(&list, &known, scope.folder)?,
         None => known.iter().cloned().map(Contender::of).collect(),
     };
     let shared = settings(&table, &RunSettings::default())?;
     let benchmarks = benchmarks(table.require("benchmarks")?, &shared, &contenders, scope)?;
+    keep_columns_apart(&mut contenders, &benchmarks);
     let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?;
     let name = name(&table, default_name)?;
     let headline = table.optional("headline", |it| headline(it, &benchmarks, &contenders))?;
@@ -379,7 +380,7 @@ fn problems_in_files(
 }
 
 /// The family called `name`. A `custom` family takes precedence over a built-in one.
-fn find_family(name: &str, custom: &[Generator]) -> Result<Generator> {
+pub(super) fn find_family(name: &str, custom: &[Generator]) -> Result<Generator> {
     let own = custom.iter().map(|family| (family.family(), Some(family)));
     let built_in = Vec::from_iter(Generator::families().map(|name| (name, None)));
     match keyword("family", name, own.chain(built_in))? {

@@ -3,6 +3,7 @@
 
 use std::path::Path;
 
+use super::additions::Additions;
 use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{RunSettings, Scope, benchmark, settings};
@@ -14,22 +15,22 @@ use crate::support::input::{Field, Value, quoted};
 impl Study {
     /// Reads the study in `text`, keeping only the benchmark called `name`. Paths are relative to
     /// `folder`. `labels` lists the strategies that appear in the stored results. Any strategy that
-    /// is not built in is replaced by a placeholder that always fails.
+    /// this program lacks is replaced by a placeholder that always fails.
     pub(crate) fn one_benchmark(
         text: &str,
         name: &str,
         labels: &[&str],
         folder: &Path,
+        additions: &Additions,
     ) -> Result<Self> {
         let value = Value::from_toml(text)?;
         let table = Field::root(&value).open_table(&["strategies", "limits", "benchmarks"])?;
         let list = table.get("strategies");
-        let mut known = Strategy::builtin();
+        let mut known = additions.all_strategies();
         let named = list.map_or(Vec::new(), names);
         for name in named.iter().chain(labels) {
             if Strategy::find(name, &known).is_err() {
-                let absent = |_: &_, _: &_| Err(Error::new("it is no part of this program"));
-                known.push(Strategy::for_problems(name.to_string(), absent));
+                known.push(Strategy::absent(name.to_string()));
             }
         }
         let contenders = match list {
@@ -40,7 +41,7 @@ impl Study {
         let scope = Scope {
             folder,
             strategies: &[],
-            families: &[],
+            families: &additions.families,
         };
         let mut first_error = None;
         for field in table.require("benchmarks")?.each(Ok)? {

@@ -8,24 +8,39 @@ use pprof::{ProfilerGuard, ProfilerGuardBuilder};
 use super::stacks::Profile;
 use crate::support::error::{Error, Result};
 
-/// The crates whose functions appear in a profile. Time in any other code, such as the allocator,
-/// is charged to the calling function.
-const CRATES: [&str; 2] = ["lmroute::", "batsat::"];
+/// The start of the path of each of lmroute's functions.
+const LMROUTE: &str = "lmroute::";
+/// The crates of the standard library.
+const STANDARD: [&str; 6] = [
+    "std",
+    "core",
+    "alloc",
+    "compiler_builtins",
+    "std_detect",
+    "__rustc",
+];
+/// The crates that lmroute depends on, separated by spaces.
+const DEPENDENCIES: &str = env!("LMROUTE_DEPENDENCIES");
+/// The only dependency whose functions appear in a profile.
+const SAT_SOLVER: &str = "batsat";
 /// The modules that merely wrap the router. Their functions are omitted from a profile.
 const CALLERS: [&str; 4] = ["cli::", "harness::profile::", "python::", "main"];
 /// No samples are taken inside these libraries, because unwinding the stack there can deadlock or
 /// crash.
 const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
 
-/// Returns `address` unchanged. The build script tells the linker to use this function in place of
-/// `_Unwind_FindEnclosingFunction`.
+/// Returns `address` unchanged, which is what the crate `backtrace` does on macOS.
 ///
 /// pprof calls `_Unwind_FindEnclosingFunction` to merge all samples that fall in the same compiled
 /// function. That function may contain many inlined functions, and merging would charge all the
 /// time to just one of them.
-#[cfg(target_os = "linux")]
+///
+/// The linker prefers this definition to the one in the shared library libgcc, in every program
+/// that links lmroute. Unwinding a panic does not use the function. A static program must keep the
+/// original function, because two definitions would clash.
+#[cfg(all(target_env = "gnu", not(target_feature = "crt-static")))]
 #[expect(unsafe_code, reason = "the linker needs this name")]
-#[unsafe(export_name = "__wrap__Unwind_FindEnclosingFunction")]
+#[unsafe(export_name = "_Unwind_FindEnclosingFunction")]
 extern "C" fn same_address(address: *mut std::ffi::c_void) -> *mut std::ffi::c_void {
     address
 }
@@ -59,11 +74,12 @@ impl Sampler {
         let mut names = HashMap::new();
         let mut samples = Vec::new();
         for (trace, &count) in &report.data {
-            let mut stack = Vec::new();
+            let mut paths = Vec::new();
             for frame in trace.frames.iter().rev() {
                 let functions = names.entry(frame.ip()).or_insert_with(|| functions(frame));
-                stack.extend_from_slice(functions);
+                paths.extend_from_slice(functions);
             }
+            let mut stack = shown_names(&paths);
             // A closure has the name of its enclosing function, so the two count as one call.
             stack.dedup();
             if !stack.is_empty() {
@@ -77,6 +93,13 @@ impl Sampler {
         }
         Ok(Profile::of_samples(samples, seconds))
     }
+
+    /// Whether the user's code that called lmroute was compiled without debug information.
+    pub(crate) fn caller_lacks_debug_info() -> bool {
+        any_caller(|path, symbol| {
+            is_shown(path) && !path.starts_with(LMROUTE) && symbol.filename().is_none()
+        })
+    }
 }
 
 fn failed(cause: pprof::Error) -> Error {
@@ -87,19 +110,24 @@ fn failed(cause: pprof::Error) -> Error {
 
 /// Whether this program still has the names of its functions, which `strip` removes.
 fn has_names() -> bool {
-    let mut has_names = false;
-    backtrace::trace(|frame| {
-        backtrace::resolve_frame(frame, |symbol| {
-            has_names |= symbol
-                .name()
-                .is_some_and(|it| it.to_string().contains(CRATES[0]));
-        });
-        !has_names
-    });
-    has_names
+    any_caller(|path, _| path.starts_with(LMROUTE))
 }
 
-/// The names of the functions at `frame`, including inlined ones, the outermost first.
+/// Whether a function on the current stack passes `test`, which receives the function's path.
+fn any_caller(test: impl Fn(&str, &backtrace::Symbol) -> bool) -> bool {
+    let mut is_found = false;
+    backtrace::trace(|frame| {
+        backtrace::resolve_frame(frame, |symbol| {
+            let path = symbol.name().map(|name| path_of(&format!("{name:#}")));
+            is_found |= path.is_some_and(|path| test(&path, symbol));
+        });
+        !is_found
+    });
+    is_found
+}
+
+/// The paths of the functions at `frame`, including inlined ones, the outermost first. Functions
+/// that a profile never shows are left out.
 fn functions(frame: &backtrace::Frame) -> Vec<String> {
     let mut symbols = Vec::new();
     backtrace::resolve_frame(frame, |symbol| {
@@ -112,13 +140,40 @@ fn functions(frame: &backtrace::Frame) -> Vec<String> {
         .iter()
         .rev()
         .take(if is_exact { usize::MAX } else { 1 });
-    known.filter_map(|symbol| short_name(symbol)).collect()
+    let paths = known.map(|symbol| path_of(symbol));
+    paths.filter(|path| is_shown(path)).collect()
 }
 
-/// The name under which `symbol` appears in a profile, or `None` if it does not appear. For
-/// example, `<lmroute::a::B<T> as lmroute::C>::run::{{closure}}` becomes `a::B::run`.
-fn short_name(symbol: &str) -> Option<String> {
-    let symbol = symbol.replace("->", "");
+/// Whether the function at `path` belongs to lmroute, to its SAT solver or to the user. Time in any
+/// other code, such as the allocator, is charged to the calling function.
+fn is_shown(path: &str) -> bool {
+    // A function in C has no crate.
+    let Some((name, _)) = path.split_once("::") else {
+        return false;
+    };
+    let mut libraries = DEPENDENCIES.split(' ').chain(STANDARD);
+    path.starts_with(LMROUTE) || name == SAT_SOLVER || !libraries.any(|it| it == name)
+}
+
+/// The names under which a stack of `paths` appears in a profile. The stack starts where lmroute
+/// was called, and lmroute's own functions lose the crate's name.
+fn shown_names(paths: &[String]) -> Vec<String> {
+    // The stack of a thread that the user's strategy started may hold no function of lmroute.
+    let start = paths.iter().position(|path| path.starts_with(LMROUTE));
+    let name = |path: &String| match path.strip_prefix(LMROUTE) {
+        Some(name) if CALLERS.iter().any(|it| name.starts_with(it)) => None,
+        name => Some(name.unwrap_or(path).to_owned()),
+    };
+    paths[start.unwrap_or(0)..]
+        .iter()
+        .filter_map(name)
+        .collect()
+}
+
+/// The path of the function `symbol`, without generic arguments and closures. For example,
+/// `<lmroute::a::B<T> as lmroute::C>::run::{{closure}}` becomes `lmroute::a::B::run`.
+fn path_of(symbol: &str) -> String {
+    let symbol = without_plain_type(symbol).replace("->", "");
     let mut path = String::new();
     let mut depth = 0;
     // In `<Type as Trait>::name`, the trait is dropped and the type is kept.
@@ -136,17 +191,34 @@ fn short_name(symbol: &str) -> Option<String> {
     let parts = path
         .split("::")
         .filter(|part| !part.is_empty() && !part.starts_with('{'));
-    let path = Vec::from_iter(parts).join("::");
-    let name = path.strip_prefix(CRATES[0]).unwrap_or(&path);
-    let is_shown = CRATES.iter().any(|it| path.starts_with(it))
-        && !CALLERS.iter().any(|it| name.starts_with(it));
-    is_shown.then(|| name.to_owned())
+    Vec::from_iter(parts).join("::")
+}
+
+/// Turns `<Type as Trait>::name` into `Trait>::name` if `Type` does not start with a crate's name.
+/// Examples of such types are `u32`, `[T]` and `&T`.
+fn without_plain_type(symbol: &str) -> &str {
+    let Some(inner) = symbol.strip_prefix('<') else {
+        return symbol;
+    };
+    let after_word = inner.trim_start_matches(|c: char| c.is_alphanumeric() || c == '_');
+    if after_word.starts_with("::") {
+        return symbol;
+    }
+    inner
+        .split_once(" as ")
+        .map_or("", |(_, of_trait)| of_trait)
 }
 
 #[cfg(test)]
 mod tests {
-    use super::short_name;
+    use super::{is_shown, path_of, shown_names};
 
+    fn names(symbols: &[&str]) -> Vec<String> {
+        let paths = symbols.iter().map(|symbol| path_of(symbol));
+        shown_names(&Vec::from_iter(paths.filter(|path| is_shown(path))))
+    }
+
+    #[cfg(not(target_feature = "crt-static"))]
     #[test]
     fn samples_in_one_compiled_function_stay_apart() {
         backtrace::trace(|frame| {
@@ -181,8 +253,27 @@ mod tests {
             ("lmroute::cli::run", None),
             (concat!(module_path!(), "::run"), None),
             ("malloc", None),
+            ("bumpalo::Bump::alloc", None),
+            ("rand_chacha::guts::refill", None),
+            ("<u32 as core::cmp::Ord>::max", None),
+            ("<&mut mine::A as core::ops::FnMut>::call_mut", None),
+            ("<[T]>::sort", None),
+            ("<mine::A as lmroute::C>::run", Some("mine::A::run")),
+            ("<u32 as mine::Cost>::of", Some("mine::Cost::of")),
         ] {
-            assert_eq!(short_name(symbol).as_deref(), name, "{symbol}");
+            assert_eq!(names(&[symbol]), name.as_slice(), "{symbol}");
         }
+    }
+
+    #[test]
+    fn a_stack_starts_in_lmroute_and_keeps_the_functions_of_the_user() {
+        let stack = [
+            "mine::main",
+            "lmroute::cli::run",
+            "lmroute::a::run",
+            "mine::cli::key",
+            "other::cost",
+        ];
+        assert_eq!(names(&stack), ["a::run", "mine::cli::key", "other::cost"]);
     }
 }

@@ -1,17 +1,19 @@
 //! How to route: the strategy, its switches and the limits.
 //!
 //! Begin with `Options`, in this file. `stage` and `tuning` list the stages and the parameters of
-//! `meander`, and `progress` lets a caller watch a search.
+//! `meander`, `settings` sets an option by its name, and `progress` lets a caller watch a search.
 //!
 //! This folder may import from the folders that `problem` imports from.
 
 mod progress;
+mod settings;
 mod stage;
 mod tuning;
 
 use std::time::Duration;
 
 pub use self::progress::{Observer, Progress};
+pub(crate) use self::settings::{SWITCHES, WITHOUT};
 pub(crate) use self::stage::Stage;
 pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
@@ -148,6 +150,7 @@ impl Options {
         }
         flags.extend(self.stay.iter().map(|name| format!("--stay={name}")));
         flags.extend(self.tuning.flags());
+        flags.extend(self.strategy.flags());
         flags
     }
 }

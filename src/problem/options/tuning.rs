@@ -161,17 +161,14 @@ impl Tuning {
         })
     }
 
-    /// Sets a parameter from a field of a file, and returns the parameter's name in its standard
-    /// spelling.
-    pub(crate) fn read_parameter(&mut self, name: &str, value: Field<'_>) -> Result<&'static str> {
-        let Parameter {
-            name, least, most, ..
-        } = PARAMETERS[value.place(place_of(name))?];
-        self.set(name, value.integer(least..=most)?).map(|_| name)
+    /// Sets a parameter from a field of a file.
+    pub(crate) fn read_parameter(&mut self, name: &str, value: Field<'_>) -> Result<&mut Self> {
+        let Parameter { least, most, .. } = PARAMETERS[value.place(place_of(name))?];
+        self.set(name, value.integer(least..=most)?)
     }
 
     /// The stages and the parameters, as JSON.
-    #[cfg(feature = "cli")]
+    #[cfg(feature = "python")]
     pub(crate) fn catalogue() -> String {
         serde_json::json!({"stages": STAGES, "parameters": PARAMETERS}).to_string()
     }

@@ -6,6 +6,7 @@ use std::fmt;
 use std::str::FromStr;
 use std::sync::Arc;
 
+use super::values::ParameterValues;
 use crate::engine::Search;
 use crate::problem::options::{Options, Tuning};
 use crate::problem::{Instance, Solution};
@@ -16,22 +17,37 @@ use crate::support::input::keyword;
 /// A caller's function that routes a whole problem.
 pub(super) type ProblemRouter = dyn Fn(&Instance, &Options) -> Result<Solution> + Send + Sync;
 
+/// A caller's function that makes a strategy from the values of its parameters.
+pub(super) type Make = dyn Fn(&ParameterValues) -> Result<Strategy> + Send + Sync;
+
 /// A routing method with a name. To get a built-in strategy, parse its name, as in
 /// `"h-lm".parse()`.
 #[derive(Clone)]
 pub struct Strategy {
-    name: Cow<'static, str>,
+    pub(super) name: Cow<'static, str>,
     pub(super) method: RoutingMethod,
+    /// How `method` is made, if the strategy declares parameters.
+    pub(super) recipe: Option<Arc<Recipe>>,
     /// Whether the strategy comes from outside this crate.
     pub(crate) is_foreign: bool,
+    /// Whether this program's flag `--strategy` selects the strategy.
+    pub(crate) is_on_command_line: bool,
     /// Whether the strategy has fields or captured values. If it does, the same code may behave in
     /// different ways.
-    has_state: bool,
+    pub(super) has_state: bool,
     /// The version that the caller gave with `with_version`.
     pub(crate) version: Option<String>,
     /// Whether the strategy measures its own run time and reports it in its answers. Python routers
     /// do this, so that the time excludes the overhead of calling Python.
     pub(crate) times_itself: bool,
+}
+
+/// The parameters of a strategy, and the function that makes the strategy from their values.
+#[derive(Clone, Default)]
+pub(super) struct Recipe {
+    pub(super) values: ParameterValues,
+    /// `None` if the strategy is only a stand-in, which cannot route.
+    pub(super) make: Option<Arc<Make>>,
 }
 
 /// How much of the work a strategy does itself.
@@ -72,6 +88,7 @@ impl Strategy {
     fn built_in(self) -> Self {
         Self {
             is_foreign: false,
+            is_on_command_line: true,
             ..self
         }
     }
@@ -124,7 +141,9 @@ impl Strategy {
         Self {
             name,
             method,
+            recipe: None,
             is_foreign: true,
+            is_on_command_line: false,
             has_state: state_bytes > 0,
             version: None,
             times_itself: false,
@@ -136,7 +155,7 @@ impl Strategy {
     ///
     /// When a study resumes, it cannot tell whether a strategy's fields or a closure's captured
     /// values have changed. The study therefore repeats the runs of such a strategy, unless the
-    /// strategy has a version.
+    /// strategy has a version. A study does know the values of [parameters](Self::with_parameters).
     #[must_use]
     pub fn with_version(mut self, version: impl Into<String>) -> Self {
         self.version = Some(version.into());
@@ -188,9 +207,15 @@ impl Default for Strategy {
     }
 }
 
+/// A study's fingerprint includes this text, so the text must show the value of every parameter.
 impl fmt::Debug for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Strategy").field(&self.name).finish()
+        let mut tuple = f.debug_tuple("Strategy");
+        tuple.field(&self.name);
+        for parameter in self.parameters() {
+            tuple.field(&(&parameter.name, parameter.value()));
+        }
+        tuple.finish()
     }
 }
 
@@ -227,7 +252,7 @@ impl Options {
             None
         } else if keeps {
             Some("only meander can keep routes; drop --keep or --strategy")
-        } else if self.optimal {
+        } else if self.optimal && !self.strategy.takes_tuning() {
             Some("only meander can prove a wire length least; drop --optimal or --strategy")
         } else if !self.strategy.takes_tuning() && self.tuning != Tuning::default() {
             Some("only meander has stages and parameters; drop --without and --set, or --strategy")

@@ -20,4 +20,6 @@ pub(crate) use field::{Field, Table};
 pub(crate) use sheet::Sheet;
 pub(crate) use text::{decode, decode_sheet, read_bytes, source_name, to_utf8};
 pub(crate) use value::Value;
-pub(crate) use words::{keyword, keywords, quoted, serialize_as_text, whole_number};
+pub(crate) use words::{
+    is_one_of, is_word, keyword, keywords, quoted, serialize_as_text, whole_number,
+};

@@ -19,6 +19,18 @@ pub(super) fn same_word(written: &str, known: &str) -> bool {
     written.len() == known.len() && written.bytes().map(fold).eq(known.bytes().map(fold))
 }
 
+/// Whether `written` is one of the keywords in `known`.
+pub(crate) fn is_one_of<'k>(written: &str, known: impl IntoIterator<Item = &'k str>) -> bool {
+    known.into_iter().any(|name| same_word(written, name))
+}
+
+/// Whether `name` starts with a letter, and holds only letters, digits, `-` and `_`. Such a name
+/// can be part of a flag, a label or a column's heading.
+pub(crate) fn is_word(name: &str) -> bool {
+    let is_allowed = |c: char| c.is_alphanumeric() || "-_".contains(c);
+    name.starts_with(char::is_alphabetic) && name.chars().all(is_allowed)
+}
+
 /// Returns the choice whose name is `written`. If there is no such choice, the error suggests the
 /// closest name. `what` is the noun for a choice in the error message.
 pub(crate) fn keyword<'k, T>(
