@@ -26,7 +26,7 @@ PLANTS = {
     "meander::connect::grow::Cursor::absorb_ring": 3,
     "meander::prove::flow::walks::Walks::prune": 16,
     "meander::place::outline::Outline::stand": 8,
-    "engine::best_first::find_exits": 13,
+    "engine::exits::find_exits": 13,
 }
 FROM_THE_ENVIRONMENT = """{{
     static TURNS: std::sync::LazyLock<u32> =

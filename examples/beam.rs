@@ -7,8 +7,9 @@
 //! `cargo run --release --example beam -- study examples/beam.toml`
 
 use std::collections::VecDeque;
+use std::process::ExitCode;
 
-use lmroute::{ArcState, Connection, Outcome, PartialPath, Rule, Search};
+use lmroute::{ArcState, CommandLine, Connection, Outcome, PartialPath, Rule, Search, Strategy};
 
 /// A set of lengths below 128. Bit `n` stands for the length `n`.
 type Lengths = u128;
@@ -86,4 +87,15 @@ impl Search for Beam {
     }
 }
 
-fn main() {}
+fn main() -> lmroute::Result<ExitCode> {
+    let parameters = [(
+        "width",
+        "64",
+        "The most paths that are extended for each number of arcs",
+    )];
+    let beam = Strategy::with_parameters(&parameters, |values| {
+        let width = values.within("width", 1..=u32::MAX)?;
+        Ok(Strategy::new("beam", Beam { width }))
+    })?;
+    Ok(CommandLine::new().strategy(beam).run())
+}

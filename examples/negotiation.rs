@@ -7,8 +7,9 @@
 //! `cargo run --release --example negotiation -- study examples/negotiation.toml`
 
 use std::collections::VecDeque;
+use std::process::ExitCode;
 
-use lmroute::{Circuit, CircuitRouter, Connection, Outcome, Search};
+use lmroute::{Circuit, CircuitRouter, CommandLine, Connection, Outcome, Search, Strategy};
 
 /// The pushes for a net's first search. A net gets twice as many after each failed search.
 const FIRST_PUSHES: u64 = 2000;
@@ -28,12 +29,6 @@ pub struct Negotiation {
     pub rip_up_price: u32,
 }
 
-impl Default for Negotiation {
-    fn default() -> Self {
-        Self { rip_up_price: 4 }
-    }
-}
-
 impl CircuitRouter for Negotiation {
     fn route(&self, circuit: &mut Circuit<'_>) {
         let mut fights = vec![0u32; circuit.graph().arc_count() / 2];
@@ -48,7 +43,7 @@ impl CircuitRouter for Negotiation {
             };
             let Some(taken) = circuit.connect_at_a_price(net, &PricedHLm, pushes[net], price)
             else {
-                // A net that fails with unlimited pushes would fail again.
+                // If the pushes overflow, the net has failed so often that it cannot be routed.
                 let Some(more) = pushes[net].checked_mul(2) else {
                     return;
                 };
@@ -66,4 +61,18 @@ impl CircuitRouter for Negotiation {
     }
 }
 
-fn main() {}
+fn main() -> lmroute::Result<ExitCode> {
+    let parameters = [(
+        "rip-up-price",
+        "4",
+        "The first price of another net's waveguide",
+    )];
+    let negotiation = Strategy::with_parameters(&parameters, |values| {
+        let rip_up_price = values.get("rip-up-price")?;
+        Ok(Strategy::for_circuits(
+            "negotiation",
+            Negotiation { rip_up_price },
+        ))
+    })?;
+    Ok(CommandLine::new().strategy(negotiation).run())
+}

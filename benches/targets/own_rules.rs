@@ -83,7 +83,7 @@ fn free_neighbours(scope: Scope, suite: &[Instance]) {
 /// How many problems of the suite `crowded` the example with negotiation decides.
 fn negotiation(scope: Scope) {
     let suite = scope.suite("crowded", |_| true);
-    let example = Strategy::for_circuits("negotiation", Negotiation::default());
+    let example = Strategy::for_circuits("negotiation", Negotiation { rip_up_price: 4 });
     let [h_lm, negotiation] = ["h-lm".parse().unwrap(), example].map(|strategy| {
         let mut router = router(strategy, scope.pick(5_000_000, 50_000));
         let solutions = suite.iter().map(|(instance, _)| router.route(instance));

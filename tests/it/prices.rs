@@ -151,7 +151,7 @@ fn negotiation_routes_far_more_crowded_chips_than_h_lm() {
         options.limits.pushes = 200_000;
         let solutions = [
             Router::new(options).route(&instance),
-            route_with(Negotiation::default(), &instance),
+            route_with(Negotiation { rip_up_price: 4 }, &instance),
         ];
         for (count, solution) in routed.iter_mut().zip(solutions) {
             assert_eq!(solution.failure, None);

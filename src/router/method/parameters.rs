@@ -30,10 +30,7 @@ impl Strategy {
     ///
     /// impl Search for Nearest {
     ///     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
-    ///         connection.best_first(|path| {
-    ///             let slack = path.target.saturating_sub(path.length + path.estimate);
-    ///             self.weight * slack + path.estimate
-    ///         })
+    ///         connection.best_first_by(|path| self.weight * path.slack() + path.estimate)
     ///     }
     /// }
     ///
