@@ -19,6 +19,7 @@ pub(super) const FAMILY: Family = Family {
         ("fanout", "6"),
         ("step", ""),
         ("length", ""),
+        ("detours", ""),
         ("shuffle", "false"),
     ],
     recipe: Recipe::Planted(|planter, parameters| plant(planter, parameters, "beam")),
@@ -42,9 +43,8 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     let drawn_step = period * planter.sketch.rng.between(0, 3);
     let step = parameters.step.unwrap_or(drawn_step);
     // For a path between two ports, the number of steps is the length plus 1.
-    let asked_steps = parameters.length.map(|length| length + 1);
-    let residue = match asked_steps {
-        Some(steps) => steps,
+    let residue = match parameters.length {
+        Some(length) => length + 1,
         None => lookahead.residue(source, *ports.first()?)?,
     };
     // Go through the ports in order, and use those with the right parity as sinks. Some suitable
@@ -64,7 +64,10 @@ pub(super) fn plant(planter: &mut Planter<'_>, parameters: &Parameters, name: &s
     planter.reserve(&[&[source], &sinks[..]].concat())?;
     let distances = sinks.iter().map(|&it| lookahead.least_steps(source, it));
     let least = distances.max()? + 2 + period * planter.sketch.rng.between(2, 4);
-    let steps = asked_steps.unwrap_or(least + (residue + period - least % period) % period);
+    let steps = match planter.asked_length(parameters, source, sinks[0])? {
+        Some(length) => length + 1,
+        None => least + (residue + period - least % period) % period,
+    };
     let mut tree = grow_tree(planter, source, &sinks, steps, step)?;
     if parameters.shuffle {
         planter.sketch.rng.shuffle(&mut tree);

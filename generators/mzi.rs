@@ -9,7 +9,12 @@ use crate::support::random::Random;
 pub(super) const FAMILY: Family = Family {
     name: "mzi",
     about: "two arms of exact length between two couplers, and shortest nets in and out",
-    defaults: &[("radius", "8"), ("distance", "3"), ("length", "")],
+    defaults: &[
+        ("radius", "8"),
+        ("distance", "3"),
+        ("length", ""),
+        ("detours", ""),
+    ],
     recipe: Recipe::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
@@ -43,7 +48,8 @@ pub(super) fn plant(
         return None;
     }
     planter.reserve(&pins)?;
-    let long = planter.choose_length(parameters.length, long_source, long_sink)?;
+    let asked = planter.asked_length(parameters, long_source, long_sink)?;
+    let long = planter.choose_length(asked, long_source, long_sink)?;
     let short = long
         .checked_sub(planter.period() * planter.sketch.rng.between(1, 3))
         .filter(|&short| short > 0)?;

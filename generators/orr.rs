@@ -9,7 +9,7 @@ use crate::support::random::Random;
 pub(super) const FAMILY: Family = Family {
     name: "orr",
     about: "a ring of exact length at one coupler, and shortest nets for its bus",
-    defaults: &[("radius", "8"), ("length", "")],
+    defaults: &[("radius", "8"), ("length", ""), ("detours", "")],
     recipe: Recipe::Planted(|planter, parameters| {
         let input = planter.central_arc()?;
         plant(planter, parameters, "", input)
@@ -33,7 +33,8 @@ pub(super) fn plant(
         return None;
     }
     planter.reserve(&pins)?;
-    let length = planter.choose_length(parameters.length, source, sink)?;
+    let asked = planter.asked_length(parameters, source, sink)?;
+    let length = planter.choose_length(asked, source, sink)?;
     planter.exact_net(format!("{prefix}ring"), source, sink, length)?;
     planter.bus(prefix, input, output)
 }

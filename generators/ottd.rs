@@ -8,7 +8,12 @@ use crate::support::random::Random;
 pub(super) const FAMILY: Family = Family {
     name: "ottd",
     about: "one delay line between two pins whose shortest path has the given distance",
-    defaults: &[("radius", "8"), ("distance", "8"), ("length", "")],
+    defaults: &[
+        ("radius", "8"),
+        ("distance", "8"),
+        ("length", ""),
+        ("detours", ""),
+    ],
     recipe: Recipe::Planted(plant),
 };
 
@@ -25,9 +30,10 @@ fn plant(planter: &mut Planter<'_>, parameters: &Parameters) -> Option<()> {
         .filter(|path| path.len() == distance as usize)?;
     planter.sketch.mark(&shortest[1..shortest.len() - 1], false);
     let period = planter.period();
-    let detour = period * planter.sketch.rng.between(0, 18 / period);
+    let drawn_detours = planter.sketch.rng.between(0, 18 / period);
+    let detours = parameters.detours.unwrap_or(drawn_detours);
     let length = planter.choose_length(
-        Some(parameters.length.unwrap_or(distance + detour)),
+        Some(parameters.length.unwrap_or(distance + period * detours)),
         source,
         sink,
     )?;

@@ -2,11 +2,11 @@
 
 use crate::mesh::Lattice;
 use crate::problem::MAX_LENGTH;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value};
 
 /// The name of every parameter, with its line in `--help`.
-pub(crate) const PARAMETERS: [(&str, &str); 15] = [
+pub(crate) const PARAMETERS: [(&str, &str); 16] = [
     ("radius", "Rings of cells round the centre of the mesh"),
     ("lattice", "hexagonal, square or triangular"),
     ("faults", "The share of couplers that are broken, 0 to 1"),
@@ -15,6 +15,11 @@ pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     (
         "length",
         "The length of the net, of an MZI's longer arm, or of a beamformer's first path",
+    ),
+    (
+        "detours",
+        "In place of a length: the shortest path plus this many detours. A detour is 2 waveguides \
+         on a hexagonal lattice, 4 on a square lattice and 3 on a triangular lattice",
     ),
     ("fanout", "The number of sinks of a beamformer"),
     (
@@ -39,6 +44,9 @@ pub(crate) const PARAMETERS: [(&str, &str); 15] = [
     ),
 ];
 
+/// The upper limit of `detours`. The limit keeps every length below `MAX_LENGTH`.
+const MAX_DETOURS: u32 = 100_000_000;
+
 /// The values of the parameters that `PARAMETERS` describes. If a parameter is `None`, the family
 /// chooses a value for each problem.
 #[derive(Clone, Default)]
@@ -49,6 +57,7 @@ pub(super) struct Parameters {
     pub(super) impossible: bool,
     pub(super) distance: Option<u32>,
     pub(super) length: Option<u32>,
+    pub(super) detours: Option<u32>,
     pub(super) fanout: u32,
     pub(super) step: Option<u32>,
     pub(super) shuffle: bool,
@@ -63,7 +72,22 @@ pub(super) struct Parameters {
 impl Parameters {
     /// Sets the parameter `name` from `text`. The name must be one of `PARAMETERS`.
     pub(super) fn set(&mut self, name: &str, text: &str) -> Result<()> {
+        if let Some(rival) = self.rival_of(name) {
+            return Err(Error::new(format!(
+                "{rival} and {name} both set the length; give only one of them"
+            )));
+        }
         self.parse(name, text).map_err(|error| error.at(name))
+    }
+
+    /// The parameter that already has a value and cannot be combined with the parameter `name`.
+    fn rival_of(&self, name: &str) -> Option<&'static str> {
+        match name {
+            "length" | "fill" if self.detours.is_some() => Some("detours"),
+            "detours" if self.length.is_some() => Some("length"),
+            "detours" if self.fill.is_some() => Some("fill"),
+            _ => None,
+        }
     }
 
     fn parse(&mut self, name: &str, text: &str) -> Result<()> {
@@ -77,6 +101,7 @@ impl Parameters {
             "shuffle" => self.shuffle = field.switch()?,
             "distance" => self.distance = Some(field.integer(1..=1000)?),
             "length" => self.length = Some(field.integer(1..=MAX_LENGTH - 1)?),
+            "detours" => self.detours = Some(field.integer(0..=MAX_DETOURS)?),
             "fanout" => self.fanout = field.integer(1..=1000)?,
             "step" => self.step = Some(field.integer(0..=1000)?),
             "fill" => self.fill = Some(field.number(0.0..=1.0)?),

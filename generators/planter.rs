@@ -244,6 +244,32 @@ impl<'a> Planter<'a> {
         self.allowed.least = Some(self.allowed.least.map_or(least, |known| known.min(least)));
     }
 
+    /// The length that `length` or `detours` asks for between two reserved pins. Returns
+    /// `Some(None)` if neither parameter is set, and `None` if the pins do not suit `detours`.
+    pub(super) fn asked_length(
+        &mut self,
+        parameters: &Parameters,
+        source: ArcId,
+        sink: ArcId,
+    ) -> Option<Option<u32>> {
+        let Some(detours) = parameters.detours else {
+            return Some(parameters.length);
+        };
+        let shortest = self.shortest_length(source, sink)?;
+        Some(Some(shortest + self.period() * detours))
+    }
+
+    /// The length of the shortest legal path between two reserved pins. Returns `None` if the
+    /// empty chip has a shorter walk. The result is therefore the same whether or not the pins of
+    /// other nets count as obstacles.
+    fn shortest_length(&mut self, source: ArcId, sink: ArcId) -> Option<u32> {
+        let path = self.shortest(source, sink)?;
+        self.sketch.mark(&path[1..path.len() - 1], false);
+        let steps = path.len() as u32 - 1;
+        self.sketch.aim_through_used(sink, steps);
+        (self.sketch.steps_from(source) == Some(steps)).then(|| self.graph.path_length(&path))
+    }
+
     /// Chooses the length of a net between two inner arcs. Uses `asked` if it is given, and
     /// otherwise picks a random length from 12 to 26, as the paper does. Returns `None` if the
     /// length has the wrong parity.

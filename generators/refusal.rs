@@ -27,9 +27,48 @@ pub(super) fn why_not_planted(
     parameters: &Parameters,
     planter: &mut Planter<'_>,
 ) -> String {
-    let Some(length) = parameters.length else {
-        return format!("its nets did not fit; {}", cure(family, parameters));
+    match (parameters.length, parameters.detours) {
+        (Some(length), _) => why_not_length(length, family, plant, parameters, planter),
+        (_, Some(detours)) => why_not_detours(detours, family, plant, parameters, planter),
+        _ => format!("its nets did not fit; {}", cure(family, parameters)),
+    }
+}
+
+/// Says that no net with this many `detours` fits, and suggests nearby numbers that do.
+fn why_not_detours(
+    detours: u32,
+    family: &Family,
+    plant: Plant,
+    parameters: &Parameters,
+    planter: &mut Planter<'_>,
+) -> String {
+    let reason = format!("no net with detours = {detours} was found to fit");
+    let mut yields_one = |&detours: &u32| {
+        let parameters = Parameters {
+            detours: Some(detours),
+            ..parameters.clone()
+        };
+        planter.try_to_plant(plant, &parameters, PROBE)
     };
+    let fewer = (0..detours).rev().take(NEIGHBOURS).find(&mut yields_one);
+    let more = (detours + 1..).take(NEIGHBOURS).find(&mut yields_one);
+    if fewer.or(more).is_some() {
+        let numbers = either(fewer.into_iter().chain(more));
+        format!("{reason}; set detours to {numbers}")
+    } else {
+        let cure = cure(family, parameters);
+        format!("{reason}; choose another number of detours, or {cure}")
+    }
+}
+
+/// Explains why no net of this `length` fits, and suggests nearby lengths that do.
+fn why_not_length(
+    length: u32,
+    family: &Family,
+    plant: Plant,
+    parameters: &Parameters,
+    planter: &mut Planter<'_>,
+) -> String {
     let AllowedLengths { residues, least } = std::mem::take(&mut planter.allowed);
     let least = least.unwrap_or(1);
     let most = planter.graph.capacity() as u32;
@@ -79,6 +118,8 @@ pub(super) fn why_not_planted(
 pub(super) fn cure(family: &Family, parameters: &Parameters) -> String {
     let own = family.defaults.iter().map(|&(name, _)| name);
     let mut demands: Vec<_> = own.filter(|name| DEMANDS.contains(name)).collect();
+    // `fill` cannot be combined with `detours`.
+    demands.retain(|&name| name != "fill" || parameters.detours.is_none());
     demands.extend((parameters.faults > 0.0).then_some("faults"));
     if demands.is_empty() {
         "raise the radius".into()

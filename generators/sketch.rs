@@ -74,7 +74,12 @@ impl<'a> Sketch<'a> {
             .len() as u64;
     }
 
-    /// The minimum number of steps from `arc` to the target of the most recent call to `aim`.
+    /// Computes the distances as `aim` does, but treats every waveguide as free.
+    pub(super) fn aim_through_used(&mut self, to: ArcId, most: u32) {
+        self.work += self.distances.fill(self.graph, to, most, |_| true).len() as u64;
+    }
+
+    /// The minimum number of steps from `arc` to the arc that was most recently aimed at.
     pub(super) fn steps_from(&self, arc: ArcId) -> Option<u32> {
         self.distances.steps_from(arc)
     }

@@ -13,6 +13,7 @@ mod comparisons;
 mod completeness;
 mod counting;
 mod deadline;
+mod detours;
 mod devices;
 mod engine;
 mod fuzz;
