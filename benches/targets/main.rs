@@ -11,6 +11,9 @@ mod against_peers;
 mod circuits;
 #[path = "../support/cloned.rs"]
 mod cloned;
+#[path = "../support/closing_table.rs"]
+#[allow(dead_code, reason = "only the Criterion benches leave a table")]
+mod closing_table;
 mod connections;
 mod deadline;
 mod engine;
@@ -65,10 +68,12 @@ fn main() {
         .into_iter()
         .filter(|(name, _)| is_wanted(name))
         .collect();
-    if !wanted.is_empty() {
-        table::header();
+    if wanted.is_empty() {
+        return;
     }
+    table::header();
     for (_, part) in wanted {
         part(scope);
     }
+    closing_table::repeat();
 }

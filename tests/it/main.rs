@@ -2,6 +2,7 @@
 //!
 //! `scale.rs` explains how many cases the seeded and the exhaustive tests try.
 
+mod bench_results;
 mod brute_force;
 mod build_kinds;
 mod build_script;
