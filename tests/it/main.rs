@@ -2,6 +2,7 @@
 //!
 //! `scale.rs` explains how many cases the seeded and the exhaustive tests try.
 
+mod bench_results;
 mod brute_force;
 mod build_kinds;
 mod build_script;
@@ -13,6 +14,7 @@ mod comparisons;
 mod completeness;
 mod counting;
 mod deadline;
+mod detours;
 mod devices;
 mod engine;
 mod fuzz;
