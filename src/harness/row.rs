@@ -77,7 +77,8 @@ pub struct Row {
     /// The median time of the yardstick, a fixed task that is timed between the repetitions. It
     /// shows how fast the machine was during this run.
     pub seconds_yardstick: f64,
-    /// The processor time of the search, if the system reports it.
+    /// The median CPU time of the repetitions, or the CPU time of an outside program and its
+    /// children. `None` if the CPU time is not known.
     pub seconds_cpu: Option<f64>,
     /// The clock that measured `seconds`.
     pub clock: Clock,

@@ -43,6 +43,7 @@ pub fn counts(results: &Results) -> Vec<Row> {
         row.seconds_q1 = 0.0;
         row.seconds_q3 = 0.0;
         row.seconds_yardstick = 0.0;
+        row.seconds_cpu = None;
         row.cpu.clear();
         row
     };

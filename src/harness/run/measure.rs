@@ -47,6 +47,7 @@ pub(super) fn measure(
         solution,
         progress,
         times,
+        cpu_times,
         mut yardsticks,
     } = measurement;
     row.enter(&solution);
@@ -55,6 +56,9 @@ pub(super) fn measure(
         discard_unverifiable(&mut row, contender);
     }
     enter_times(&mut row, times);
+    if !cpu_times.is_empty() {
+        row.seconds_cpu = Some(median(cpu_times));
+    }
     yardsticks.push(yardstick());
     row.seconds_yardstick = median(yardsticks);
     if let Some(limit) = benchmark.limits.time {
@@ -130,6 +134,7 @@ fn ask_program(
         solution.wire_length = None;
     }
     row.seconds_wall = Some(ended.seconds);
+    row.seconds_cpu = ended.cpu_seconds;
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);
     row.pushes_comparable = trust.pushes && has_counted(solution.status, pushes);
     (row.clock, solution.stats.seconds) = match row.seconds_reported {

@@ -9,6 +9,7 @@
 //! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
 
+mod cpu_time;
 mod deaths;
 mod measure;
 pub(super) mod merge;

@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::thread;
 
+use super::cpu_time::Worker;
 use super::deaths::Deaths;
 use super::measure::measure;
 use super::pauses::Pauses;
@@ -127,6 +128,7 @@ impl<'a> Runner<'a> {
     /// Executes and stores the runs of `task`. A run is skipped if the folder already holds its
     /// row.
     fn run_task(&self, task: &StudyTask<'_>) -> Result<()> {
+        let _worker = Worker::enter();
         let problem = BuiltProblem::of(task);
         let blank = task.blank_row(problem.as_ref().map(|it| &*it.instance), &self.cpu);
         for (run, contender) in task.runs().zip(self.study.contenders_of(task)) {

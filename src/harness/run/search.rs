@@ -8,6 +8,7 @@ use std::sync::Arc;
 use std::sync::mpsc::{RecvTimeoutError, channel};
 use std::time::{Duration, Instant};
 
+use super::cpu_time::{CpuStopwatch, Worker};
 use super::milestones::Recorder;
 use crate::harness::row::Milestone;
 use crate::problem::options::Options;
@@ -36,6 +37,9 @@ pub(super) struct Measurement {
     /// The time of each repetition, in seconds. If this list is empty, the time in `solution` is
     /// used.
     pub(super) times: Vec<f64>,
+    /// The CPU time of each repetition for which it is known, in seconds. If `times` is empty, this
+    /// list holds the CPU time of the first search instead.
+    pub(super) cpu_times: Vec<f64>,
     /// The yardstick's time in seconds, measured after each repetition.
     pub(super) yardsticks: Vec<f64>,
 }
@@ -45,10 +49,16 @@ enum SearchEvent {
     /// The run has an answer. Any earlier answer and any earlier times are discarded.
     Answered(Box<Solution>, Vec<Milestone>),
     /// One repetition has been timed.
-    Timed { seconds: f64, yardstick: f64 },
-    /// A repetition made a different number of pushes than the first search did. The searches
-    /// therefore did different work, so the times of the repetitions are discarded.
-    Strayed,
+    Timed { timing: Timing, yardstick: f64 },
+    /// The run keeps the time of its first search, which used `cpu_seconds` of CPU time. The times
+    /// of any repetitions are discarded.
+    Unrepeated { cpu_seconds: Option<f64> },
+}
+
+/// The time of one search, in seconds.
+struct Timing {
+    wall: f64,
+    cpu: Option<f64>,
 }
 
 impl Measurement {
@@ -58,6 +68,7 @@ impl Measurement {
             solution,
             progress: Vec::new(),
             times: Vec::new(),
+            cpu_times: Vec::new(),
             yardsticks: Vec::new(),
         }
     }
@@ -74,12 +85,17 @@ impl Measurement {
                 self.solution = *solution;
                 self.progress = progress;
                 self.times.clear();
+                self.cpu_times.clear();
             }
-            SearchEvent::Timed { seconds, yardstick } => {
-                self.times.push(seconds);
+            SearchEvent::Timed { timing, yardstick } => {
+                self.times.push(timing.wall);
+                self.cpu_times.extend(timing.cpu);
                 self.yardsticks.push(yardstick);
             }
-            SearchEvent::Strayed => self.times.clear(),
+            SearchEvent::Unrepeated { cpu_seconds } => {
+                self.times.clear();
+                self.cpu_times = Vec::from_iter(cpu_seconds);
+            }
         }
     }
 }
@@ -96,6 +112,7 @@ pub(super) fn search_here(
         instance,
         earlier,
         repetitions,
+        may_use_threads: false,
     };
     search.run(options, |event| measurement.note(event));
     measurement
@@ -117,6 +134,7 @@ pub(super) fn search_on_own_thread(
             instance: &instance,
             earlier: None,
             repetitions,
+            may_use_threads: true,
         };
         search.run(options, |event| _ = sender.send(event));
     };
@@ -138,6 +156,8 @@ pub(super) fn search_on_own_thread(
             Err(RecvTimeoutError::Timeout) => {}
         }
     }
+    // The abandoned thread may use CPU time for as long as the process lives.
+    std::mem::forget(Worker::enter());
     let reason = "it ignored its limits and was left running, which may slow the runs after it";
     let mut abandoned = Solution::failed(Failure::Hung, reason);
     abandoned.limit = Some(Limit::Time);
@@ -153,6 +173,8 @@ struct RepeatedSearch<'a> {
     /// The routing that is already on the chip, if there is one.
     earlier: Option<&'a ChipState>,
     repetitions: u32,
+    /// Whether the strategy may hand work to other threads.
+    may_use_threads: bool,
 }
 
 impl RepeatedSearch<'_> {
@@ -182,7 +204,9 @@ impl RepeatedSearch<'_> {
             observer: is_meander.then(|| recorder.observer()),
             ..options.clone()
         });
+        let stopwatch = CpuStopwatch::start(self.may_use_threads);
         let solution = self.solve(&mut router);
+        let cpu_seconds = stopwatch.stop(solution.stats.seconds);
         router.set_options(options);
         let pushes = solution.stats.pushes;
         let has_reached_limit = solution.limit.is_some();
@@ -192,15 +216,16 @@ impl RepeatedSearch<'_> {
             Vec::new()
         };
         report(SearchEvent::Answered(solution.into(), progress));
-        if has_reached_limit {
-            return;
+        if has_reached_limit || self.repetitions == 0 {
+            return report(SearchEvent::Unrepeated { cpu_seconds });
         }
         for _ in 0..self.repetitions {
-            let Some(seconds) = self.time_batch(&mut router, pushes) else {
-                return report(SearchEvent::Strayed);
+            let Some(timing) = self.time_batch(&mut router, pushes) else {
+                // The searches did different work, so their times cannot be combined.
+                return report(SearchEvent::Unrepeated { cpu_seconds });
             };
             report(SearchEvent::Timed {
-                seconds,
+                timing,
                 yardstick: yardstick(),
             });
         }
@@ -215,9 +240,10 @@ impl RepeatedSearch<'_> {
         }
     }
 
-    /// Times a batch of searches, and returns the mean time per search in seconds. Returns `None`
-    /// if the push count of any search differs from `pushes`.
-    fn time_batch(&self, router: &mut Router, pushes: u64) -> Option<f64> {
+    /// Times a batch of searches, and returns the mean time per search. Returns `None` if the push
+    /// count of any search differs from `pushes`.
+    fn time_batch(&self, router: &mut Router, pushes: u64) -> Option<Timing> {
+        let stopwatch = CpuStopwatch::start(self.may_use_threads);
         let mut total = 0.0;
         let mut count = 0;
         while total < BATCH_SECONDS && count < LARGEST_BATCH {
@@ -231,7 +257,10 @@ impl RepeatedSearch<'_> {
             total += stats.seconds;
             count += 1;
         }
-        Some(total / f64::from(count))
+        Some(Timing {
+            wall: total / f64::from(count),
+            cpu: stopwatch.stop(total).map(|cpu| cpu / f64::from(count)),
+        })
     }
 }
 

@@ -9,6 +9,7 @@ use std::sync::mpsc::{Receiver, RecvTimeoutError, channel};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::cpu_time;
 use super::processes::{Process, processes};
 use crate::support::interrupt::is_interrupted;
 
@@ -18,6 +19,8 @@ const LOOK_EVERY: Duration = Duration::from_millis(50);
 /// The number of bytes to keep from the end of a program's standard error. They help to explain a
 /// crash.
 const LAST_WORDS_BYTES: u64 = 2000;
+/// The shortest sleep between two checks of whether a process has ended.
+const SHORTEST_NAP: Duration = Duration::from_micros(50);
 
 /// The limits at which a program is killed.
 #[derive(Clone, Copy)]
@@ -44,6 +47,9 @@ pub(crate) struct ProcessEnd {
     pub(crate) cause: EndCause,
     /// The wall time from the program's start to its end.
     pub(crate) seconds: f64,
+    /// The CPU time of the program and of the descendants that it waited for. `None` if the program
+    /// was killed, because the time of its descendants is then lost.
+    pub(crate) cpu_seconds: Option<f64>,
     /// The program's standard output. Empty if the program was killed.
     pub(crate) output: String,
     /// The end of the program's standard error.
@@ -82,8 +88,10 @@ pub(crate) fn supervise(
         })
     });
     drop(guard);
-    let _ = child.kill().and_then(|()| child.wait());
-    let (cause, elapsed) = waited?;
+    if child.kill().is_ok() {
+        reap(&mut child);
+    }
+    let (cause, elapsed, cpu_seconds) = waited?;
     let output = match cause {
         EndCause::Exited(_) => tail(&mut stdout, limits.output)?,
         _ => String::new(),
@@ -91,22 +99,23 @@ pub(crate) fn supervise(
     Ok(ProcessEnd {
         cause,
         seconds: elapsed.as_secs_f64(),
+        cpu_seconds,
         output,
         last_words: tail(&mut stderr, LAST_WORDS_BYTES)?,
     })
 }
 
 /// Waits until `child` exits or reaches one of the `limits`. Returns the reason why the wait ended,
-/// and the time elapsed since `started`.
+/// the time elapsed since `started`, and the CPU time of a child that exited.
 fn wait(
     child: &mut Child,
     started: Instant,
     limits: ProcessLimits,
     printed_bytes: impl Fn() -> io::Result<u64>,
     is_out_of_memory: impl Fn() -> bool,
-) -> io::Result<(EndCause, Duration)> {
+) -> io::Result<(EndCause, Duration, Option<f64>)> {
     loop {
-        let status = child.try_wait()?;
+        let (status, cpu_seconds) = cpu_time::try_wait(child)?.unzip();
         let elapsed = started.elapsed();
         let cause = if printed_bytes()? > limits.output {
             EndCause::Output
@@ -119,11 +128,19 @@ fn wait(
         } else {
             // Each sleep lasts 1% of the elapsed time, so the measured time is accurate to about
             // 1%.
-            let nap = (elapsed / 100).clamp(Duration::from_micros(50), Duration::from_millis(10));
+            let nap = (elapsed / 100).clamp(SHORTEST_NAP, Duration::from_millis(10));
             thread::sleep(nap);
             continue;
         };
-        return Ok((cause, elapsed));
+        return Ok((cause, elapsed, cpu_seconds.flatten()));
+    }
+}
+
+/// Waits for `child`, which is about to end. With `Child::wait`, the child's CPU time could be
+/// credited to a program that another thread supervises.
+fn reap(child: &mut Child) {
+    while let Ok(None) = cpu_time::try_wait(child) {
+        thread::sleep(SHORTEST_NAP);
     }
 }
 
@@ -215,7 +232,10 @@ impl Guard {
 
 impl Drop for Guard {
     fn drop(&mut self) {
-        // `wait` first closes the shell's input, which makes the shell kill the program.
-        let _ = self.0.as_mut().map(Child::wait);
+        if let Some(shell) = &mut self.0 {
+            // Closing the shell's input makes the shell kill the program.
+            shell.stdin = None;
+            reap(shell);
+        }
     }
 }

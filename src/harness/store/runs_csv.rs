@@ -171,6 +171,7 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(optional fewest, FLAG),
             column!(optional conflict, COUNT),
             column!(optional failure, word()),
+            column!(optional seconds_cpu, SECONDS),
         ],
     ),
 ];
