@@ -94,8 +94,31 @@ fn record_compiler() {
         _ => String::from("unknown"),
     };
     let [target, level] = ["TARGET", "OPT_LEVEL"].map(variable);
-    let compiler = format!("{}, {target}, opt-level {level}", version.trim());
+    let mut compiler = format!("{}, {target}, opt-level {level}", version.trim());
+    let flags = extra_flags().join(" ");
+    if !flags.is_empty() {
+        compiler += &format!(", flags {flags}");
+    }
     record("COMPILER", &compiler);
+}
+
+/// The flags for rustc from the environment and from Cargo's configuration, followed by the
+/// variables that change the code of a release build.
+fn extra_flags() -> Vec<String> {
+    let encoded = variable("CARGO_ENCODED_RUSTFLAGS");
+    let mut flags = Vec::from_iter(encoded.split_terminator('\x1f').map(String::from));
+    for key in [
+        "CODEGEN_UNITS",
+        "DEBUG_ASSERTIONS",
+        "LTO",
+        "OVERFLOW_CHECKS",
+        "PANIC",
+    ] {
+        let name = format!("CARGO_PROFILE_RELEASE_{key}");
+        println!("cargo::rerun-if-env-changed={name}");
+        flags.extend(env::var(&name).map(|value| format!("{name}={value}")));
+    }
+    flags
 }
 
 /// Records the name of the build's `BuildKind`, and the text of `lmroute --version`.

@@ -1,11 +1,14 @@
-"""Measures how often `lmroute compare` is right, with half of the trials beside a busy core.
+"""Measures how often `lmroute compare` is right about a change in speed.
 
-The script builds a copy of this checkout in which each search can spin for a share of the time that it took.
-The name of the program's file selects that share, so both sides of a comparison run the same machine code.
+Given a program, the script compares that program with itself beside busy cores: first in turn, and then by pairs of
+result folders. The script fails if any comparison reports a regression or an improvement.
+
+Given no program, the script also tests whether `compare` finds real slowdowns. It builds a copy of this checkout in
+which each search can spin for a share of the time that it took. The name of the program's file selects that share, so
+both sides of a comparison run the same machine code.
 """
 
 import argparse
-import itertools
 import os
 import re
 import shutil
@@ -15,13 +18,25 @@ import sys
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import dataclass
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
 STUDY = """
 seeds = [{seed}]
 strategies = ["h-lm", "meander"]
-benchmarks = [{{ family = "ottd", length = [12, 20, 28] }}, {{ family = "mzi", count = 5 }}]
+
+[[benchmarks]]
+family = "ottd"
+count = 5
+length = [12, 20]
+"""
+# Delay lines take microseconds. Result folders also get searches that a busy machine is sure to interrupt.
+LONG_SEARCHES = """
+[[benchmarks]]
+family = "multicast"
+count = 3
+strategies = ["meander"]
 """
 SLOW_POINT = "ottd, length=20"
 SEARCH = "pub(crate) fn search(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {"
@@ -53,17 +68,17 @@ def build(work: Path) -> dict[str, Path]:
     engine.write_text(code.replace(SEARCH, SLOWED_SEARCH))
     target = ROOT / "target/verdicts"
     subprocess.run(["cargo", "build", "--release", "--quiet", "--target-dir", target], cwd=source, check=True)
-    names = ["older", "newer", "tenth", "point"]
+    names = ["older", "tenth", "point"]
     return {name: Path(shutil.copy(target / "release/lmroute", work / name)) for name in names}
 
 
 @contextmanager
-def busy_core(is_busy: bool) -> Iterator[None]:
-    spinner = subprocess.Popen([sys.executable, "-c", "while True: pass"]) if is_busy else None
+def spinning(count: int) -> Iterator[None]:
+    spinners = [subprocess.Popen([sys.executable, "-c", "while True: pass"]) for _ in range(count)]
     try:
         yield
     finally:
-        if spinner:
+        for spinner in spinners:
             spinner.kill()
             spinner.wait()
 
@@ -75,8 +90,8 @@ def run(*command: str | os.PathLike[str]) -> list[str]:
     return done.stdout.splitlines()
 
 
-def report(what: str, outputs: list[list[str]], wanted: str) -> None:
-    """Prints how many comparisons have a line that begins with `wanted`, and how many verdicts are false."""
+def report(what: str, outputs: list[list[str]], wanted: str = "") -> int:
+    """Prints how many comparisons have a line that begins with `wanted`. Returns the number of false verdicts."""
     hits = sum(any(line.startswith(wanted) for line in lines) for lines in outputs) if wanted else 0
     claims = [[line for line in lines if line.startswith(("REGRESSION", "better"))] for lines in outputs]
     false = [line for lines in claims for line in lines if not (wanted and line.startswith(wanted))]
@@ -87,47 +102,80 @@ def report(what: str, outputs: list[list[str]], wanted: str) -> None:
         print(f"    {line}")
     ratios = [float(x) for lines in outputs for line in lines for x in re.findall(r"^note .*: time x([\d.]+)", line)]
     print(f"    the strategies' median ratio of times: {statistics.median(ratios):.3f}", flush=True)
+    return len(false)
+
+
+@dataclass
+class Trials:
+    """Compares programs with `old`. Each trial has a number, which selects its problems."""
+
+    old: Path
+    work: Path
+    first_seed: int
+
+    def study(self, number: int, more: str = "") -> Path:
+        study = self.work / "study.toml"
+        study.write_text(STUDY.format(seed=self.first_seed + number) + more)
+        return study
+
+    def in_turn(self, new: Path, number: int, spinners: int) -> list[str]:
+        with spinning(spinners):
+            return run(self.old, "compare", self.old, new, "--study", self.study(number))
+
+    def of_folders(self, new: Path, number: int, spinners: tuple[int, int]) -> list[str]:
+        folders = [self.work / "old-results", self.work / "new-results"]
+        for program, folder, count in zip([self.old, new], folders, spinners, strict=True):
+            with spinning(count):
+                run(program, "study", self.study(number, LONG_SEARCHES), "--out", folder, "--overwrite")
+        return run(self.old, "compare", *folders)
+
+
+def without_change(trials: Trials, count: int, spinners: int, only: str | None) -> int:
+    """Compares a program with itself beside busy cores. Returns the number of false verdicts."""
+    false = 0
+    if only != "folders":
+        false += report("in turn, no change", [trials.in_turn(trials.old, it, spinners) for it in range(count)])
+    if only != "turns":
+        loads = [(0, spinners), (spinners, 0), (0, spinners), (spinners, spinners)]
+        outputs = [trials.of_folders(trials.old, it, loads[it % len(loads)]) for it in range(count)]
+        false += report("folders, no change", outputs)
+    return false
+
+
+def with_slowdowns(trials: Trials, programs: dict[str, Path], count: int, only: str | None) -> int:
+    """Compares the slowed programs with the old one on a quiet machine. Returns the number of false verdicts."""
+    point = f"REGRESSION  {SLOW_POINT}"
+    false = 0
+    if only != "folders":
+        for what, name, wanted in [
+            ("all 10% slower", "tenth", "REGRESSION"),
+            ("one point 3 times slower", "point", point),
+        ]:
+            false += report(f"in turn, {what}", [trials.in_turn(programs[name], it, 0) for it in range(count)], wanted)
+    if only != "turns":
+        outputs = [trials.of_folders(programs["point"], it, (0, 0)) for it in range(count)]
+        false += report("folders, one point 3 times slower", outputs, point)
+    return false
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("program", nargs="?", type=Path, help="an lmroute program to compare with itself")
     parser.add_argument("--seed", type=int, default=1000, help="the seed of the first trial's problems")
+    parser.add_argument("--trials", type=int, default=50, help="the number of trials of each kind")
     parser.add_argument(
-        "--trials", type=int, default=100, help="the number of trials; each slowdown timed in turn gets a fifth as many"
+        "--spinners", type=int, default=2 * (os.cpu_count() or 1), help="how many processes keep the cores busy"
     )
+    parser.add_argument("--only", choices=["turns", "folders"], help="compare only in turn, or only result folders")
     args = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         work = Path(folder)
-        programs = build(work)
-        older = programs["older"]
-
-        def store(program: str, study: str | Path, is_busy: bool) -> str:
-            out = tempfile.mkdtemp(dir=work)
-            with busy_core(is_busy):
-                run(programs[program], "study", study, "--out", out)
-            return out
-
-        def trial(program: str, number: int, is_stored: bool) -> list[str]:
-            study = work / "study.toml"
-            study.write_text(STUDY.format(seed=args.seed + number))
-            if is_stored:
-                old, new = store("older", study, number % 2 == 1), store(program, study, number % 4 > 1)
-                return run(older, "compare", old, new)
-            with busy_core(number % 2 == 1):
-                return run(older, "compare", older, programs[program], "--in-turn", study)
-
-        point, few = f"REGRESSION  {SLOW_POINT}", args.trials // 5
-        for what, program, count, is_stored, wanted in [
-            ("in turn, no change", "newer", args.trials, False, ""),
-            ("in turn, all 10% slower", "tenth", few, False, "REGRESSION"),
-            ("in turn, one point 3 times slower", "point", few, False, point),
-            ("stored, no change", "newer", args.trials, True, ""),
-            ("stored, one point 3 times slower", "point", args.trials, True, point),
-        ]:
-            report(what, [trial(program, number, is_stored) for number in range(count)], wanted)
-        papers = [store("older", "paper", number % 2 == 1) for number in range(2 + args.trials // 10)]
-        pairs = itertools.permutations(papers, 2)
-        report("stored, no change, study paper", [run(older, "compare", *pair) for pair in pairs], "")
+        programs = {"older": args.program.resolve()} if args.program else build(work)
+        trials = Trials(programs["older"], work, args.seed)
+        false = without_change(trials, args.trials, args.spinners, args.only)
+        if not args.program:
+            false += with_slowdowns(trials, programs, args.trials, args.only)
+    sys.exit(1 if false else 0)
 
 
 if __name__ == "__main__":

@@ -12,6 +12,7 @@ mod cli;
 mod comparisons;
 mod completeness;
 mod counting;
+mod cpu_time;
 mod deadline;
 mod devices;
 mod engine;

@@ -9,7 +9,7 @@ use crate::problem::Limit;
 
 /// The factor by which a machine's speed can vary. If one of two runs timed out, and the two times
 /// differ by less than this factor, the time-out may be bad luck.
-const LUCK: f64 = 3.0;
+pub(super) const LUCK: f64 = 3.0;
 
 /// One way in which a new run differs from an old one.
 struct Difference {

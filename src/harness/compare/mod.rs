@@ -19,6 +19,7 @@ mod moved_stages;
 mod rules;
 mod stored;
 mod stored_times;
+mod stored_waits;
 mod turns;
 
 use std::fmt;

@@ -5,8 +5,9 @@ use std::collections::HashMap;
 use super::findings::{ChangeVerdict, Findings};
 use super::moved_stages::MovedStages;
 use super::rules::AllowedChange;
+use super::stored_waits::change_without_waits;
 use super::{counts, stored_times};
-use crate::harness::row::Row;
+use crate::harness::row::{Row, RunOutcome};
 use crate::harness::store::results::Results;
 use crate::problem::Limit;
 use crate::support::error::{Error, Result};
@@ -71,6 +72,13 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
         ..Findings::default()
     };
     for &[before, after] in &pairs {
+        if may_have_waited_too_long([before, after]) {
+            findings.compared += 1;
+            let (title, [old, new]) = (before.title(), [before, after].map(Row::outcome));
+            let text = format!("{title}: {old} -> {new}, which a busy machine could explain");
+            findings.add(ChangeVerdict::Unsure, text);
+            continue;
+        }
         let stages = || MovedStages::of([[&before.stages, &after.stages]]).counts();
         counts::compare(&mut findings, [before, after], tolerance, stages);
     }
@@ -88,6 +96,19 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     }
     stored_times::compare(&mut findings, [&old.origin, &new.origin], pairs);
     Ok(findings)
+}
+
+/// Whether one run was solved, and the other run may have reached its time limit only because it
+/// had to wait for a processor.
+fn may_have_waited_too_long(pair @ [old, new]: [&Row; 2]) -> bool {
+    let is_cut_short = |row: &Row| {
+        row.outcome() == RunOutcome::TimeOut
+            && row.limit == Some(Limit::Time)
+            && row.failure.is_none()
+    };
+    let solved_and_cut = |one: &Row, other| one.is_solved() && is_cut_short(other);
+    (solved_and_cut(old, new) || solved_and_cut(new, old))
+        && change_without_waits(pair).abs() < counts::LUCK.ln()
 }
 
 /// Whether both runs stopped at a push limit, but after different numbers of pushes.
