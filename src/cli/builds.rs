@@ -3,11 +3,12 @@
 
 use std::ffi::OsString;
 use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
 
 use super::exit::note;
 use super::shell::command_line;
 use super::study::progress_bar;
-use crate::harness::history::{Built, Cache, Commit, Repository};
+use crate::harness::history::{BuildSettings, Built, Cache, Commit, Repository};
 use crate::harness::{Comparison, Rules, Study, on_path};
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
@@ -20,6 +21,8 @@ pub(super) struct Build {
     /// id, which remains valid after new commits are added to the branch.
     pub(super) argument: OsString,
     pub(super) title: String,
+    /// How a revision was built. `None` for an existing program.
+    settings: Option<BuildSettings>,
 }
 
 /// The commit that `name` stands for, with its repository. Returns `None` if `name` is a file, or
@@ -39,10 +42,12 @@ impl Build {
                     "name two programs or revisions, or else two result folders and no study";
                 return Err(Error::new(format!("it is a folder; {cure}")).in_file(name.display()));
             } else if !name.exists() && on_path(&name.to_string_lossy()).is_none() {
+                let shallow = Repository::here().ok().and_then(|it| it.shallow_advice());
                 return Err(Error::new(format!(
                     "cannot run {}: it is no program, no result folder, and no revision of a git \
-                     repository here; check the name",
-                    quoted(&name.to_string_lossy())
+                     repository here; {}",
+                    quoted(&name.to_string_lossy()),
+                    shallow.unwrap_or("check the name")
                 )));
             }
         }
@@ -68,6 +73,7 @@ impl Build {
             },
             argument: name.into(),
             title: plain(&name.to_string_lossy()),
+            settings: None,
         })
     }
 
@@ -78,17 +84,18 @@ impl Build {
         commit: &Commit,
     ) -> Result<std::result::Result<Self, String>> {
         let cache = Cache::open()?;
-        let begin = || {
+        let begin = |name: &str| {
             note(format_args!(
-                "Building {commit}, in {}",
+                "Building {name} at {commit}, in {}",
                 cache.folder().display()
             ))
         };
         Ok(match cache.build(repository, commit, begin)? {
-            Built::Program(program) => Ok(Self {
+            Built::Program(program, settings) => Ok(Self {
                 program,
                 argument: commit.short_id().into(),
                 title: commit.to_string(),
+                settings: Some(settings),
             }),
             Built::Failed(why) => Err(why),
         })
@@ -98,9 +105,32 @@ impl Build {
     pub(super) fn of_working(repository: &Repository, commit: &Commit) -> Result<Self> {
         Self::of(repository, commit)?.map_err(|why| {
             Error::new(format!(
-                "{commit} does not build ({why}); name a revision that does"
+                "{commit} does not build ({why}); fix the cause, or name another revision"
             ))
         })
+    }
+
+    /// The compiler and the flags that the program names in its `--version`, if it names them.
+    fn compiler(&self) -> Option<String> {
+        let mut command = Command::new(&self.program);
+        let printed = command
+            .arg("--version")
+            .stdin(Stdio::null())
+            .output()
+            .ok()?;
+        let version = String::from_utf8_lossy(&printed.stdout);
+        let compiler = version.lines().find_map(|it| it.strip_prefix("built by "));
+        compiler.map(plain)
+    }
+
+    /// A warning if the two builds are known to differ in more than their committed code.
+    pub(super) fn difference([old, new]: [&Self; 2]) -> Option<String> {
+        if let (Some(old), Some(new)) = (&old.settings, &new.settings) {
+            let names = old.differences(new).join(", ");
+            return (!names.is_empty()).then(|| format!("the builds also differ in {names}"));
+        }
+        let [old, new] = [old.compiler()?, new.compiler()?];
+        (old != new).then(|| format!("the old side was built by {old}; the new side by {new}"))
     }
 }
 
@@ -144,6 +174,9 @@ pub(super) fn compare(
     bar.finish_and_clear();
     let mut comparison = compared?;
     comparison.name_sides(builds.map(|it| it.title.clone()));
+    if let Some(difference) = Build::difference(builds) {
+        comparison.add_note(difference);
+    }
     // A study from standard input cannot be read a second time, so suggest no commands for it.
     if source != Path::new("-") {
         let arguments = builds.map(|it| it.argument.clone());

@@ -44,6 +44,7 @@ use self::exit::{EarlyStop, Exit, IgnoreClosedPipe, complain};
 #[command(
     name = "lmroute",
     version = env!("LMROUTE_VERSION"),
+    long_version = concat!(env!("LMROUTE_VERSION"), "\nbuilt by ", env!("LMROUTE_COMPILER")),
     after_help = "Exit status: 0 success, 1 not routed, illegal, wrong or regressed, 2 bad input."
 )]
 struct Cli {

@@ -13,7 +13,7 @@ use crate::support::git;
 
 /// The source of the stand-in. A comparison asks the same question hundreds of times, so each answer
 /// of the real program is saved in a file and reused.
-const STAND_IN: &str = r#"
+pub const STAND_IN: &str = r#"
     use std::hash::{DefaultHasher, Hash, Hasher};
     use std::{env, fs, io, path::Path, process::Command};
 

@@ -29,6 +29,9 @@ pub(super) fn profile(
     args: &Args,
 ) -> Result<(Option<Profile>, Profile)> {
     let builds = Build::pair(names)?;
+    if let Some(difference) = Build::difference(builds.each_ref()) {
+        note(format_args!("Note: {difference}."));
+    }
     let old_can_profile = run(&builds[0], &["--help".into()]).is_ok();
     if !old_can_profile {
         note(format_args!(

@@ -25,6 +25,10 @@ impl Comparison {
         self.0.sides = sides;
     }
 
+    pub(crate) fn add_note(&mut self, text: String) {
+        self.0.add(ChangeVerdict::Note, text);
+    }
+
     /// Attaches a profiling command to each regression. The callback `command` returns the
     /// command's text. It receives the regression's number (starting at 1) and the numbers of the
     /// affected runs.
@@ -73,6 +77,16 @@ impl KnownRegression {
     /// The rules that compare only the runs of this regression.
     pub(crate) fn rules(&self) -> &Rules {
         &self.rules
+    }
+
+    /// Whether this regression and `other` are in the same figure, such as the time.
+    pub(crate) fn is_like(&self, other: &Self) -> bool {
+        self.evidence.figure == other.evidence.figure
+    }
+
+    /// The new time divided by the old time, if this regression is a slowdown.
+    pub(crate) fn time_ratio(&self) -> Option<f64> {
+        self.rules.are_times_compared.then_some(self.evidence.ratio)
     }
 
     /// Tests whether the second of the `programs` has this regression, relative to the first.

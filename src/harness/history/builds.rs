@@ -1,37 +1,66 @@
 //! Building revisions in a cache folder outside the user's clone. Each program is built only once.
+//!
+//! A program is looked up in two steps. Its key covers what is known before a build: the commit's
+//! files, the versions of the dependencies, and the build settings. Under that key, the cache lists
+//! the files that the last such build read. The program's name covers the key and those files.
 
 use std::env;
 use std::fs::{self, File};
-use std::io;
 use std::path::{Path, PathBuf};
-use std::process::{Command, Stdio};
+use std::time::SystemTime;
 
-use super::repository::{Commit, Repository, output};
-use crate::support::error::{Error, Result, failure};
+use serde::Deserialize;
+
+use super::binary::Binary;
+use super::build_folder::BuildFolder;
+use super::cargo::{self, Cargo, CargoResult};
+use super::checkout::{Checkout, unwritable};
+use super::inputs::Inputs;
+use super::manifests::redirect_paths;
+use super::repository::{Commit, Repository, real_path};
+use super::settings::BuildSettings;
+use crate::support::error::{Error, Result};
 use crate::support::hash::digest;
-use crate::support::text::plain;
 
-/// The prefixes of the environment variables that can change what Cargo builds.
-const BUILD_SETTINGS: [&str; 4] = [
-    "RUSTFLAGS",
-    "CARGO_ENCODED_RUSTFLAGS",
-    "CARGO_BUILD_RUSTFLAGS",
-    "CARGO_PROFILE_",
+/// The files and folders of a package that are left out of the key. If a build does read such a
+/// file, the file is among the build's inputs.
+const NOT_BUILT: [&str; 7] = [
+    ".ci",
+    "README.md",
+    "benches",
+    "docs",
+    "examples",
+    "results",
+    "tests",
 ];
 
 /// The cache folder. It holds a checkout, Cargo's build folder, and the programs built so far.
 pub(crate) struct Cache {
     folder: PathBuf,
-    /// Cargo's version, and the environment variables that affect a build. This text is part of
-    /// each program's cache key.
-    toolchain: String,
 }
 
 /// The result of building a commit.
 pub(crate) enum Built {
-    Program(PathBuf),
+    Program(PathBuf, BuildSettings),
     /// The build failed. The text is Cargo's first error.
     Failed(String),
+}
+
+/// A commit that is checked out and ready to be built.
+struct Prepared {
+    checkout: PathBuf,
+    cargo: Cargo,
+    binary: Binary,
+    settings: BuildSettings,
+    key: String,
+}
+
+/// Cargo's message about a library or a program that is now up to date.
+#[derive(Deserialize)]
+struct Artifact {
+    package_id: String,
+    manifest_path: PathBuf,
+    executable: Option<PathBuf>,
 }
 
 /// The folder that `LMROUTE_CACHE` names, or else `lmroute` in the user's cache folder.
@@ -51,144 +80,144 @@ fn default_folder() -> Option<PathBuf> {
 
 impl Cache {
     pub(crate) fn open() -> Result<Self> {
-        let folder = default_folder()
-            .and_then(|folder| std::path::absolute(folder).ok())
-            .ok_or_else(|| {
-                Error::new("there is no folder for builds; name one in LMROUTE_CACHE")
-            })?;
-        let mut cache = Self {
-            folder,
-            toolchain: String::new(),
-        };
-        for part in ["checkout", "programs"] {
-            fs::create_dir_all(cache.folder.join(part)).map_err(|it| cache.unwritable(&it))?;
+        let folder = default_folder().ok_or_else(|| {
+            Error::new("there is no folder for builds; name one in LMROUTE_CACHE")
+        })?;
+        for part in ["programs", "target"] {
+            fs::create_dir_all(folder.join(part)).map_err(|it| unwritable(&folder, &it))?;
         }
-        let mut settings: Vec<_> = env::vars_os()
-            .filter(|(name, _)| {
-                BUILD_SETTINGS
-                    .iter()
-                    .any(|it| name.to_string_lossy().starts_with(it))
-            })
-            .collect();
-        settings.sort();
-        let cargo = output(Command::new("cargo").arg("-vV").current_dir(&cache.folder))?;
-        cache.toolchain = format!("{:?}", (cargo.lines().next(), settings));
-        Ok(cache)
+        Ok(Self {
+            folder: real_path(&folder),
+        })
     }
 
     pub(crate) fn folder(&self) -> &Path {
         &self.folder
     }
 
-    /// The `lmroute` program of `commit`. If it is not in the cache, `begin` is called and the
-    /// program is built.
+    /// The program of `commit`. If the program is not in the cache, `begin` is called with the
+    /// program's name, and the program is built.
     pub(crate) fn build(
         &self,
         repository: &Repository,
         commit: &Commit,
-        begin: impl FnOnce(),
+        begin: impl FnOnce(&str),
     ) -> Result<Built> {
-        let key = digest((repository.sources(commit)? + &self.toolchain).as_bytes());
-        let name = format!("{key}{}", env::consts::EXE_SUFFIX);
-        let program = self.folder.join("programs").join(name);
-        if program.exists() {
-            return Ok(Built::Program(program));
-        }
-        begin();
-        let unwritable = |cause| self.unwritable(&cause);
-        let lock = File::create(self.folder.join(".lock")).map_err(unwritable)?;
+        let lock = File::create(self.folder.join(".lock"));
+        let lock = lock.map_err(|cause| unwritable(&self.folder, &cause))?;
         // A failure to lock is ignored, because some cluster file systems have no locks.
         let _ = lock.lock();
-        self.check_out(repository, commit)?;
-        Ok(match self.compile()? {
-            Built::Program(built) => {
-                let draft = program.with_extension("part");
-                fs::copy(built, &draft)
-                    .and_then(|_| fs::rename(&draft, &program))
-                    .map_err(unwritable)?;
-                Built::Program(program)
-            }
-            failed => failed,
+        // All repositories share one checkout. Cargo judges files by their dates, so it would mix
+        // up two checkouts that shared the build folder.
+        let checkout = Checkout::of(repository, commit, self.folder.join("checkout"))?;
+        redirect_paths(&checkout, repository)?;
+        let built = match self.prepare(&checkout, repository) {
+            Ok(prepared) => self.find_or_compile(&prepared, begin)?,
+            Err(why) => Built::Failed(why),
+        };
+        Ok(match (built, checkout.submodule_advice()) {
+            (Built::Failed(why), Some(advice)) => Built::Failed(format!("{why}; {advice}")),
+            (built, _) => built,
         })
     }
 
-    /// A command that runs `program` in the checkout. Git's environment variables are removed,
-    /// because inside a git hook they would point at the user's repository.
-    fn command(&self, program: &str) -> Result<Command> {
-        let mut command = Command::new(program);
-        for name in output(Command::new("git").args(["rev-parse", "--local-env-vars"]))?.lines() {
-            command.env_remove(name);
+    /// Chooses the program to build, fixes the versions of its dependencies, and works out its key.
+    fn prepare(&self, checkout: &Checkout, repository: &Repository) -> CargoResult<Prepared> {
+        let cargo = Cargo::new(repository, &self.folder);
+        let binary = Binary::choose(checkout, &repository.prefix, &cargo)?;
+        let lock = binary.workspace.join("Cargo.lock");
+        if let Ok(place) = lock.strip_prefix(&checkout.folder)
+            && !checkout.has(place)
+        {
+            // If the user has no lock file either, Cargo makes one.
+            let _ = fs::copy(repository.top.join(place), &lock);
         }
-        command.current_dir(self.folder.join("checkout"));
-        Ok(command)
-    }
+        // This command brings the lock file up to date, and downloads only what the build needs.
+        let mut tree = cargo.command("tree", &binary.manifest);
+        cargo::run(tree.args(["--edges=no-dev", "--depth=0"]))?;
 
-    /// Checks `commit` out. The checkout is a repository of its own, so nothing is added to the
-    /// user's repository. Unchanged files keep their dates, so Cargo does not rebuild them.
-    fn check_out(&self, repository: &Repository, commit: &Commit) -> Result<()> {
-        let git = |arguments: &[&str]| {
-            let without_hooks = ["-c", "core.hooksPath=/dev/null"];
-            output(self.command("git")?.args(without_hooks).args(arguments)).map_err(|error| {
-                Error::new(format!("{error}; remove this folder, and try again"))
-                    .in_file(self.folder.display())
-            })
-        };
-        git(&["init", "--quiet"])?;
-        let store = repository.store.to_string_lossy();
-        git(&[
-            "fetch",
-            "--quiet",
-            "--depth=1",
-            "--no-tags",
-            &store,
-            &commit.id,
-        ])?;
-        git(&["checkout", "--quiet", "--force", "--detach", &commit.id])?;
-        git(&["clean", "--quiet", "--force", "-d"]).map(|_| ())
-    }
-
-    /// Builds the checkout in release mode.
-    fn compile(&self) -> Result<Built> {
-        let mut cargo = self.command("cargo")?;
-        // The manifest's path is given so that Cargo does not fall back on a manifest in a parent
-        // folder.
-        cargo.args([
-            "build",
-            "--release",
-            "--bin=lmroute",
-            "--manifest-path=Cargo.toml",
-        ]);
-        cargo.args(["--message-format=json-render-diagnostics", "--color=never"]);
-        cargo.arg("--target-dir").arg(self.folder.join("target"));
-        let ended = cargo.stdin(Stdio::null()).output().map_err(|cause| {
-            Error::new(format!(
-                "cannot run cargo ({}); install Rust",
-                failure(&cause)
-            ))
-        })?;
-        let program = |line: &str| {
-            let message: serde_json::Value = serde_json::from_str(line).ok()?;
-            Some(PathBuf::from(message["executable"].as_str()?))
-        };
-        let built = String::from_utf8_lossy(&ended.stdout)
-            .lines()
-            .rev()
-            .find_map(program);
-        let said = String::from_utf8_lossy(&ended.stderr);
-        let complaint = said.lines().find(|line| line.starts_with("error"));
-        Ok(match built.filter(|_| ended.status.success()) {
-            Some(program) => Built::Program(program),
-            None => {
-                Built::Failed(complaint.map_or(format!("cargo ended with {}", ended.status), plain))
+        let settings = BuildSettings::of(&binary, &cargo, &checkout.folder);
+        let mut description = format!("{:?} {}\n", binary.manifest, settings.fingerprint());
+        description += &fs::read_to_string(lock).unwrap_or_default();
+        let not_built = NOT_BUILT.map(|name| binary.folder().join(name));
+        for file in &checkout.files {
+            let path = checkout.folder.join(&file.path);
+            if !not_built.iter().any(|it| path.starts_with(it)) {
+                description += &format!("{:?} {}\n", file.path, file.id);
             }
+        }
+        Ok(Prepared {
+            checkout: checkout.folder.clone(),
+            key: digest(description.as_bytes()),
+            cargo,
+            binary,
+            settings,
         })
     }
 
-    fn unwritable(&self, cause: &io::Error) -> Error {
-        let message = format!(
-            "cannot keep builds here ({}); make room, or name another folder in LMROUTE_CACHE",
-            failure(cause)
-        );
-        Error::new(message).in_file(self.folder.display())
+    fn find_or_compile(&self, prepared: &Prepared, begin: impl FnOnce(&str)) -> Result<Built> {
+        let programs = self.folder.join("programs");
+        let list = programs.join(format!("{}.json", prepared.key));
+        let program_with = |fingerprint: String| {
+            let suffix = env::consts::EXE_SUFFIX;
+            programs.join(format!("{}-{fingerprint}{suffix}", prepared.key))
+        };
+        let inputs = Inputs::read(&list).refreshed();
+        let cached = program_with(inputs.fingerprint());
+        if cached.exists() {
+            return Ok(prepared.built(cached, &inputs));
+        }
+        begin(&prepared.binary.name);
+        let mut folder = BuildFolder::open(self.folder.join("target"), &prepared.settings)?;
+        let started = SystemTime::now();
+        let (compiled, inputs) = match prepared.compile(&folder.path) {
+            Ok(compiled) => compiled,
+            Err(why) => return Ok(Built::Failed(why)),
+        };
+        // The program must not be found again if its inputs are unknown, or if the user edited a
+        // path dependency during the build.
+        let is_settled = |it: &Inputs| !it.outside(&prepared.checkout).is_written_since(started);
+        let (fingerprint, inputs) = match inputs.filter(is_settled) {
+            Some(inputs) => (inputs.fingerprint(), inputs),
+            None => (digest(format!("{started:?}").as_bytes()), Inputs::default()),
+        };
+        folder.note(inputs.outside(&prepared.checkout))?;
+        inputs.write(&list)?;
+        let program = program_with(fingerprint);
+        let draft = program.with_extension("part");
+        fs::copy(compiled, &draft)
+            .and_then(|_| fs::rename(&draft, &program))
+            .map_err(|cause| unwritable(&self.folder, &cause))?;
+        Ok(prepared.built(program, &inputs))
+    }
+}
+
+impl Prepared {
+    /// Builds the program in release mode in the folder `target`. Returns the program's path, and
+    /// its inputs if they are known.
+    fn compile(&self, target: &Path) -> CargoResult<(PathBuf, Option<Inputs>)> {
+        let Binary { name, features, .. } = &self.binary;
+        let mut build = self.cargo.command("build", &self.binary.manifest);
+        build.args(["--release", "--bin", name, "--features", features]);
+        build.arg("--message-format=json-render-diagnostics");
+        build.arg("--target-dir").arg(target);
+        build.env("CARGO_BUILD_BUILD_DIR", target);
+        build.env("CARGO_BUILD_DEP_INFO_BASEDIR", &self.checkout);
+        let artifacts: Vec<Artifact> = cargo::messages(&mut build)?;
+        let program = artifacts.iter().rev().find_map(|it| it.executable.clone());
+        let program = program.ok_or("cargo built no program")?;
+        let local = artifacts
+            .into_iter()
+            .filter(|it| it.package_id.contains("path+file:"));
+        let manifests = Vec::from_iter(local.map(|it| it.manifest_path));
+        let inputs = Inputs::of_build(&program, &manifests, &self.checkout, target);
+        Ok((program, inputs))
+    }
+
+    fn built(&self, program: PathBuf, inputs: &Inputs) -> Built {
+        let mut settings = self.settings.clone();
+        let outside = inputs.outside(&self.checkout).fingerprint();
+        settings.set("the sources outside the repository", outside);
+        Built::Program(program, settings)
     }
 }
