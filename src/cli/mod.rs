@@ -48,6 +48,7 @@ use crate::router::method::Strategy;
 #[command(
     name = "lmroute",
     version = env!("LMROUTE_VERSION"),
+    long_version = concat!(env!("LMROUTE_VERSION"), "\nbuilt by ", env!("LMROUTE_COMPILER")),
     after_help = "Exit status: 0 success, 1 not routed, illegal, wrong or regressed, 2 bad input."
 )]
 struct Cli {
