@@ -60,6 +60,9 @@ def run_study(
     jobs: int = 1,
     shard: str | None = None,
     overwrite: bool = False,
+    join: bool = False,
+    redo: str | Iterable[str] = (),
+    prune: bool = False,
 ) -> Results:
     """Runs a study, and skips the runs that the folder `out` holds. Ctrl-C stops it, and the same call resumes it.
 
@@ -74,6 +77,9 @@ def run_study(
         jobs: The number of problems to run at once; more than 1 makes the timings noisier.
         shard: Runs only one part of the study, such as `"2/4"` for the second of four.
         overwrite: Starts afresh, whatever the folder holds.
+        join: Keeps the folder's rows even though another build of lmroute made them.
+        redo: The strategies or benchmarks whose rows are deleted and run again.
+        prune: Deletes the rows that no longer fit the study, and keeps the rest.
     """
     jobs = plain(jobs)
     if not isinstance(jobs, int) or not 1 <= jobs <= 65535:
@@ -85,7 +91,8 @@ def run_study(
     named = [(name, code_of(router), versions.get(name), adapted(router, jobs)) for name, router in routers.items()]
     study = plain(study)
     given = json.dumps(dict(study), default=_for_json) if isinstance(study, Mapping) else study
-    _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, overwrite)
+    redone = [redo] if isinstance(redo, str) else list(redo)
+    _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, (overwrite, join, redone, prune))
     return read_study(out)
 
 

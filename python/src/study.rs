@@ -83,8 +83,9 @@ fn call_router(
 
 /// Runs a study into `folder`. `study` is JSON if `is_json`, and otherwise a name or a path. Each
 /// of `routers` is a name, the function's source code, its version, and the function.
+/// `stored_rows` holds the options `overwrite`, `join`, `redo` and `prune`.
 #[pyfunction]
-#[pyo3(signature = (study, is_json, folder, routers, jobs, shard, overwrite))]
+#[pyo3(signature = (study, is_json, folder, routers, jobs, shard, stored_rows))]
 pub(super) fn run_study(
     study: &Bound<'_, PyAny>,
     is_json: bool,
@@ -92,11 +93,11 @@ pub(super) fn run_study(
     routers: Vec<(String, String, Option<String>, Py<PyAny>)>,
     jobs: usize,
     shard: Option<&str>,
-    overwrite: bool,
+    stored_rows: (bool, bool, Vec<String>, bool),
 ) -> PyResult<()> {
     let scripts = routers
         .iter()
-        .map(|(name, code, ..)| format!("{name:?}{code:?}"))
+        .map(|(name, code, ..)| (name.clone(), code.clone()))
         .collect();
     let strategies: Vec<_> = routers
         .into_iter()
@@ -117,10 +118,14 @@ pub(super) fn run_study(
         }
     };
     plan.scripts = scripts;
+    let (overwrite, join, redo, prune) = stored_rows;
     let options = RunOptions {
         jobs,
         shard: shard.map(str::parse).transpose()?,
         overwrite,
+        join,
+        redo,
+        prune,
     };
     on_own_thread(study.py(), || {
         plan.run(folder, &options, |_, _| {}).map(|_| ())

@@ -113,6 +113,20 @@ def test_a_function_resumes_only_under_a_version(tmp_path):
         statuses("c", True, versions={"yours": 1})
 
 
+def test_a_study_grows_and_redoes_only_what_changed(tmp_path):
+    def rows(strategies, router, **keywords):
+        study = {"strategies": strategies, "benchmarks": BENCHMARKS, "repetitions": 1}
+        return lmroute.run_study(study, tmp_path, routers={"mine": router}, versions={"mine": 1}, **keywords).rows
+
+    baseline = rows(["h-lm"], depth_first)
+    grown = rows(["mine", "h-lm"], depth_first)
+    with pytest.raises(lmroute.Error, match='6 rows: strategy "mine" has another version, source code'):
+        rows(["mine", "h-lm"], functools.partial(hesitant, gives_up=True))
+    redone = rows(["mine", "h-lm"], functools.partial(hesitant, gives_up=True), redo="mine")
+    assert grown[1::2] == redone[1::2] == baseline == rows(["h-lm"], depth_first, prune=True)
+    assert [(row["run"], row["status"]) for row in redone[::2]] == [(run, "unknown") for run in range(6, 12)]
+
+
 def test_building_the_chips_tables_is_not_billed_to_a_router(tmp_path, monkeypatch):
     # A fake clock, which advances by a minute for each arc that is built, and otherwise stands still.
     built = []

@@ -1,4 +1,4 @@
-//! `lmroute study`: runs or resumes a study, and prints its table.
+//! `lmroute study`: runs, resumes or grows a study, and prints its table.
 
 use std::io::{self, Write};
 use std::num::NonZero;
@@ -9,8 +9,9 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::exit::{CommandResult, Exit, note};
 use crate::harness::{Results, RunOptions, RunOutcome, Shard, Study};
 use crate::problem::Status;
+use crate::support::input::quoted;
 
-/// Run a study and write its results; repeat the command to resume an interrupted study
+/// Run a study and write its results; a repeated command runs only what the folder lacks
 #[derive(clap::Args)]
 pub(super) struct Args {
     /// A study file, or a built-in study: paper, radii, scaling, requests, tight, placed, ablation
@@ -25,6 +26,15 @@ pub(super) struct Args {
     /// Run only part I of N, counted from 1; give each part its own folder
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
+    /// Keep the folder's rows even though another build made them
+    #[arg(long, conflicts_with = "overwrite")]
+    join: bool,
+    /// Delete the rows of this strategy or benchmark, and run them again; may be repeated
+    #[arg(long, value_name = "NAME", conflicts_with = "overwrite")]
+    redo: Vec<String>,
+    /// Delete the rows that no longer fit the study, and keep the rest
+    #[arg(long, conflicts_with = "overwrite")]
+    prune: bool,
     /// Start afresh, replacing the results in the folder
     #[arg(long)]
     overwrite: bool,
@@ -44,6 +54,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         jobs: args.jobs.get(),
         shard: args.shard,
         overwrite: args.overwrite,
+        join: args.join,
+        redo: args.redo.clone(),
+        prune: args.prune,
     };
     let bar = progress_bar();
     let results = study.run(&folder, &options, |done, total| {
@@ -58,6 +71,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     });
     bar.finish_and_clear();
     let results = results?;
+    warn_of_older_strategies(&study, &results);
     let exit_for_input = report_invalid_problems(&results);
     print_table(args, &results, &folder, out)?;
     Ok(judge(&results).max(exit_for_input))
@@ -71,6 +85,17 @@ fn default_folder(study: &Study, shard: Option<Shard>) -> PathBuf {
         None => study.name().into(),
     };
     Path::new("out").join(name.replace(|c: char| !c.is_alphanumeric(), "-"))
+}
+
+/// Names the user's own strategies whose rows come from another build. Only the user knows whether
+/// such a strategy has been edited since.
+fn warn_of_older_strategies(study: &Study, results: &Results) {
+    for label in study.unversioned_among(results.rows_of_other_builds()) {
+        let label = quoted(label);
+        note(format_args!(
+            "warning: {label} has rows from another build; if you edited it, add --redo {label}"
+        ));
+    }
 }
 
 /// Prints why each invalid problem could not be read. Returns `BadInput` if any problem was

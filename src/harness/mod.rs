@@ -42,8 +42,10 @@ pub use plan::shard::Shard;
 pub(crate) use replay::Replay;
 pub use report::ReportOptions;
 pub use row::{Clock, Row, RunOutcome, Size};
-pub use run::RunOptions;
 pub use run::merge::merge;
-#[cfg(feature = "python")]
-pub(crate) use store::origin::LIBRARY_FILE;
+#[cfg(feature = "cli")]
+pub(crate) use run::merge::merge_named;
+pub use run::options::RunOptions;
 pub use store::results::Results;
+#[cfg(feature = "python")]
+pub(crate) use store::stamp::LIBRARY_FILE;

@@ -2,13 +2,14 @@
 
 use std::path::{Path, PathBuf};
 
-use super::groups::grouped;
 use super::plan::{Contender, Study, StudyTask};
 use super::row::Row;
+use super::store::origin::StoredStudy;
 use super::store::results::{Results, STUDY};
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution};
 use crate::support::error::{Error, Result};
+use crate::support::input::quoted;
 
 /// Everything that is needed to repeat one run and get the same work counts.
 pub(crate) struct Replay {
@@ -61,54 +62,66 @@ impl Replay {
         let all = study.runs();
         let replay = |&run: &u64| match all.get(run as usize) {
             Some((task, contender)) => Ok(Self::new(task, contender, task.build()?)),
-            None => Err(no_such_run(run, all.len() as u64).in_file(source.display())),
+            None => Err(no_such_run(run).in_file(source.display())),
         };
         runs.iter().map(replay).collect()
     }
 
-    /// Rebuilds `runs` from the copy of the study in a result folder. The study's problem files are
-    /// looked for in their original folder, then in the current folder, and then in the result
-    /// folder.
+    /// Rebuilds `runs` from the copies of the studies in a result folder.
     fn of_folder(folder: &Path, runs: &[u64]) -> Result<Vec<Self>> {
         let results = Results::read(folder)?;
-        let row = |&run: &u64| match results.rows.binary_search_by_key(&run, |row| row.run) {
-            Ok(place) => Ok(&results.rows[place]),
-            Err(_) => Err(no_such_run(run, results.origin.runs).in_file(folder.display())),
-        };
-        let rows = runs.iter().map(row).collect::<Result<Vec<_>>>()?;
-        let labels = grouped(&results.rows, |row| row.strategy.as_str());
-        let labels = Vec::from_iter(labels.into_iter().map(|(label, _)| label));
-        // Older result folders do not record where the study's files were.
-        let here = Path::new("");
-        let recorded = results.origin.files_from.as_deref().unwrap_or(here);
-        let mut replays = Vec::new();
-        for (name, rows) in grouped(rows, |row| &row.benchmark) {
-            let from = |files| {
-                let study = Study::one_benchmark(&results.study_text, name, &labels, files)?;
-                Self::of_rows(&study, &rows)
+        let studies = results.studies();
+        let replay = |&run: &u64| {
+            let Some(row) = results.rows.iter().find(|row| row.run == run) else {
+                return Err(no_such_run(run).in_file(folder.display()));
             };
-            let found = from(recorded).or_else(|error| {
-                let cure = "If its files have moved, name the study in place of the result folder";
-                let error = Error::new(format!("{error}. {cure}"));
-                let elsewhere = from(here).or_else(|_| from(folder));
-                elsewhere.map_err(|_| error.in_file(folder.join(STUDY).display()))
-            });
-            replays.extend(found?);
-        }
-        Ok(replays)
+            Self::of_row(row, &studies, folder).map_err(|error| {
+                let cure = "If its files have moved, run this command in their new folder";
+                Error::new(format!("{error}. {cure}")).in_file(folder.join(STUDY).display())
+            })
+        };
+        runs.iter().map(replay).collect()
     }
 
-    fn of_rows(study: &Study, rows: &[&Row]) -> Result<Vec<Self>> {
-        let replay = |row: &&Row| {
-            let (task, contender, instance) = study.run_of(row)?;
-            Ok(Self::new(&task, contender, instance))
+    /// Rebuilds `row` from the first of `studies` that has its run. A study's problem files are
+    /// looked for in their original folder, then in the current folder, and then in the result
+    /// folder `folder`.
+    fn of_row(row: &Row, studies: &[StoredStudy], folder: &Path) -> Result<Self> {
+        let mut first_error = None;
+        for study in studies
+            .iter()
+            .filter(|it| it.labels.contains_key(&row.strategy))
+        {
+            let recorded = study.files_from.as_deref();
+            for files in recorded.into_iter().chain([Path::new(""), folder]) {
+                match Self::in_study(row, study, files) {
+                    Ok(replay) => return Ok(replay),
+                    Err(error) => first_error = first_error.or(Some(error)),
+                }
+            }
+        }
+        let lacking = format!("it has no strategy {}", quoted(&row.strategy));
+        Err(first_error.unwrap_or(Error::new(lacking)))
+    }
+
+    /// Rebuilds `row` from `stored`, whose problem files are in the folder `files`.
+    fn in_study(row: &Row, stored: &StoredStudy, files: &Path) -> Result<Self> {
+        let labels = Vec::from_iter(stored.labels.values().map(String::as_str));
+        let study = Study::stored(&stored.text, &[&row.benchmark], &labels, files)?;
+        let relabelled = Row {
+            strategy: stored.labels[&row.strategy].clone(),
+            ..row.clone()
         };
-        rows.iter().map(replay).collect()
+        let (task, contender, instance) = study.run_of(&relabelled)?;
+        Ok(Self {
+            title: row.title(),
+            ..Self::new(&task, contender, instance)
+        })
     }
 }
 
-fn no_such_run(run: u64, count: u64) -> Error {
+fn no_such_run(run: u64) -> Error {
     Error::new(format!(
-        "it has no run {run}; take a number from the column `run` of runs.csv, below {count}"
+        "it has no run {run}; take a number from the column `run` of runs.csv"
     ))
 }

@@ -6,6 +6,9 @@ use crate::problem::{Failure, Instance, Limit, Solution, StageStats, Status};
 use crate::support::input::keywords;
 use crate::support::text::plain;
 
+/// The `family` of a problem that comes from a file.
+pub(crate) const FILE_FAMILY: &str = "file";
+
 /// The result of one run of one strategy on one problem. It is a row of `runs.csv`.
 #[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
@@ -92,8 +95,10 @@ pub struct Row {
     pub unconfirmed: bool,
     /// The processor that did the run. Empty if it is not known.
     pub cpu: String,
-    /// Identifies the build of lmroute that did the run.
+    /// The hash of the build of lmroute that did the run. `origin.json` describes each build.
     pub build: String,
+    /// When the command or call that did the run began, in UTC. Empty in results of formats 1 and 2.
+    pub started: String,
     /// A hash of the problem without its name and tags. Empty in results of format 1.
     pub content_hash: String,
     /// How large the problem is. Results of format 1 do not record the size.
@@ -226,6 +231,7 @@ impl Row {
             unconfirmed: false,
             cpu: String::new(),
             build: String::new(),
+            started: String::new(),
             content_hash: String::new(),
             size: None,
             settings: BTreeMap::new(),
@@ -261,6 +267,22 @@ impl Row {
     /// A key that identifies the run's problem within its study.
     pub(crate) fn problem_key(&self) -> (&str, &str, u64, u64) {
         (&self.benchmark, &self.parameters, self.seed, self.instance)
+    }
+
+    /// A key that identifies the run within its study, whatever its number.
+    pub(crate) fn run_key(&self) -> ((&str, &str, u64, u64), &str) {
+        (self.problem_key(), &self.strategy)
+    }
+
+    /// Whether both rows record one execution of a run. Their answers are not compared, because a
+    /// merge may have voided a proof.
+    pub(crate) fn is_same_execution(&self, other: &Self) -> bool {
+        let figures = |row: &Self| (row.seconds, row.seconds_yardstick, row.pushes);
+        figures(self) == figures(other) && self.started == other.started
+    }
+
+    pub(crate) fn is_from_file(&self) -> bool {
+        self.family == FILE_FAMILY
     }
 
     /// A key that is equal for all runs on equal problems, whatever their seeds and benchmarks.

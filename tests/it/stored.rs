@@ -26,6 +26,22 @@ fn the_search_behaves_as_the_committed_counts_say() {
         .for_each(|(now, committed)| assert_eq!(now, committed));
 }
 
+/// The files under `v3` are never regenerated. A second build added `greedy` before `h-lm`.
+#[test]
+fn results_of_format_3_open_whole() {
+    let results = Results::read(in_repository("tests/data/v3/study")).unwrap();
+    let rows = results.rows();
+    let runs = Vec::from_iter(rows.iter().map(|row| (row.run, row.strategy.as_str())));
+    assert_eq!(
+        runs,
+        [(2, "greedy"), (0, "h-lm"), (3, "greedy"), (1, "h-lm")]
+    );
+    assert!(rows[0].build != rows[1].build && rows[0].build == rows[2].build);
+    let table = results.table().replace('\n', " ");
+    let words = format!("The release build {} ran h-lm.", rows[1].build);
+    assert!(table.contains(&words), "{table}");
+}
+
 /// The files under `v2` are never regenerated.
 #[test]
 fn results_of_format_2_open_whole() {

@@ -44,6 +44,8 @@ pub fn counts(results: &Results) -> Vec<Row> {
         row.seconds_q3 = 0.0;
         row.seconds_yardstick = 0.0;
         row.cpu.clear();
+        row.build.clear();
+        row.started.clear();
         row
     };
     results.rows().iter().cloned().map(untimed).collect()

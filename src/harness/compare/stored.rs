@@ -1,12 +1,15 @@
 //! Comparing two result folders: pairing up their runs, and then comparing each pair.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use super::findings::{ChangeVerdict, Findings};
 use super::moved_stages::MovedStages;
 use super::rules::AllowedChange;
 use super::{counts, stored_times};
+use crate::harness::groups::grouped;
+use crate::harness::plan::numbering::number_problems_like;
 use crate::harness::row::Row;
+use crate::harness::statistics::comparability::mixed_conditions;
 use crate::harness::store::results::Results;
 use crate::problem::Limit;
 use crate::support::error::{Error, Result};
@@ -60,6 +63,9 @@ impl<'a> MatchedRuns<'a> {
 /// Finds what changed from the `old` results to the `new` results. A run that is missing from `new`
 /// counts as a regression.
 pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) -> Result<Findings> {
+    let mut new = new.clone();
+    number_problems_like(&old.rows, &mut new.rows);
+    let new = &new;
     let MatchedRuns { pairs, lost, added } = MatchedRuns::of(old, new);
     if pairs.is_empty() {
         return Err(Error::new(
@@ -67,7 +73,7 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
         ));
     }
     let mut findings = Findings {
-        sides: [old, new].map(|it| plain(&it.origin.build())),
+        sides: [old, new].map(|it| plain(&it.build_names())),
         ..Findings::default()
     };
     for &[before, after] in &pairs {
@@ -86,7 +92,25 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     if added > 0 {
         findings.add(ChangeVerdict::Note, format!("{added} runs are new"));
     }
-    stored_times::compare(&mut findings, [&old.origin, &new.origin], pairs);
+    for (side, results) in [("old", old), ("new", new)] {
+        let rows = Vec::from_iter(results.valid_rows());
+        let is_mixed = !mixed_conditions(&rows).is_empty();
+        if let Some(caution) = results.time_caution(&rows).filter(|_| is_mixed) {
+            findings.add(
+                ChangeVerdict::Note,
+                format!("in the {side} folder: {caution}"),
+            );
+        }
+    }
+    let builds =
+        |[before, after]: &[&Row; 2]| [old.origin.build_of(before), new.origin.build_of(after)];
+    for (builds, pairs) in grouped(pairs, builds) {
+        stored_times::compare(&mut findings, [&old.origin, &new.origin], builds, pairs);
+    }
+    let mut notes = HashSet::new();
+    findings
+        .list
+        .retain(|it| it.verdict != ChangeVerdict::Note || notes.insert(it.text.clone()));
     Ok(findings)
 }
 

@@ -8,7 +8,7 @@ use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::median;
 use crate::harness::store::origin::Origin;
-use crate::harness::store::stamp::BuildKind;
+use crate::harness::store::stamp::{BuildKind, BuildStamp};
 
 /// A sweep point gets a verdict if its time changed by more than this factor, after allowing for
 /// the machine's speed.
@@ -93,9 +93,15 @@ impl LogRatios {
 }
 
 /// Compares the old and new times in `pairs`, and adds the changes to `findings`. The times are
-/// compared first for each sweep point, and then for each strategy as a whole.
-pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: Vec<RunPair<'_>>) {
-    if let Some(why) = BuildKind::difference([old.build_kind, new.build_kind]) {
+/// compared first for each sweep point, and then for each strategy as a whole. `builds` did the old
+/// runs and the new runs.
+pub(super) fn compare(
+    findings: &mut Findings,
+    [old, new]: [&Origin; 2],
+    builds: [&BuildStamp; 2],
+    pairs: Vec<RunPair<'_>>,
+) {
+    if let Some(why) = BuildKind::difference(builds.map(|it| it.kind)) {
         let text = format!("the times are not compared: {why}");
         findings.add(ChangeVerdict::Unsure, text);
         return;
@@ -103,7 +109,8 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: 
     let pairs = comparable(findings, pairs, old.jobs == new.jobs);
     // The yardstick runs code from the standard library, so its speed may depend on the compiler
     // version.
-    let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();
+    let [old_compiler, new_compiler] = builds.map(|it| it.compiler.split(',').next());
+    let has_yardstick = old_compiler == new_compiler;
     if !has_yardstick {
         let text = "the compilers differ, so times are not corrected for the machine's load";
         findings.add(ChangeVerdict::Note, text.into());

@@ -1,8 +1,8 @@
 //! Planning a study: from a study file to the list of its runs.
 //!
 //! Begin with `study`, which defines the types. `read` builds these types from a file. It calls
-//! `contenders` to read the strategies, and `points` to read the problems. `task` numbers the runs,
-//! and builds the problem for each run.
+//! `contenders` to read the strategies, and `points` to read the problems. `task` builds the problem
+//! for each run. `numbering` and `outline` let a study recognise its runs in a result folder.
 //!
 //! This folder may import from the folders that `harness` imports from.
 
@@ -10,11 +10,12 @@ mod contenders;
 mod fields;
 mod files;
 pub(super) mod limits;
+pub(super) mod numbering;
+pub(super) mod outline;
 mod points;
 pub(super) mod programs;
 mod read;
 pub(super) mod shard;
-#[cfg(feature = "cli")]
 mod stored;
 mod study;
 mod task;

@@ -32,17 +32,18 @@ pub(crate) fn program(table: &Table<'_>, folder: &Path) -> Result<Program> {
         Some(field) => files(field, folder)?,
         None => files_in_command(name, arguments),
     };
-    let mut identity = format!("{written:?}");
+    let mut file_hashes = String::new();
     for file in own_files {
         let bytes = fs::read(&file).map_err(|cause| {
             let message = format!("cannot read it ({}); check the path", failure(&cause));
             Error::new(message).in_file(file.display())
         })?;
-        identity += &digest(&bytes);
+        file_hashes += &digest(&bytes);
     }
     Ok(Program {
         command: command.into_iter().map(Into::into).collect(),
-        identity,
+        written: format!("{written:?}"),
+        file_hashes,
     })
 }
 

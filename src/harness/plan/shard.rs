@@ -12,6 +12,11 @@ pub struct Shard {
     pub(crate) count: usize,
 }
 
+impl Shard {
+    /// The only shard of a study that is not split.
+    pub(crate) const WHOLE: Self = Self { index: 1, count: 1 };
+}
+
 impl FromStr for Shard {
     type Err = Error;
 

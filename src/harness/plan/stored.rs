@@ -1,67 +1,109 @@
 //! Reading the copy of a study file that is stored in a result folder. The copy may refer to
-//! strategies, families and files that are not available, so only the necessary part is read.
+//! strategies, families and files that are not available, so only the available part is read.
 
 use std::path::Path;
 
 use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{RunSettings, Scope, benchmark, settings};
-use super::study::{Contender, Study};
+use super::study::{Contender, ProblemSource, Study};
 use crate::router::method::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
 
 impl Study {
-    /// Reads the study in `text`, keeping only the benchmark called `name`. Paths are relative to
-    /// `folder`. `labels` lists the strategies that appear in the stored results. Any strategy that
-    /// is not built in is replaced by a placeholder that always fails.
-    pub(crate) fn one_benchmark(
+    /// Reads the study in `text`, keeping only the benchmarks in `names`. Fails if none of those
+    /// benchmarks can be read.
+    ///
+    /// Paths are relative to `folder`. `labels` lists the strategies that appear in the stored
+    /// results. Any strategy that is not built in is replaced by a placeholder that always fails.
+    pub(crate) fn stored(
         text: &str,
-        name: &str,
+        names: &[&str],
         labels: &[&str],
         folder: &Path,
     ) -> Result<Self> {
-        let value = Value::from_toml(text)?;
-        let table = Field::root(&value).open_table(&["strategies", "limits", "benchmarks"])?;
-        let list = table.get("strategies");
-        let mut known = Strategy::builtin();
-        let named = list.map_or(Vec::new(), names);
-        for name in named.iter().chain(labels) {
-            if Strategy::find(name, &known).is_err() {
-                let absent = |_: &_, _: &_| Err(Error::new("it is no part of this program"));
-                known.push(Strategy::for_problems(name.to_string(), absent));
-            }
-        }
-        let contenders = match list {
-            Some(list) => contenders(&list, &known, folder)?,
-            None => known.iter().cloned().map(Contender::of).collect(),
-        };
-        let shared = settings(&table, &RunSettings::default())?;
         let scope = Scope {
             folder,
             strategies: &[],
             families: &[],
         };
-        let mut first_error = None;
-        for field in table.require("benchmarks")?.each(Ok)? {
-            match benchmark(&field, &shared, &contenders, scope, &mut Tally::default()) {
-                Ok(benchmark) if benchmark.name == name => {
-                    return Ok(Self {
-                        name: name.into(),
-                        text: text.into(),
-                        files_from: None,
-                        baseline: contenders[0].label.clone(),
-                        headline: Default::default(),
-                        contenders,
-                        benchmarks: vec![benchmark],
-                        scripts: String::new(),
-                    });
-                }
-                Ok(_) => {}
-                Err(error) => first_error = first_error.or(Some(error)),
+        read_part(text, names, labels, scope)
+    }
+
+    /// Like `stored`, but `text` is an earlier version of this study. The earlier version may use
+    /// this study's folder, strategies and families.
+    pub(crate) fn earlier(&self, text: &str, names: &[&str], labels: &[&str]) -> Result<Self> {
+        let own = self.contenders.iter().map(|it| &it.options.strategy);
+        let strategies = Vec::from_iter(own.filter(|it| it.is_foreign).cloned());
+        let mut families = Vec::new();
+        for point in self.benchmarks.iter().filter_map(|it| it.points.first()) {
+            if let ProblemSource::Family { generator, .. } = &point.source
+                && generator.is_custom()
+            {
+                families.push(generator.clone());
             }
         }
-        Err(first_error.unwrap_or(Error::new(format!("it has no benchmark {}", quoted(name)))))
+        let scope = Scope {
+            folder: &self.folder,
+            strategies: &strategies,
+            families: &families,
+        };
+        read_part(text, names, labels, scope)
+    }
+}
+
+fn read_part(text: &str, wanted: &[&str], labels: &[&str], scope: Scope<'_>) -> Result<Study> {
+    let value = Value::from_toml(text)?;
+    let table = Field::root(&value).open_table(&["strategies", "limits", "benchmarks"])?;
+    let contenders = stored_contenders(table.get("strategies"), labels, scope)?;
+    let shared = settings(&table, &RunSettings::default())?;
+    let mut benchmarks = Vec::new();
+    let mut first_error = None;
+    for field in table.require("benchmarks")?.each(Ok)? {
+        match benchmark(&field, &shared, &contenders, scope, &mut Tally::default()) {
+            Ok(benchmark) if wanted.contains(&&*benchmark.name) => benchmarks.push(benchmark),
+            Ok(_) => {}
+            Err(error) => first_error = first_error.or(Some(error)),
+        }
+        if benchmarks.len() == wanted.len() {
+            break;
+        }
+    }
+    if benchmarks.is_empty() {
+        let lacking = format!("it has no benchmark {}", quoted(&wanted.join(", ")));
+        return Err(first_error.unwrap_or(Error::new(lacking)));
+    }
+    Ok(Study {
+        name: String::new(),
+        text: text.into(),
+        folder: scope.folder.into(),
+        files_from: None,
+        baseline: contenders[0].label.clone(),
+        headline: Default::default(),
+        contenders,
+        benchmarks,
+        scripts: Default::default(),
+    })
+}
+
+/// The contenders in `list`, or every known strategy if the study has no list.
+fn stored_contenders(
+    list: Option<Field<'_>>,
+    labels: &[&str],
+    scope: Scope<'_>,
+) -> Result<Vec<Contender>> {
+    let mut known = [scope.strategies, &Strategy::builtin()].concat();
+    let named = list.map_or(Vec::new(), names);
+    for name in named.iter().chain(labels) {
+        if Strategy::find(name, &known).is_err() {
+            let absent = |_: &_, _: &_| Err(Error::new("it is no part of this program"));
+            known.push(Strategy::for_problems(name.to_string(), absent));
+        }
+    }
+    match list {
+        Some(list) => contenders(&list, &known, scope.folder),
+        None => Ok(known.into_iter().map(Contender::of).collect()),
     }
 }
 

@@ -1,5 +1,6 @@
 //! The parts of a study: its contenders and its benchmarks.
 
+use std::collections::HashMap;
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -11,6 +12,7 @@ use crate::generators::Generator;
 use crate::problem::Entry;
 use crate::problem::options::{Limits, Options};
 use crate::support::hash::digest;
+use crate::support::text::plain;
 
 /// An experiment: some benchmarks, and the strategies to run on them.
 #[derive(Clone)]
@@ -18,6 +20,8 @@ pub struct Study {
     pub(crate) name: String,
     /// The text of the study file. Each result folder keeps a copy.
     pub(crate) text: String,
+    /// The folder that the paths in the study file are relative to.
+    pub(super) folder: PathBuf,
     /// The base folder for relative paths to problem files. `None` if the study uses no problem
     /// files.
     pub(crate) files_from: Option<PathBuf>,
@@ -26,9 +30,8 @@ pub struct Study {
     pub(crate) headline: Headline,
     pub(crate) contenders: Vec<Contender>,
     pub(crate) benchmarks: Vec<Benchmark>,
-    /// The source code of any strategies that are not compiled into this build. This code is
-    /// included in the study's fingerprint.
-    pub(crate) scripts: String,
+    /// The source code of each strategy that is not compiled into this build, by its name.
+    pub(crate) scripts: HashMap<String, String>,
 }
 
 /// The benchmarks and strategies to show in the short table of results. An empty list stands for
@@ -58,9 +61,10 @@ pub(crate) struct Contender {
 #[derive(Clone)]
 pub(crate) struct Program {
     pub(crate) command: Vec<OsString>,
-    /// The command as written in the study, and hashes of the program's files. This text changes
-    /// whenever the program changes.
-    pub(crate) identity: String,
+    /// The command as written in the study.
+    pub(crate) written: String,
+    /// The hashes of the program's files.
+    pub(crate) file_hashes: String,
 }
 
 /// Whether the study trusts the time and the push count that an outside router reports.
@@ -120,13 +124,37 @@ impl Study {
         &self.name
     }
 
-    /// A hash of everything that determines the study's runs. The hash does not depend on the study
-    /// file's comments, formatting or location.
+    /// The number of runs in the whole study.
+    pub(crate) fn run_count(&self) -> u64 {
+        let runs =
+            |it: &Benchmark| it.problem_count() * (it.seeds.len() * it.contenders.len()) as u64;
+        self.benchmarks.iter().map(runs).sum()
+    }
+
+    /// A hash of everything that determines the study's runs. The shards of a study must agree on
+    /// it. The hash does not depend on the study's name, baseline, comments or location.
     pub(crate) fn fingerprint(&self) -> String {
-        let mut text = format!("{:?}{}", (&self.name, &self.baseline), self.scripts);
-        text.extend(self.contenders.iter().map(Contender::identity));
-        text.extend(self.benchmarks.iter().map(Benchmark::identity));
+        let mut text = String::new();
+        for contender in &self.contenders {
+            let code_hash = self.code_hash(contender);
+            text += &format!("{:?}", (&contender.label, contender.identity(), code_hash));
+        }
+        text.extend(self.benchmarks.iter().map(Benchmark::contents));
         digest(text.as_bytes())
+    }
+
+    /// A hash of the code of `contender`, as far as that code is not part of this build. The hash
+    /// covers the strategy's version, its script, and the files of an outside program.
+    pub(super) fn code_hash(&self, contender: &Contender) -> String {
+        let strategy = &contender.options.strategy;
+        let code = match &contender.program {
+            Some(program) => program.file_hashes.clone(),
+            None => format!(
+                "{:?}",
+                (&strategy.version, self.scripts.get(strategy.name()))
+            ),
+        };
+        digest(code.as_bytes())
     }
 }
 
@@ -140,14 +168,23 @@ impl Contender {
         self.program.is_some() || self.options.strategy.is_foreign
     }
 
-    /// The contender's part of the study's fingerprint.
-    fn identity(&self) -> String {
-        let program = self.program.as_ref().map(|it| &it.identity);
-        let version = &self.options.strategy.version;
-        format!(
-            "{:?}",
-            (&self.label, &self.options, version, program, self.trust)
-        )
+    /// The settings that decide the contender's results, as words. Result folders store this text.
+    /// Default options are left out, so that a release with a new option writes the same text.
+    pub(super) fn identity(&self) -> String {
+        let mut words = match &self.program {
+            Some(program) => vec![program.written.clone()],
+            None => vec![self.options.strategy.name().into()],
+        };
+        let defaults = Options::new(self.options.strategy.clone()).flags();
+        words.extend(
+            self.options
+                .flags()
+                .into_iter()
+                .filter(|it| !defaults.contains(it)),
+        );
+        words.extend(self.trust.time.then(|| "trust=time".into()));
+        words.extend(self.trust.pushes.then(|| "trust=pushes".into()));
+        words.join(" ")
     }
 }
 
@@ -157,30 +194,40 @@ impl Benchmark {
         self.points.iter().map(SweepPoint::count).sum()
     }
 
-    /// The benchmark's part of the study's fingerprint.
-    fn identity(&self) -> String {
+    /// The settings that decide the results of the benchmark's runs, as words. Result folders store
+    /// this text. The fields that only choose which runs there are do not appear in it.
+    pub(super) fn identity(&self) -> String {
         let Self {
-            name,
-            points,
-            contenders,
-            seeds,
             limits,
             patience,
             repetitions,
             variation,
+            name: _,
+            points: _,
             files: _,
+            contenders: _,
+            seeds: _,
         } = self;
-        let settings = (
-            name,
-            contenders,
-            seeds,
-            limits,
-            patience,
-            repetitions,
-            variation,
+        let mut words = vec![
+            format!("pushes={}", limits.pushes),
+            format!("memory_mib={}", limits.memory >> 20),
+            format!("repetitions={repetitions}"),
+        ];
+        words.extend(
+            limits
+                .time
+                .map(|time| format!("seconds={}", time.as_secs_f64())),
         );
-        let mut text = format!("{settings:?}");
-        for point in points {
+        words.extend(patience.is_none().then(|| "seconds=inf".into()));
+        words.extend(variation.words());
+        words.join(" ")
+    }
+
+    /// The benchmark's part of the study's fingerprint.
+    fn contents(&self) -> String {
+        let lists = (&self.name, &self.contenders, &self.seeds);
+        let mut text = format!("{lists:?}{}", self.identity());
+        for point in &self.points {
             text += &format!("{:?}", (&point.settings, point.count()));
             match &point.source {
                 ProblemSource::Family { generator, .. } => text += generator.family(),
@@ -196,6 +243,13 @@ impl Benchmark {
 }
 
 impl SweepPoint {
+    /// The point's settings, as `name=value` pairs separated by spaces.
+    pub(crate) fn parameters(&self) -> String {
+        let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
+        let pair = |(name, value): &(String, String)| format!("{}={}", word(name), word(value));
+        Vec::from_iter(self.settings.iter().map(pair)).join(" ")
+    }
+
     /// The number of problems at this point for each seed.
     pub(super) fn count(&self) -> u64 {
         match &self.source {

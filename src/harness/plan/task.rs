@@ -1,10 +1,9 @@
 //! The tasks of a study. A task consists of one problem and every contender's runs on that problem.
 
 use std::collections::BTreeMap;
-use std::ops::Range;
 
 use super::study::{Benchmark, Contender, ProblemSource, Study, SweepPoint};
-use crate::harness::row::{Row, Size};
+use crate::harness::row::{FILE_FAMILY, Row, Size};
 use crate::problem::options::Options;
 use crate::problem::{Instance, Problem};
 use crate::support::error::{Error, Result};
@@ -19,12 +18,9 @@ use crate::support::text::plain;
 pub(crate) struct StudyTask<'a> {
     pub(crate) benchmark: &'a Benchmark,
     point: &'a SweepPoint,
-    seed: u64,
+    pub(super) seed: u64,
     /// The problem's index within its sweep point.
     index: u64,
-    /// The number of the task's first run. The task's runs are numbered consecutively, in the order
-    /// of the benchmark's contenders.
-    first_run: u64,
 }
 
 impl Study {
@@ -34,18 +30,20 @@ impl Study {
         /// The approximate number of bytes needed per run, including the run's stage statistics and
         /// its share of the report.
         const RUN_BYTES: usize = 3500;
+        /// The approximate number of bytes for numbering one task, and for numbering one run.
+        const NUMBERING_BYTES: [usize; 2] = [300, 120];
         let bytes = |benchmark: &Benchmark| {
             let tasks = benchmark.problem_count() as usize * benchmark.seeds.len();
-            let runs = tasks * benchmark.contenders.len() / shards;
-            2 * tasks * size_of::<StudyTask<'_>>() + runs * RUN_BYTES
+            let runs = tasks * benchmark.contenders.len();
+            let [per_task, per_run] = NUMBERING_BYTES;
+            tasks * per_task + runs * per_run + runs / shards * RUN_BYTES
         };
         STUDYING.ensure(self.benchmarks.iter().map(bytes).sum())
     }
 
-    /// All tasks of the study, in the order of their runs.
+    /// All tasks of the study, in order.
     pub(crate) fn tasks(&self) -> Vec<StudyTask<'_>> {
         let mut tasks = Vec::new();
-        let mut first_run = 0;
         for benchmark in &self.benchmarks {
             for point in &benchmark.points {
                 for &seed in &benchmark.seeds {
@@ -55,9 +53,7 @@ impl Study {
                             point,
                             seed,
                             index,
-                            first_run,
                         });
-                        first_run += benchmark.contenders.len() as u64;
                     }
                 }
             }
@@ -74,7 +70,8 @@ impl Study {
         places.map(|&place| &self.contenders[place])
     }
 
-    /// The task and the contender of every run, in the order of the runs' numbers.
+    /// The task and the contender of every run, in order. A run's index in this list is its
+    /// number, unless the study has grown in its result folder.
     pub(crate) fn runs(&self) -> Vec<(StudyTask<'_>, &Contender)> {
         let mut runs = Vec::new();
         for task in self.tasks() {
@@ -93,17 +90,23 @@ impl Study {
     /// strategy and problem, because run numbers change when only part of a study is read.
     pub(crate) fn run_of(&self, row: &Row) -> Result<(StudyTask<'_>, &Contender, Instance)> {
         let title = row.title();
-        let is_its_run = |(task, contender): &(StudyTask<'_>, &Contender)| {
-            contender.label == row.strategy && task.is_problem_of(row)
-        };
-        let Some((task, contender)) = self.runs().into_iter().find(is_its_run) else {
+        let mut runs = self.runs();
+        runs.retain(|(task, contender)| {
+            contender.label == row.strategy && task.is_in_series_with(row)
+        });
+        // A problem from a file may have moved in its list since the run.
+        let moved = runs
+            .iter()
+            .find(|(task, _)| task.listed_hash() == row.problem_hash);
+        let in_place = runs.iter().find(|(task, _)| task.number() == row.instance);
+        let Some(&(task, contender)) = moved.or(in_place) else {
             let cure = "use the one that made the results";
             return Err(Error::new(format!(
                 "the study has no run on {title}; {cure}"
             )));
         };
         let instance = task.build()?;
-        if task.blank_row(Ok(&instance), "").problem_hash != row.problem_hash {
+        if hash(instance.problem()) != row.problem_hash {
             let message =
                 format!("the problem of {title} has changed since it was run; restore it");
             return Err(Error::new(message));
@@ -112,12 +115,11 @@ impl Study {
     }
 }
 
-impl StudyTask<'_> {
-    /// The numbers of the task's runs.
-    pub(crate) fn runs(&self) -> Range<u64> {
-        self.first_run..self.first_run + self.benchmark.contenders.len() as u64
-    }
+fn hash(problem: &Problem) -> String {
+    digest(problem.to_json().as_bytes())
+}
 
+impl StudyTask<'_> {
     /// The options with which `contender` routes this problem.
     pub(crate) fn options(&self, contender: &Contender) -> Options {
         let may_move = self.benchmark.variation.added.is_some();
@@ -139,26 +141,55 @@ impl StudyTask<'_> {
 
     /// The task's sweep point, as `name=value` pairs separated by spaces.
     pub(crate) fn parameters(&self) -> String {
-        let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
-        let settings = self
-            .point
-            .settings
-            .iter()
-            .map(|(name, value)| format!("{}={}", word(name), word(value)));
-        settings.collect::<Vec<_>>().join(" ")
+        self.point.parameters()
+    }
+
+    /// The generator family, or `file`.
+    pub(crate) fn family(&self) -> String {
+        match &self.point.source {
+            ProblemSource::Family { generator, .. } => plain(generator.family()),
+            ProblemSource::Listed(_) => FILE_FAMILY.into(),
+        }
+    }
+
+    /// Whether one of lmroute's own families generates the problem.
+    pub(crate) fn is_built_in(&self) -> bool {
+        matches!(&self.point.source, ProblemSource::Family { generator, .. } if !generator.is_custom())
     }
 
     /// The problem's index. Generated problems are numbered separately for each seed. Problems from
     /// files are numbered across all of the benchmark's files.
-    fn number(&self) -> u64 {
+    pub(super) fn number(&self) -> u64 {
         match &self.point.source {
             ProblemSource::Family { .. } => self.index,
             ProblemSource::Listed(problems) => problems[self.index as usize].index,
         }
     }
 
-    fn is_problem_of(&self, row: &Row) -> bool {
-        (self.seed, self.number()) == (row.seed, row.instance)
+    /// The hash of a problem from a file, before any variation. Empty if the problem is generated
+    /// or cannot be read.
+    pub(super) fn listed_hash(&self) -> String {
+        let ProblemSource::Listed(problems) = &self.point.source else {
+            return String::new();
+        };
+        let problem = problems[self.index as usize].entry.problem.as_ref();
+        problem.map(hash).unwrap_or_default()
+    }
+
+    /// Builds the problem, and returns the `problem_hash` that its rows get.
+    pub(crate) fn problem_hash(&self) -> String {
+        let instance = self.build();
+        instance.map(|it| hash(it.problem())).unwrap_or_default()
+    }
+
+    /// Whether both tasks have the same benchmark, sweep point and seed.
+    pub(super) fn is_in_series_of(&self, other: &Self) -> bool {
+        std::ptr::eq(self.point, other.point) && self.seed == other.seed
+    }
+
+    /// Whether `row` has this task's benchmark, sweep point and seed.
+    fn is_in_series_with(&self, row: &Row) -> bool {
+        self.seed == row.seed
             && self.benchmark.name == row.benchmark
             && self.parameters() == row.parameters
     }
@@ -189,14 +220,9 @@ impl StudyTask<'_> {
         instance: std::result::Result<&Instance, &Error>,
         cpu: &str,
     ) -> Row {
-        let family = match &self.point.source {
-            ProblemSource::Family { generator, .. } => generator.family(),
-            ProblemSource::Listed(_) => "file",
-        };
         let mut row = Row {
-            run: self.first_run,
             benchmark: self.benchmark.name.clone(),
-            family: plain(family),
+            family: self.family(),
             parameters: self.parameters(),
             seed: self.seed,
             instance: self.number(),
@@ -210,8 +236,8 @@ impl StudyTask<'_> {
                 let mut unnamed = problem.clone();
                 (unnamed.name, unnamed.tags) = Default::default();
                 row.problem = plain(problem.name.trim());
-                row.problem_hash = digest(problem.to_json().as_bytes());
-                row.content_hash = digest(unnamed.to_json().as_bytes());
+                row.problem_hash = hash(problem);
+                row.content_hash = hash(&unnamed);
                 row.size = Some(Size::of(instance));
             }
             Err(error) => row.reason = plain(&error.to_string()),

@@ -46,6 +46,17 @@ impl Variation {
         })
     }
 
+    /// The variation as `key=value` words.
+    pub(crate) fn words(&self) -> Vec<String> {
+        let losses = self.random_losses.as_ref().map(|range| {
+            let [least, most] =
+                [range.start(), range.end()].map(|&it| f64::from(it) / UNITS_PER_DB);
+            format!("random_losses=[{least},{most}]")
+        });
+        let added = self.added.map(|count| format!("added={count}"));
+        losses.into_iter().chain(added).collect()
+    }
+
     /// Gives `instance` its random losses, if the benchmark asks for them. The losses depend on the
     /// problem's `seed` and `index`.
     pub(crate) fn apply(&self, instance: Instance, seed: u64, index: u64) -> Result<Instance> {

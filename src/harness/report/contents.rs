@@ -4,7 +4,6 @@ use super::cases::ReportCase;
 use super::document::{ReportDocument, Section};
 use super::{anytime, charts, curves, stages, tables};
 use crate::export::chart::Chart;
-use crate::harness::plan::limits::stated_limits;
 use crate::harness::row::RunOutcome;
 use crate::harness::statistics::ablation;
 use crate::harness::statistics::totals::Totals;
@@ -39,18 +38,19 @@ fn facts(results: &Results) -> Vec<(&'static str, String)> {
         1 => "one run".into(),
         jobs => format!("{jobs} runs"),
     };
-    let limits = match stated_limits(&results.study_text) {
+    let limits = match results.limits() {
         Ok(lines) => lines.join("; "),
         Err(_) => "not known, since the folder's study.toml cannot be read".into(),
     };
     let mut facts = vec![
         ("Runs", count_of_runs(results)),
-        ("Build", origin.build()),
-        ("Compiler", origin.compiler.clone()),
+        ("Build", results.build_names()),
+        ("Compiler", results.compilers()),
         ("Machine", format!("{}, {at_a_time} at a time", origin.cpu)),
         ("Limits", limits),
     ];
-    facts.extend(origin.build_kind.caution().map(|text| ("Caution", text)));
+    let caution = results.time_caution(&Vec::from_iter(results.valid_rows()));
+    facts.extend(caution.map(|text| ("Caution", text)));
     if origin.cpu.contains("; ") {
         let caution = "Medians and totals of time mix these machines. Ratios never do.";
         facts.push(("Caution", caution.into()));

@@ -7,6 +7,7 @@
 use std::collections::HashSet;
 
 use crate::harness::store::folder::ResultFolder;
+use crate::harness::store::origin::Origin;
 use crate::problem::Failure;
 
 /// A run counts as crashed once the process has died this many times during that run. A single
@@ -18,7 +19,13 @@ const MOST_DEATHS: usize = 2;
 pub(super) struct Deaths(Vec<u64>);
 
 impl Deaths {
-    pub(super) fn in_folder(folder: &ResultFolder) -> Self {
+    /// The deaths that `folder` has recorded. They are forgotten if the study or the build differs
+    /// in `here`, because the change may have mended the crash.
+    pub(super) fn in_folder(folder: &ResultFolder, here: &Origin) -> Self {
+        let stored = &folder.results.origin;
+        if stored.study_hash != here.study_hash || stored.build.hash != here.build.hash {
+            return Self(Vec::new());
+        }
         let rows = folder.results.rows.iter();
         let survived = rows.filter(|row| row.failure != Some(Failure::Fatal));
         let survived: HashSet<_> = survived.map(|row| row.run).collect();

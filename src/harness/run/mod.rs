@@ -1,21 +1,24 @@
 //! Running a study. Each run that is not yet in the result folder is executed, verified, timed and
 //! stored.
 //!
-//! Begin with `Study::run` below. It opens the folder and passes the remaining tasks to `runner`,
-//! which distributes them among threads. `measure` executes one run. It uses `search` for a
-//! strategy in this process, and `program` and `supervise` for an outside program. `merge` joins
-//! the shards of a study.
+//! Begin with `Study::run` below. It opens the folder, and asks `reuse` which stored rows to keep.
+//! It passes the remaining tasks to `runner`, which distributes them among threads. `measure`
+//! executes one run. It uses `search` for a strategy in this process, and `program` and `supervise`
+//! for an outside program. `merge` and `join` combine several result folders into one.
 //!
 //! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
 
 mod deaths;
+mod join;
 mod measure;
 pub(super) mod merge;
 mod milestones;
+pub(super) mod options;
 pub(super) mod pauses;
 mod processes;
 pub(super) mod program;
+mod reuse;
 mod runner;
 mod search;
 pub(super) mod supervise;
@@ -23,10 +26,14 @@ mod truth;
 
 use std::collections::HashSet;
 use std::path::Path;
+use std::time::SystemTime;
 
 use self::deaths::Deaths;
-use self::runner::Runner;
+use self::options::RunOptions;
+use self::reuse::{Redo, Reuse};
+use self::runner::{Circumstances, Runner};
 use crate::harness::plan::Study;
+use crate::harness::plan::numbering::Numbering;
 use crate::harness::plan::shard::Shard;
 use crate::harness::statistics::summary::summary_csv;
 use crate::harness::store::folder::ResultFolder;
@@ -34,31 +41,13 @@ use crate::harness::store::origin::{Origin, this_cpu};
 use crate::harness::store::results::Results;
 use crate::support::error::Result;
 
-/// How to run a study. These options do not affect a run's work counts, such as its pushes.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct RunOptions {
-    /// How many problems run at once. The default is 1, which gives the most reliable times.
-    pub jobs: usize,
-    /// The part of the study to run, or `None` for the whole study.
-    pub shard: Option<Shard>,
-    /// Whether to discard the results that the folder holds, and start afresh.
-    pub overwrite: bool,
-}
-
-impl Default for RunOptions {
-    fn default() -> Self {
-        Self {
-            jobs: 1,
-            shard: None,
-            overwrite: false,
-        }
-    }
-}
-
 impl Study {
     /// Executes the runs that are not in `folder` yet, and writes each run's row as soon as the run
     /// ends.
+    ///
+    /// The study may have grown since `folder` was written. The stored rows then stay as they are.
+    /// Stored rows that no longer fit the study, or that another build made, cause an error unless
+    /// `options` say what to do with them.
     ///
     /// `progress` is called with the number of finished runs and the total number of runs. It is
     /// called once at the start, and then after each run.
@@ -72,37 +61,72 @@ impl Study {
         options: &RunOptions,
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Results> {
-        let Shard { index, count } = options.shard.unwrap_or(Shard { index: 1, count: 1 });
-        self.ensure_room(count)?;
-        let tasks = self.tasks();
-        let runs = tasks.last().map_or(0, |task| task.runs().end);
-        let tasks: Vec<_> = tasks.into_iter().skip(index - 1).step_by(count).collect();
-        let total = tasks.iter().map(|task| task.runs().count() as u64).sum();
-
+        let path = folder.as_ref();
+        let shard = options.shard.unwrap_or(Shard::WHOLE);
+        self.ensure_room(shard.count)?;
+        let redo = Redo::of(self, &options.redo)?;
         let cpu = this_cpu();
-        let origin = Origin::here(
-            self,
-            runs,
-            options.shard,
-            options.jobs.max(1),
-            cpu.as_deref(),
-        );
-        let mut folder =
-            ResultFolder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
-        let deaths = Deaths::in_folder(&folder);
-        let unversioned = self.unversioned_labels();
-        folder.forget(|row| unversioned.contains(&row.strategy), deaths.runs())?;
+        let here = Origin::here(self, options.shard, options.jobs.max(1), cpu.as_deref());
+        let mut folder = ResultFolder::open(path, &here, &self.text, options.overwrite)?;
+
+        let mut numbering = self.numbering_in(&folder, shard)?;
+        let tasks = numbering.number(self, shard);
+        let total = tasks.iter().map(|task| task.runs.len() as u64).sum();
+        let reuse = Reuse {
+            study: self,
+            tasks: &tasks,
+            stored: &folder.results,
+            build: &here.build,
+        };
+        let kept = reuse.kept(&redo, options);
+        let kept = kept.map_err(|error| error.in_file(path.display()))?;
+
+        let circumstances = Circumstances {
+            cpu: cpu.unwrap_or_default(),
+            build: here.build.hash.clone(),
+            started: humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
+        };
+        let deaths = Deaths::in_folder(&folder, &here);
+        let origin = continued(here, &folder.results, &kept, total);
+        folder.store_numbering(&numbering)?;
+        drop(numbering);
+        folder.set_risked(deaths.runs())?;
+        folder.adopt(origin, &self.text, |row| kept.contains(&row.run))?;
 
         let progress = |done| progress(done, total);
-        let runner = Runner::new(self, folder, deaths, cpu.unwrap_or_default(), &progress);
+        let runner = Runner::new(folder, deaths, circumstances, &progress);
         runner.run(tasks, options.jobs)?.finish(summary_csv)
     }
 
-    /// The labels of the strategies that may have changed without the study noticing. Their stored
-    /// rows cannot be reused.
-    fn unversioned_labels(&self) -> HashSet<&String> {
-        let contenders = self.contenders.iter();
-        let unversioned = contenders.filter(|it| !it.options.strategy.can_resume());
-        unversioned.map(|it| &it.label).collect()
+    /// The numbers that `folder` has given out so far.
+    fn numbering_in(&self, folder: &ResultFolder, shard: Shard) -> Result<Numbering> {
+        let Results { origin, rows, .. } = &folder.results;
+        let mut numbering = match folder.numbering()? {
+            Some(numbering) => numbering,
+            None => Numbering::without_record(self, shard, rows, origin.runs),
+        };
+        numbering.include(rows, shard);
+        Ok(numbering)
     }
+}
+
+/// The origin of a folder that keeps the `stored` rows with the numbers `kept`, and gets the rest of
+/// its `total` rows from `here`.
+fn continued(mut here: Origin, stored: &Results, kept: &HashSet<u64>, total: u64) -> Origin {
+    let old = &stored.origin;
+    if kept.is_empty() {
+        return here;
+    }
+    if kept.len() as u64 == total {
+        (here.cpu, here.jobs) = (old.cpu.clone(), old.jobs);
+    } else {
+        here.include_machine(old);
+    }
+    // One build names another commit once its sources are committed.
+    if here.build.hash == old.build.hash {
+        here.build = old.build.clone();
+    }
+    here.include_builds(old);
+    here.keep_builds_of(stored.rows.iter().filter(|row| kept.contains(&row.run)));
+    here
 }

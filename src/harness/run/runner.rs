@@ -11,7 +11,8 @@ use super::deaths::Deaths;
 use super::measure::measure;
 use super::pauses::Pauses;
 use super::truth::Truth;
-use crate::harness::plan::{Contender, Study, StudyTask};
+use crate::harness::plan::numbering::NumberedTask;
+use crate::harness::plan::{Contender, StudyTask};
 use crate::harness::row::Row;
 use crate::harness::store::folder::ResultFolder;
 use crate::problem::{ChipState, Failure, Instance, Solution, Status};
@@ -21,16 +22,21 @@ use crate::support::memory::Threads;
 
 /// The state that the threads of a running study share.
 pub(super) struct Runner<'a> {
-    study: &'a Study,
     folder: Mutex<ResultFolder>,
     /// The runs that the folder already held at the start.
     done: HashSet<u64>,
     deaths: Deaths,
     pauses: Pauses,
-    /// The name of this machine's processor. Empty if it is not known.
-    cpu: String,
+    circumstances: Circumstances,
     /// Called with the number of rows in the folder, at the start and after each run.
     progress: &'a (dyn Fn(u64) + Sync),
+}
+
+/// Where, by which build and when the new rows are made. Each field fills the column of its name.
+pub(super) struct Circumstances {
+    pub(super) cpu: String,
+    pub(super) build: String,
+    pub(super) started: String,
 }
 
 /// The problem of a task, built once for all the task's runs.
@@ -60,29 +66,31 @@ impl BuiltProblem {
 
 impl<'a> Runner<'a> {
     pub(super) fn new(
-        study: &'a Study,
         folder: ResultFolder,
         deaths: Deaths,
-        cpu: String,
+        circumstances: Circumstances,
         progress: &'a (dyn Fn(u64) + Sync),
     ) -> Self {
         Self {
-            study,
             done: folder.results.rows.iter().map(|row| row.run).collect(),
             folder: Mutex::new(folder),
             deaths,
             pauses: Pauses::watch(),
-            cpu,
+            circumstances,
             progress,
         }
     }
 
     /// Executes the runs of `tasks` on up to `jobs` threads, and returns the result folder. A run
     /// is skipped if the folder already holds its row.
-    pub(super) fn run(self, mut tasks: Vec<StudyTask<'_>>, jobs: usize) -> Result<ResultFolder> {
+    pub(super) fn run(self, mut tasks: Vec<NumberedTask<'_>>, jobs: usize) -> Result<ResultFolder> {
         (self.progress)(self.done.len() as u64);
-        tasks.retain(|task| task.runs().any(|run| !self.done.contains(&run)));
-        let is_suspect = |task: &StudyTask<'_>| task.runs().any(|run| self.deaths.is_suspect(run));
+        tasks.retain(|task| task.runs.iter().any(|(run, _)| !self.done.contains(run)));
+        let is_suspect = |task: &NumberedTask<'_>| {
+            task.runs
+                .iter()
+                .any(|&(run, _)| self.deaths.is_suspect(run))
+        };
         let (suspects, others): (Vec<_>, Vec<_>) = tasks.into_iter().partition(is_suspect);
         // If a task was in progress when the process died, it now runs by itself. Then, if the
         // process dies again, it is clear which run caused the crash.
@@ -98,7 +106,7 @@ impl<'a> Runner<'a> {
 
     /// Runs `tasks` in parallel. `jobs` is the maximum number of threads, including the current
     /// thread. After an error, no new task is started.
-    fn run_in_parallel(&self, tasks: &[StudyTask<'_>], jobs: usize) -> Result<()> {
+    fn run_in_parallel(&self, tasks: &[NumberedTask<'_>], jobs: usize) -> Result<()> {
         let next = AtomicUsize::new(0);
         let inherited = interrupt::current();
         let work = || {
@@ -124,12 +132,23 @@ impl<'a> Runner<'a> {
         })
     }
 
-    /// Executes and stores the runs of `task`. A run is skipped if the folder already holds its
+    /// Executes and stores the runs of a task. A run is skipped if the folder already holds its
     /// row.
-    fn run_task(&self, task: &StudyTask<'_>) -> Result<()> {
+    fn run_task(&self, numbered: &NumberedTask<'_>) -> Result<()> {
+        let task = &numbered.task;
         let problem = BuiltProblem::of(task);
-        let blank = task.blank_row(problem.as_ref().map(|it| &*it.instance), &self.cpu);
-        for (run, contender) in task.runs().zip(self.study.contenders_of(task)) {
+        let Circumstances {
+            cpu,
+            build,
+            started,
+        } = &self.circumstances;
+        let blank = Row {
+            instance: numbered.instance,
+            build: build.clone(),
+            started: started.clone(),
+            ..task.blank_row(problem.as_ref().map(|it| &*it.instance), cpu)
+        };
+        for &(run, contender) in &numbered.runs {
             if self.done.contains(&run) {
                 continue;
             }

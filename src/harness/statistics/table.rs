@@ -53,7 +53,7 @@ impl Results {
             table += &(side_by_side(pair) + "\n");
         }
         let key = KEY.to_owned() + &Totals(&rows).clock_notes();
-        let caution = self.origin.build_kind.caution().unwrap_or_default();
+        let caution = self.build_notes(&rows);
         for paragraph in [key, remarks(&rows), caution] {
             for line in wrapped(&paragraph, WIDTH) {
                 table += &(line + "\n");

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use super::comparability::mixed_conditions;
 use super::quantiles::quantile;
 use crate::harness::groups::grouped;
 use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
@@ -126,7 +127,8 @@ impl Totals<'_> {
     }
 
     /// The notes on the times of these runs. The notes explain each footnote symbol, and warn the
-    /// reader if a hung router may have slowed the runs. Each sentence begins with a space.
+    /// reader if a hung router may have slowed the runs, or if the runs were timed under different
+    /// conditions. Each sentence begins with a space.
     pub(crate) fn clock_notes(self) -> String {
         let explain = |mark: ClockMark| format!(" {} marks the {}.", mark.symbol, mark.meaning);
         let mut notes: String = self.clocks().map(explain).collect();
@@ -134,7 +136,7 @@ impl Totals<'_> {
             notes +=
                 " A router that hung was left running, so the times after it may be far too long.";
         }
-        notes
+        notes + &mixed_conditions(self.0)
     }
 }
 

@@ -12,9 +12,10 @@ use super::proofs::cross_check;
 use super::report_files::remove_report;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::runs_csv::{SettingColumns, cells, header};
+use crate::harness::plan::numbering::Numbering;
 use crate::harness::row::Row;
 use crate::support::error::{Error, Result, failure};
-use crate::support::input::decode;
+use crate::support::input::{decode, read_bytes};
 use crate::support::output::{check_folder, write_whole};
 use crate::support::text::csv;
 
@@ -23,6 +24,9 @@ const LOCK: &str = ".lock";
 /// The file that gets a line each time a risky run starts. A run is risky if it could crash the
 /// whole process.
 const RISKED: &str = ".risked";
+/// The file that holds the study's `Numbering`. A whole study needs the file only until every run
+/// has a row. A shard keeps the file, because the other shards hold some of the rows.
+const NUMBERS: &str = ".numbers";
 /// How often appended rows are flushed to the disk. Killing the process loses no rows, but a power
 /// cut can lose the rows written since the last flush.
 const SYNC_EVERY: Duration = Duration::from_secs(1);
@@ -101,12 +105,11 @@ impl Log {
 }
 
 impl ResultFolder {
-    /// Opens the folder at `path` for the study in `study_text`. If the folder has results from the
-    /// same study, build and shard, the study resumes from them. Any other results cause an error.
-    /// If `overwrite` is true, existing results are discarded instead.
+    /// Opens the folder at `path`, and loads any results that it holds. If the folder has no
+    /// results, or if `overwrite` is true, the folder starts afresh with `origin` and `study_text`.
     pub(crate) fn open(
         path: &Path,
-        origin: Origin,
+        origin: &Origin,
         study_text: &str,
         overwrite: bool,
     ) -> Result<Self> {
@@ -115,7 +118,7 @@ impl ResultFolder {
             _lock: create_and_lock(path)?,
             path: path.into(),
             results: Results {
-                origin,
+                origin: origin.clone(),
                 rows: Vec::new(),
                 study_text: study_text.into(),
             },
@@ -124,7 +127,7 @@ impl ResultFolder {
             synced: Instant::now(),
         };
         if folder.has(origin::FILE) && !overwrite {
-            folder.resume()?;
+            folder.load()?;
         } else {
             folder.start_afresh(overwrite)?;
         }
@@ -141,24 +144,24 @@ impl ResultFolder {
         Error::new(format!("it holds {what}; {cure}")).in_file(self.path.display())
     }
 
-    /// Loads the rows that are already in the folder, provided that they come from the same study,
-    /// build and shard.
-    fn resume(&mut self) -> Result<()> {
-        let mut stored = Origin::read(&self.path)?;
-        let current = &self.results.origin;
-        if let Some(what) = stored.clash(current) {
-            return Err(self.occupied_by(&format!("the results of {what}")));
-        } else if stored.shard != current.shard {
+    /// Loads the results that are already in the folder, provided that they are of the same shard.
+    fn load(&mut self) -> Result<()> {
+        let stored = Origin::read(&self.path)?;
+        if stored.shard != self.results.origin.shard {
             return Err(self.occupied_by("the results of another shard"));
         }
-        stored.include_machine(current);
-        stored.headline.clone_from(&current.headline);
-        stored.files_from.clone_from(&current.files_from);
-        self.results.origin = stored;
         if self.has(RUNS) {
-            self.results.rows = Results::read(&self.path)?.rows;
+            self.results = Results::read(&self.path)?;
+        } else {
+            self.results.origin = stored;
         }
         Ok(())
+    }
+
+    /// Whether the folder's copy of the study file has exactly the text `study_text`.
+    fn holds_study(&self, study_text: &str) -> bool {
+        let bytes = fs::read(self.path.join(STUDY));
+        bytes.is_ok_and(|bytes| decode(&bytes).is_ok_and(|text| text == study_text))
     }
 
     /// Writes the study and its origin into the folder. If an existing file has the same name as a
@@ -167,9 +170,8 @@ impl ResultFolder {
         let Results {
             origin, study_text, ..
         } = &self.results;
-        let holds_this_study = fs::read(self.path.join(STUDY))
-            .is_ok_and(|bytes| decode(&bytes).is_ok_and(|text| text == *study_text));
-        let mut old_files = vec![SUMMARY, RISKED, RUNS];
+        let holds_this_study = self.holds_study(study_text);
+        let mut old_files = vec![SUMMARY, RISKED, RUNS, NUMBERS];
         old_files.extend(DETAIL_FILES.map(|it| it.file));
         old_files.retain(|file| self.has(file));
         let is_occupied = !old_files.is_empty() || self.has(STUDY) && !holds_this_study;
@@ -244,18 +246,61 @@ impl ResultFolder {
         text.lines().filter_map(|run| run.parse().ok()).collect()
     }
 
-    /// Removes the rows that satisfy `is_stale`, so that their runs are repeated. A risky run
-    /// without a row looks like a crash. So if any row is removed, the list of risky runs is
-    /// replaced by `risked`.
-    pub(crate) fn forget(&mut self, is_stale: impl Fn(&Row) -> bool, risked: &[u64]) -> Result<()> {
-        if !self.results.rows.iter().any(&is_stale) {
+    /// Replaces the list that `risked` returns.
+    pub(crate) fn set_risked(&self, runs: &[u64]) -> Result<()> {
+        if !self.has(RISKED) {
             return Ok(());
         }
-        self.results.rows.retain(|row| !is_stale(row));
-        let lines: String = risked.iter().map(|run| format!("{run}\n")).collect();
-        write_whole(self.path.join(RISKED), lines)?;
-        let _ = fs::remove_file(self.path.join(SUMMARY));
-        self.rewrite(None)
+        let lines: String = runs.iter().map(|run| format!("{run}\n")).collect();
+        write_whole(self.path.join(RISKED), lines)
+    }
+
+    /// The numbering that `store_numbering` wrote, if the folder still has it.
+    pub(crate) fn numbering(&self) -> Result<Option<Numbering>> {
+        if !self.has(NUMBERS) {
+            return Ok(None);
+        }
+        let path = self.path.join(NUMBERS);
+        serde_json::from_slice(&read_bytes(&path)?).map_err(|_| {
+            let cure = "copy it from another shard of the study, or delete it";
+            Error::new(format!("it is damaged; {cure}")).in_file(path.display())
+        })
+    }
+
+    pub(crate) fn store_numbering(&self, numbering: &Numbering) -> Result<()> {
+        let json = serde_json::to_vec(numbering).expect("a numbering has only simple keys");
+        write_whole(self.path.join(NUMBERS), json)
+    }
+
+    pub(crate) fn discard_numbering(&self) {
+        let _ = fs::remove_file(self.path.join(NUMBERS));
+    }
+
+    /// Makes the folder belong to `origin` and `study_text`, and deletes the rows that do not
+    /// satisfy `is_kept`. The caller must have checked that the kept rows fit `origin`.
+    ///
+    /// The rows are deleted before the origin is written. So even if the process is killed, the
+    /// folder never pairs a row with an origin that the row does not fit.
+    pub(crate) fn adopt(
+        &mut self,
+        mut origin: Origin,
+        study_text: &str,
+        is_kept: impl Fn(&Row) -> bool,
+    ) -> Result<()> {
+        origin.version = origin::FORMAT_VERSION;
+        let count = self.results.rows.len();
+        self.results.rows.retain(is_kept);
+        if self.results.rows.len() < count || origin != self.results.origin {
+            self.rewrite(None)?;
+            let _ = fs::remove_file(self.path.join(SUMMARY));
+            write_whole(self.path.join(origin::FILE), origin.to_json(&self.path))?;
+            self.results.origin = origin;
+        }
+        if !self.holds_study(study_text) {
+            write_whole(self.path.join(STUDY), study_text)?;
+        }
+        self.results.study_text = study_text.into();
+        Ok(())
     }
 
     /// Rewrites the CSV files and opens them for appending. The rewrite removes any half-written
@@ -267,11 +312,18 @@ impl ResultFolder {
         Log::open(&self.path)
     }
 
-    /// Rewrites the CSV files and the origin in the current format. Adds any columns and files that
-    /// are needed for the row `next`. Any report is removed, because it is out of date.
+    /// Rewrites the CSV files in the current format, with the rows sorted by run. Adds any columns
+    /// and files that are needed for the row `next`. Any report is removed, because it is out of
+    /// date.
     fn rewrite(&mut self, next: Option<&Row>) -> Result<()> {
         remove_report(&self.path);
+        self.results.rows.sort_by_key(|row| row.run);
         let rows = &self.results.rows;
+        self.settings = SettingColumns::of(rows.iter().chain(next));
+        let lines = rows.iter().map(|row| cells(row, &self.settings));
+        let text = csv([header(&self.settings)].into_iter().chain(lines));
+        // A deleted row leaves `runs.csv` first, so that no kill can leave a row without details.
+        write_whole(self.path.join(RUNS), text)?;
         for details in DETAIL_FILES {
             let path = self.path.join(details.file);
             let has_lines = |row| !details.lines(row).is_empty();
@@ -280,15 +332,7 @@ impl ResultFolder {
                 write_whole(path, csv([details.header()].into_iter().chain(lines)))?;
             }
         }
-        self.settings = SettingColumns::of(rows.iter().chain(next));
-        let lines = rows.iter().map(|row| cells(row, &self.settings));
-        let text = csv([header(&self.settings)].into_iter().chain(lines));
-        write_whole(self.path.join(RUNS), text)?;
-        self.results.origin.version = origin::FORMAT_VERSION;
-        write_whole(
-            self.path.join(origin::FILE),
-            self.results.origin.to_json(&self.path),
-        )
+        Ok(())
     }
 
     /// Sorts the rows and writes `summary.csv`, which marks the folder as finished. The callback
@@ -303,6 +347,9 @@ impl ResultFolder {
             self.results = Results::read(&self.path)?;
             write_whole(self.path.join(SUMMARY), summarise(&self.results))?;
             let _ = fs::remove_file(self.path.join(RISKED));
+        }
+        if self.results.origin.shard.is_none() {
+            self.discard_numbering();
         }
         Ok(self.results)
     }

@@ -2,7 +2,7 @@
 //!
 //! Begin with `results`, which reads a folder, and `folder`, which writes one. Each kind of file
 //! has its own module. `runs_csv` stores one row for each run. `details` stores each run's stages
-//! and progress. `origin` records which study, build and machine produced the results.
+//! and progress. `origin` records which study, builds and machines produced the results.
 //!
 //! This folder may import from `plan`, and the folders that `harness` imports from.
 

@@ -1,29 +1,25 @@
-//! `origin.json`: which study, which build and which machine a result folder came from.
+//! `origin.json`: which study, which builds and which machines a result folder came from.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::env;
 use std::path::{Path, PathBuf};
-use std::sync::OnceLock;
-use std::{env, fs};
 
 use serde::Serialize;
 use sysinfo::{CpuRefreshKind, RefreshKind, System};
 
-use super::stamp::{self, BuildKind};
+use super::stamp::BuildStamp;
+use crate::harness::plan::outline::Outline;
 use crate::harness::plan::shard::Shard;
 use crate::harness::plan::{Headline, Study};
+use crate::harness::row::Row;
 use crate::problem::version;
 use crate::support::error::{Error, Result};
-use crate::support::hash::digest;
-use crate::support::input::{Field, Value, decode, quoted, read_bytes};
+use crate::support::input::{Field, Table, Value, decode, read_bytes};
 use crate::support::output::{destination, relative};
 
 pub(crate) const FILE: &str = "origin.json";
 /// The version of the format in which result folders are written.
-pub(crate) const FORMAT_VERSION: u32 = 2;
-
-/// The path of lmroute's shared library, which is set when Python loads the library. If the path is
-/// set, the build hash is computed from this file instead of the running program.
-pub(crate) static LIBRARY_FILE: OnceLock<PathBuf> = OnceLock::new();
+pub(crate) const FORMAT_VERSION: u32 = 3;
 
 /// The contents of `origin.json`.
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -42,35 +38,65 @@ pub(crate) struct Origin {
     pub(crate) runs: u64,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) shard: Option<String>,
-    /// The version of the crate.
-    pub(crate) lmroute: String,
-    pub(crate) commit: String,
-    /// The hash of the program's file. Unlike the commit, it covers strategies from other crates.
-    pub(crate) build_hash: String,
-    /// How far the build was optimised. If the file lacks this key, the value is inferred from
-    /// `compiler`.
-    pub(crate) build_kind: BuildKind,
-    pub(crate) compiler: String,
+    /// The build that last ran the study in this folder.
+    #[serde(flatten)]
+    pub(crate) build: BuildStamp,
+    /// The other builds that rows of this folder come from.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    other_builds: Vec<BuildStamp>,
     /// The processors that the runs were done on, separated by "; ".
     pub(crate) cpu: String,
     /// The most runs that were done at once.
     pub(crate) jobs: u64,
+    /// What the labels and benchmark names in the rows stand for. Formats 1 and 2 have no outline.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) outline: Option<Outline>,
+    /// If `merge` joined whole folders into this folder, the study file of each of them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) joined: Vec<StoredStudy>,
+}
+
+/// A study file that some of a folder's rows come from.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+pub(crate) struct StoredStudy {
+    pub(crate) name: String,
+    /// The base folder for the paths of the study's problem files.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub(crate) files_from: Option<PathBuf>,
+    /// Maps each strategy's label in the rows to its label in the study file.
+    pub(crate) labels: BTreeMap<String, String>,
+    pub(crate) text: String,
+}
+
+impl StoredStudy {
+    fn read(field: Field<'_>, folder: &Path) -> Result<Self> {
+        let table = field.open_table(&["name", "files_from", "labels", "text"])?;
+        let mut labels = BTreeMap::new();
+        for (in_rows, in_study) in table.require("labels")?.entries()? {
+            labels.insert(in_rows.into(), in_study.text()?.into());
+        }
+        Ok(Self {
+            name: table.require("name")?.text()?.into(),
+            files_from: files_from(&table, folder)?,
+            labels,
+            text: table.require("text")?.text()?.into(),
+        })
+    }
+}
+
+/// Reads the key `files_from`, whose path is relative to the result folder `folder`.
+fn files_from(table: &Table<'_>, folder: &Path) -> Result<Option<PathBuf>> {
+    table.optional("files_from", |it| Ok(destination(&folder.join(it.text()?))))
 }
 
 impl Origin {
     /// The origin of results that this build is about to make on this machine.
     pub(crate) fn here(
         study: &Study,
-        runs: u64,
         shard: Option<Shard>,
         jobs: usize,
         cpu: Option<&str>,
     ) -> Self {
-        let commit = stamp::commit();
-        let program = LIBRARY_FILE
-            .get()
-            .cloned()
-            .map_or_else(env::current_exe, Ok);
         Self {
             version: FORMAT_VERSION,
             study: study.name.clone(),
@@ -78,15 +104,14 @@ impl Origin {
             files_from: study.files_from.clone(),
             baseline: study.baseline.clone(),
             headline: study.headline.clone(),
-            runs,
+            runs: study.run_count(),
             shard: shard.map(|shard| shard.to_string()),
-            lmroute: env!("CARGO_PKG_VERSION").into(),
-            build_hash: digest(&program.and_then(fs::read).unwrap_or(commit.clone().into())),
-            commit,
-            build_kind: BuildKind::of_this_build(),
-            compiler: env!("LMROUTE_COMPILER").into(),
+            build: BuildStamp::of_this_build(),
+            other_builds: Vec::new(),
             cpu: cpu.unwrap_or(env::consts::ARCH).into(),
             jobs: jobs as u64,
+            outline: Some(study.outline()),
+            joined: Vec::new(),
         }
     }
 
@@ -115,71 +140,56 @@ impl Origin {
                 strategies: table.each("strategies", Field::name)?,
             })
         })?;
-        let build_kind = table.optional("build_kind", |field| {
-            BuildKind::named(field.text()?)
-                .ok_or_else(|| field.error("expected \"release\", \"quick\" or \"debug\""))
-        })?;
-        let compiler = text("compiler")?;
+        let other_build = |field: Field<'_>| BuildStamp::read(&field.open_table(&[])?);
         Ok(Self {
             version,
             headline: headline.unwrap_or_default(),
             study: text("study")?,
             study_hash: text("study_hash")?,
-            files_from: table
-                .optional("files_from", |it| Ok(destination(&folder.join(it.text()?))))?,
+            files_from: files_from(&table, folder)?,
             baseline: text("baseline")?,
             runs: table.require("runs")?.integer(0..=u64::MAX)?,
             shard: table.optional("shard", |field| field.text().map(String::from))?,
-            lmroute: text("lmroute")?,
-            commit: text("commit")?,
-            build_hash: text("build_hash")?,
-            build_kind: build_kind.unwrap_or_else(|| BuildKind::of_compiler(&compiler)),
-            compiler,
+            build: BuildStamp::read(&table)?,
+            other_builds: table.each("other_builds", other_build)?,
             cpu: text("cpu")?,
             jobs: table.require("jobs")?.integer(0..=u64::MAX)?,
+            outline: table.optional("outline", Outline::read)?,
+            joined: table.each("joined", |field| StoredStudy::read(field, folder))?,
         })
     }
 
     /// The text of `origin.json` for the result folder `folder`.
     pub(crate) fn to_json(&self, folder: &Path) -> String {
-        let files_from = self
-            .files_from
-            .as_ref()
-            .map(|files| relative(files, folder));
-        let stored = Self {
-            files_from: files_from.filter(|path| path.to_str().is_some()),
-            ..self.clone()
-        };
+        let mut stored = self.clone();
+        let of_joined = stored.joined.iter_mut().map(|study| &mut study.files_from);
+        for files_from in of_joined.chain([&mut stored.files_from]) {
+            let path = files_from.as_ref().map(|files| relative(files, folder));
+            *files_from = path.filter(|path| path.to_str().is_some());
+        }
         serde_json::to_string_pretty(&stored).expect("an origin has only text keys") + "\n"
     }
 
-    /// Names the build for a report or a comparison.
-    pub(crate) fn build(&self) -> String {
-        let name = format!("lmroute {}, commit {}", self.lmroute, self.commit);
-        match self.build_kind {
-            BuildKind::Release => name,
-            kind => format!("{name}, {kind}"),
+    /// The build that did the run `row`.
+    pub(crate) fn build_of(&self, row: &Row) -> &BuildStamp {
+        let other = self.other_builds.iter().find(|it| it.hash == row.build);
+        other.unwrap_or(&self.build)
+    }
+
+    /// Notes that some rows come from `other`'s builds.
+    pub(crate) fn include_builds(&mut self, other: &Self) {
+        for build in other.other_builds.iter().chain([&other.build]) {
+            let is_same = |known: &BuildStamp| known.hash == build.hash;
+            if !is_same(&self.build) && !self.other_builds.iter().any(is_same) {
+                self.other_builds.push(build.clone());
+            }
         }
     }
 
-    /// Checks whether this origin has a different study or build than `other`. If so, their rows
-    /// must not share a folder, and the result describes this origin for an error message.
-    pub(crate) fn clash(&self, other: &Self) -> Option<String> {
-        if self.study_hash != other.study_hash {
-            Some(format!(
-                "a different study ({}, or its files or programs as they were before)",
-                quoted(&self.study)
-            ))
-        } else if self.build_hash == other.build_hash {
-            None
-        } else if self.build_kind == other.build_kind {
-            Some(format!("a different build (commit {})", self.commit))
-        } else {
-            Some(format!(
-                "a different build (commit {}, a {} and not a {})",
-                self.commit, self.build_kind, other.build_kind
-            ))
-        }
+    /// Forgets the other builds that did none of `rows`.
+    pub(crate) fn keep_builds_of<'a>(&mut self, rows: impl Iterator<Item = &'a Row>) {
+        let used = BTreeSet::from_iter(rows.map(|row| &row.build));
+        self.other_builds.retain(|build| used.contains(&build.hash));
     }
 
     /// Notes that some rows come from `other`'s machine.

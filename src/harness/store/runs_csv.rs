@@ -171,6 +171,8 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(optional fewest, FLAG),
             column!(optional conflict, COUNT),
             column!(optional failure, word()),
+            column!(build, HASH),
+            column!(started, TEXT),
         ],
     ),
 ];
