@@ -72,7 +72,7 @@ impl Replay {
         let results = Results::read(folder)?;
         let studies = results.studies();
         let replay = |&run: &u64| {
-            let Some(row) = results.rows.iter().find(|row| row.run == run) else {
+            let Some(row) = results.row(run) else {
                 return Err(no_such_run(run).in_file(folder.display()));
             };
             Self::of_row(row, &studies, folder).map_err(|error| {

@@ -97,7 +97,7 @@ pub struct Row {
     pub cpu: String,
     /// The hash of the build of lmroute that did the run. `origin.json` describes each build.
     pub build: String,
-    /// When the command or call that did the run began, in UTC. Empty in results of formats 1 and 2.
+    /// When the command or call that did the run began, in UTC. Empty in older results.
     pub started: String,
     /// A hash of the problem without its name and tags. Empty in results of format 1.
     pub content_hash: String,

@@ -286,6 +286,22 @@ fn shards_grow_without_repeating_a_run_and_merge_again() {
         .map(|it| Results::read(it).unwrap().rows().len());
     assert_eq!(in_shards.sum::<usize>(), 42);
 
+    let rerun = || run(GROWN, &shards[1], |it| it.shard = "2/3".parse().ok()).unwrap();
+    let merge_again = || merge(&shards, root.path().join("all"), true);
+    fs::remove_dir_all(&shards[1]).unwrap();
+    rerun();
+    assert!(
+        merge_again()
+            .unwrap_err()
+            .to_string()
+            .contains("copy the file .numbers")
+    );
+    fs::remove_dir_all(&shards[1]).unwrap();
+    fs::create_dir(&shards[1]).unwrap();
+    fs::copy(shards[0].join(".numbers"), shards[1].join(".numbers")).unwrap();
+    rerun();
+    assert_eq!(counts(&merge_again().unwrap()), counts(&grown));
+
     let whole = root.path().join("whole");
     run(FIRST, &whole, |_| {}).unwrap();
     assert_eq!(counts(&grown), counts(&run(GROWN, &whole, |_| {}).unwrap()));

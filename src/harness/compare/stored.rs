@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::findings::{ChangeVerdict, Findings};
+use super::findings::{ChangeVerdict, ComparisonFinding, Findings};
 use super::moved_stages::MovedStages;
 use super::rules::AllowedChange;
 use super::{counts, stored_times};
@@ -92,6 +92,13 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     if added > 0 {
         findings.add(ChangeVerdict::Note, format!("{added} runs are new"));
     }
+    compare_times(&mut findings, [old, new], pairs);
+    Ok(findings)
+}
+
+/// Compares the times of `pairs`. A folder may hold rows of several builds, so the pairs are split
+/// by the kinds and the compilers of their builds.
+fn compare_times(findings: &mut Findings, [old, new]: [&Results; 2], pairs: Vec<[&Row; 2]>) {
     for (side, results) in [("old", old), ("new", new)] {
         let rows = Vec::from_iter(results.valid_rows());
         let is_mixed = !mixed_conditions(&rows).is_empty();
@@ -102,16 +109,16 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
             );
         }
     }
-    let builds =
-        |[before, after]: &[&Row; 2]| [old.origin.build_of(before), new.origin.build_of(after)];
-    for (builds, pairs) in grouped(pairs, builds) {
-        stored_times::compare(&mut findings, [&old.origin, &new.origin], builds, pairs);
+    let origins = [&old.origin, &new.origin];
+    let builds = |pair: [&Row; 2]| [0, 1].map(|side| origins[side].build_of(pair[side]));
+    let settings = |&pair: &[&Row; 2]| builds(pair).map(|it| (it.kind, &it.compiler));
+    for (_, pairs) in grouped(pairs, settings) {
+        stored_times::compare(findings, origins, builds(pairs[0]), pairs);
     }
     let mut notes = HashSet::new();
-    findings
-        .list
-        .retain(|it| it.verdict != ChangeVerdict::Note || notes.insert(it.text.clone()));
-    Ok(findings)
+    let is_new =
+        |it: &ComparisonFinding| it.verdict != ChangeVerdict::Note || notes.insert(it.text.clone());
+    findings.list.retain(is_new);
 }
 
 /// Whether both runs stopped at a push limit, but after different numbers of pushes.

@@ -1,8 +1,8 @@
 //! Planning a study: from a study file to the list of its runs.
 //!
 //! Begin with `study`, which defines the types. `read` builds these types from a file. It calls
-//! `contenders` to read the strategies, and `points` to read the problems. `task` builds the problem
-//! for each run. `numbering` and `outline` let a study recognise its runs in a result folder.
+//! `contenders` to read the strategies, and `points` to read the problems. `task` builds each run's
+//! problem. `numbering` and `outline` let a study recognise its runs in a result folder.
 //!
 //! This folder may import from the folders that `harness` imports from.
 

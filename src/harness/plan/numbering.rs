@@ -59,32 +59,49 @@ fn listed_hash(row: &Row) -> &str {
 }
 
 impl Numbering {
-    /// The numbering to continue from, in a folder that has `rows` but no stored numbering. `spent`
-    /// is the number of runs that the folder's study had.
-    pub(crate) fn without_record(study: &Study, shard: Shard, rows: &[Row], spent: u64) -> Self {
+    /// The numbering of a folder that holds `rows` for `shard`. `stored` is the folder's stored
+    /// numbering, and `spent` is the number of runs that the folder's study had.
+    pub(crate) fn of_folder(
+        study: &Study,
+        shard: Shard,
+        rows: &[Row],
+        stored: Option<Self>,
+        spent: u64,
+    ) -> Self {
+        if let Some(stored) = stored
+            && rows.iter().all(|row| stored.problem_of(row).is_some())
+        {
+            return stored;
+        }
+        // A folder that has never grown is numbered in the study's order, even where rows are
+        // missing.
         let mut in_order = Self::default();
         in_order.number(study, shard);
-        if rows.iter().all(|row| in_order.agrees_with(row)) {
+        let is_in_order = |row| {
+            in_order
+                .problem_of(row)
+                .is_some_and(|it| it.hash == listed_hash(row))
+        };
+        if rows.iter().all(is_in_order) {
             return in_order;
         }
-        Self {
+        Self::of_rows(rows, shard, spent)
+    }
+
+    /// The problem of `row`, provided that this numbering gives the row's run the row's number.
+    fn problem_of(&self, row: &Row) -> Option<&NumberedProblem> {
+        let problem = self.series.get(&series_of(row))?.get(&row.instance)?;
+        (problem.run_of(&row.strategy) == Some(row.run)).then_some(problem)
+    }
+
+    /// A numbering that has only the numbers of `rows`. New runs get numbers from `spent` upwards.
+    fn of_rows(rows: &[Row], shard: Shard, spent: u64) -> Self {
+        let mut numbering = Self {
             next_run: spent,
             ..Self::default()
-        }
-    }
-
-    fn agrees_with(&self, row: &Row) -> bool {
-        let series = self.series.get(&series_of(row));
-        let problem = series.and_then(|problems| problems.get(&row.instance));
-        problem.is_some_and(|it| {
-            it.hash == listed_hash(row) && it.run_of(&row.strategy) == Some(row.run)
-        })
-    }
-
-    /// Records the numbers of `rows`, which the folder of `shard` holds.
-    pub(crate) fn include(&mut self, rows: &[Row], shard: Shard) {
+        };
         for row in rows {
-            let series = self.series.entry(series_of(row)).or_default();
+            let series = numbering.series.entry(series_of(row)).or_default();
             let problem = series
                 .entry(row.instance)
                 .or_insert_with(|| NumberedProblem {
@@ -92,11 +109,10 @@ impl Numbering {
                     shard: shard.index,
                     runs: Vec::new(),
                 });
-            problem.shard = shard.index;
-            problem.runs.retain(|(label, _)| *label != row.strategy);
             problem.runs.push((row.strategy.clone(), row.run));
-            self.next_run = self.next_run.max(row.run.saturating_add(1));
+            numbering.next_run = numbering.next_run.max(row.run.saturating_add(1));
         }
+        numbering
     }
 
     /// Numbers whatever in `study` has no number yet. Returns the tasks of `shard`.

@@ -175,13 +175,10 @@ impl Contender {
             Some(program) => vec![program.written.clone()],
             None => vec![self.options.strategy.name().into()],
         };
-        let defaults = Options::new(self.options.strategy.clone()).flags();
-        words.extend(
-            self.options
-                .flags()
-                .into_iter()
-                .filter(|it| !defaults.contains(it)),
-        );
+        let defaults = Options::default().flags();
+        let is_setting =
+            |flag: &String| !flag.starts_with("--strategy=") && !defaults.contains(flag);
+        words.extend(self.options.flags().into_iter().filter(is_setting));
         words.extend(self.trust.time.then(|| "trust=time".into()));
         words.extend(self.trust.pushes.then(|| "trust=pushes".into()));
         words.join(" ")

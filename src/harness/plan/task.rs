@@ -154,7 +154,10 @@ impl StudyTask<'_> {
 
     /// Whether one of lmroute's own families generates the problem.
     pub(crate) fn is_built_in(&self) -> bool {
-        matches!(&self.point.source, ProblemSource::Family { generator, .. } if !generator.is_custom())
+        match &self.point.source {
+            ProblemSource::Family { generator, .. } => !generator.is_custom(),
+            ProblemSource::Listed(_) => false,
+        }
     }
 
     /// The problem's index. Generated problems are numbered separately for each seed. Problems from

@@ -98,14 +98,13 @@ fn of_shards(shards: Vec<(&Path, Results)>) -> Result<Results> {
     // the lowest number, and is kept.
     merged.rows.sort_by_key(|row| row.run);
     let mut seen = HashSet::new();
-    let is_first = Vec::from_iter(merged.rows.iter().map(|row| seen.insert(row.run_key())));
-    let mut is_first = is_first.into_iter();
-    merged.rows.retain(|_| is_first.next() == Some(true));
+    let firsts = merged.rows.iter().filter(|row| seen.insert(row.run_key()));
+    merged.rows = firsts.cloned().collect();
     if merged.rows.len() as u64 != merged.origin.runs || has_ambiguous_problem(&merged.rows) {
         return Err(Error::new(
-            "the shards do not add up to the study; if rows were removed, run the shards' commands \
-             again; if the study grew and only some shards started afresh, start all afresh with \
-             --overwrite",
+            "the shards do not add up to the study. If rows were removed, run the shards' commands \
+             again. If a shard started afresh after the study grew, empty its folder, copy the \
+             file .numbers into it from another shard, and run it again",
         ));
     }
     Ok(merged)

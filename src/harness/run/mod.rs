@@ -69,13 +69,16 @@ impl Study {
         let here = Origin::here(self, options.shard, options.jobs.max(1), cpu.as_deref());
         let mut folder = ResultFolder::open(path, &here, &self.text, options.overwrite)?;
 
-        let mut numbering = self.numbering_in(&folder, shard)?;
+        let stored = &folder.results;
+        let spent = stored.origin.runs;
+        let mut numbering =
+            Numbering::of_folder(self, shard, &stored.rows, folder.numbering()?, spent);
         let tasks = numbering.number(self, shard);
         let total = tasks.iter().map(|task| task.runs.len() as u64).sum();
         let reuse = Reuse {
             study: self,
             tasks: &tasks,
-            stored: &folder.results,
+            stored,
             build: &here.build,
         };
         let kept = reuse.kept(&redo, options);
@@ -87,7 +90,7 @@ impl Study {
             started: humantime::format_rfc3339_millis(SystemTime::now()).to_string(),
         };
         let deaths = Deaths::in_folder(&folder, &here);
-        let origin = continued(here, &folder.results, &kept, total);
+        let origin = continued(here, stored, &kept, total);
         folder.store_numbering(&numbering)?;
         drop(numbering);
         folder.set_risked(deaths.runs())?;
@@ -97,21 +100,10 @@ impl Study {
         let runner = Runner::new(folder, deaths, circumstances, &progress);
         runner.run(tasks, options.jobs)?.finish(summary_csv)
     }
-
-    /// The numbers that `folder` has given out so far.
-    fn numbering_in(&self, folder: &ResultFolder, shard: Shard) -> Result<Numbering> {
-        let Results { origin, rows, .. } = &folder.results;
-        let mut numbering = match folder.numbering()? {
-            Some(numbering) => numbering,
-            None => Numbering::without_record(self, shard, rows, origin.runs),
-        };
-        numbering.include(rows, shard);
-        Ok(numbering)
-    }
 }
 
-/// The origin of a folder that keeps the `stored` rows with the numbers `kept`, and gets the rest of
-/// its `total` rows from `here`.
+/// The origin of a folder that keeps the `stored` rows with the numbers `kept`, and gets the rest
+/// of its `total` rows from `here`.
 fn continued(mut here: Origin, stored: &Results, kept: &HashSet<u64>, total: u64) -> Origin {
     let old = &stored.origin;
     if kept.is_empty() {

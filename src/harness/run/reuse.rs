@@ -1,5 +1,5 @@
 //! Deciding which stored rows a study keeps. A row is kept only if the study would ask for exactly
-//! that run again. No other row is deleted unless the user asks for that.
+//! that run again. A row that no longer fits is deleted only if the user asks for that.
 
 use std::collections::{HashMap, HashSet};
 
@@ -52,34 +52,19 @@ pub(super) struct Reuse<'a> {
     pub(super) build: &'a BuildStamp,
 }
 
+/// The stored rows by their run numbers. A row that is in neither group is redone without asking.
+#[derive(Default)]
+struct SortedRows {
+    kept: HashSet<u64>,
+    /// The rows that no longer fit the study, each with the reason.
+    misfits: HashMap<u64, String>,
+}
+
 impl Reuse<'_> {
     /// The numbers of the stored rows to keep. Fails if the study needs a permission that `options`
     /// do not give.
     pub(super) fn kept(&self, redo: &Redo<'_>, options: &RunOptions) -> Result<HashSet<u64>> {
-        let changes = Changes::between(&self.stored_outline(), &self.study.outline());
-        let mut unclaimed =
-            HashMap::<_, _>::from_iter(self.stored.rows.iter().map(|it| (it.run, it)));
-        let mut kept = HashSet::new();
-        let mut misfits = HashMap::new();
-        for NumberedTask { task, runs, .. } in self.tasks {
-            let mut hash = None;
-            for &(run, contender) in runs {
-                let Some(row) = unclaimed
-                    .remove(&run)
-                    .filter(|_| !redo.covers(task, contender))
-                else {
-                    continue;
-                };
-                let change = changes.of(row);
-                match change.or_else(|| self.change_of_problem(row, task, &mut hash)) {
-                    Some(reason) => _ = misfits.insert(run, reason),
-                    None if contender.options.strategy.can_resume() => _ = kept.insert(run),
-                    None => {}
-                }
-            }
-            unless_interrupted()?;
-        }
-        misfits.extend(unclaimed.values().map(|row| (row.run, self.absence(row))));
+        let SortedRows { kept, misfits } = self.sort_rows(redo)?;
         // A row without a valid problem holds no result, so nothing is lost with it.
         let reasons = self
             .stored
@@ -93,6 +78,33 @@ impl Reuse<'_> {
         ];
         refuse(&Vec::from_iter(objections.into_iter().flatten()))?;
         Ok(kept)
+    }
+
+    fn sort_rows(&self, redo: &Redo<'_>) -> Result<SortedRows> {
+        let changes = Changes::between(&self.stored_outline(), &self.study.outline());
+        let rows = self.stored.rows.iter().map(|row| (row.run, row));
+        let mut unclaimed: HashMap<_, _> = rows.collect();
+        let mut sorted = SortedRows::default();
+        for NumberedTask { task, runs, .. } in self.tasks {
+            let mut hash = None;
+            for &(run, contender) in runs {
+                let row = unclaimed.remove(&run);
+                let Some(row) = row.filter(|_| !redo.covers(task, contender)) else {
+                    continue;
+                };
+                let change = changes.of(row);
+                let change = change.or_else(|| self.change_of_problem(row, task, &mut hash));
+                if let Some(reason) = change {
+                    sorted.misfits.insert(run, reason);
+                } else if contender.options.strategy.can_resume() {
+                    sorted.kept.insert(run);
+                }
+            }
+            unless_interrupted()?;
+        }
+        let absent = unclaimed.values().map(|row| (row.run, self.absence(row)));
+        sorted.misfits.extend(absent);
+        Ok(sorted)
     }
 
     fn is_another_build(&self) -> bool {
@@ -113,8 +125,10 @@ impl Reuse<'_> {
         task: &StudyTask<'_>,
         hash: &mut Option<String>,
     ) -> Option<String> {
-        // Generating is slow, and one build always generates the same built-in problems.
-        let is_certain = task.is_built_in() && row.build == self.build.hash;
+        // Generating is slow. If this build last ran the study, it has already made or checked
+        // each problem of a built-in family.
+        let is_checked = !self.is_another_build() && self.stored.origin.joined.is_empty();
+        let is_certain = is_checked && task.is_built_in();
         let is_same = row.family == task.family()
             && (is_certain || row.problem_hash == *hash.get_or_insert_with(|| task.problem_hash()));
         let benchmark = &row.benchmark;

@@ -171,7 +171,7 @@ impl ResultFolder {
             origin, study_text, ..
         } = &self.results;
         let holds_this_study = self.holds_study(study_text);
-        let mut old_files = vec![SUMMARY, RISKED, RUNS, NUMBERS];
+        let mut old_files = vec![SUMMARY, RISKED, RUNS];
         old_files.extend(DETAIL_FILES.map(|it| it.file));
         old_files.retain(|file| self.has(file));
         let is_occupied = !old_files.is_empty() || self.has(STUDY) && !holds_this_study;
@@ -184,6 +184,10 @@ impl ResultFolder {
         for file in old_files {
             fs::remove_file(self.path.join(file))
                 .map_err(|cause| unwritable(&self.path, &cause))?;
+        }
+        // A new shard may begin with a numbering that the user copied from another shard.
+        if overwrite || origin.shard.is_none() {
+            self.discard_numbering();
         }
         if self.has(origin::FILE) {
             remove_report(&self.path);

@@ -12,6 +12,7 @@ mod first_format;
 pub(super) mod folder;
 pub(super) mod origin;
 pub(super) mod proofs;
+mod provenance;
 pub(super) mod report_files;
 pub(super) mod results;
 pub(super) mod runs_csv;
