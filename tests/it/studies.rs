@@ -45,6 +45,8 @@ pub fn counts(results: &Results) -> Vec<Row> {
         row.seconds_yardstick = 0.0;
         row.seconds_cpu = None;
         row.cpu.clear();
+        row.build.clear();
+        row.started.clear();
         row
     };
     results.rows().iter().cloned().map(untimed).collect()

@@ -1,13 +1,16 @@
 //! Comparing two result folders: pairing up their runs, and then comparing each pair.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use super::findings::{ChangeVerdict, Findings};
+use super::findings::{ChangeVerdict, ComparisonFinding, Findings};
 use super::moved_stages::MovedStages;
 use super::rules::AllowedChange;
 use super::stored_waits::change_without_waits;
 use super::{counts, stored_times};
+use crate::harness::groups::grouped;
+use crate::harness::plan::numbering::number_problems_like;
 use crate::harness::row::{Row, RunOutcome};
+use crate::harness::statistics::comparability::mixed_conditions;
 use crate::harness::store::results::Results;
 use crate::problem::Limit;
 use crate::support::error::{Error, Result};
@@ -61,6 +64,9 @@ impl<'a> MatchedRuns<'a> {
 /// Finds what changed from the `old` results to the `new` results. A run that is missing from `new`
 /// counts as a regression.
 pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) -> Result<Findings> {
+    let mut new = new.clone();
+    number_problems_like(&old.rows, &mut new.rows);
+    let new = &new;
     let MatchedRuns { pairs, lost, added } = MatchedRuns::of(old, new);
     if pairs.is_empty() {
         return Err(Error::new(
@@ -68,7 +74,7 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
         ));
     }
     let mut findings = Findings {
-        sides: [old, new].map(|it| plain(&it.origin.build())),
+        sides: [old, new].map(|it| plain(&it.build_names())),
         ..Findings::default()
     };
     for &[before, after] in &pairs {
@@ -94,7 +100,7 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     if added > 0 {
         findings.add(ChangeVerdict::Note, format!("{added} runs are new"));
     }
-    stored_times::compare(&mut findings, [&old.origin, &new.origin], pairs);
+    compare_times(&mut findings, [old, new], pairs);
     Ok(findings)
 }
 
@@ -109,6 +115,31 @@ fn may_have_waited_too_long(pair @ [old, new]: [&Row; 2]) -> bool {
     let solved_and_cut = |one: &Row, other| one.is_solved() && is_cut_short(other);
     (solved_and_cut(old, new) || solved_and_cut(new, old))
         && change_without_waits(pair).abs() < counts::LUCK.ln()
+}
+
+/// Compares the times of `pairs`. A folder may hold rows of several builds, so the pairs are split
+/// by the kinds and the compilers of their builds.
+fn compare_times(findings: &mut Findings, [old, new]: [&Results; 2], pairs: Vec<[&Row; 2]>) {
+    for (side, results) in [("old", old), ("new", new)] {
+        let rows = Vec::from_iter(results.valid_rows());
+        let is_mixed = !mixed_conditions(&rows).is_empty();
+        if let Some(caution) = results.time_caution(&rows).filter(|_| is_mixed) {
+            findings.add(
+                ChangeVerdict::Note,
+                format!("in the {side} folder: {caution}"),
+            );
+        }
+    }
+    let origins = [&old.origin, &new.origin];
+    let builds = |pair: [&Row; 2]| [0, 1].map(|side| origins[side].build_of(pair[side]));
+    let settings = |&pair: &[&Row; 2]| builds(pair).map(|it| (it.kind, &it.compiler));
+    for (_, pairs) in grouped(pairs, settings) {
+        stored_times::compare(findings, origins, builds(pairs[0]), pairs);
+    }
+    let mut notes = HashSet::new();
+    let is_new =
+        |it: &ComparisonFinding| it.verdict != ChangeVerdict::Note || notes.insert(it.text.clone());
+    findings.list.retain(is_new);
 }
 
 /// Whether both runs stopped at a push limit, but after different numbers of pushes.

@@ -12,7 +12,7 @@ use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::median;
 use crate::harness::store::origin::Origin;
-use crate::harness::store::stamp::BuildKind;
+use crate::harness::store::stamp::{BuildKind, BuildStamp};
 
 /// A sweep point gets a verdict if its time changed by more than this factor, after allowing for
 /// the machine's speed.
@@ -110,10 +110,16 @@ fn flag_difference(compilers: [&str; 2]) -> Option<String> {
 }
 
 /// Compares the old and new times in `pairs`, and adds the changes to `findings`. The times are
-/// compared first for each sweep point, and then for each strategy as a whole.
-pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: Vec<RunPair<'_>>) {
-    let kinds = BuildKind::difference([old.build_kind, new.build_kind]);
-    if let Some(why) = kinds.or_else(|| flag_difference([&old.compiler, &new.compiler])) {
+/// compared first for each sweep point, and then for each strategy as a whole. `builds` did the old
+/// runs and the new runs.
+pub(super) fn compare(
+    findings: &mut Findings,
+    [old, new]: [&Origin; 2],
+    builds: [&BuildStamp; 2],
+    pairs: Vec<RunPair<'_>>,
+) {
+    let kinds = BuildKind::difference(builds.map(|it| it.kind));
+    if let Some(why) = kinds.or_else(|| flag_difference(builds.map(|it| it.compiler.as_str()))) {
         let text = format!("the times are not compared: {why}");
         findings.add(ChangeVerdict::Unsure, text);
         return;
@@ -121,7 +127,8 @@ pub(super) fn compare(findings: &mut Findings, [old, new]: [&Origin; 2], pairs: 
     let pairs = comparable(findings, pairs, old.jobs == new.jobs);
     // The yardstick runs code from the standard library, so its speed may depend on the compiler
     // version.
-    let has_yardstick = old.compiler.split(',').next() == new.compiler.split(',').next();
+    let [old_compiler, new_compiler] = builds.map(|it| it.compiler.split(',').next());
+    let has_yardstick = old_compiler == new_compiler;
     if !has_yardstick {
         let text = "the compilers differ, so times are not corrected for the machine's load";
         findings.add(ChangeVerdict::Note, text.into());

@@ -1,12 +1,12 @@
 //! The strategies and families that a user's program adds to the built-in ones.
 
-use std::path::Path;
+#[cfg(feature = "cli")]
+use {
+    super::read::find_family, super::study::Study, crate::support::error::Result, std::path::Path,
+};
 
-use super::read::find_family;
-use super::study::Study;
 use crate::generators::Generator;
 use crate::router::method::Strategy;
-use crate::support::error::Result;
 
 /// The strategies and families that a user's program adds. `lmroute` itself adds none.
 #[derive(Clone, Default)]
@@ -15,6 +15,7 @@ pub(crate) struct Additions {
     pub(crate) families: Vec<Generator>,
 }
 
+#[cfg(feature = "cli")]
 impl Additions {
     /// The added strategies, and then the built-in strategies.
     pub(crate) fn all_strategies(&self) -> Vec<Strategy> {

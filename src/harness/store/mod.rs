@@ -2,7 +2,7 @@
 //!
 //! Begin with `results`, which reads a folder, and `folder`, which writes one. Each kind of file
 //! has its own module. `runs_csv` stores one row for each run. `details` stores each run's stages
-//! and progress. `origin` records which study, build and machine produced the results.
+//! and progress. `origin` records which study, builds and machines produced the results.
 //!
 //! This folder may import from `plan`, and the folders that `harness` imports from.
 
@@ -12,6 +12,7 @@ mod first_format;
 pub(super) mod folder;
 pub(super) mod origin;
 pub(super) mod proofs;
+mod provenance;
 pub(super) mod report_files;
 pub(super) mod results;
 pub(super) mod runs_csv;

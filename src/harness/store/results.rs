@@ -21,11 +21,12 @@ pub(crate) const STUDY: &str = "study.toml";
 /// The approximate memory needed for the rows and their report, in bytes per byte of CSV.
 const MEMORY_PER_FILE_BYTE: usize = 8;
 
-/// The results of a study: one row for each run, and a record of which build and machine produced
+/// The results of a study: one row for each run, and a record of which builds and machines produced
 /// the rows.
 #[derive(Debug, Clone)]
 pub struct Results {
     pub(crate) origin: Origin,
+    /// The rows in the study's order. In a study that has grown, that is not the order of `run`.
     pub(crate) rows: Vec<Row>,
     /// The text of the study file. Empty if the folder has lost its copy.
     pub(crate) study_text: String,
@@ -51,19 +52,22 @@ impl Results {
         if origin.version == 1 {
             migrate(&mut rows, &origin, &study_text);
         }
-        cross_check(&mut rows);
-        match rows.last().filter(|row| row.run >= origin.runs) {
-            Some(row) => Err(Error::new(format!(
-                "run {} is not one of this study's; remove it",
-                row.run
-            ))
-            .in_file(path.display())),
-            None => Ok(Self {
-                origin,
-                rows,
-                study_text,
-            }),
+        for row in rows.iter_mut().filter(|row| row.build.is_empty()) {
+            row.build.clone_from(&origin.build.hash);
         }
+        cross_check(&mut rows);
+        if let Some(row) = stranger(&rows, &origin) {
+            let message = format!("run {} is not one of this study's; remove it", row.run);
+            return Err(Error::new(message).in_file(path.display()));
+        }
+        if let Some(outline) = &origin.outline {
+            outline.sort(&mut rows);
+        }
+        Ok(Self {
+            origin,
+            rows,
+            study_text,
+        })
     }
 
     /// Whether `folder` is a result folder.
@@ -81,15 +85,15 @@ impl Results {
         names.map(|name| folder.join(name)).collect()
     }
 
-    /// The commit of the build that made the results.
-    #[cfg(feature = "cli")]
-    pub(crate) fn commit(&self) -> &str {
-        &self.origin.commit
-    }
-
     /// The runs, in the study's order.
     pub fn rows(&self) -> &[Row] {
         &self.rows
+    }
+
+    /// The row of the run with the number `run`.
+    #[cfg(feature = "cli")]
+    pub(crate) fn row(&self, run: u64) -> Option<&Row> {
+        self.rows.iter().find(|row| row.run == run)
     }
 
     /// The tables `runs.csv`, `stages.csv` and `progress.csv` as JSON, for Python.
@@ -118,6 +122,15 @@ impl Results {
     pub fn missing(&self) -> u64 {
         self.origin.runs - self.rows.len() as u64
     }
+}
+
+/// A row that cannot belong to the study of `origin`. `rows` must be sorted by run.
+fn stranger<'a>(rows: &'a [Row], origin: &Origin) -> Option<&'a Row> {
+    if origin.version < 3 {
+        return rows.last().filter(|row| row.run >= origin.runs);
+    }
+    // Run numbers have gaps once rows have been pruned, so only the number of rows can be checked.
+    rows.get(origin.runs as usize)
 }
 
 /// Reads the CSV file `name` in `folder`, and parses its text with `read`.

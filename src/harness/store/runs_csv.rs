@@ -172,6 +172,8 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(optional conflict, COUNT),
             column!(optional failure, word()),
             column!(optional seconds_cpu, SECONDS),
+            column!(build, HASH),
+            column!(started, TEXT),
         ],
     ),
 ];

@@ -73,7 +73,6 @@ impl Strategy {
 
     /// A stand-in for a strategy that a stored study names, but that this program lacks. The
     /// stand-in accepts any parameter, and fails on every problem.
-    #[cfg(feature = "cli")]
     pub(crate) fn absent(name: String) -> Self {
         let fail = |_: &_, _: &_| Err(Error::new("it is no part of this program"));
         Self {
