@@ -6,6 +6,7 @@ _Setting = TypeVar("_Setting")
 _Path: TypeAlias = str | PathLike[str]
 _Curve: TypeAlias = tuple[str, str, list[float], list[float]]
 _Router: TypeAlias = Callable[[Checked, int, float, int, int], object]
+_Figure: TypeAlias = tuple[str, Callable[[Answer], float]]
 
 __all__ = [
     "VERSION",
@@ -13,6 +14,8 @@ __all__ = [
     "Checked",
     "Error",
     "Light",
+    "StoredRuns",
+    "add_figures",
     "catalogue",
     "command",
     "draw_spectrum",
@@ -77,6 +80,12 @@ class Answer:
     def ways_out(self) -> list[str]: ...
     def summary(self) -> str: ...
 
+@final
+class StoredRuns:
+    def __new__(cls, folder: _Path) -> StoredRuns: ...
+    def solution(self, run: int) -> Answer: ...
+
+def add_figures(folder: _Path, figures: Sequence[_Figure]) -> None: ...
 def catalogue() -> str: ...
 def command(arguments: Sequence[str]) -> int: ...
 def draw_spectrum(detuning: Sequence[float], is_in_ghz: bool, curves: Sequence[_Curve]) -> str: ...
@@ -88,9 +97,8 @@ def run_study(
     is_json: bool,
     folder: _Path,
     routers: Sequence[tuple[str, str, str | None, _Router]],
-    jobs: int,
-    shard: str | None,
-    overwrite: bool,
+    figures: Sequence[_Figure],
+    options: tuple[int, str | None, bool],
 ) -> None: ...
 def read_results(folder: _Path) -> tuple[str, str, str]: ...
 def write_report(folder: _Path, titles: bool) -> None: ...

@@ -62,7 +62,8 @@ class _LentChip(Chip):
 
 def _as_answer(answer: object) -> object:
     if isinstance(answer, Solution):
-        return answer._answer
+        # `figures` is a cached property, so the router can have changed it only if it is in `vars`.
+        return answer.to_dict() | {"figures": answer.figures} if "figures" in vars(answer) else answer._answer
     if not isinstance(answer, Mapping):
         raise TypeError(f"it returned {type(answer).__name__}; return a Solution, or a dictionary with a status")
     if isinstance(nets := answer.get("nets"), Mapping):

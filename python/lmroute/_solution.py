@@ -320,6 +320,11 @@ class Solution:
         """The work of each stage, if routed with `stages=True`. The stages' pushes add up to `stats.pushes`."""
         return [StageStats(**it) for it in self._fields["stats"].get("stages", [])]
 
+    @cached_property
+    def figures(self) -> dict[str, float]:
+        """The figures that the strategy reports about its search, by name. A router in a study may add its own."""
+        return dict(self._fields.get("figures", {}))
+
     def ways_out(self) -> list[str]:
         """For an infeasible problem, a few small changes under which it was found to route, in words."""
         return self._answer.ways_out()

@@ -1,18 +1,22 @@
-"""Studies, in which a router may be a Python function."""
+"""Studies, in which a router or a figure may be a Python function."""
 
 from __future__ import annotations
 
 import json
+import warnings
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 from . import _native
 from ._chip import FilePath
-from ._native import Error
+from ._figures import Figure, for_study
+from ._native import Error, StoredRuns
 from ._plain import for_engine, is_frame, is_series, parsed, plain
 from ._routers import Router, adapted, code_of
+from ._solution import Solution
 
 
 @dataclass(frozen=True)
@@ -26,6 +30,7 @@ class Results:
         full_table: The table for every benchmark and strategy.
         stages: A dictionary for each stage of each run of `meander`, with the columns of `stages.csv`.
         progress: A dictionary for each improvement in a run of `meander`, with the columns of `progress.csv`.
+        figure_errors: A dictionary for each figure that failed in a run, with the columns of `figure_errors.csv`.
     """
 
     folder: Path
@@ -34,6 +39,26 @@ class Results:
     full_table: str = field(repr=False)
     stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
     progress: list[dict[str, Any]] = field(default_factory=list, repr=False)
+    figure_errors: list[dict[str, Any]] = field(default_factory=list, repr=False)
+
+    @cached_property
+    def _stored(self) -> StoredRuns:
+        return StoredRuns(self.folder)
+
+    def solution(self, run: int) -> Solution:
+        """Reads and verifies the solution that the study kept for `run`, a number from the column `run`."""
+        run = plain(run)
+        if not isinstance(run, int) or not 0 <= run < 2**64:
+            raise Error(f"run: found {run!r}; write a whole number from the column `run`")
+        return Solution(self._stored.solution(run))
+
+    def add_figures(self, figures: Mapping[str, Figure]) -> Results:
+        """Works out `figures` from the kept solutions, stores them in the folder, and returns the new results.
+
+        `figures` is as in `run_study`. A figure replaces an earlier figure with the same name.
+        """
+        _native.add_figures(self.folder, for_study(figures))
+        return _read_and_warn(self.folder)
 
     def write_report(self, titles: bool = True) -> Path:
         """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`."""
@@ -43,6 +68,9 @@ class Results:
     def __str__(self) -> str:
         return self.table.rstrip()
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {name: value for name, value in vars(self).items() if name != "_stored"}
+
 
 def read_study(folder: FilePath) -> Results:
     """Reads a result folder, finished or not."""
@@ -51,12 +79,25 @@ def read_study(folder: FilePath) -> Results:
     return Results(Path(folder), runs, table, full_table, *details)
 
 
+def _read_and_warn(folder: FilePath) -> Results:
+    """Reads a result folder, and warns once about each figure that has failed."""
+    results = read_study(folder)
+    first_errors: dict[str, dict[str, Any]] = {}
+    for error in results.figure_errors:
+        first_errors.setdefault(error["figure"], error)
+    for name, error in first_errors.items():
+        message = f"the figure {name!r} has no value in run {error['run']}: {error['reason']}; see `figure_errors`"
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return results
+
+
 def run_study(
     study: Mapping[str, Any] | FilePath,
     out: FilePath,
     *,
     routers: Mapping[str, Router] | None = None,
     versions: Mapping[str, str | int] | None = None,
+    figures: Mapping[str, Figure] | None = None,
     jobs: int = 1,
     shard: str | None = None,
     overwrite: bool = False,
@@ -71,6 +112,9 @@ def run_study(
             checked, and an exception is a crash.
         versions: For some of the `routers`, a version that you change whenever the router's behaviour changes. Only
             routers with a version resume. The rest run afresh, since lmroute cannot know what a function depends on.
+        figures: Functions that each get the `Problem` and the verified `Solution` of every routed run, and return a
+            number for the column `figure_NAME`. They are not timed. If a function raises an exception or returns NaN,
+            its cell stays blank and there is a warning.
         jobs: The number of problems to run at once; more than 1 makes the timings noisier.
         shard: Runs only one part of the study, such as `"2/4"` for the second of four.
         overwrite: Starts afresh, whatever the folder holds.
@@ -85,8 +129,9 @@ def run_study(
     named = [(name, code_of(router), versions.get(name), adapted(router, jobs)) for name, router in routers.items()]
     study = plain(study)
     given = json.dumps(dict(study), default=_for_json) if isinstance(study, Mapping) else study
-    _native.run_study(given, isinstance(study, Mapping), out, named, jobs, shard, overwrite)
-    return read_study(out)
+    functions = [] if figures is None else for_study(figures)
+    _native.run_study(given, isinstance(study, Mapping), out, named, functions, (jobs, shard, overwrite))
+    return _read_and_warn(out)
 
 
 def _for_json(item: object) -> object:

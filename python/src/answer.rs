@@ -71,6 +71,15 @@ pub(super) fn route(
 }
 
 impl PyAnswer {
+    /// The answer for a `solution` that was not routed from Python, so its limits are not known.
+    pub(super) fn of(instance: Arc<Instance>, solution: Solution) -> Self {
+        Self {
+            instance,
+            solution: solution.into(),
+            limits: Limits::default(),
+        }
+    }
+
     /// Runs `work` on the problem and the solution. If `size` is large, Ctrl-C can interrupt it.
     fn read<T: Send + 'static>(
         &self,
@@ -116,11 +125,7 @@ impl PyAnswer {
                 solution.warnings.push(warning);
             }
         }
-        Ok(Self {
-            instance: problem.0.clone(),
-            solution: solution.into(),
-            limits: Limits::default(),
-        })
+        Ok(Self::of(problem.0.clone(), solution))
     }
 
     /// The net and the sink of the connection that was proved impossible. The search for ways out

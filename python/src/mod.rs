@@ -54,11 +54,13 @@ fn _native(module: &Bound<'_, PyModule>) -> PyResult<()> {
     module.add_class::<answer::PyAnswer>()?;
     module.add_class::<instance::Checked>()?;
     module.add_class::<light::PyLight>()?;
+    module.add_class::<study::StoredRuns>()?;
     module.add_function(wrap_pyfunction!(command, module)?)?;
     module.add_function(wrap_pyfunction!(locate, module)?)?;
     module.add_function(wrap_pyfunction!(answer::route, module)?)?;
     module.add_function(wrap_pyfunction!(options::catalogue, module)?)?;
     module.add_function(wrap_pyfunction!(spectrum::draw_spectrum, module)?)?;
+    module.add_function(wrap_pyfunction!(study::add_figures, module)?)?;
     module.add_function(wrap_pyfunction!(study::generate, module)?)?;
     module.add_function(wrap_pyfunction!(study::read_results, module)?)?;
     module.add_function(wrap_pyfunction!(study::run_study, module)?)?;

@@ -1,6 +1,7 @@
-//! Generators and studies for Python. A router in a study may be a Python function.
+//! Generators and studies for Python. A router or a figure in a study may be a Python function.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use serde_json::json;
@@ -10,7 +11,7 @@ use super::detached::{UNKNOWN_SIZE, on_own_thread, stoppable};
 use super::instance::Checked;
 use super::value::value;
 use crate::generators::Generator;
-use crate::harness::{ReportOptions, Results, RunOptions, Study};
+use crate::harness::{self, Figure, ReportOptions, Results, RunOptions, Study};
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
 use crate::router::method::Strategy;
@@ -81,18 +82,30 @@ fn call_router(
     Ok(solution)
 }
 
+/// Makes a figure of a name and a Python function, which takes an `Answer`.
+fn figure((name, function): (String, Py<PyAny>)) -> Figure {
+    Figure::fallible(&name, move |instance, solution| {
+        let answer = PyAnswer::of(instance.clone().into(), solution.clone());
+        let value = Python::try_attach(|py| {
+            let value = function.bind(py).call1((answer,));
+            let number = value.and_then(|value| value.extract::<f64>());
+            number.map_err(|raised| Error::new(raised.to_string()))
+        });
+        value.unwrap_or_else(|| Err(Error::new("Python has shut down")))
+    })
+}
+
 /// Runs a study into `folder`. `study` is JSON if `is_json`, and otherwise a name or a path. Each
-/// of `routers` is a name, the function's source code, its version, and the function.
+/// of `routers` is a name, the function's source code, its version, and the function. `options`
+/// holds the number of jobs, the shard, and whether to overwrite the folder.
 #[pyfunction]
-#[pyo3(signature = (study, is_json, folder, routers, jobs, shard, overwrite))]
 pub(super) fn run_study(
     study: &Bound<'_, PyAny>,
     is_json: bool,
     folder: PathBuf,
     routers: Vec<(String, String, Option<String>, Py<PyAny>)>,
-    jobs: usize,
-    shard: Option<&str>,
-    overwrite: bool,
+    figures: Vec<(String, Py<PyAny>)>,
+    options: (usize, Option<String>, bool),
 ) -> PyResult<()> {
     let scripts = routers
         .iter()
@@ -117,14 +130,46 @@ pub(super) fn run_study(
         }
     };
     plan.scripts = scripts;
+    let plan = plan.with_figures(&Vec::from_iter(figures.into_iter().map(figure)))?;
+    let (jobs, shard, overwrite) = options;
     let options = RunOptions {
         jobs,
-        shard: shard.map(str::parse).transpose()?,
+        shard: shard.as_deref().map(str::parse).transpose()?,
         overwrite,
     };
     on_own_thread(study.py(), || {
         plan.run(folder, &options, |_, _| {}).map(|_| ())
     })
+}
+
+/// Works out `figures` from the solutions that a study kept in `folder`.
+#[pyfunction]
+pub(super) fn add_figures(
+    py: Python<'_>,
+    folder: PathBuf,
+    figures: Vec<(String, Py<PyAny>)>,
+) -> PyResult<()> {
+    let figures = Vec::from_iter(figures.into_iter().map(figure));
+    on_own_thread(py, || harness::add_figures(folder, &figures).map(|_| ()))
+}
+
+/// The runs of a result folder. They are read once, so that many solutions can be looked up.
+#[pyclass(frozen, module = "lmroute._native")]
+pub(super) struct StoredRuns(Arc<Results>);
+
+#[pymethods]
+impl StoredRuns {
+    #[new]
+    fn new(py: Python<'_>, folder: PathBuf) -> PyResult<Self> {
+        let results = stoppable(py, UNKNOWN_SIZE, move || Results::read(folder))?;
+        Ok(Self(results.into()))
+    }
+
+    fn solution(&self, py: Python<'_>, run: u64) -> PyResult<PyAnswer> {
+        let results = self.0.clone();
+        let (instance, solution) = stoppable(py, UNKNOWN_SIZE, move || results.solution(run))?;
+        Ok(PyAnswer::of(instance.into(), solution))
+    }
 }
 
 /// Converts a study from JSON to TOML, the format in which a result folder stores it.
@@ -137,8 +182,8 @@ fn as_toml(json: &str) -> Result<String> {
     })
 }
 
-/// Reads a result folder. Returns three strings: the runs, stages and progress as JSON, the
-/// headline table, and the full table.
+/// Reads a result folder. Returns three strings: the runs and their details as JSON, the headline
+/// table, and the full table.
 #[pyfunction]
 pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String, String, String)> {
     let read = |results: Results| {

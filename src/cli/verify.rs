@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 
 use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::PhysicsFlags;
+use crate::harness::Results;
 use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
 use crate::support::error::Error;
 use crate::support::input::{quoted, source_name};
@@ -13,24 +14,44 @@ use crate::support::text::plain;
 /// Check that solutions are legal routings of their problems
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// The problem file
+    /// The problem file; with --run, a result folder
     problem: PathBuf,
     /// The solutions as printed by `route --json`, one per problem and in the problems' order;
     /// use - for standard input
-    solution: PathBuf,
+    #[arg(required_unless_present = "run")]
+    solution: Option<PathBuf>,
+    /// Check the solution that a study kept for this run, from the column `run` of runs.csv
+    #[arg(long, value_name = "N", conflicts_with = "solution")]
+    run: Option<u64>,
     #[command(flatten)]
     physics: PhysicsFlags,
 }
 
+impl Args {
+    /// The paths of the problem file and of the solution file.
+    fn files(&self) -> Result<(PathBuf, PathBuf), Error> {
+        let Some(run) = self.run else {
+            let solution = self.solution.clone().expect("required without --run");
+            return Ok((self.problem.clone(), solution));
+        };
+        let results = Results::read(&self.problem)?;
+        let (_, files) = results
+            .solution_files(run)
+            .map_err(|error| error.in_file(self.problem.display()))?;
+        Ok((files.problem, files.solution))
+    }
+}
+
 pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
-    if args.problem == Path::new("-") && args.solution == Path::new("-") {
+    let (problem_file, solution_file) = args.files()?;
+    if problem_file == Path::new("-") && solution_file == Path::new("-") {
         return Err(
             Error::new("only one of the two files can be standard input; name the other").into(),
         );
     }
-    let mut entries = read_problems(&args.problem)?;
+    let mut entries = read_problems(&problem_file)?;
     args.physics.apply(&mut entries)?;
-    let solutions = read_solutions(&args.solution)?;
+    let solutions = read_solutions(&solution_file)?;
     if entries.len() != solutions.len() {
         let message = format!(
             "it has {} solutions for {} problems; give one for each, in order",
@@ -38,7 +59,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
             entries.len()
         );
         return Err(Error::new(message)
-            .in_file(source_name(&args.solution))
+            .in_file(source_name(&solution_file))
             .into());
     }
     let mut exit = Exit::Success;

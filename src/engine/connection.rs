@@ -138,6 +138,13 @@ impl<'a> Connection<'a> {
         self.budget.push_at(arc)
     }
 
+    /// Adds `amount` to a figure of your own, such as a count of restarts. The figure's total over
+    /// the whole problem goes into [`Solution::figures`](crate::Solution::figures). A figure exists
+    /// only after the first call with its `name`, so report an amount of 0 too.
+    pub fn add_to_figure(&mut self, name: &str, amount: f64) {
+        self.budget.add_to_figure(name, amount);
+    }
+
     /// Counts one node taken from a queue.
     #[inline]
     pub fn pop(&mut self) {

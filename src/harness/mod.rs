@@ -17,6 +17,7 @@
 //! This folder may import from `export`, `generators`, `problem`, `router`, `support`.
 
 mod compare;
+mod figure;
 mod groups;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
@@ -34,6 +35,7 @@ mod store;
 pub use compare::Comparison;
 #[cfg(feature = "cli")]
 pub(crate) use compare::{AllowedChange, KnownRegression, Rules};
+pub use figure::Figure;
 pub use plan::Study;
 #[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;
@@ -43,6 +45,7 @@ pub(crate) use replay::Replay;
 pub use report::ReportOptions;
 pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::RunOptions;
+pub use run::figures::add_figures;
 pub use run::merge::merge;
 #[cfg(feature = "python")]
 pub(crate) use store::origin::LIBRARY_FILE;

@@ -1,7 +1,10 @@
 //! The record of one run: a strategy on a problem, and how it ended.
 
 use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
 
+use crate::problem::options::Estimator;
 use crate::problem::{Failure, Instance, Limit, Solution, StageStats, Status};
 use crate::support::input::keywords;
 use crate::support::text::plain;
@@ -37,14 +40,20 @@ pub struct Row {
     pub pushes: u64,
     /// The search nodes that were taken from a queue, as in [`Stats`](crate::Stats).
     pub pops: u64,
-    /// The peak memory used by the search's nodes and their queue, in bytes.
+    /// The peak memory used by the search's nodes and their queue, in bytes. It is 0 if the
+    /// strategy used no arena of nodes.
     pub peak_arena_bytes: u64,
+    /// The estimator that the strategy's searches were given. It is `Exact` on any chip that the
+    /// paper's formula does not cover. `None` if the run needed no estimator, and in older results.
+    pub estimator: Option<Estimator>,
     /// The wire length, if the problem was routed.
     pub wire_length: Option<u64>,
     /// A proved lower bound on the wire length of any routing. `None` unless the problem was
     /// routed.
     pub wire_bound: Option<u64>,
-    /// The unit of the row's lengths, such as `waveguides` or `nm`. Empty in older results.
+    /// The unit of the wire length, of its bound, and of the lengths in `size`. It is `waveguides`,
+    /// `chip units` for a netlist with its own whole-number lengths, or a physical unit such as
+    /// `nm`, `10 nm` or `0.01 fs`. Empty in older results.
     pub length_unit: String,
     /// The loss in decibels, if the problem was routed with measured losses or with the objective
     /// `loss`.
@@ -56,8 +65,12 @@ pub struct Row {
     pub moved: Option<u64>,
     /// Whether the number of kept nets that were moved is proved to be the minimum.
     pub fewest: Option<bool>,
-    /// The user's own figures for the run, by name.
+    /// The user's own figures for the run, by name. They are the figures that the strategy
+    /// reported, and the value of each [`Figure`](crate::study::Figure) if the run was routed.
+    /// Every value is finite.
     pub figures: BTreeMap<String, f64>,
+    /// For each of the user's figures that failed in this run, the reason why it has no value.
+    pub figure_errors: BTreeMap<String, String>,
     /// The number of nets in the conflict, if the problem is `infeasible`.
     pub conflict: Option<u64>,
     /// Why the problem is not routed. Empty if it is routed.
@@ -108,6 +121,26 @@ pub struct Row {
     /// How the routing and its bound improved in the run's first search. Only `meander` records its
     /// progress, and only if it routes the problem.
     pub(crate) progress: ProgressLog,
+    pub(crate) solution: RunSolution,
+}
+
+/// Where the verified routing of a run is. `==` treats any two values as equal, so that comparing
+/// two rows compares only their public fields.
+#[derive(Debug, Clone, Default)]
+pub(crate) enum RunSolution {
+    /// The run found no routing, or the study does not keep its solutions.
+    #[default]
+    Absent,
+    /// The run has just ended, so its problem and its solution are still in memory.
+    Found(Arc<Instance>, Box<Solution>),
+    /// The path of the solution's file in a result folder.
+    Stored(PathBuf),
+}
+
+impl PartialEq for RunSolution {
+    fn eq(&self, _: &Self) -> bool {
+        true
+    }
 }
 
 /// The milestones of a search, in order. `==` treats any two logs as equal, so that comparing two
@@ -201,6 +234,7 @@ impl Row {
             pushes: 0,
             pops: 0,
             peak_arena_bytes: 0,
+            estimator: None,
             wire_length: None,
             wire_bound: None,
             length_unit: String::new(),
@@ -209,6 +243,7 @@ impl Row {
             moved: None,
             fewest: None,
             figures: BTreeMap::new(),
+            figure_errors: BTreeMap::new(),
             conflict: None,
             reason: String::new(),
             failure: None,
@@ -231,6 +266,7 @@ impl Row {
             settings: BTreeMap::new(),
             stages: Vec::new(),
             progress: ProgressLog::default(),
+            solution: RunSolution::Absent,
         }
     }
 
@@ -250,6 +286,15 @@ impl Row {
             (_, None, Some(Limit::Memory)) => RunOutcome::OutOfMemory,
             (_, None, Some(_)) => RunOutcome::TimeOut,
             (_, None, None) => RunOutcome::GaveUp,
+        }
+    }
+
+    /// How the run ended, in words for a reader. The words are the outcome's name, except that they
+    /// tell the push limit from the time limit.
+    pub(crate) fn ending(&self) -> &'static str {
+        match (self.outcome(), self.limit) {
+            (RunOutcome::TimeOut, Some(Limit::Pushes)) => AT_PUSH_LIMIT,
+            (outcome, _) => OUTCOMES[outcome as usize].0,
         }
     }
 
@@ -335,6 +380,15 @@ impl Row {
     }
 }
 
+/// The unit of length that the valid runs among `rows` share, or `None` if their units differ.
+/// Lengths in different units must not be added up.
+pub(crate) fn shared_length_unit<'a>(rows: &[&'a Row]) -> Option<&'a str> {
+    let valid = rows.iter().filter(|row| row.status != Status::Invalid);
+    let mut units = valid.map(|row| row.length_unit.as_str());
+    let first = units.next().unwrap_or("");
+    units.all(|unit| unit == first).then_some(first)
+}
+
 impl Size {
     pub(crate) const NAMES: [&str; 5] = ["couplers", "nets", "sinks", "length", "total_length"];
     pub(crate) const ZERO: Self = Self {
@@ -376,6 +430,8 @@ impl Size {
     }
 }
 
+/// The words for a run that has the outcome `TimeOut` because it used up its pushes.
+pub(crate) const AT_PUSH_LIMIT: &str = "at the push limit";
 /// The outcomes with their names in files and tables.
 pub(crate) const OUTCOMES: [(&str, RunOutcome); 7] = [
     ("solved", RunOutcome::Solved),

@@ -15,6 +15,7 @@ use super::solution::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, St
 use super::verify::phases::verify_phases;
 use super::verify::routing::verify_routing;
 use super::verify::sizes::{Age, verify_matches};
+use super::verify::verify;
 use super::verify::violation::{Violation, require};
 use crate::mesh::{ArcId, ArcName};
 use crate::support::input::quoted;
@@ -75,6 +76,33 @@ impl Solution {
             )));
         }
         Self::of_routing(instance, &routing)
+    }
+
+    /// Adds whatever follows from the paths of this verified routing, if an outside router has left
+    /// it out. A complete list of coupler settings is kept, because it may hold the router's own
+    /// ratios and phases.
+    pub(crate) fn fill_in(&mut self, instance: &Instance) {
+        let Ok(derived) = Self::routed(instance, &self.nets, &self.drains) else {
+            return;
+        };
+        if self.couplers.len() < derived.couplers.len() {
+            self.couplers = derived.couplers;
+            self.arrivals.clear();
+            self.phases = derived.phases;
+            self.unset_phases = derived.unset_phases;
+        }
+        self.splitters = derived.splitters;
+        self.ports = derived.ports;
+        self.achieved = derived.achieved;
+        self.loss_db = derived.loss_db;
+        self.unit = derived.unit;
+        if self.arrivals.is_empty() {
+            self.arrivals = derived.arrivals;
+            // The derived powers are wrong if the router has chosen its own ratios for a tree.
+            if verify(instance, self).is_err() {
+                self.arrivals.clear();
+            }
+        }
     }
 
     /// Builds a solution from `routing`, and verifies it. `routing` holds the paths of every net

@@ -46,6 +46,7 @@ pub(crate) use instance::matches::Mismatch;
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};
 pub(crate) use instance::schematic::{Anchor, Schematic, Sum};
 pub(crate) use instance::sizes::DeviceSize;
+pub(crate) use instance::wording::WAVEGUIDES;
 pub(crate) use losses::left_after;
 pub use losses::{CouplerLoss, Objective};
 pub(crate) use phases::{EarlierPhases, Optics, mistuning, wrapped};

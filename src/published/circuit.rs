@@ -170,6 +170,13 @@ impl<'a> Circuit<'a> {
         self.budget.push_at(arc)
     }
 
+    /// Adds `amount` to a figure of your own, such as a count of rip-ups. The figure's total goes
+    /// into [`Solution::figures`]. A figure exists only after the first call with its `name`, so
+    /// report an amount of 0 too.
+    pub fn add_to_figure(&mut self, name: &str, amount: f64) {
+        self.budget.add_to_figure(name, amount);
+    }
+
     /// Whether a limit has been reached. If so, your router must return.
     pub fn is_spent(&self) -> bool {
         self.budget.is_spent()

@@ -1,6 +1,7 @@
 //! The budget of a search. It counts pushes, time and memory against the limits, and records which
 //! stage did the work.
 
+use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use super::answer::Answer;
@@ -50,6 +51,8 @@ pub(crate) struct Budget {
     /// unless `start_tally` was called. While the tally is kept, the limits are checked at every
     /// push.
     tally: Vec<u64>,
+    /// The figures that a user's strategy reports about its search, by name.
+    pub(crate) figures: BTreeMap<String, f64>,
 }
 
 impl Budget {
@@ -95,6 +98,7 @@ impl Budget {
             last_deadline: deadline,
             reached: None,
             tally: Vec::new(),
+            figures: BTreeMap::new(),
         }
     }
 
@@ -168,6 +172,15 @@ impl Budget {
         self.ledger
             .as_mut()
             .map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
+    }
+
+    /// Adds `amount` to the figure `name`. Only the first call with a name allocates memory.
+    pub(crate) fn add_to_figure(&mut self, name: &str, amount: f64) {
+        if let Some(total) = self.figures.get_mut(name) {
+            *total += amount;
+        } else {
+            self.figures.insert(name.into(), amount);
+        }
     }
 
     /// Starts to count the pushes on each waveguide. `waveguides` is the number of waveguides on

@@ -49,7 +49,7 @@ fn ratios_and_totals_are_over_the_same_problems_and_the_rest_are_counted() {
     let table = read("latex/results.tex");
     assert!(
         table.contains("fast & 39 of 42 & 33.5 ")
-            && table.contains("1 time-out, 1 out of memory, 1 gave up"),
+            && table.contains("1 at the push limit, 1 out of memory, 1 gave up"),
         "{table}"
     );
     assert!(

@@ -80,7 +80,7 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     };
     let mut text = format!("status {} -> {}", old.status, new.status);
     if old.outcome() != new.outcome() {
-        text += &format!(" ({} -> {})", old.outcome(), new.outcome());
+        text += &format!(" ({} -> {})", old.ending(), new.ending());
     }
     if let Some(faulty) = [new, old].into_iter().find(|row| is_faulty(row)) {
         text += &format!("; {}", faulty.reason);

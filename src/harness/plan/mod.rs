@@ -7,6 +7,7 @@
 //! This folder may import from the folders that `harness` imports from.
 
 mod contenders;
+mod extras;
 mod fields;
 mod files;
 pub(super) mod limits;

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use super::contenders::{contenders, find_all, find_one};
+use super::extras::Extras;
 use super::files::files;
 use super::points::{Tally, distinct, of_family, of_files};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
@@ -31,11 +32,12 @@ const BUILT_IN: [(&str, &str); 8] = [
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
 /// The keys at the top of a study file.
-const STUDY_KEYS: [&str; 9] = [
+const STUDY_KEYS: [&str; 10] = [
     "version",
     "name",
     "baseline",
     "headline",
+    "keep_solutions",
     "seeds",
     "limits",
     "repetitions",
@@ -175,6 +177,10 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         text: text.into(),
         scripts: String::new(),
         headline: headline.unwrap_or_default(),
+        extras: Extras {
+            keep_solutions: table.optional("keep_solutions", |field| field.switch())?,
+            figures: Vec::new(),
+        },
         baseline: contenders[baseline.unwrap_or(0)].label.clone(),
         contenders,
         benchmarks,

@@ -52,6 +52,7 @@ impl Study {
                         files_from: None,
                         baseline: contenders[0].label.clone(),
                         headline: Default::default(),
+                        extras: Default::default(),
                         contenders,
                         benchmarks: vec![benchmark],
                         scripts: String::new(),

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::extras::Extras;
 use super::variation::Variation;
 use crate::generators::Generator;
 use crate::problem::Entry;
@@ -24,6 +25,7 @@ pub struct Study {
     /// The label of the contender that the other contenders are compared with.
     pub(crate) baseline: String,
     pub(crate) headline: Headline,
+    pub(crate) extras: Extras,
     pub(crate) contenders: Vec<Contender>,
     pub(crate) benchmarks: Vec<Benchmark>,
     /// The source code of any strategies that are not compiled into this build. This code is

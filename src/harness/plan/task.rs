@@ -213,6 +213,7 @@ impl StudyTask<'_> {
                 row.problem_hash = digest(problem.to_json().as_bytes());
                 row.content_hash = digest(unnamed.to_json().as_bytes());
                 row.size = Some(Size::of(instance));
+                row.length_unit = instance.length_unit();
             }
             Err(error) => row.reason = plain(&error.to_string()),
         }

@@ -4,11 +4,13 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::figures::enter_reported;
 use super::program::{ProgramLimits, answer, ask};
 use super::search::{Measurement, search_here, search_on_own_thread, yardstick};
 use crate::harness::plan::{Contender, Program, StudyTask, Trust};
-use crate::harness::row::{Clock, Row};
+use crate::harness::row::{Clock, Row, RunSolution};
 use crate::harness::statistics::quantiles::{median, quantile};
+use crate::problem::options::Estimator;
 use crate::problem::{ChipState, Instance, Limit, Solution, Status};
 use crate::support::error::Result;
 use crate::support::input::quoted;
@@ -44,34 +46,72 @@ pub(super) fn measure(
         None => search_here(options, instance, earlier, benchmark.repetitions),
     };
     let Measurement {
-        solution,
+        mut solution,
         progress,
         times,
         mut yardsticks,
     } = measurement;
+    if contender.is_foreign() {
+        make_comparable(&mut solution, instance);
+    }
     row.enter(&solution);
     row.progress.milestones = progress;
-    if contender.is_foreign() {
-        discard_unverifiable(&mut row, contender);
-    }
+    enter_reported(&mut row, &solution);
+    enter_work(&mut row, contender, instance);
     enter_times(&mut row, times);
     yardsticks.push(yardstick());
     row.seconds_yardstick = median(yardsticks);
     if let Some(limit) = benchmark.limits.time {
         void_if_late(&mut row, solution.stats.seconds, limit);
     }
+    if row.status == Status::Routed {
+        row.solution = RunSolution::Found(instance.clone(), solution.into());
+    }
     Ok(row)
 }
 
-/// Removes any bounds and stage statistics that an outside router reported, because lmroute cannot
-/// check them. If the router is a user's strategy, this function also sets `row.pushes_comparable`.
-fn discard_unverifiable(row: &mut Row, contender: &Contender) {
-    row.wire_bound = None;
-    row.loss_bound_db = None;
-    row.stages.clear();
-    if contender.program.is_none() {
-        let is_believed = contender.trust.pushes || !contender.options.strategy.counts_for_itself();
+/// Makes an outside router's `solution` comparable with lmroute's own solutions. Its bounds and
+/// stage statistics are removed, because lmroute cannot check them. A routing gains the settings
+/// and the loss that follow from its paths.
+fn make_comparable(solution: &mut Solution, instance: &Instance) {
+    solution.wire_bound = None;
+    solution.loss_bound_db = None;
+    solution.least_for_sizes = false;
+    solution.stages.clear();
+    if solution.status == Status::Routed {
+        solution.fill_in(instance);
+    }
+}
+
+/// Records in `row` how to interpret the work that a strategy in this process has counted.
+fn enter_work(row: &mut Row, contender: &Contender, instance: &Instance) {
+    if contender.program.is_some() {
+        return;
+    }
+    let strategy = &contender.options.strategy;
+    if strategy.is_foreign {
+        let is_believed = contender.trust.pushes || !strategy.counts_for_itself();
         row.pushes_comparable = is_believed && has_counted(row.status, row.pushes);
+    }
+    if strategy.is_meander() {
+        // `meander` has no arena. The memory that some of its stages record is not its peak.
+        row.peak_arena_bytes = 0;
+    } else if !strategy.counts_for_itself() {
+        row.estimator = estimator_used(contender.options.estimator, instance);
+    }
+}
+
+/// The estimator that a search on `instance` gets if its options ask for `wanted`. Returns `None`
+/// if no sink has a required length, because only a search for a given length uses an estimator.
+fn estimator_used(wanted: Estimator, instance: &Instance) -> Option<Estimator> {
+    if let Some(nets) = &instance.fixed {
+        let mut sinks = nets.iter().flat_map(|net| &net.sinks);
+        sinks.find(|sink| sink.length.is_some())?;
+    }
+    let graph = instance.graph();
+    match graph.lookahead.paper_estimate(graph.arcs().next()?) {
+        Some(_) => Some(wanted),
+        None => Some(Estimator::Exact),
     }
 }
 
@@ -124,10 +164,11 @@ fn ask_program(
     let mut solution = answer(instance, &ended);
     let pushes = solution.stats.pushes;
     if trust.pushes && pushes > most_pushes && solution.failure.is_none() {
-        solution.reason = Some(format!("it made {pushes} pushes, beyond the limit"));
-        solution.status = Status::Unknown;
-        solution.limit = Some(Limit::Pushes);
-        solution.wire_length = None;
+        let mut discarded = Solution::unknown(format!("it made {pushes} pushes, beyond the limit"));
+        discarded.limit = Some(Limit::Pushes);
+        discarded.stats = solution.stats;
+        discarded.figures = solution.figures;
+        solution = discarded;
     }
     row.seconds_wall = Some(ended.seconds);
     row.seconds_reported = Some(solution.stats.seconds).filter(|&seconds| seconds > 0.0);

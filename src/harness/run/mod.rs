@@ -10,6 +10,7 @@
 //! imports from.
 
 mod deaths;
+pub(super) mod figures;
 mod measure;
 pub(super) mod merge;
 mod milestones;
@@ -87,11 +88,13 @@ impl Study {
             options.jobs.max(1),
             cpu.as_deref(),
         );
-        let mut folder =
-            ResultFolder::open(folder.as_ref(), origin, &self.text, options.overwrite)?;
+        let path = folder.as_ref();
+        let mut folder = ResultFolder::open(path, origin, &self.text, options.overwrite)?;
         let deaths = Deaths::in_folder(&folder);
         let unversioned = self.unversioned_labels();
         folder.forget(|row| unversioned.contains(&row.strategy), deaths.runs())?;
+        self.update_figures(&mut folder)
+            .map_err(|error| error.in_file(path.display()))?;
 
         let progress = |done| progress(done, total);
         let runner = Runner::new(self, folder, deaths, cpu.unwrap_or_default(), &progress);

@@ -176,6 +176,7 @@ impl<'a> Runner<'a> {
             let truth = truth.get_or_init(|| Truth::of(instance, task.is_planted()));
             truth.judge(&mut row);
         }
+        self.study.enter_figures(&mut row);
         Ok(row)
     }
 

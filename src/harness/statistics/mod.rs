@@ -7,6 +7,7 @@
 //! This folder may import from `plan`, `store`, and the folders that `harness` imports from.
 
 pub(super) mod ablation;
+mod own_figures;
 pub(super) mod quantiles;
 pub(super) mod summary;
 mod table;

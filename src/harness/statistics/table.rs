@@ -1,28 +1,27 @@
 //! The table of results for a terminal. It has a row for each strategy, and shows two benchmarks
-//! side by side.
+//! side by side if there is room.
 
-use super::ablation;
 use super::totals::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
+use super::{ablation, own_figures};
 use crate::harness::groups::grouped;
 use crate::harness::plan::Headline;
-use crate::harness::row::Row;
+use crate::harness::row::{Row, shared_length_unit};
 use crate::harness::store::results::Results;
-use crate::support::text::{Align, columns, duration, thousands, wrapped};
+use crate::problem::WAVEGUIDES;
+use crate::support::text::{Align, columns, duration, rounded, thousands, wrapped};
 
 /// The width at which the text below the table wraps, in characters.
 const WIDTH: usize = 80;
-/// The headings of each benchmark's columns.
-const COLUMNS: [&str; 4] = ["solved", "time", "pushes", "wire"];
-/// The explanation that is printed below the table.
+/// The explanation of the columns for time and pushes, which is printed below the table.
 const KEY: &str = "Time and pushes (search nodes) are medians, with unsolved runs as the worst; a \
-    dash means that half are unsolved, or none were counted. Wire is the mean length, in each \
-    chip's unit, on the n problems that all with a figure routed.";
+    dash means that half are unsolved, or none were counted.";
 
 /// The part of the table that shows one benchmark.
 struct BenchmarkBlock<'a> {
     title: String,
-    /// The label of each strategy, with its cells under `COLUMNS`.
-    rows: Vec<(&'a str, [String; 4])>,
+    headings: Vec<String>,
+    /// The label of each strategy, with its cells under `headings`.
+    rows: Vec<(&'a str, Vec<String>)>,
 }
 
 impl Results {
@@ -49,12 +48,15 @@ impl Results {
             .map(|(benchmark, rows)| BenchmarkBlock::of(benchmark, rows))
             .collect();
         let mut table = String::new();
-        for pair in blocks.chunks(2) {
-            table += &(side_by_side(pair) + "\n");
+        let has_figures = rows.iter().any(|row| !row.figures.is_empty());
+        for blocks in blocks.chunks(if has_figures { 1 } else { 2 }) {
+            table += &(side_by_side(blocks) + "\n");
         }
-        let key = KEY.to_owned() + &Totals(&rows).clock_notes();
-        let caution = self.origin.build_kind.caution().unwrap_or_default();
-        for paragraph in [key, remarks(&rows), caution] {
+        let mut paragraphs = vec![key(&rows, has_figures), remarks(&rows)];
+        paragraphs.extend(own_figures::error_notes(&self.rows));
+        paragraphs.extend(own_figures::gap_notes(&rows));
+        paragraphs.extend(self.origin.build_kind.caution());
+        for paragraph in paragraphs {
             for line in wrapped(&paragraph, WIDTH) {
                 table += &(line + "\n");
             }
@@ -77,6 +79,21 @@ impl Results {
     }
 }
 
+/// The explanation of the table that shows `rows`.
+fn key(rows: &[&Row], has_figures: bool) -> String {
+    let unit = match shared_length_unit(rows) {
+        Some(WAVEGUIDES) => WAVEGUIDES,
+        _ => "each chip's unit",
+    };
+    let mut key = format!(
+        "{KEY} Wire is the mean length, in {unit}, on the n problems that all with a figure routed."
+    );
+    if has_figures {
+        key += " Your own figures are means on the same problems.";
+    }
+    key + &Totals(rows).clock_notes()
+}
+
 /// One sentence for each strategy that has unsolved runs or unconfirmed proofs in `rows`.
 fn remarks(rows: &[&Row]) -> String {
     let mut text = String::new();
@@ -91,16 +108,26 @@ fn remarks(rows: &[&Row]) -> String {
 
 impl<'a> BenchmarkBlock<'a> {
     fn of(benchmark: &str, rows: Vec<&'a Row>) -> Self {
+        let figures = own_figures::names(rows.iter().copied());
         let strategies = grouped(rows, |row| row.strategy.as_str());
         let common = routed_by_all(strategies.iter().map(|(_, rows)| rows));
         let count = common.iter().map(Vec::len).max().unwrap_or(0);
-        let rows = strategies
-            .iter()
-            .zip(&common)
-            .map(|((strategy, rows), common)| (*strategy, cells(rows, common)));
+        let unit = shared_length_unit(&common.concat());
+        let mut headings = Vec::from(["solved", "time", "pushes"].map(String::from));
+        headings.push(wire_heading(unit));
+        headings.extend(figures.iter().copied().cloned());
+        let mut rows = Vec::new();
+        for ((strategy, all), common) in strategies.iter().zip(&common) {
+            let mut cells = Vec::from(work_cells(all));
+            cells.push(unit.and(wire_cell(common)));
+            cells.extend(figures.iter().map(|name| figure_cell(common, name)));
+            let cells = cells.into_iter().map(|cell| cell.unwrap_or("-".into()));
+            rows.push((*strategy, cells.collect()));
+        }
         Self {
             title: format!("{benchmark} (n = {count})"),
-            rows: rows.collect(),
+            headings,
+            rows,
         }
     }
 
@@ -108,24 +135,24 @@ impl<'a> BenchmarkBlock<'a> {
     /// line for each entry of `strategies`. A strategy that did not run on this benchmark gets a
     /// blank line.
     fn lines(&self, strategies: &[&str]) -> Vec<String> {
-        let mut widths = COLUMNS.map(width);
+        let mut widths = Vec::from_iter(self.headings.iter().map(|heading| width(heading)));
         for (_, cells) in &self.rows {
             for (column_width, cell) in widths.iter_mut().zip(cells) {
                 *column_width = width(cell).max(*column_width);
             }
         }
-        let aligned = |cells: [&str; 4]| {
+        let aligned = |cells: &[String]| {
             let padded = cells
                 .iter()
-                .zip(widths)
-                .map(|(cell, width)| format!("{cell:>width$}"));
+                .zip(&widths)
+                .map(|(cell, &width)| format!("{cell:>width$}"));
             Vec::from_iter(padded).join(" ")
         };
-        let mut lines = vec![self.title.clone(), aligned(COLUMNS)];
+        let mut lines = vec![self.title.clone(), aligned(&self.headings)];
         for strategy in strategies {
             lines.push(
                 match self.rows.iter().find(|(label, _)| label == strategy) {
-                    Some((_, cells)) => aligned(cells.each_ref().map(String::as_str)),
+                    Some((_, cells)) => aligned(cells),
                     None => String::new(),
                 },
             );
@@ -134,20 +161,39 @@ impl<'a> BenchmarkBlock<'a> {
     }
 }
 
-/// One strategy's cells, in the order of `COLUMNS`. `rows` holds all of the strategy's runs.
-/// `common` holds only its runs on problems that every strategy routed.
-fn cells(rows: &[&Row], common: &[&Row]) -> [String; 4] {
+/// The heading of the column for wire lengths in `unit`. The key below the table explains lengths
+/// that count waveguides, and lengths in older results, which record no unit.
+fn wire_heading(unit: Option<&str>) -> String {
+    match unit {
+        Some(WAVEGUIDES | "") => "wire".into(),
+        Some(unit) => format!("wire ({unit})"),
+        None => "wire (units differ)".into(),
+    }
+}
+
+/// The cells for the solved runs, the time and the pushes. `rows` holds all of a strategy's runs.
+fn work_cells(rows: &[&Row]) -> [Option<String>; 3] {
     let totals = Totals(rows);
     let time = totals.median(SECONDS);
     let pushes = totals.median(PUSHES);
-    let wire = Totals(common).sum(WIRE);
-    let cells = [
+    [
         Some(format!("{}/{}", totals.solved(), rows.len())),
         time.map(|seconds| duration(seconds) + &totals.clock_mark()),
         pushes.map(|pushes| thousands(pushes.round() as u64)),
-        wire.map(|wire| format!("{:.1}", wire / common.len() as f64)),
-    ];
-    cells.map(|cell| cell.unwrap_or("-".into()))
+    ]
+}
+
+/// The mean wire length of `rows`.
+fn wire_cell(rows: &[&Row]) -> Option<String> {
+    let total = Totals(rows).sum(WIRE)?;
+    Some(format!("{:.1}", total / rows.len() as f64))
+}
+
+/// The mean of the user's figure `name`, or `None` unless all `rows` have a value.
+fn figure_cell(rows: &[&Row], name: &str) -> Option<String> {
+    let values = own_figures::values(rows, name);
+    let is_whole = !rows.is_empty() && values.len() == rows.len();
+    is_whole.then(|| rounded(values.iter().sum::<f64>() / rows.len() as f64))
 }
 
 /// Prints `blocks` side by side, with a column of strategy labels on the left.

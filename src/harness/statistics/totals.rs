@@ -5,7 +5,7 @@ use std::collections::HashMap;
 
 use super::quantiles::quantile;
 use crate::harness::groups::grouped;
-use crate::harness::row::{Clock, OUTCOMES, Row, RunOutcome};
+use crate::harness::row::{AT_PUSH_LIMIT, Clock, OUTCOMES, Row, RunOutcome};
 use crate::harness::store::results::Results;
 use crate::problem::{Failure, Status};
 
@@ -71,8 +71,10 @@ impl Totals<'_> {
         let unsolved = OUTCOMES
             .into_iter()
             .filter(|&(_, outcome)| outcome != RunOutcome::Solved);
-        unsolved
-            .map(|(name, outcome)| (self.ended(outcome), name))
+        let count = |name| self.0.iter().filter(|row| row.ending() == name).count();
+        std::iter::once(AT_PUSH_LIMIT)
+            .chain(unsolved.map(|(name, _)| name))
+            .map(|name| (count(name), name))
             .chain([(self.unconfirmed(), "solved by an unconfirmed proof")])
             .filter(|&(count, _)| count > 0)
             .map(|(count, name)| format!("{count} {name}"))

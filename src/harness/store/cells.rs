@@ -50,6 +50,12 @@ pub(super) const COST: CellFormat<f64> = CellFormat {
     read: |cell| amount(cell, "a wire length or a loss, such as 4.5"),
 };
 
+/// The value of a user's own figure, which may be negative.
+pub(super) const FIGURE: CellFormat<f64> = CellFormat {
+    write: |&value| figure_cell(value),
+    read: figure,
+};
+
 /// The format of an enum whose variants have names, such as a status.
 pub(super) fn word<T: ToString + FromStr<Err = Error>>() -> CellFormat<T> {
     CellFormat {
@@ -64,6 +70,15 @@ pub(crate) fn text_cell(text: &str) -> String {
 
 pub(crate) fn seconds_cell(seconds: f64) -> String {
     format!("{seconds:.9}")
+}
+
+/// The cell for the value of a user's own figure. Only an extreme value gets an exponent.
+pub(crate) fn figure_cell(value: f64) -> String {
+    if value == 0.0 || (1e-9..1e18).contains(&value.abs()) {
+        value.to_string()
+    } else {
+        format!("{value:e}")
+    }
 }
 
 /// The cell for `value`, which is blank if there is no value.
@@ -86,6 +101,16 @@ fn amount(cell: &str, wanted: &str) -> Result<f64> {
         Ok(amount) if (0.0..=1e12).contains(&amount) => Ok(amount),
         _ => Err(Error::new(format!(
             "found {}; write {wanted}",
+            quoted(cell)
+        ))),
+    }
+}
+
+fn figure(cell: &str) -> Result<f64> {
+    match cell.replace(',', ".").parse() {
+        Ok(value) if f64::is_finite(value) => Ok(value),
+        _ => Err(Error::new(format!(
+            "found {}; write a number, or leave the cell blank",
             quoted(cell)
         ))),
     }
@@ -158,13 +183,14 @@ pub(super) fn records(
     lines: impl Iterator<Item = Vec<String>>,
 ) -> serde_json::Value {
     /// The columns that stay text even where a cell looks like a number.
-    const NAMES: [&str; 6] = [
+    const NAMES: [&str; 7] = [
         "benchmark",
         "family",
         "problem",
         "strategy",
         "reason",
         "cpu",
+        "figure",
     ];
     let value = |(column, cell): (&String, String)| match cell.parse::<serde_json::Number>() {
         _ if cell.is_empty() => serde_json::Value::Null,

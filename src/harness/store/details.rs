@@ -1,5 +1,5 @@
-//! Writing and reading `stages.csv` and `progress.csv`, which can have several lines for each run.
-//! A result folder has these files only if some run has lines for them.
+//! Writing and reading `stages.csv`, `progress.csv` and `figure_errors.csv`, which can have several
+//! lines for each run. A result folder has these files only if some run has lines for them.
 
 use super::cells::{
     COST, COUNT, CsvLine, SECONDS, TEXT, places, seconds_cell, sheet_with, text_cell,
@@ -24,7 +24,7 @@ pub(crate) struct DetailFile {
     read: fn(&CsvLine<'_>, &mut Row) -> Result<()>,
 }
 
-pub(crate) const DETAIL_FILES: [DetailFile; 2] = [
+pub(crate) const DETAIL_FILES: [DetailFile; 3] = [
     DetailFile {
         file: "stages.csv",
         columns: &[
@@ -50,6 +50,12 @@ pub(crate) const DETAIL_FILES: [DetailFile; 2] = [
                 .collect()
         },
         read: read_milestone,
+    },
+    DetailFile {
+        file: "figure_errors.csv",
+        columns: &["figure", "reason"],
+        write: |row| row.figure_errors.iter().map(figure_error_cells).collect(),
+        read: read_figure_error,
     },
 ];
 
@@ -168,5 +174,15 @@ fn read_milestone(line: &CsvLine<'_>, row: &mut Row) -> Result<()> {
         .milestones
         .partition_point(|it| (it.pushes, it.seconds) <= (milestone.pushes, milestone.seconds));
     row.progress.milestones.insert(place, milestone);
+    Ok(())
+}
+
+fn figure_error_cells((name, reason): (&String, &String)) -> Vec<String> {
+    vec![text_cell(name), text_cell(reason)]
+}
+
+fn read_figure_error(line: &CsvLine<'_>, row: &mut Row) -> Result<()> {
+    let name = line.read("figure", TEXT)?;
+    row.figure_errors.insert(name, line.read("reason", TEXT)?);
     Ok(())
 }

@@ -12,6 +12,7 @@ use super::proofs::cross_check;
 use super::report_files::remove_report;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
 use super::runs_csv::{SettingColumns, cells, header};
+use super::solutions;
 use crate::harness::row::Row;
 use crate::support::error::{Error, Result, failure};
 use crate::support::input::decode;
@@ -185,6 +186,7 @@ impl ResultFolder {
         }
         if self.has(origin::FILE) {
             remove_report(&self.path);
+            solutions::remove_all(&self.path)?;
         }
         if !holds_this_study {
             write_whole(self.path.join(STUDY), study_text)?;
@@ -193,7 +195,8 @@ impl ResultFolder {
     }
 
     /// Adds `row` to the folder's files. Once a write has failed, every later call fails too.
-    pub(crate) fn append(&mut self, row: Row) -> Result<()> {
+    pub(crate) fn append(&mut self, mut row: Row) -> Result<()> {
+        solutions::store(&self.path, &mut row)?;
         match self.write_row(&row) {
             Ok(log) => {
                 self.log = LogState::Open(log);
@@ -254,6 +257,12 @@ impl ResultFolder {
         self.results.rows.retain(|row| !is_stale(row));
         let lines: String = risked.iter().map(|run| format!("{run}\n")).collect();
         write_whole(self.path.join(RISKED), lines)?;
+        self.save_changed_rows()
+    }
+
+    /// Rewrites the files after a change to the rows in `results`. The folder then counts as
+    /// unfinished, until `finish` writes a new summary.
+    pub(crate) fn save_changed_rows(&mut self) -> Result<()> {
         let _ = fs::remove_file(self.path.join(SUMMARY));
         self.rewrite(None)
     }

@@ -7,6 +7,7 @@ use super::first_format::migrate;
 use super::origin::Origin;
 use super::proofs::cross_check;
 use super::runs_csv::read_rows;
+use super::solutions;
 use crate::harness::row::Row;
 use crate::problem::Status;
 use crate::support::error::{Error, Result};
@@ -52,6 +53,7 @@ impl Results {
             migrate(&mut rows, &origin, &study_text);
         }
         cross_check(&mut rows);
+        solutions::locate(folder, &mut rows);
         match rows.last().filter(|row| row.run >= origin.runs) {
             Some(row) => Err(Error::new(format!(
                 "run {} is not one of this study's; remove it",
@@ -92,7 +94,7 @@ impl Results {
         &self.rows
     }
 
-    /// The tables `runs.csv`, `stages.csv` and `progress.csv` as JSON, for Python.
+    /// The table `runs.csv` and the table of each detail file as JSON, for Python.
     #[cfg(feature = "python")]
     pub(crate) fn records(&self) -> Vec<serde_json::Value> {
         use super::cells::records;

@@ -1,24 +1,27 @@
 //! Writing and reading `runs.csv`, which has a row for each run.
 //!
 //! `COLUMNS` declares the fixed columns. The header, the writer and the reader all use this one
-//! declaration. The fixed columns are followed by one `param_` column for each setting in the runs.
+//! declaration. The fixed columns are followed by one `figure_` column for each of the user's own
+//! figures, and one `param_` column for each setting in the runs.
 
-use std::collections::{BTreeMap, BTreeSet, HashSet};
+use std::collections::{BTreeMap, BTreeSet, HashMap, HashSet};
 
 use csv::StringRecord;
 
 use super::cells::{
-    COUNT, CsvLine, DECIBELS, FLAG, HASH, SECONDS, TEXT, or_blank, places, sheet_with, text_cell,
-    word,
+    COUNT, CsvLine, DECIBELS, FIGURE, FLAG, HASH, SECONDS, TEXT, or_blank, places, sheet_with,
+    text_cell, word,
 };
 use crate::harness::row::{Row, Size};
 use crate::problem::Failure;
 use crate::support::error::{Error, Result};
-use crate::support::input::Sheet;
+use crate::support::input::{Sheet, quoted};
 use crate::support::text::from_csv_cell;
 
 /// The prefix that marks a column as a setting.
 const SETTING_PREFIX: &str = "param_";
+/// The prefix that marks a column as one of the user's own figures.
+pub(crate) const FIGURE_PREFIX: &str = "figure_";
 
 /// A column of `runs.csv`.
 struct RunColumn {
@@ -127,7 +130,14 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(optional limit, word()),
             column!(work pushes),
             column!(work pops),
-            column!(work peak_arena_bytes),
+            RunColumn {
+                name: "peak_arena_bytes",
+                write: |row| or_blank(Some(row.peak_arena_bytes).filter(|&bytes| bytes > 0)),
+                read: |line, row| {
+                    row.peak_arena_bytes = line.optional("peak_arena_bytes", COUNT)?.unwrap_or(0);
+                    Ok(())
+                },
+            },
             column!(optional wire_length, COUNT),
             column!(reason, TEXT),
             column!(repetitions, COUNT),
@@ -171,6 +181,8 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(optional fewest, FLAG),
             column!(optional conflict, COUNT),
             column!(optional failure, word()),
+            column!(length_unit, TEXT),
+            column!(optional estimator, word()),
         ],
     ),
 ];
@@ -181,30 +193,45 @@ fn columns() -> impl Iterator<Item = (Since, &'static RunColumn)> {
         .flat_map(|(since, columns)| columns.iter().map(move |column| (since, column)))
 }
 
-/// The names of the settings that have a column in a file.
+/// The names of the fixed columns.
+pub(crate) fn column_names() -> impl Iterator<Item = &'static str> {
+    columns().map(|(_, column)| column.name)
+}
+
+/// The names of the settings, and of the user's own figures, that have a column in a file.
 #[derive(Default)]
-pub(crate) struct SettingColumns(BTreeSet<String>);
+pub(crate) struct SettingColumns {
+    settings: BTreeSet<String>,
+    pub(crate) figures: BTreeSet<String>,
+}
 
 impl SettingColumns {
-    /// A column for each setting that any of `rows` has.
+    /// A column for each setting and each figure that any of `rows` has.
     pub(crate) fn of<'a>(rows: impl IntoIterator<Item = &'a Row>) -> Self {
-        let names = rows.into_iter().flat_map(|row| row.settings.keys());
-        Self(names.cloned().collect())
+        let mut columns = Self::default();
+        for row in rows {
+            columns.settings.extend(row.settings.keys().cloned());
+            columns.figures.extend(row.figures.keys().cloned());
+        }
+        columns
     }
 
-    /// Whether every setting of `row` has a column.
+    /// Whether every setting and every figure of `row` has a column.
     pub(super) fn cover(&self, row: &Row) -> bool {
-        row.settings.keys().all(|name| self.0.contains(name))
+        row.settings.keys().all(|name| self.settings.contains(name))
+            && row.figures.keys().all(|name| self.figures.contains(name))
     }
 
+    /// The names of the settings' columns.
     pub(crate) fn header(&self) -> impl Iterator<Item = String> {
-        self.0.iter().map(|name| format!("{SETTING_PREFIX}{name}"))
+        let names = self.settings.iter();
+        names.map(|name| format!("{SETTING_PREFIX}{name}"))
     }
 
     /// One cell for each setting. If all `rows` agree on the setting's value, the cell holds that
     /// value. Otherwise the cell is blank.
     pub(crate) fn cells(&self, rows: &[&Row]) -> impl Iterator<Item = String> {
-        self.0.iter().map(|name| {
+        self.settings.iter().map(|name| {
             let first = rows[0].settings.get(name);
             let is_shared = rows.iter().all(|row| row.settings.get(name) == first);
             match first.filter(|_| is_shared) {
@@ -222,13 +249,17 @@ fn is_number(text: &str) -> bool {
 }
 
 pub(super) fn header(settings: &SettingColumns) -> Vec<String> {
-    let fixed = columns().map(|(_, column)| column.name.into());
-    fixed.chain(settings.header()).collect()
+    let fixed = column_names().map(String::from);
+    let figures = settings.figures.iter();
+    let figures = figures.map(|name| format!("{FIGURE_PREFIX}{name}"));
+    fixed.chain(figures).chain(settings.header()).collect()
 }
 
 pub(super) fn cells(row: &Row, settings: &SettingColumns) -> Vec<String> {
     let fixed = columns().map(|(_, column)| (column.write)(row));
-    fixed.chain(settings.cells(&[row])).collect()
+    let figures = settings.figures.iter();
+    let figures = figures.map(|name| or_blank(row.figures.get(name).map(FIGURE.write)));
+    fixed.chain(figures).chain(settings.cells(&[row])).collect()
 }
 
 /// Reads the rows of `runs.csv`, and sorts them by run. The reader tolerates changes made in a
@@ -242,6 +273,7 @@ pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
         )));
     };
     let places = places(&sheet, expected_columns(&sheet, is_first_format))?;
+    let figure_places = figure_places(&sheet)?;
     let mut rows = Vec::new();
     let mut runs = HashSet::new();
     for (number, record) in &sheet.rows {
@@ -251,6 +283,8 @@ pub(super) fn read_rows(text: &str, is_first_format: bool) -> Result<Vec<Row>> {
         };
         let mut row = read_row(&line).map_err(|error| error.on_line(*number))?;
         row.settings = read_settings(&sheet.header, record);
+        row.figures =
+            read_figures(&figure_places, record).map_err(|error| error.on_line(*number))?;
         if !runs.insert(row.run) {
             let message = format!("run {} stands twice; keep one", row.run);
             return Err(Error::new(message).on_line(*number));
@@ -302,4 +336,32 @@ fn read_settings(header: &StringRecord, record: &StringRecord) -> BTreeMap<Strin
         }
     }
     settings
+}
+
+/// For each `figure_` column of `sheet`, its index in the header.
+fn figure_places(sheet: &Sheet) -> Result<HashMap<&str, usize>> {
+    let mut places = HashMap::new();
+    for (place, column) in sheet.header.iter().enumerate() {
+        if column.starts_with(FIGURE_PREFIX) && places.insert(column, place).is_some() {
+            let message = format!("the column {} stands twice; keep one", quoted(column));
+            return Err(Error::new(message).on_line(sheet.header_line));
+        }
+    }
+    Ok(places)
+}
+
+/// The figures in `record`, without the blank ones. `places` comes from `figure_places`.
+fn read_figures(
+    places: &HashMap<&str, usize>,
+    record: &StringRecord,
+) -> Result<BTreeMap<String, f64>> {
+    let line = CsvLine { record, places };
+    let mut figures = BTreeMap::new();
+    // The columns are sorted, so that a line with several bad cells always gives the same error.
+    for column in BTreeSet::from_iter(places.keys()) {
+        if let Some(value) = line.optional(column, FIGURE)? {
+            figures.insert(column[FIGURE_PREFIX.len()..].into(), value);
+        }
+    }
+    Ok(figures)
 }

@@ -16,7 +16,7 @@ pub(super) mod pins;
 pub(super) mod ruler;
 pub(super) mod schematic;
 pub(super) mod sizes;
-mod wording;
+pub(super) mod wording;
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;

@@ -3,12 +3,36 @@
 use super::Instance;
 use super::schematic::Sum;
 use crate::mesh::ArcId;
-#[cfg(feature = "cli")]
 use crate::problem::devices::target::Quantity;
 use crate::problem::ids::PathId;
 use crate::support::input::quoted;
+use crate::support::text::tidy;
+
+/// The name of the unit of length on a chip whose lengths count waveguides.
+pub(crate) const WAVEGUIDES: &str = "waveguides";
 
 impl Instance {
+    /// Names the unit of the problem's whole-number lengths, such as `waveguides`, `nm` or `10 nm`.
+    /// The name is `chip units` if a netlist gives its waveguides lengths without a physical unit.
+    pub(crate) fn length_unit(&self) -> String {
+        let Some((quantity, amount)) = self.ruler.unit else {
+            let graph = self.graph();
+            let counts_one = |arc| graph.length(arc) == u32::from(!graph.is_port(arc));
+            let is_count = graph.steps.are_even() || graph.arcs().all(counts_one);
+            return if is_count { WAVEGUIDES } else { "chip units" }.into();
+        };
+        let (amount, name) = match quantity {
+            _ if amount >= 1.0 => (amount, quantity.unit()),
+            Quantity::LengthUm => (tidy(amount * 1000.0), "nm"),
+            _ => (tidy(amount * 1000.0), "fs"),
+        };
+        if amount == 1.0 {
+            name.into()
+        } else {
+            format!("{amount} {name}")
+        }
+    }
+
     /// Formats `length`, a possible length of `path`, for display in the ruler's unit.
     pub(crate) fn written_for_path(&self, path: PathId, length: i64) -> String {
         self.ruler

@@ -11,7 +11,7 @@ use crate::problem::solution::{
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
-const KEYS: [&str; 27] = [
+const KEYS: [&str; 28] = [
     "version",
     "name",
     "status",
@@ -35,6 +35,7 @@ const KEYS: [&str; 27] = [
     "couplers",
     "arrivals",
     "partial",
+    "figures",
     "stats",
     "unit",
     "phases",
@@ -86,12 +87,20 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.unit = table.optional("unit", unit)?.flatten();
     solution.arrivals = table.each("arrivals", arrival)?;
     solution.partial = table.optional("partial", partial)?;
+    solution.figures = table.entries("figures")?.map(figure).collect();
     solution.stats = table.optional("stats", stats)?.unwrap_or_default();
     let stages = table.optional("stats", |field| {
         field.open_table(&["stages"])?.each("stages", stage)
     })?;
     solution.stages = stages.unwrap_or_default();
     Ok(solution)
+}
+
+/// Reads a figure that a strategy reports. `true` counts as 1. Any other value that is not a number
+/// becomes NaN, so that a flawed figure does not spoil a legal routing.
+fn figure((name, field): (&str, Field<'_>)) -> (String, f64) {
+    let value = field.as_number().or(field.switch().ok().map(f64::from));
+    (name.into(), value.unwrap_or(f64::NAN))
 }
 
 fn conflict(field: Field<'_>) -> Result<Conflict> {

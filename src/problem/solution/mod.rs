@@ -18,6 +18,7 @@ pub(super) mod stray;
 mod unit;
 mod write;
 
+use std::collections::BTreeMap;
 use std::fmt::Display;
 
 use serde::Serialize;
@@ -130,6 +131,10 @@ pub struct Solution {
     /// If the status is `unknown`, the best partial routing that was found.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub partial: Option<Partial>,
+    /// The figures that the strategy reports about its own search, by name. lmroute does not check
+    /// them. A study stores each figure as a column.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    pub figures: BTreeMap<String, f64>,
     /// What the search cost.
     pub stats: Stats,
     /// What each stage cost, if [`Options::count_stages`](crate::Options::count_stages) is set. The
@@ -213,6 +218,7 @@ impl Solution {
             ports: Vec::new(),
             achieved: Vec::new(),
             warnings: Vec::new(),
+            figures: BTreeMap::new(),
             stats: Stats::default(),
             stages: Vec::new(),
         }
@@ -280,6 +286,7 @@ impl Solution {
             arrivals: self.arrivals.clone(),
             partial: self.partial.clone(),
             changes: self.changes.clone(),
+            figures: self.figures.clone(),
             stages: Vec::new(),
             ..*self
         }

@@ -7,8 +7,8 @@ use crate::problem::instance::Instance;
 use crate::problem::solution::{Solution, Status};
 
 /// Returns the part of another router's answer that can be trusted. A routing is kept if it passes
-/// the verifier. If the answer is not a routing, only its status, reason, limit, failure and
-/// statistics are kept.
+/// the verifier. If the answer is not a routing, only its status, reason, limit, failure,
+/// statistics and figures are kept.
 pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     given.wire_length = given
         .wire_length
@@ -21,6 +21,7 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
         ..
     } = given;
     let failure = given.failure.take();
+    let figures = std::mem::take(&mut given.figures);
     let mut solution = match status {
         Status::Routed => match verify_of_age(instance, &given, Age::New) {
             Ok(()) => given,
@@ -37,6 +38,7 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     solution.name = name;
     solution.limit = limit;
     solution.stats = stats;
+    solution.figures = figures;
     solution
 }
 

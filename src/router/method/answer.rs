@@ -76,6 +76,7 @@ impl Solver {
         solution.name.clone_from(&instance.problem().name);
         solution.stages = stages;
         solution.stats = stats;
+        solution.figures = std::mem::take(&mut budget.figures);
         solution.limit = limit;
         solution
     }

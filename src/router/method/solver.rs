@@ -242,6 +242,8 @@ impl Solver {
         }
         let is_over = given.stats.pushes > budget.pushes_left();
         budget.charge(given.stats.pushes);
+        budget.pops = given.stats.pops;
+        budget.figures.clone_from(&given.figures);
         if is_over {
             budget.stop(Limit::Pushes);
             return Verdict::unknown(vec![Paths::new(); instance.schematic.nets.len()]);
