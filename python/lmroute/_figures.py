@@ -18,7 +18,9 @@ def for_study(figures: Mapping[str, Figure]) -> list[tuple[str, Callable[[Answer
         raise Error(f"figures: found {type(figures).__name__}; write a dictionary from names to functions")
     for name, figure in figures.items():
         if not isinstance(name, str) or not callable(figure):
-            raise Error(f"figures: found {name!r}: {figure!r}; write a name, and a function of a problem and a solution")
+            raise Error(
+                f"figures: found {name!r}: {figure!r}; write a name, and a function of a problem and a solution"
+            )
     return [(name, _adapted(figure)) for name, figure in figures.items()]
 
 

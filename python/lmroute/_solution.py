@@ -323,7 +323,7 @@ class Solution:
     @cached_property
     def figures(self) -> dict[str, float]:
         """The figures that the strategy reports about its search, by name. A router in a study may add its own."""
-        return dict(self._fields.get("figures", {}))
+        return self._answer.figures()
 
     def ways_out(self) -> list[str]:
         """For an infeasible problem, a few small changes under which it was found to route, in words."""

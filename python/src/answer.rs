@@ -1,5 +1,6 @@
 //! Routing from Python, and the native object behind the package's `Solution`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -154,6 +155,10 @@ impl PyAnswer {
             stats.peak_arena_bytes,
             stats.seconds,
         )
+    }
+
+    fn figures(&self) -> BTreeMap<String, f64> {
+        self.solution.figures.clone()
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {

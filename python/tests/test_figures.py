@@ -41,8 +41,8 @@ def test_figures_are_columns_and_solutions_open_by_their_run(tmp_path):
 def test_a_changed_or_added_figure_runs_nothing_again(tmp_path):
     first = lmroute.run_study(STUDY, tmp_path, figures={"x": lambda problem, solution: 1})
     second = lmroute.run_study(STUDY, tmp_path, figures={"x": lambda problem, solution: 2})
-    third = second.add_figures({"nets": lambda problem, solution: len(solution.nets)})
-    assert third.rows == [row | {"figure_x": 2, "figure_nets": 3} for row in first.rows]
+    third = second.add_figures({"count": lambda problem, solution: len(solution.nets)})
+    assert third.rows == [row | {"figure_x": 2, "figure_count": 3} for row in first.rows]
 
 
 @pytest.mark.parametrize(

@@ -9,6 +9,7 @@ use lmroute::{Estimator, Limit};
 use serde_json::{Value, json};
 
 use crate::own_figures::columns;
+use crate::support::in_repository;
 
 fn run(text: &str, folder: &Path) -> Results {
     let study = Study::from_toml(&format!("repetitions = 1\n{text}"), &[]).unwrap();
@@ -90,13 +91,27 @@ fn lengths_in_different_units_are_not_added_up() {
     let table = results.table();
     let lines = Vec::from_iter(table.lines());
     assert!(lines[1].ends_with("(units differ)") && lines[2].ends_with(" -"));
-    assert_eq!(results.rows()[0].estimator, None);
+}
+
+#[test]
+fn a_run_without_a_search_for_a_length_has_no_estimator() {
+    let file = in_repository("examples/filter.toml");
+    let text = format!(
+        "strategies = ['h-lm']
+        benchmarks = [{{ file = {file:?} }}, {{ family = 'permutation', count = 1 }}]"
+    );
+    let results = run(&text, tempfile::tempdir().unwrap().path());
+    assert!(results.rows().iter().map(|it| it.estimator).eq([None; 2]));
 }
 
 #[test]
 fn the_estimator_is_the_one_that_was_used_and_meander_has_no_arena() {
     let text = "strategies = ['h-lm', { name = 'h-lm', estimator = 'exact' }, 'meander']
-        benchmarks = [{ family = 'ottd', count = 1, length = 16, lattice = ['hexagonal', 'square'] }]";
+        [[benchmarks]]
+        family = 'ottd'
+        count = 1
+        length = 16
+        lattice = ['hexagonal', 'square']";
     let folder = tempfile::tempdir().unwrap();
     let results = run(text, folder.path());
     let rows = results.rows();

@@ -43,9 +43,9 @@ impl Study {
         let mut found = std::mem::take(&mut row.solution);
         for figure in &self.extras.figures {
             if row.figures.remove(figure.name()).is_some() {
-                let why = "the strategy reports a figure with the name of one of the study's";
+                let why = "the study has a figure with this name; rename the strategy's figure";
                 let key = format!("{} (reported)", figure.name());
-                row.figure_errors.insert(key, format!("{why}; rename it"));
+                row.figure_errors.insert(key, why.into());
             }
         }
         if let RunSolution::Found(instance, solution) = &mut found {
@@ -59,14 +59,14 @@ impl Study {
         }
     }
 
-    /// Works out the study's figures again for the rows that `folder` already holds, because a
-    /// figure may be new or may have changed. Fails if a row lacks a solution that the study needs.
-    pub(super) fn update_figures(&self, folder: &mut ResultFolder) -> Result<()> {
+    /// Fails if one of the stored `rows` lacks a solution that the study needs. The study needs a
+    /// row's solution if it keeps solutions, or if it has a figure that the row lacks.
+    pub(super) fn require_solutions<'a>(&self, rows: impl Iterator<Item = &'a Row>) -> Result<()> {
         let figures = &self.extras.figures;
         let has = |row: &Row, name| {
             row.figures.contains_key(name) || row.figure_errors.contains_key(name)
         };
-        for row in without_solutions(&folder.results) {
+        for row in rows.filter(|row| lacks_solution(row)) {
             if let Some(figure) = figures.iter().find(|it| !has(row, it.name())) {
                 return Err(cannot_work_out(figure, row));
             } else if self.extras.keeps_solutions() {
@@ -77,7 +77,13 @@ impl Study {
                 )));
             }
         }
-        work_out_stored(figures, folder)
+        Ok(())
+    }
+
+    /// Works out the study's figures again from the solutions that `folder` already keeps, because
+    /// a figure may be new or may have changed.
+    pub(super) fn update_figures(&self, folder: &mut ResultFolder) -> Result<()> {
+        work_out_stored(&self.extras.figures, folder)
     }
 }
 
@@ -93,7 +99,8 @@ pub fn add_figures(folder: impl AsRef<Path>, figures: &[Figure]) -> Result<Resul
         let message = "the study is unfinished; run its command again";
         return Err(in_folder(Error::new(message)));
     }
-    if let Some((row, figure)) = without_solutions(&results).next().zip(figures.first()) {
+    let unkept = results.rows.iter().find(|row| lacks_solution(row));
+    if let Some((figure, row)) = figures.first().zip(unkept) {
         return Err(in_folder(cannot_work_out(figure, row)));
     }
     let mut folder = ResultFolder::open(path, results.origin, &results.study_text, false)?;
@@ -101,10 +108,9 @@ pub fn add_figures(folder: impl AsRef<Path>, figures: &[Figure]) -> Result<Resul
     folder.finish(summary_csv)
 }
 
-/// The routed rows whose solutions were not kept.
-fn without_solutions(results: &Results) -> impl Iterator<Item = &Row> {
-    let rows = results.rows.iter();
-    rows.filter(|row| row.status == Status::Routed && SolutionFiles::of(row).is_none())
+/// Whether `row` records a routing that was not kept.
+fn lacks_solution(row: &Row) -> bool {
+    row.status == Status::Routed && SolutionFiles::of(row).is_none()
 }
 
 fn cannot_work_out(figure: &Figure, row: &Row) -> Error {

@@ -11,7 +11,7 @@ use crate::harness::plan::{Contender, Program, StudyTask, Trust};
 use crate::harness::row::{Clock, Row, RunSolution};
 use crate::harness::statistics::quantiles::{median, quantile};
 use crate::problem::options::Estimator;
-use crate::problem::{ChipState, Instance, Limit, Solution, Status};
+use crate::problem::{ChipState, Instance, Limit, NetPins, Solution, Status};
 use crate::support::error::Result;
 use crate::support::input::quoted;
 use crate::support::text::duration;
@@ -102,11 +102,15 @@ fn enter_work(row: &mut Row, contender: &Contender, instance: &Instance) {
 }
 
 /// The estimator that a search on `instance` gets if its options ask for `wanted`. Returns `None`
-/// if no sink has a required length, because only a search for a given length uses an estimator.
+/// if the run needs no search for a given length, because only such a search uses an estimator.
 fn estimator_used(wanted: Estimator, instance: &Instance) -> Option<Estimator> {
-    if let Some(nets) = &instance.fixed {
-        let mut sinks = nets.iter().flat_map(|net| &net.sinks);
-        sinks.find(|sink| sink.length.is_some())?;
+    let has_length = |net: &NetPins| net.sinks.iter().any(|sink| sink.length.is_some());
+    let is_searched = match &instance.fixed {
+        Some(nets) => nets.iter().any(has_length),
+        None => instance.suits_published(),
+    };
+    if !is_searched {
+        return None;
     }
     let graph = instance.graph();
     match graph.lookahead.paper_estimate(graph.arcs().next()?) {

@@ -93,7 +93,8 @@ impl Study {
         let deaths = Deaths::in_folder(&folder);
         let unversioned = self.unversioned_labels();
         folder.forget(|row| unversioned.contains(&row.strategy), deaths.runs())?;
-        self.update_figures(&mut folder)
+        self.require_solutions(folder.results.rows.iter())
+            .and_then(|()| self.update_figures(&mut folder))
             .map_err(|error| error.in_file(path.display()))?;
 
         let progress = |done| progress(done, total);
