@@ -1,5 +1,6 @@
 //! Routing from Python, and the native object behind the package's `Solution`.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -71,6 +72,15 @@ pub(super) fn route(
 }
 
 impl PyAnswer {
+    /// The answer for a `solution` that was not routed from Python, so its limits are not known.
+    pub(super) fn of(instance: Arc<Instance>, solution: Solution) -> Self {
+        Self {
+            instance,
+            solution: solution.into(),
+            limits: Limits::default(),
+        }
+    }
+
     /// Runs `work` on the problem and the solution. If `size` is large, Ctrl-C can interrupt it.
     fn read<T: Send + 'static>(
         &self,
@@ -116,11 +126,7 @@ impl PyAnswer {
                 solution.warnings.push(warning);
             }
         }
-        Ok(Self {
-            instance: problem.0.clone(),
-            solution: solution.into(),
-            limits: Limits::default(),
-        })
+        Ok(Self::of(problem.0.clone(), solution))
     }
 
     /// The net and the sink of the connection that was proved impossible. The search for ways out
@@ -149,6 +155,10 @@ impl PyAnswer {
             stats.peak_arena_bytes,
             stats.seconds,
         )
+    }
+
+    fn figures(&self) -> BTreeMap<String, f64> {
+        self.solution.figures.clone()
     }
 
     fn to_json(&self, py: Python<'_>) -> PyResult<String> {

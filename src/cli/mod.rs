@@ -40,7 +40,7 @@ use clap::{Parser, Subcommand};
 
 use self::exit::{EarlyStop, Exit, IgnoreClosedPipe, complain};
 use crate::generators::Generator;
-use crate::harness::Additions;
+use crate::harness::{Additions, Figure};
 use crate::router::method::Strategy;
 
 /// Exact-length routing for programmable photonic meshes.
@@ -106,6 +106,12 @@ impl CommandLine {
     /// Each parameter of the family becomes a flag of `generate`.
     pub fn family(mut self, family: Generator) -> Self {
         self.0.families.push(family);
+        self
+    }
+
+    /// Adds a figure, which `study` then works out for every routed run.
+    pub fn figure(mut self, figure: Figure) -> Self {
+        self.0.figures.push(figure);
         self
     }
 

@@ -19,6 +19,7 @@ pub(super) fn additions() -> &'static Additions {
     static NONE: Additions = Additions {
         strategies: Vec::new(),
         families: Vec::new(),
+        figures: Vec::new(),
     };
     ADDITIONS.get().unwrap_or(&NONE)
 }
@@ -93,6 +94,7 @@ mod tests {
         let additions = Additions {
             strategies: Vec::from_iter(strategies.iter().map(|&name| Strategy::new(name, HLm))),
             families: families.iter().map(family).collect(),
+            figures: Vec::new(),
         };
         install(additions).unwrap_err().to_string()
     }

@@ -48,6 +48,7 @@ pub(super) struct Args {
 
 pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let study = additions().study(&args.study)?;
+    let study = study.with_figures(&additions().figures)?;
     let folder = args
         .out
         .clone()

@@ -1,4 +1,4 @@
-//! The strategies and families that a user's program adds to the built-in ones.
+//! The strategies, families and figures that a user's program adds to the built-in ones.
 
 #[cfg(feature = "cli")]
 use {
@@ -6,13 +6,15 @@ use {
 };
 
 use crate::generators::Generator;
+use crate::harness::figure::Figure;
 use crate::router::method::Strategy;
 
-/// The strategies and families that a user's program adds. `lmroute` itself adds none.
+/// The strategies, families and figures that a user's program adds. `lmroute` adds none.
 #[derive(Clone, Default)]
 pub(crate) struct Additions {
     pub(crate) strategies: Vec<Strategy>,
     pub(crate) families: Vec<Generator>,
+    pub(crate) figures: Vec<Figure>,
 }
 
 #[cfg(feature = "cli")]

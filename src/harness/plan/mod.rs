@@ -8,6 +8,7 @@
 
 pub(super) mod additions;
 mod contenders;
+mod extras;
 mod fields;
 mod files;
 pub(super) mod limits;

@@ -83,6 +83,7 @@ fn read_part(text: &str, wanted: &[&str], labels: &[&str], scope: Scope<'_>) -> 
         files_from: None,
         baseline: contenders[0].label.clone(),
         headline: Default::default(),
+        extras: Default::default(),
         contenders,
         benchmarks,
         scripts: Default::default(),

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::extras::Extras;
 use super::variation::Variation;
 use crate::generators::Generator;
 use crate::problem::Entry;
@@ -28,6 +29,7 @@ pub struct Study {
     /// The label of the contender that the other contenders are compared with.
     pub(crate) baseline: String,
     pub(crate) headline: Headline,
+    pub(crate) extras: Extras,
     pub(crate) contenders: Vec<Contender>,
     pub(crate) benchmarks: Vec<Benchmark>,
     /// The source code of each strategy that is not compiled into this build, by its name.

@@ -242,6 +242,7 @@ impl StudyTask<'_> {
                 row.problem_hash = hash(problem);
                 row.content_hash = hash(&unnamed);
                 row.size = Some(Size::of(instance));
+                row.length_unit = instance.length_unit();
             }
             Err(error) => row.reason = plain(&error.to_string()),
         }

@@ -4,13 +4,15 @@
 //! Begin with `Study::run` below. It opens the folder, and asks `reuse` which stored rows to keep.
 //! It passes the remaining tasks to `runner`, which distributes them among threads. `measure`
 //! executes one run. It uses `search` for a strategy in this process, and `program` and `supervise`
-//! for an outside program. `merge` and `join` combine several result folders into one.
+//! for an outside program. `figures` adds the user's own figures to a row. `merge` and
+//! `join` combine several result folders into one.
 //!
 //! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
 
 mod cpu_time;
 mod deaths;
+pub(super) mod figures;
 mod join;
 mod measure;
 pub(super) mod merge;
@@ -40,7 +42,7 @@ use crate::harness::statistics::summary::summary_csv;
 use crate::harness::store::folder::ResultFolder;
 use crate::harness::store::origin::{Origin, this_cpu};
 use crate::harness::store::results::Results;
-use crate::support::error::Result;
+use crate::support::error::{Error, Result};
 
 impl Study {
     /// Executes the runs that are not in `folder` yet, and writes each run's row as soon as the run
@@ -63,6 +65,7 @@ impl Study {
         progress: impl Fn(u64, u64) + Sync,
     ) -> Result<Results> {
         let path = folder.as_ref();
+        let in_folder = |error: Error| error.in_file(path.display());
         let shard = options.shard.unwrap_or(Shard::WHOLE);
         self.ensure_room(shard.count)?;
         let redo = Redo::of(self, &options.redo)?;
@@ -82,8 +85,9 @@ impl Study {
             stored,
             build: &here.build,
         };
-        let kept = reuse.kept(&redo, options);
-        let kept = kept.map_err(|error| error.in_file(path.display()))?;
+        let kept = reuse.kept(&redo, options).map_err(in_folder)?;
+        let kept_rows = stored.rows.iter().filter(|row| kept.contains(&row.run));
+        self.require_solutions(kept_rows).map_err(in_folder)?;
 
         let circumstances = Circumstances {
             cpu: cpu.unwrap_or_default(),
@@ -96,9 +100,10 @@ impl Study {
         drop(numbering);
         folder.set_risked(deaths.runs())?;
         folder.adopt(origin, &self.text, |row| kept.contains(&row.run))?;
+        self.update_figures(&mut folder).map_err(in_folder)?;
 
         let progress = |done| progress(done, total);
-        let runner = Runner::new(folder, deaths, circumstances, &progress);
+        let runner = Runner::new(self, folder, deaths, circumstances, &progress);
         runner.run(tasks, options.jobs)?.finish(summary_csv)
     }
 }

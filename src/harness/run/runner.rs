@@ -13,7 +13,7 @@ use super::measure::measure;
 use super::pauses::Pauses;
 use super::truth::Truth;
 use crate::harness::plan::numbering::NumberedTask;
-use crate::harness::plan::{Contender, StudyTask};
+use crate::harness::plan::{Contender, Study, StudyTask};
 use crate::harness::row::Row;
 use crate::harness::store::folder::ResultFolder;
 use crate::problem::{ChipState, Failure, Instance, Solution, Status};
@@ -23,6 +23,7 @@ use crate::support::memory::Threads;
 
 /// The state that the threads of a running study share.
 pub(super) struct Runner<'a> {
+    study: &'a Study,
     folder: Mutex<ResultFolder>,
     /// The runs that the folder already held at the start.
     done: HashSet<u64>,
@@ -67,12 +68,14 @@ impl BuiltProblem {
 
 impl<'a> Runner<'a> {
     pub(super) fn new(
+        study: &'a Study,
         folder: ResultFolder,
         deaths: Deaths,
         circumstances: Circumstances,
         progress: &'a (dyn Fn(u64) + Sync),
     ) -> Self {
         Self {
+            study,
             done: folder.results.rows.iter().map(|row| row.run).collect(),
             folder: Mutex::new(folder),
             deaths,
@@ -197,6 +200,7 @@ impl<'a> Runner<'a> {
             let truth = truth.get_or_init(|| Truth::of(instance, task.is_planted()));
             truth.judge(&mut row);
         }
+        self.study.enter_figures(&mut row);
         Ok(row)
     }
 

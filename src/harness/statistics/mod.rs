@@ -9,6 +9,7 @@
 
 pub(super) mod ablation;
 pub(super) mod comparability;
+mod own_figures;
 pub(super) mod quantiles;
 pub(super) mod summary;
 mod table;

@@ -11,7 +11,8 @@ use super::origin::{self, Origin};
 use super::proofs::cross_check;
 use super::report_files::remove_report;
 use super::results::{RUNS, Results, STUDY, SUMMARY};
-use super::runs_csv::{SettingColumns, cells, header};
+use super::runs_csv::{NamedColumns, cells, header};
+use super::solutions;
 use crate::harness::plan::numbering::Numbering;
 use crate::harness::row::Row;
 use crate::support::error::{Error, Result, failure};
@@ -38,7 +39,7 @@ pub(crate) struct ResultFolder {
     pub(crate) results: Results,
     log: LogState,
     /// The settings that currently have a column in `runs.csv`.
-    settings: SettingColumns,
+    settings: NamedColumns,
     /// When the files were last flushed to the disk.
     synced: Instant,
     _lock: File,
@@ -87,7 +88,7 @@ impl Log {
 
     /// Writes the stages and the progress of `row`, and then the row itself. This order ensures
     /// that every stored row has its details, even if the process is killed.
-    fn append(&mut self, row: &Row, settings: &SettingColumns) -> io::Result<()> {
+    fn append(&mut self, row: &Row, settings: &NamedColumns) -> io::Result<()> {
         for (file, details) in self.details.iter_mut().zip(DETAIL_FILES) {
             if let Some(file) = file {
                 file.write_all(csv(details.lines(row)).as_bytes())?;
@@ -123,7 +124,7 @@ impl ResultFolder {
                 study_text: study_text.into(),
             },
             log: LogState::Closed,
-            settings: SettingColumns::default(),
+            settings: NamedColumns::default(),
             synced: Instant::now(),
         };
         if folder.has(origin::FILE) && !overwrite {
@@ -191,6 +192,7 @@ impl ResultFolder {
         }
         if self.has(origin::FILE) {
             remove_report(&self.path);
+            solutions::remove_all(&self.path)?;
         }
         if !holds_this_study {
             write_whole(self.path.join(STUDY), study_text)?;
@@ -199,7 +201,8 @@ impl ResultFolder {
     }
 
     /// Adds `row` to the folder's files. Once a write has failed, every later call fails too.
-    pub(crate) fn append(&mut self, row: Row) -> Result<()> {
+    pub(crate) fn append(&mut self, mut row: Row) -> Result<()> {
+        solutions::store(&self.path, &mut row)?;
         match self.write_row(&row) {
             Ok(log) => {
                 self.log = LogState::Open(log);
@@ -292,10 +295,10 @@ impl ResultFolder {
         is_kept: impl Fn(&Row) -> bool,
     ) -> Result<()> {
         origin.version = origin::FORMAT_VERSION;
-        let count = self.results.rows.len();
-        self.results.rows.retain(is_kept);
-        if self.results.rows.len() < count || origin != self.results.origin {
+        let deleted = Vec::from_iter(self.results.rows.extract_if(.., |row| !is_kept(row)));
+        if !deleted.is_empty() || origin != self.results.origin {
             self.rewrite(None)?;
+            deleted.iter().try_for_each(solutions::remove_of)?;
             let _ = fs::remove_file(self.path.join(SUMMARY));
             write_whole(self.path.join(origin::FILE), origin.to_json(&self.path))?;
             self.results.origin = origin;
@@ -305,6 +308,13 @@ impl ResultFolder {
         }
         self.results.study_text = study_text.into();
         Ok(())
+    }
+
+    /// Rewrites the files after a change to the rows in `results`. The folder then counts as
+    /// unfinished, until `finish` writes a new summary.
+    pub(crate) fn save_changed_rows(&mut self) -> Result<()> {
+        let _ = fs::remove_file(self.path.join(SUMMARY));
+        self.rewrite(None)
     }
 
     /// Rewrites the CSV files and opens them for appending. The rewrite removes any half-written
@@ -323,7 +333,7 @@ impl ResultFolder {
         remove_report(&self.path);
         self.results.rows.sort_by_key(|row| row.run);
         let rows = &self.results.rows;
-        self.settings = SettingColumns::of(rows.iter().chain(next));
+        self.settings = NamedColumns::of(rows.iter().chain(next));
         let lines = rows.iter().map(|row| cells(row, &self.settings));
         let text = csv([header(&self.settings)].into_iter().chain(lines));
         // A deleted row leaves `runs.csv` first, so that no kill can leave a row without details.

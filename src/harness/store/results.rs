@@ -7,6 +7,7 @@ use super::first_format::migrate;
 use super::origin::Origin;
 use super::proofs::cross_check;
 use super::runs_csv::read_rows;
+use super::solutions;
 use crate::harness::row::Row;
 use crate::problem::Status;
 use crate::support::error::{Error, Result};
@@ -56,6 +57,7 @@ impl Results {
             row.build.clone_from(&origin.build.hash);
         }
         cross_check(&mut rows);
+        solutions::locate(folder, &mut rows);
         if let Some(row) = stranger(&rows, &origin) {
             let message = format!("run {} is not one of this study's; remove it", row.run);
             return Err(Error::new(message).in_file(path.display()));
@@ -91,17 +93,16 @@ impl Results {
     }
 
     /// The row of the run with the number `run`.
-    #[cfg(feature = "cli")]
     pub(crate) fn row(&self, run: u64) -> Option<&Row> {
         self.rows.iter().find(|row| row.run == run)
     }
 
-    /// The tables `runs.csv`, `stages.csv` and `progress.csv` as JSON, for Python.
+    /// The table `runs.csv` and the table of each detail file as JSON, for Python.
     #[cfg(feature = "python")]
     pub(crate) fn records(&self) -> Vec<serde_json::Value> {
         use super::cells::records;
-        use super::runs_csv::{SettingColumns, cells, header};
-        let settings = SettingColumns::of(&self.rows);
+        use super::runs_csv::{NamedColumns, cells, header};
+        let settings = NamedColumns::of(&self.rows);
         let runs = self.rows.iter().map(|row| cells(row, &settings));
         let details = DETAIL_FILES
             .map(|it| records(&it.header(), self.rows.iter().flat_map(|row| it.lines(row))));
