@@ -19,6 +19,7 @@ mod merge;
 mod mesh;
 mod outputs;
 mod parallel;
+mod parts;
 #[cfg_attr(not(feature = "profile"), path = "profile/left_out.rs")]
 mod profile;
 mod report;

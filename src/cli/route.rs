@@ -9,6 +9,7 @@ use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
+use super::parts::{as_line, print_times};
 use super::settings_table::SettingsTable;
 use crate::export::{Export, draw_routing, draw_search, sax_netlist};
 use crate::problem::options::{Observer, Options};
@@ -49,6 +50,11 @@ pub(super) struct Args {
     /// Show the work of each stage: the number of calls, answers and pushes, and the time
     #[arg(long)]
     stages: bool,
+    /// In place of the answers, show the time of each part of this command, from reading the file
+    /// to writing the JSON
+    #[arg(long, conflicts_with_all = ["svg", "search_svg", "csv", "sax", "dimacs", "keep"])]
+    #[arg(conflicts_with_all = ["stages", "verbose", "jobs"])]
+    parts: bool,
     /// Log the progress of each search to standard error
     #[arg(long, short)]
     verbose: bool,
@@ -147,6 +153,9 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         ..args.task.options(options)?
     };
     let entries = args.task.read(&args.file, &args.physics)?;
+    if args.parts {
+        return print_times(&args.file, &entries, &options, args.json, out);
+    }
     let count = entries.len();
     let outputs = args.outputs(count);
     let writes_files = !outputs.is_empty();
@@ -325,10 +334,6 @@ impl Worker<'_> {
 fn logger(problem: &str) -> Observer {
     let problem = plain(problem);
     Observer::new(move |progress| note(format_args!("{problem}: {progress}")))
-}
-
-fn as_line(solution: &Solution) -> Vec<u8> {
-    (solution.to_json() + "\n").into_bytes()
 }
 
 fn answer(args: &Args, solved: &SolvedProblem) -> Report {

@@ -13,6 +13,7 @@
 //! Begin with `row`, because all six modules use its record of a run. `replay` extracts one run
 //! from a study, so that the run can be repeated. Two modules are independent of studies: `history`
 //! builds other git revisions, and `profile` measures which functions take the time.
+//! `part` names the parts of the command that `compare` and `profile` time.
 //!
 //! This folder may import from `export`, `generators`, `problem`, `router`, `support`.
 
@@ -20,6 +21,7 @@ mod compare;
 mod groups;
 #[cfg(feature = "cli")]
 pub(crate) mod history;
+pub(crate) mod part;
 mod plan;
 #[cfg(feature = "profile")]
 pub(crate) mod profile;

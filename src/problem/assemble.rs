@@ -80,6 +80,33 @@ impl Solution {
     /// Builds a solution from `routing`, and verifies it. `routing` holds the paths of every net
     /// and drain in the schematic.
     pub(crate) fn of_routing(instance: &Instance, routing: &[Paths]) -> Result<Self, Violation> {
+        let mut solution = Self::with_settings(instance, routing);
+        // The figures are defined only for a legal routing, so the paths are checked first.
+        solution.wire_length = Some(solution.check_paths(instance)?);
+        solution.add_figures(instance, routing);
+        solution.set_phases(instance, routing, None)?;
+        Ok(solution)
+    }
+
+    /// Does the work of `of_routing` without its checks, so that this work can be timed. `routing`
+    /// must be legal.
+    #[cfg(feature = "cli")]
+    pub(crate) fn unchecked(instance: &Instance, routing: &[Paths]) -> Self {
+        let mut solution = Self::with_settings(instance, routing);
+        solution.add_figures(instance, routing);
+        set_phases(&mut solution, instance, routing, None);
+        solution
+    }
+
+    /// Repeats only the checks of `of_routing`, so that they can be timed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn check_again(&self, instance: &Instance) -> Result<(), Violation> {
+        self.check_paths(instance)?;
+        verify_phases(instance, self)
+    }
+
+    /// A solution that names the paths of `routing`, and has the coupler settings for those paths.
+    fn with_settings(instance: &Instance, routing: &[Paths]) -> Self {
         let graph = instance.graph();
         let schematic = &instance.schematic;
         let (nets, drains) = schematic.nets.split_at(schematic.net_count());
@@ -108,21 +135,28 @@ impl Solution {
                 .collect();
         }
         solution.couplers = settings(instance, &solution.nets, &solution.drains);
-        solution.wire_length = Some(verify_routing(instance, &solution)?);
-        verify_matches(instance, &solution, Age::New)?;
-        solution.loss_db = instance
+        solution
+    }
+
+    /// Verifies the paths and the devices' sizes, and returns the wire length.
+    fn check_paths(&self, instance: &Instance) -> Result<u64, Violation> {
+        let wire_length = verify_routing(instance, self)?;
+        verify_matches(instance, self, Age::New)?;
+        Ok(wire_length)
+    }
+
+    /// Adds the loss, the arrivals, the warnings and the unit that follow from `routing`.
+    fn add_figures(&mut self, instance: &Instance, routing: &[Paths]) {
+        self.loss_db = instance
             .losses
             .as_ref()
-            .map(|losses| decibels(losses.total(schematic, routing)));
-        solution.arrivals = arrivals(instance, &solution.nets);
-        solution.warnings = instance.problem().notes().to_vec();
-        solution
-            .warnings
-            .extend(stray_light(instance, &solution.nets, &solution.couplers));
-        solution.warnings.extend(instance.caveats());
-        solution.unit = Unit::of(instance);
-        solution.set_phases(instance, routing, None)?;
-        Ok(solution)
+            .map(|losses| decibels(losses.total(&instance.schematic, routing)));
+        self.arrivals = arrivals(instance, &self.nets);
+        self.warnings = instance.problem().notes().to_vec();
+        self.warnings
+            .extend(stray_light(instance, &self.nets, &self.couplers));
+        self.warnings.extend(instance.caveats());
+        self.unit = Unit::of(instance);
     }
 
     /// Sets this solution's phases, and verifies them. `routing` must contain the same paths as

@@ -117,6 +117,15 @@ impl Router {
         stats
     }
 
+    /// Does only the work that [`Self::route`] does before its search, so that this work can be
+    /// timed.
+    #[cfg(feature = "cli")]
+    pub(crate) fn set_up(&mut self, instance: &Instance) {
+        if self.solver.ensure_room(instance).is_ok() {
+            self.solver.start(instance.graph(), self.deadline());
+        }
+    }
+
     /// For each connection between known pins, lists the lengths up to `greatest` that are possible
     /// on an otherwise empty chip. This method always uses `meander`, and the limits apply to all
     /// the connections together.

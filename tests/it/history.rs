@@ -42,6 +42,11 @@ const STAND_IN: &str = r#"
 
 /// Makes a repository with a commit for each pair of seconds and pushes. The tags are c0, c1, …
 fn history(commits: &[(&str, u32)]) -> TempDir {
+    history_of(commits, |_| STAND_IN.into())
+}
+
+/// Makes a repository like `history`. `stand_in` gives the source for each commit's number.
+fn history_of(commits: &[(&str, u32)], stand_in: impl Fn(usize) -> String) -> TempDir {
     let folder = tempfile::tempdir().unwrap();
     let clone = folder.path().join("clone");
     fs::create_dir_all(clone.join("src")).unwrap();
@@ -54,7 +59,7 @@ fn history(commits: &[(&str, u32)]) -> TempDir {
     fs::write(clone.join("my study.toml"), study).unwrap();
     git(&clone, &["init", "--quiet"]);
     for (number, (seconds, pushes)) in commits.iter().enumerate() {
-        let source = STAND_IN
+        let source = stand_in(number)
             .replace("SECONDS", seconds)
             .replace("PUSHES", &pushes.to_string())
             .replace("ANSWERS", &format!("{:?}", folder.path()))
@@ -136,6 +141,22 @@ fn revisions_are_built_once_and_the_clone_is_left_alone() {
         );
     }
     assert!(state() == before && fs::read_to_string(source).unwrap() == "work in progress");
+}
+
+#[test]
+fn bisect_follows_the_part_that_slowed_down_most() {
+    // Commit 1 slows the search a little, and commit 2 triples the time of the check.
+    let commits = [("0.010", 5), ("0.011", 5), ("0.011", 5), ("0.011", 5)];
+    let folder = history_of(&commits, |number| {
+        let seconds = if number < 2 { "1e-5" } else { "3e-5" };
+        let answer = format!(r#"set(&set(answer, "\"check\":", "{seconds}"), "#);
+        STAND_IN.replace("set(answer, ", &answer)
+    });
+    let (status, text, _) = lmroute(&folder, "bisect c0");
+    assert!(
+        status == 0 && text.contains(" --part check\n") && text.ends_with(" Change 2\n"),
+        "{text}"
+    );
 }
 
 #[test]

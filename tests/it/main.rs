@@ -9,6 +9,7 @@ mod chip;
 mod circuits;
 mod claims;
 mod cli;
+mod command_parts;
 mod comparisons;
 mod completeness;
 mod counting;

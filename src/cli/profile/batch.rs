@@ -6,6 +6,8 @@ use std::time::{Duration, Instant};
 use indexmap::IndexMap;
 
 use super::Args;
+use crate::cli::parts::{Answered, RoutedFile};
+use crate::harness::part::{PARTS, Part};
 use crate::harness::profile::{Profile, Sampler};
 use crate::harness::{Replay, Results};
 use crate::problem::options::{Options, Stage};
@@ -16,11 +18,19 @@ use crate::support::error::{Error, Result};
 use crate::support::input::source_name;
 use crate::support::text::{plain, thousands};
 
+/// The fraction of the sampling time that the parts share equally, so that short parts get samples
+/// too. The remaining time is shared in proportion to the parts' times.
+const EQUAL_SHARE: f64 = 0.25;
+/// The least time for which a part is sampled. A system may take only 250 samples per second.
+const LEAST_SAMPLING: Duration = Duration::from_millis(40);
+
 /// Problems that are routed with the same options.
 pub(super) struct Batch {
     pub(super) options: Options,
     pub(super) instances: Vec<Instance>,
     pub(super) kept: Option<Kept>,
+    /// The file that holds the problems, unless they come from a study.
+    file: Option<PathBuf>,
 }
 
 /// Where the routes to keep come from.
@@ -61,6 +71,7 @@ impl Workload {
                 .map(|entry| entry.instance())
                 .collect::<Result<_>>()?,
             kept: args.task.keep.clone().map(Kept::File),
+            file: Some(file.into()),
         };
         Ok(Self {
             title,
@@ -100,6 +111,7 @@ impl Workload {
                     options: replay.options,
                     instances: vec![replay.instance],
                     kept,
+                    file: None,
                 }),
             }
         }
@@ -132,10 +144,32 @@ impl Batch {
         }
         Ok(problems)
     }
+
+    /// Routes the problems once, and adds their outcomes and their stages to `checked`.
+    fn route(&self, checked: &mut CheckedPass) -> Result<RoutedFile<'_>> {
+        let mut router = Router::new(Options {
+            count_stages: true,
+            ..self.options.clone()
+        });
+        let mut answered = Vec::new();
+        for (instance, state) in self.problems()? {
+            let mut solution = match &state {
+                Some(state) => router.route_keeping(instance, state)?,
+                None => router.route(instance),
+            };
+            checked.note(&solution);
+            solution.stages.clear();
+            answered.push(Answered {
+                instance,
+                state,
+                solution,
+            });
+        }
+        RoutedFile::new(self.file.as_deref(), &self.options, router, answered)
+    }
 }
 
-/// The totals of the first pass over the problems. Only the first pass records stage statistics and
-/// verifies every answer.
+/// The totals of the first pass over the problems. Only the first pass records stage statistics.
 #[derive(Default)]
 pub(super) struct CheckedPass {
     statuses: Vec<Status>,
@@ -146,11 +180,11 @@ pub(super) struct CheckedPass {
 }
 
 impl CheckedPass {
-    fn note(&mut self, solution: Solution) {
+    fn note(&mut self, solution: &Solution) {
         self.statuses.push(solution.status);
         self.at_limit += usize::from(solution.limit.is_some());
         self.pushes += solution.stats.pushes;
-        for stage in solution.stages {
+        for stage in &solution.stages {
             let sum = self
                 .stages
                 .entry(stage.name.clone())
@@ -196,57 +230,84 @@ impl CheckedPass {
     }
 }
 
-/// Routes all `batches` repeatedly while sampling the stack. `time` is the duration, and
-/// `frequency` is the number of samples per second. Returns the profile and the totals of the first
-/// pass. The profile is scaled to represent one pass over the problems.
-pub(super) fn profile(
-    batches: &[Batch],
+/// Routes all `batches` once, and then repeats each part of the work while sampling the stack.
+/// Returns the profile and the totals of the first pass. The profile is scaled to represent one
+/// pass over the problems.
+pub(super) fn profile(batches: &[Batch], args: &Args) -> Result<(Profile, CheckedPass)> {
+    let mut parts = Vec::from_iter(PARTS.map(|(_, part)| part));
+    parts.retain(|&part| args.part.is_none_or(|only| only == part));
+    let mut profile = Profile::default();
+    let mut checked = CheckedPass::default();
+    let sampler = Sampler::start(args.frequency)?;
+    let files = batches.iter().map(|batch| batch.route(&mut checked));
+    let mut files = files.collect::<Result<Vec<_>>>()?;
+    let first_search = seconds(&mut files, Part::Search)?;
+    // Counting the stages would distort the profile of a short search. So the samples of the first
+    // pass are used only if there is no time for another search.
+    let mut time = args.seconds;
+    if first_search >= time.as_secs_f64() && parts.contains(&Part::Search) {
+        profile = sampler.finish(1)?.into_part(Part::Search, first_search);
+        parts.retain(|&part| part != Part::Search);
+        time = time.mul_f64(EQUAL_SHARE);
+    } else {
+        drop(sampler);
+    }
+    let has_work = |part| files.iter().any(|file| file.has(part));
+    parts.retain(|&part| has_work(part));
+    if let Some(part) = args.part.filter(|&part| !has_work(part)) {
+        return Err(Error::new(format!(
+            "there is no part {part} to profile, because no problem was routed from scratch; \
+             drop --part"
+        )));
+    }
+    for (part, share) in sampling_shares(&mut files, &parts)? {
+        let time = time.mul_f64(share).max(LEAST_SAMPLING);
+        profile.add(sample(&mut files, part, time, args.frequency)?, 1.0);
+    }
+    Ok((profile, checked))
+}
+
+/// The seconds that `part` takes for all `files`.
+fn seconds(files: &mut [RoutedFile<'_>], part: Part) -> Result<f64> {
+    let with_part = files.iter_mut().filter(|file| file.has(part));
+    with_part.map(|file| file.seconds(part)).sum()
+}
+
+/// Gives each of `parts` its fraction of the sampling time.
+fn sampling_shares(files: &mut [RoutedFile<'_>], parts: &[Part]) -> Result<Vec<(Part, f64)>> {
+    let times = parts.iter().map(|&part| seconds(files, part));
+    let times = times.collect::<Result<Vec<_>>>()?;
+    let whole = times.iter().sum::<f64>().max(f64::MIN_POSITIVE);
+    let equal = EQUAL_SHARE / parts.len() as f64;
+    let shares = times
+        .iter()
+        .map(|it| equal + (1.0 - EQUAL_SHARE) * it / whole);
+    Ok(parts.iter().copied().zip(shares).collect())
+}
+
+/// Repeats `part` for at least `time`, and returns the profile of one repetition. `frequency` is
+/// the number of samples per second.
+fn sample(
+    files: &mut [RoutedFile<'_>],
+    part: Part,
     time: Duration,
     frequency: u16,
-) -> Result<(Profile, CheckedPass)> {
-    let mut work = Vec::new();
-    for batch in batches {
-        let counting = Options {
-            count_stages: true,
-            ..batch.options.clone()
-        };
-        work.push((Router::new(counting), batch.problems()?));
-    }
-    let mut checked = CheckedPass::default();
-    let sampler = Sampler::start(frequency)?;
-    let started = Instant::now();
-    for (router, problems) in &mut work {
-        for (instance, state) in problems {
-            checked.note(match state {
-                Some(state) => router.route_keeping(instance, state)?,
-                None => router.route(instance),
-            });
-        }
-    }
-    if started.elapsed() >= time {
-        return Ok((sampler.finish(1)?, checked));
-    }
-    drop(sampler);
-    // The first pass also records stage statistics and verifies the answers. For a short search,
-    // that extra work would be a large part of the profile, so the samples of the first pass are
-    // discarded. The passes below record no stage statistics, and verify only the problems that
-    // have routes to keep.
-    for ((router, _), batch) in work.iter_mut().zip(batches) {
-        router.set_options(batch.options.clone());
-    }
+) -> Result<Profile> {
     let sampler = Sampler::start(frequency)?;
     let started = Instant::now();
     let mut passes = 0;
     while passes == 0 || started.elapsed() < time {
-        for (router, problems) in &mut work {
-            for (instance, state) in problems {
-                match state {
-                    Some(state) => _ = router.route_keeping(instance, state)?,
-                    None => _ = router.measure(instance),
-                }
-            }
+        for file in files.iter_mut() {
+            file.repeat(part)?;
         }
         passes += 1;
     }
-    Ok((sampler.finish(passes)?, checked))
+    let average = started.elapsed().as_secs_f64() / passes as f64;
+    let profile = sampler.finish(passes)?;
+    // A part may be sampled so briefly that one interruption would double its average time.
+    let seconds = match part {
+        Part::Search => average,
+        _ => seconds(files, part)?.min(average),
+    };
+    Ok(profile.into_part(part, seconds))
 }

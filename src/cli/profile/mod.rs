@@ -1,4 +1,4 @@
-//! `lmroute profile`: shows where the router spends its time.
+//! `lmroute profile`: shows where `lmroute route` spends its time.
 //!
 //! Start reading at `run`. `batch.rs` profiles the running program itself. `other_builds.rs` starts
 //! two other builds of lmroute, and each of them profiles itself.
@@ -16,6 +16,8 @@ use self::batch::Workload;
 use super::exit::{CommandResult, Exit, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::refuse_to_overwrite;
+use super::parts::table_of_shares;
+use crate::harness::part::Part;
 use crate::harness::profile::{FREQUENCY, Profile};
 use crate::support::error::Error;
 use crate::support::output::write_whole;
@@ -43,6 +45,9 @@ pub(super) struct Args {
     /// The sampling time in seconds; with --builds, each build is sampled for this long
     #[arg(long, value_name = "N", default_value = "5", value_parser = seconds)]
     seconds: Duration,
+    /// Profile only one part: reading, graph, setup, search, settings, check or writing
+    #[arg(long, value_name = "PART")]
+    part: Option<Part>,
     /// Write a flamegraph
     #[arg(long, value_name = "OUT.svg")]
     svg: Option<PathBuf>,
@@ -57,7 +62,7 @@ pub(super) struct Args {
     builds: Vec<PathBuf>,
     /// Show what changed between two profiles that --folded wrote
     #[arg(long, num_args = 2, value_names = ["OLD", "NEW"], action = clap::ArgAction::Set)]
-    #[arg(conflicts_with_all = ["file", "run", "builds", "seconds", "frequency"])]
+    #[arg(conflicts_with_all = ["file", "run", "builds", "seconds", "frequency", "part"])]
     #[arg(conflicts_with_all = OF_ROUTE)]
     diff: Vec<PathBuf>,
     /// How many functions to list
@@ -104,7 +109,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
             args.diff[1].display(),
             args.diff[0].display()
         );
-        return show(args, &title, Some(&old), &new, out);
+        return show(args, &title, Some(old), new, out);
     };
     let workload = if args.run.is_empty() {
         Workload::of_file(file, args)?
@@ -117,15 +122,22 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         inputs,
     } = workload;
     refuse_to_overwrite(inputs.iter().chain(&args.builds), &[], outputs())?;
+    let title = match args.part {
+        Some(part) => format!("{title}; only the part {part}"),
+        None => title,
+    };
     writeln!(out, "{title}")?;
     out.flush()?;
     if let [old, new] = &args.builds[..] {
         let (old, new) = other_builds::profile([old.as_path(), new], &batches, args)?;
-        return show(args, &title, old.as_ref(), &new, out);
+        return show(args, &title, old, new, out);
     }
-    let (profile, checked) = batch::profile(&batches, args.seconds, args.frequency)?;
+    let (profile, checked) = batch::profile(&batches, args)?;
+    if profile.samples == 0 {
+        return Err(Error::new("no sample fell within the router; raise --seconds").into());
+    }
     writeln!(out, "{}", checked.outcomes())?;
-    let exit = show(args, &title, None, &profile, out)?;
+    let exit = show(args, &title, None, profile, out)?;
     write!(out, "{}", checked.stages())?;
     Ok(exit)
 }
@@ -135,40 +147,32 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 fn show(
     args: &Args,
     title: &str,
-    old: Option<&Profile>,
-    new: &Profile,
+    mut old: Option<Profile>,
+    mut new: Profile,
     out: &mut impl Write,
 ) -> CommandResult {
-    if new.seconds() == 0.0 {
-        return Err(Error::new("no sample fell within the router; raise --seconds").into());
-    } else if (1..FEW_SAMPLES).contains(&new.samples) {
+    if let Some(old) = &mut old {
+        let dropped = Profile::keep_common_parts([old, &mut new]);
+        let names = Vec::from_iter(dropped.iter().map(Part::to_string)).join(", ");
+        if new.seconds() == 0.0 {
+            let cure = "make both with one --part, or with none";
+            return Err(Error::new(format!("the profiles have no part in common; {cure}")).into());
+        } else if !dropped.is_empty() {
+            note(format_args!(
+                "Only one of the two profiles has these parts, so they are left out: {names}. \
+                 To see them, profile one build alone."
+            ));
+        }
+    }
+    if (1..FEW_SAMPLES).contains(&new.samples) {
         note(format_args!(
             "warning: {} samples are few; raise --seconds",
             new.samples
         ));
     }
-    let time = duration(new.seconds());
-    match old {
-        Some(old) => {
-            let [before, ratio] = [old.seconds(), new.seconds() / old.seconds()];
-            writeln!(
-                out,
-                "One pass takes {time}, and took {}: x{ratio:.2}\n",
-                duration(before)
-            )?;
-            write!(out, "{}", new.top_changes(old, args.top))?;
-        }
-        None => {
-            let samples = match new.samples {
-                0 => String::new(),
-                count => format!("; {} samples", thousands(count)),
-            };
-            writeln!(out, "One pass takes {time}{samples}\n")?;
-            write!(out, "{}", new.top_functions(args.top))?;
-        }
-    }
+    write!(out, "{}", tables(old.as_ref(), &new, args.top))?;
     if let Some(path) = &args.svg {
-        let flamegraph = match old {
+        let flamegraph = match &old {
             Some(old) => new.flamegraph_against(old, title)?,
             None => new.flamegraph(title)?,
         };
@@ -181,4 +185,29 @@ fn show(
         write_whole(path, new.protobuf())?;
     }
     Ok(Exit::Success)
+}
+
+/// The time of one pass, a table of its parts if it has several, and a table of the `top`
+/// functions. If there is an `old` profile, each table shows what changed.
+fn tables(old: Option<&Profile>, new: &Profile, top: usize) -> String {
+    let parts = Vec::from_iter(new.parts());
+    let (remark, of_parts, of_functions) = match old {
+        Some(old) => {
+            let ratio = new.seconds() / old.seconds();
+            let remark = format!(", and took {}: x{ratio:.2}", duration(old.seconds()));
+            (remark, new.part_changes(old), new.top_changes(old, top))
+        }
+        None => {
+            let remark = match new.samples {
+                0 => String::new(),
+                count => format!("; {} samples", thousands(count)),
+            };
+            (remark, table_of_shares(&parts), new.top_functions(top))
+        }
+    };
+    let heading = format!("One pass takes {}{remark}\n", duration(new.seconds()));
+    match parts.len() {
+        0 | 1 => [heading, of_functions].join("\n"),
+        _ => [heading, of_parts, of_functions].join("\n"),
+    }
 }

@@ -1,7 +1,7 @@
 //! Profiles two builds of lmroute on the same problems, by running each build as a separate
 //! program. The builds take turns, so that a change in the machine's speed affects both.
 
-use std::ffi::OsString;
+use std::ffi::{OsStr, OsString};
 use std::path::Path;
 use std::process::{Command, Stdio};
 
@@ -10,6 +10,8 @@ use super::batch::{Batch, Kept};
 use crate::cli::builds::Build;
 use crate::cli::exit::note;
 use crate::cli::flags::route_flags;
+use crate::cli::parts::{temporary_folder, write_problems};
+use crate::harness::part::Part;
 use crate::harness::profile::Profile;
 use crate::support::error::{Error, Result, failure};
 use crate::support::output::write_whole;
@@ -22,26 +24,27 @@ const TURN_SECONDS: f64 = 0.5;
 const MOST_ROUNDS: f64 = 8.0;
 
 /// Profiles `batches` with two builds. `names` holds the old build and then the new build. The old
-/// build's profile is `None` if that build has no `profile` command.
+/// build's profile is `None` if that build has no `profile` command, or cannot profile the part
+/// that `args` ask for.
 pub(super) fn profile(
     names: [&Path; 2],
     batches: &[Batch],
     args: &Args,
 ) -> Result<(Option<Profile>, Profile)> {
     let builds = Build::pair(names)?;
-    let old_can_profile = run(&builds[0], &["--help".into()]).is_ok();
-    if !old_can_profile {
+    let part_flags = builds.each_ref().map(|it| part_flag(it, args.part));
+    let old_can_profile = part_flags[0].is_ok();
+    if let Err(why) = &part_flags[0] {
         note(format_args!(
-            "{} cannot profile, so only the new build is shown.",
+            "{} {why}, so only the new build is shown.",
             builds[0].title
         ));
     }
-    let folder = tempfile::tempdir().map_err(|cause| {
-        Error::new(format!(
-            "cannot make a temporary folder ({}); check TMPDIR",
-            failure(&cause)
-        ))
-    })?;
+    if let Err(why) = &part_flags[1] {
+        let title = &builds[1].title;
+        return Err(Error::new(format!("{title} {why}; name a later build")));
+    }
+    let folder = temporary_folder()?;
     let folded = folder.path().join("stacks.folded");
     let seconds = args.seconds.as_secs_f64() / batches.len() as f64;
     let rounds = (seconds / TURN_SECONDS).clamp(1.0, MOST_ROUNDS).round();
@@ -59,10 +62,10 @@ pub(super) fn profile(
             // With this order, a steady drift in the machine's speed affects both builds equally.
             let leader = round.count_ones() as usize % 2;
             for side in [leader, 1 - leader] {
-                if side == 0 && !old_can_profile {
+                let Ok(part_flag) = &part_flags[side] else {
                     continue;
-                }
-                run(&builds[side], &arguments)?;
+                };
+                run(&builds[side], arguments.iter().chain(part_flag))?;
                 profiles[side].add(Profile::read_folded(&folded)?, 1.0 / rounds);
             }
         }
@@ -71,15 +74,25 @@ pub(super) fn profile(
     Ok((old_can_profile.then_some(old), new))
 }
 
+/// The flag, if any is needed, that makes `build` profile only `part`. The error says what the
+/// build cannot do, in words that follow the build's name.
+fn part_flag(
+    build: &Build,
+    part: Option<Part>,
+) -> std::result::Result<Option<OsString>, &'static str> {
+    let help = run(build, ["--help"]).map_err(|_| "cannot profile")?;
+    match part {
+        Some(part) if help.contains("--part ") => Ok(Some(format!("--part={part}").into())),
+        // A build without the flag profiles the search and nothing else.
+        None | Some(Part::Search) => Ok(None),
+        Some(_) => Err("can profile only the search"),
+    }
+}
+
 /// Writes `batch` to files in `folder`. Returns the command-line arguments that make another build
 /// route those files.
 fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
-    let problems = folder.join("problems.jsonl");
-    let lines = batch
-        .instances
-        .iter()
-        .map(|it| it.problem().to_json() + "\n");
-    write_whole(&problems, String::from_iter(lines))?;
+    let problems = write_problems(&batch.instances, folder)?;
     let mut arguments: Vec<OsString> = vec![problems.into()];
     arguments.extend(route_flags(&batch.options).into_iter().map(Into::into));
     match &batch.kept {
@@ -94,8 +107,8 @@ fn written(batch: &Batch, folder: &Path) -> Result<Vec<OsString>> {
     Ok(arguments)
 }
 
-/// Runs the `profile` command of `build` with `arguments`.
-fn run(build: &Build, arguments: &[OsString]) -> Result<()> {
+/// Runs the `profile` command of `build` with `arguments`, and returns its output.
+fn run(build: &Build, arguments: impl IntoIterator<Item: AsRef<OsStr>>) -> Result<String> {
     let mut command = Command::new(&build.program);
     let ended = command
         .arg("profile")
@@ -103,7 +116,9 @@ fn run(build: &Build, arguments: &[OsString]) -> Result<()> {
         .stdin(Stdio::null())
         .output();
     let why = match ended {
-        Ok(ended) if ended.status.success() => return Ok(()),
+        Ok(ended) if ended.status.success() => {
+            return Ok(String::from_utf8_lossy(&ended.stdout).into());
+        }
         Ok(ended) => {
             let said = String::from_utf8_lossy(&ended.stderr);
             let first = said.lines().find(|line| !line.trim().is_empty());

@@ -24,6 +24,10 @@ fn is_faulty(row: &Row) -> bool {
     [RunOutcome::Wrong, RunOutcome::Crashed].contains(&row.outcome())
 }
 
+fn is_refused(row: &Row) -> bool {
+    row.outcome() == RunOutcome::Invalid
+}
+
 fn is_timed_out(row: &Row) -> bool {
     row.limit == Some(Limit::Time)
 }
@@ -37,6 +41,7 @@ pub(super) fn compare(
     stages: impl FnOnce() -> Option<String>,
 ) {
     findings.compared += 1;
+    findings.unsolved += usize::from(!old.is_solved() && !new.is_solved());
     let differences = if old.status != new.status || is_faulty(old) != is_faulty(new) {
         vec![of_outcome(old, new)]
     } else if is_timed_out(old) || is_timed_out(new) {
@@ -69,7 +74,9 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
         .iter()
         .any(|row| is_timed_out(row) && !row.is_solved());
     let is_near = old.seconds.max(new.seconds) < LUCK * old.seconds.min(new.seconds);
-    let verdict = if is_cut_short && is_near && !is_faulty(old) && !is_faulty(new) {
+    let may_be_luck = is_cut_short && is_near && !is_faulty(old) && !is_faulty(new);
+    // If the old side refused the problem, it has no result that the new side could improve on.
+    let verdict = if may_be_luck || (is_refused(old) && !is_faulty(new)) {
         ChangeVerdict::Unsure
     } else {
         // If the old run was solved, any change of outcome is a regression. This includes a change
@@ -82,8 +89,9 @@ fn of_outcome(old: &Row, new: &Row) -> Difference {
     if old.outcome() != new.outcome() {
         text += &format!(" ({} -> {})", old.outcome(), new.outcome());
     }
-    if let Some(faulty) = [new, old].into_iter().find(|row| is_faulty(row)) {
-        text += &format!("; {}", faulty.reason);
+    let has_failed = |row: &&Row| is_faulty(row) || is_refused(row);
+    if let Some(failed) = [new, old].into_iter().find(has_failed) {
+        text += &format!("; {}", failed.reason);
     }
     Difference {
         verdict,

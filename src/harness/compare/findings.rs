@@ -2,36 +2,46 @@
 
 use std::fmt;
 
+use crate::harness::part::Part;
 use crate::support::text::plain;
 
 /// How a change is judged. `Note` only gives information, and `Unsure` marks a change that may be
-/// noise.
+/// noise. `Failure` says that the comparison as a whole shows nothing.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum ChangeVerdict {
     Note,
     Unsure,
     Improvement,
     Regression,
+    Failure,
 }
 
 /// The verdicts with their labels, in the order in which they are printed. Regressions come last,
 /// next to the conclusion.
-const VERDICTS: [(ChangeVerdict, &str); 4] = [
+const VERDICTS: [(ChangeVerdict, &str); 5] = [
     (ChangeVerdict::Note, "note"),
     (ChangeVerdict::Unsure, "cannot tell"),
     (ChangeVerdict::Improvement, "better"),
     (ChangeVerdict::Regression, "REGRESSION"),
+    (ChangeVerdict::Failure, "FAILED"),
 ];
 
 /// A measurement of a run that can change. The variants are ordered from least to most serious, and
 /// the most serious regression is the one to investigate.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum RunFigure {
+pub(crate) enum RunFigure {
     Wire,
     Loss,
     Pushes,
+    /// The time of a part other than the search.
+    PartTime(Part),
+    /// The time of a build's process, from its start to its end.
+    CommandTime,
+    /// The time of the search.
     Time,
     Outcome,
+    /// Whether a build accepts the run's flags and problem.
+    Refusal,
 }
 
 /// The runs that show a change, so that a command can repeat them.
@@ -68,8 +78,10 @@ pub(super) struct Findings {
     pub(super) list: Vec<ComparisonFinding>,
     /// The number of runs that were compared.
     pub(super) compared: usize,
-    /// For each strategy, the median ratio of new time to old time. The list is empty unless two
-    /// builds were run in turn.
+    /// The number of compared runs that neither side solved.
+    pub(super) unsolved: usize,
+    /// For each time that was compared, the median ratio of the new time to the old time. The list
+    /// is empty unless two builds were run in turn.
     pub(super) time_ratios: Vec<f64>,
 }
 
@@ -109,6 +121,26 @@ impl Findings {
         self.with_verdict(ChangeVerdict::Regression)
             .next()
             .is_some()
+    }
+
+    pub(super) fn has_failure(&self) -> bool {
+        self.with_verdict(ChangeVerdict::Failure).next().is_some()
+    }
+
+    /// Reports the runs that neither side solved. If no run at all was solved, the comparison
+    /// fails, because its lack of regressions would mean nothing.
+    pub(super) fn report_unsolved(&mut self) {
+        let count = self.unsolved;
+        if count > 0 && count == self.compared {
+            let text = format!(
+                "nothing was solved: neither side solved any of the {count} runs; raise the \
+                 study's limits, or use easier problems"
+            );
+            self.add(ChangeVerdict::Failure, text);
+        } else if count > 0 {
+            let text = format!("neither side solved {count} runs, so their times are not compared");
+            self.add(ChangeVerdict::Note, text);
+        }
     }
 
     /// The last line of the comparison, which counts the runs and the changes.

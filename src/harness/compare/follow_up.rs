@@ -3,9 +3,10 @@
 
 use std::path::Path;
 
-use super::Comparison;
 use super::findings::{ChangeVerdict, Evidence, RunFigure};
 use super::rules::Rules;
+use super::{Comparison, in_turn};
+use crate::harness::part::Part;
 use crate::harness::plan::Study;
 use crate::support::error::Result;
 
@@ -17,6 +18,26 @@ pub(crate) struct KnownRegression {
     pub(crate) text: String,
     evidence: Evidence,
     rules: Rules,
+}
+
+impl RunFigure {
+    fn is_time(self) -> bool {
+        matches!(self, Self::PartTime(_) | Self::CommandTime | Self::Time)
+    }
+
+    /// How serious a regression in this figure is. All times are equally serious.
+    fn rank(self) -> Self {
+        if self.is_time() { Self::Time } else { self }
+    }
+
+    /// The flag that restricts a profile to the part in which this figure changes.
+    fn profile_flag(self) -> String {
+        match self {
+            Self::CommandTime => String::new(),
+            Self::PartTime(part) => format!(" --part {part}"),
+            _ => format!(" --part {}", Part::Search),
+        }
+    }
 }
 
 impl Comparison {
@@ -35,10 +56,14 @@ impl Comparison {
             .iter_mut()
             .filter(|it| it.verdict == ChangeVerdict::Regression);
         for (number, finding) in (1..).zip(regressions) {
-            let runs = finding.evidence.as_ref().map_or(&[][..], |it| &it.runs);
-            let mut runs = Vec::from_iter(runs.iter().copied().take(MOST_PROFILED));
+            // A build cannot profile the runs that it refuses.
+            let evidence = finding.evidence.as_ref();
+            let Some(evidence) = evidence.filter(|it| it.figure != RunFigure::Refusal) else {
+                continue;
+            };
+            let mut runs = Vec::from_iter(evidence.runs.iter().copied().take(MOST_PROFILED));
             runs.sort_unstable();
-            finding.command = (!runs.is_empty()).then(|| command(number, &runs));
+            finding.command = Some(command(number, &runs) + &evidence.figure.profile_flag());
         }
     }
 
@@ -53,16 +78,15 @@ impl Comparison {
         let regressions = self.0.with_verdict(ChangeVerdict::Regression);
         let regressions = regressions.filter_map(|it| Some((&it.text, it.evidence.as_ref()?)));
         let (text, evidence) = regressions.max_by(|(_, one), (_, other)| {
-            one.figure
-                .cmp(&other.figure)
-                .then(one.ratio.total_cmp(&other.ratio))
+            let by_rank = one.figure.rank().cmp(&other.figure.rank());
+            by_rank.then(one.ratio.total_cmp(&other.ratio))
         })?;
         Some(KnownRegression {
             text: text.clone(),
             evidence: evidence.clone(),
             rules: Rules {
                 runs: evidence.runs.clone(),
-                are_times_compared: evidence.figure == RunFigure::Time,
+                only: Some(evidence.figure),
                 ..rules.clone()
             },
         })
@@ -87,7 +111,7 @@ impl KnownRegression {
         study: &Study,
         programs: [&Path; 2],
     ) -> Result<(Option<bool>, String)> {
-        let findings = Comparison::of_builds(study, programs, &self.rules, &|_, _| {})?.0;
+        let findings = in_turn::compare(study, programs, &self.rules, &|_, _| {})?;
         // Time ratios exist only if the regression is a slowdown.
         if let Some(&ratio) = findings.time_ratios.first() {
             let is_bad = ratio > self.evidence.ratio.sqrt();
@@ -99,10 +123,10 @@ impl KnownRegression {
         };
         Ok(if let Some(finding) = worse(self.evidence.figure) {
             (Some(true), finding.text.clone())
-        } else if let Some(finding) = worse(RunFigure::Outcome) {
+        } else if let Some(finding) = worse(RunFigure::Refusal).or(worse(RunFigure::Outcome)) {
             (None, finding.text.clone())
-        } else if self.evidence.figure == RunFigure::Time {
-            (None, "the runs reach a limit".into())
+        } else if self.evidence.figure.is_time() {
+            (None, "the runs reach a limit, or cannot be timed".into())
         } else {
             (Some(false), "no worse".into())
         })

@@ -43,18 +43,20 @@ fn item(finding: &ComparisonFinding) -> String {
 
 impl Findings {
     pub(super) fn markdown(&self) -> String {
-        let is_worse = self.has_regression();
         let [old, new] = self.sides.each_ref().map(|side| escaped(side));
         let mut page = format!(
             "## lmroute: {}\n\n{}.\n\n- Old: {old}\n- New: {new}\n",
-            if is_worse {
+            if self.has_regression() {
                 "regressions found"
+            } else if self.has_failure() {
+                "nothing was solved"
             } else {
                 "no regression"
             },
             self.conclusion()
         );
         for (verdict, title) in [
+            (ChangeVerdict::Failure, "Failed"),
             (ChangeVerdict::Regression, "Regressions"),
             (ChangeVerdict::Improvement, "Improvements"),
             (ChangeVerdict::Unsure, "Cannot tell"),

@@ -3,7 +3,8 @@
 //!
 //! Start reading at `Comparison` below. Two modules can make a comparison: `stored` compares two
 //! result folders, and `in_turn` runs two programs alternately. Both modules use the module
-//! `counts`, and report their results with the types in `findings`.
+//! `counts`, and report their results with the types in `findings`. `in_turn` leaves the times to
+//! `point_times`, whose statistical test is in `timing`.
 //!
 //! This folder may import from `plan`, `run`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
@@ -16,9 +17,12 @@ mod in_turn;
 #[cfg(feature = "cli")]
 mod markdown;
 mod moved_stages;
+mod point_times;
+mod refusals;
 mod rules;
 mod stored;
 mod stored_times;
+mod timing;
 mod turns;
 
 use std::fmt;
@@ -50,12 +54,17 @@ impl Comparison {
         new: &Results,
         tolerance: AllowedChange,
     ) -> Result<Self> {
-        stored::compare(old, new, tolerance).map(Self)
+        stored::compare(old, new, tolerance).map(Self::concluded)
     }
 
-    /// Runs the built-in strategies of `study` with two `lmroute` programs. The programs may come
-    /// from any release. They take turns on each problem, so that the machine's noise affects both
-    /// equally. `progress` is called with the number of finished runs and the total number of runs.
+    fn concluded(mut findings: Findings) -> Self {
+        findings.report_unsolved();
+        Self(findings)
+    }
+
+    /// Runs the strategies of `study` with two `lmroute` programs. The programs may come from any
+    /// release. They take turns on each problem, so that the machine's noise affects both equally.
+    /// `progress` is called with the number of finished runs and the total number of runs.
     pub fn in_turn(
         study: &Study,
         old: impl AsRef<Path>,
@@ -72,12 +81,13 @@ impl Comparison {
         rules: &Rules,
         progress: &dyn Fn(u64, u64),
     ) -> Result<Self> {
-        in_turn::compare(study, programs, rules, progress).map(Self)
+        in_turn::compare(study, programs, rules, progress).map(Self::concluded)
     }
 
-    /// Whether anything got worse from the old build to the new one.
+    /// Whether anything got worse from the old build to the new one. The result is also `true` if
+    /// neither build solved any run, because such a comparison must not pass.
     pub fn has_regression(&self) -> bool {
-        self.0.has_regression()
+        self.0.has_regression() || self.0.has_failure()
     }
 }
 

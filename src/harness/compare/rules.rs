@@ -1,5 +1,7 @@
 //! What a comparison looks at, and how large a change it tolerates.
 
+use super::findings::RunFigure;
+
 /// How much a run's figures may change, in percent, before the change is reported.
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct AllowedChange {
@@ -14,7 +16,8 @@ pub(crate) struct Rules {
     pub(crate) tolerance: AllowedChange,
     /// The numbers of the runs to compare. An empty list stands for all runs.
     pub(crate) runs: Vec<u64>,
-    pub(crate) are_times_compared: bool,
+    /// If this is set, no time other than this figure is measured. Counts are always compared.
+    pub(crate) only: Option<RunFigure>,
 }
 
 impl Rules {
@@ -23,7 +26,12 @@ impl Rules {
         Self {
             tolerance,
             runs: Vec::new(),
-            are_times_compared: true,
+            only: None,
         }
+    }
+
+    /// Whether the time `figure` is compared.
+    pub(super) fn looks_at(&self, figure: RunFigure) -> bool {
+        self.only.is_none_or(|only| only == figure)
     }
 }

@@ -4,6 +4,9 @@
 use std::ffi::OsString;
 use std::path::Path;
 
+use super::findings::RunFigure;
+use super::refusals::{Refusal, refusal};
+use crate::harness::part::{PARTS, Part, PartTimes};
 use crate::harness::plan::{Contender, StudyTask};
 use crate::harness::row::Row;
 use crate::harness::run::pauses::Pauses;
@@ -20,6 +23,7 @@ const TURN_SECONDS: f64 = 5e-3;
 const MOST_COPIES: f64 = 12.0;
 
 /// One run of the study, to be done by both builds.
+#[derive(Clone, Copy)]
 pub(super) struct Trial<'a> {
     pub(super) run: u64,
     pub(super) task: StudyTask<'a>,
@@ -34,6 +38,8 @@ pub(super) struct BuildTurns<'a> {
     /// The number of pairs of turns so far.
     pairs: usize,
     pauses: Pauses,
+    /// Whether the old build and the new build can time their parts, once they have been asked.
+    report_parts: Option<[bool; 2]>,
 }
 
 impl<'a> BuildTurns<'a> {
@@ -42,6 +48,7 @@ impl<'a> BuildTurns<'a> {
             programs,
             pairs: 0,
             pauses: Pauses::watch(),
+            report_parts: None,
         }
     }
 
@@ -66,62 +73,140 @@ impl<'a> BuildTurns<'a> {
         ask(&command, instance, trial.copies, limits, &[])
     }
 
-    /// The verified answers from the old build and the new build. Also sets `trial.copies` based on
-    /// how long the builds took.
-    pub(super) fn answers(&self, trial: &mut Trial<'_>) -> Result<[Row; 2]> {
+    /// The verified answers from the old build and the new build, each with the build's refusal if
+    /// it refused the run. Also sets `trial.copies` based on how long the builds took.
+    pub(super) fn answers(&self, trial: &mut Trial<'_>) -> Result<[(Row, Option<Refusal>); 2]> {
         let instance = trial.task.build()?;
         let answer_of = |side| {
-            self.pauses.undisturbed(|| {
+            let mut refused = None;
+            let row = self.pauses.undisturbed(|| {
                 let mut row = Row {
                     run: trial.run,
                     strategy: trial.contender.label.clone(),
                     ..trial.task.blank_row(Ok(&instance), "")
                 };
-                row.enter(&answer(&instance, &self.turn(side, trial, &instance, &[])?));
+                let ended = self.turn(side, trial, &instance, &[])?;
+                row.enter(&answer(&instance, &ended));
+                refused = refusal(&ended).filter(|_| !row.is_solved());
                 Ok(row)
-            })
+            });
+            row.map(|row| (row, refused))
         };
         let [old, new] = [answer_of(0)?, answer_of(1)?];
-        trial.copies = (TURN_SECONDS / old.seconds.min(new.seconds)).clamp(1.0, MOST_COPIES) as u32;
+        let seconds = old.0.seconds.min(new.0.seconds);
+        trial.copies = (TURN_SECONDS / seconds).clamp(1.0, MOST_COPIES) as u32;
         Ok([old, new])
     }
 
-    /// Gives each build one turn, and returns the answers from the old build and the new build. If
-    /// a turn routes the problem several times, its first answer is only a warm-up and is
-    /// discarded.
+    /// Gives each build one turn, and returns how the old build and the new build ended.
     fn pair(
         &mut self,
         trial: &Trial<'_>,
         instance: &Instance,
         flags: &[&str],
-    ) -> Result<[Vec<Solution>; 2]> {
+    ) -> Result<[ProcessEnd; 2]> {
         self.pairs += 1;
         // The Thue–Morse sequence decides which build goes first. The sequence is not periodic, so
         // it cannot line up with a repeating pattern in the problems.
         let first = self.pairs.count_ones() as usize % 2;
-        let mut answers = [Vec::new(), Vec::new()];
-        for side in [first, 1 - first] {
-            let output = self.turn(side, trial, instance, flags)?.output;
-            let lines = output.lines().skip(usize::from(trial.copies > 1));
-            answers[side] = lines.flat_map(Solution::from_json).collect();
-        }
-        Ok(answers)
+        let mut ends = [
+            self.turn(first, trial, instance, flags)?,
+            self.turn(1 - first, trial, instance, flags)?,
+        ];
+        ends.rotate_left(first);
+        Ok(ends)
     }
 
-    /// Times both builds, and returns `[old time, new time]` for each pair of turns. `pairs` is the
-    /// number of pairs to run. A pair is omitted if either build fails.
-    pub(super) fn times(&mut self, trial: &Trial<'_>, pairs: usize) -> Result<Vec<[f64; 2]>> {
-        let instance = trial.task.build()?;
-        let time = |answers: Vec<Solution>| {
-            let solved = answers.iter().filter(|it| it.status != Status::Unknown);
-            median(solved.map(|it| it.stats.seconds))
-        };
+    /// Runs `pairs` pairs of turns that time `figure`. Returns every time that the turns yield, as
+    /// its figure and `[old time, new time]`. A time is omitted if either build fails to give it.
+    pub(super) fn times(
+        &mut self,
+        trial: &Trial<'_>,
+        figure: RunFigure,
+        pairs: usize,
+    ) -> Result<Vec<(RunFigure, [f64; 2])>> {
         let mut times = Vec::new();
-        for _ in 0..pairs {
-            times.push(self.pair(trial, &instance, &[])?.map(time));
+        if pairs == 0 {
+            return Ok(times);
         }
-        times.retain(|[old, new]| (new / old).is_normal());
+        let instance = trial.task.build()?;
+        for _ in 0..pairs {
+            times.extend(match figure {
+                RunFigure::PartTime(_) => self.part_times(trial, &instance)?,
+                _ => self.search_times(trial, &instance)?,
+            });
+        }
+        times.retain(|(_, [old, new])| (new / old).is_normal());
         Ok(times)
+    }
+
+    /// The times of the search and of the whole command, from one pair of turns.
+    fn search_times(
+        &mut self,
+        trial: &Trial<'_>,
+        instance: &Instance,
+    ) -> Result<Vec<(RunFigure, [f64; 2])>> {
+        let ends = self.pair(trial, instance, &[])?;
+        let search = ends.each_ref().map(|ended| {
+            let solved = solutions(trial, ended).filter(|it| it.status != Status::Unknown);
+            median(solved.map(|it| it.stats.seconds))
+        });
+        let command = ends.map(|ended| ended.seconds);
+        Ok(vec![
+            (RunFigure::Time, search),
+            (RunFigure::CommandTime, command),
+        ])
+    }
+
+    /// The times of the parts other than the search, from one pair of turns.
+    fn part_times(
+        &mut self,
+        trial: &Trial<'_>,
+        instance: &Instance,
+    ) -> Result<Vec<(RunFigure, [f64; 2])>> {
+        let [Some(old), Some(new)] = self.ask_for_parts(trial, instance)? else {
+            return Ok(Vec::new());
+        };
+        let parts = PARTS.into_iter().filter(|&(_, part)| part != Part::Search);
+        let times = parts.filter_map(|(name, part)| {
+            let times = [*old.parts.get(name)?, *new.parts.get(name)?];
+            Some((RunFigure::PartTime(part), times))
+        });
+        Ok(times.collect())
+    }
+
+    fn ask_for_parts(
+        &mut self,
+        trial: &Trial<'_>,
+        instance: &Instance,
+    ) -> Result<[Option<PartTimes>; 2]> {
+        // A build repeats each part by itself. Further copies of the problem would share a graph.
+        let once = Trial {
+            copies: 1,
+            ..*trial
+        };
+        let ends = self.pair(&once, instance, &["--parts"])?;
+        Ok(ends.map(|it| it.output.lines().flat_map(serde_json::from_str).next()))
+    }
+
+    /// Whether the old build and the new build can time their parts. The first call finds out by
+    /// asking for the parts of `trial`.
+    pub(super) fn report_parts(&mut self, trial: &Trial<'_>) -> Result<[bool; 2]> {
+        if let Some(known) = self.report_parts {
+            return Ok(known);
+        }
+        let times = self.ask_for_parts(trial, &trial.task.build()?)?;
+        Ok(*self.report_parts.insert(times.map(|it| it.is_some())))
+    }
+
+    /// Says which builds were asked to time their parts and could not, as the start of a sentence.
+    pub(super) fn builds_without_parts(&self) -> Option<&'static str> {
+        match self.report_parts? {
+            [true, true] => None,
+            [false, true] => Some("the old build cannot"),
+            [true, false] => Some("the new build cannot"),
+            [false, false] => Some("neither build can"),
+        }
     }
 
     /// The stage statistics of the old build and the new build. Each stage's time is the median
@@ -136,11 +221,18 @@ impl<'a> BuildTurns<'a> {
         let (mut old, mut new) = (Vec::new(), Vec::new());
         for _ in 0..pairs {
             let [of_old, of_new] = self.pair(trial, &instance, &["--stages"])?;
-            old.extend(of_old);
-            new.extend(of_new);
+            old.extend(solutions(trial, &of_old));
+            new.extend(solutions(trial, &of_new));
         }
         Ok([median_stages(&old), median_stages(&new)])
     }
+}
+
+/// The answers from one turn. If the turn routed the problem several times, its first answer is
+/// only a warm-up and is discarded.
+fn solutions(trial: &Trial<'_>, ended: &ProcessEnd) -> impl Iterator<Item = Solution> {
+    let lines = ended.output.lines().skip(usize::from(trial.copies > 1));
+    lines.flat_map(Solution::from_json)
 }
 
 /// The stage statistics of the first answer, with each stage's time replaced by its median over all

@@ -1,12 +1,13 @@
 //! Profiling: sampling the process with pprof to find which functions take the time.
 //!
-//! Begin with `stacks`, which defines a profile. `sampler` records a profile, and `flamegraph`,
-//! `tables` and `protobuf` write it out. The benches use this module too, but it is not part of the
-//! library's interface.
+//! Begin with `stacks`, which defines a profile. `sampler` records a profile, and `parts` divides
+//! it into the parts of the command. `flamegraph`, `tables` and `protobuf` write a profile out. The
+//! benches use this module too, but it is not part of the library's interface.
 //!
 //! This folder may import from the folders that `harness` imports from.
 
 mod flamegraph;
+mod parts;
 mod protobuf;
 #[cfg(can_sample)]
 mod sampler;

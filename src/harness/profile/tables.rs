@@ -26,6 +26,23 @@ impl Profile {
         )
     }
 
+    /// A table of each part's time in the profile `old` and in this profile.
+    pub(crate) fn part_changes(&self, old: &Self) -> String {
+        let old = old.parts();
+        let rows = self.parts().into_iter().filter_map(|(part, after)| {
+            let before = *old.get(&part)?;
+            let ratio = format!("x{:.2}", after / before);
+            Some([part.to_string(), duration(before), duration(after), ratio])
+        });
+        let header = [
+            ("part", Align::Left),
+            ("old", Align::Right),
+            ("new", Align::Right),
+            ("change", Align::Right),
+        ];
+        columns(header, rows)
+    }
+
     /// A table of the functions whose own time has changed the most since the profile `old`.
     /// `count` limits the number of rows. The largest increase comes first.
     pub(crate) fn top_changes(&self, old: &Self, count: usize) -> String {
