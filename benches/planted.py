@@ -1,16 +1,23 @@
-"""Plants slowdowns in a scratch clone, and checks that `bisect` and `profile` find them.
+"""Plants slowdowns in a scratch clone of HEAD, and checks that `compare`, `bisect` and `profile` find them.
 
-    python benches/planted.py target/release/lmroute [FUNCTION=TURNS ...]
+    python benches/planted.py target/release/lmroute [--only parts|search] [FUNCTION=TURNS ...]
 
-Each slowdown is an idle loop in one function. It is added by one of 16 commits, which all change the program.
-Unless its turns are given, the loop is calibrated to slow the worst-hit benchmark of the study `gate` by about 30%.
-The script builds about 25 revisions.
+Outside the search, one function of each of four parts is made three times slower. `compare` must blame that part and
+no other, and the `profile` command that it prints must list the function first. These trials share one build.
+
+In the search, each slowdown is an idle loop in one function. It is added by one of 16 commits, which all change the
+program. Unless its turns are given, the loop is calibrated to slow the worst-hit benchmark of the study `gate` by about
+30%. These trials build about 25 revisions.
+
+CARGO_TARGET_DIR and the variables CARGO_PROFILE_RELEASE_* apply to the builds.
 """
 
+import argparse
 import csv
 import os
 import re
 import shlex
+import shutil
 import statistics
 import subprocess
 import sys
@@ -28,6 +35,31 @@ PLANTS = {
     "meander::place::outline::Outline::stand": 8,
     "engine::best_first::find_exits": 13,
 }
+# The function to slow down in each part outside the search, as a profile names it.
+PART_PLANTS = {
+    "reading": "problem::read::files::each_document",
+    "graph": "mesh::graph::Graph::new",
+    "check": "problem::verify::routing::verify_routing",
+    "writing": "problem::solution::write::to_json",
+}
+# A function's body that takes three times as long if the name of the program's file ends with the part's name.
+THREEFOLD = """
+static IS_SLOW: std::sync::LazyLock<bool> =
+    std::sync::LazyLock::new(|| std::env::args().next().unwrap().ends_with("{part}"));
+let started = IS_SLOW.then(std::time::Instant::now);
+let result = (|| -> {result} {{ {body} }})();
+if let Some(started) = started {{
+    let wanted = 3 * started.elapsed();
+    while started.elapsed() < wanted {{
+        for turn in 0..200 {{ std::hint::black_box(turn); }}
+    }}
+}}
+result
+"""
+LARGE_MESH = """
+strategies = ["meander", "h-lm"]
+benchmarks = [{ family = "ottd", count = 4, radius = 40, length = 20 }]
+"""
 FROM_THE_ENVIRONMENT = """{{
     static TURNS: std::sync::LazyLock<u32> =
         std::sync::LazyLock::new(|| std::env::var("{}").map_or(0, |turns| turns.parse().unwrap()));
@@ -44,10 +76,65 @@ def run(*command: str | Path, folder: Path, **variables: str) -> str:
     return ended.stdout
 
 
+def source_of(clone: Path, function: str) -> tuple[Path, str]:
+    """The file that defines `function`, and the function's name within that file."""
+    *modules, name = (part for part in function.split("::") if not part[0].isupper())
+    return clone.joinpath("src", *modules).with_suffix(".rs"), name
+
+
+def build(clone: Path) -> Path:
+    """Builds the edited sources in `clone`, undoes the edits, and returns the program."""
+    run("cargo", "build", "--release", "--quiet", folder=clone)
+    run("git", "checkout", "--quiet", ".", folder=clone)
+    return clone / os.environ.get("CARGO_TARGET_DIR", "target") / "release/lmroute"
+
+
+def profile_of(command: str, folder: Path) -> tuple[str, list[str]]:
+    """Runs a `profile` command. Returns its output and the functions that it lists, the most slowed function first."""
+    profile = run(*shlex.split(command), folder=folder)
+    return profile, re.findall(r"^ *[+-][\d.]+% .*?(\S+::\S+)", profile, re.MULTILINE)
+
+
+def plant_threefold(clone: Path, part: str) -> None:
+    """Wraps the body of the function of `part` in `THREEFOLD`."""
+    path, name = source_of(clone, PART_PLANTS[part])
+    function = rf"(?ms)^(?P<head>(?P<indent> *)(pub\S* )?fn {name}[(<][^{{]*\) -> (?P<result>[^{{]*) \{{\n)"
+    text, count = re.subn(
+        rf"{function}(?P<body>.*?)^(?P=indent)\}}",
+        lambda found: found["head"] + THREEFOLD.format(part=part, result=found["result"], body=found["body"]) + "}",
+        path.read_text(),
+    )
+    assert count == 1, f"{path} has {count} functions called {name}"
+    path.write_text(text)
+
+
+def try_part(lmroute: Path, folder: Path, part: str, study: str) -> bool:
+    """Returns whether `compare` blames only `part` for the slowdown of the program of that name in `folder`, and
+    whether the command under the first regression lists the planted function first."""
+    found = run(lmroute, "compare", "plain", part, "--study", study, folder=folder)
+    commands = re.findall(r"^  profile +(.*)", found, re.MULTILINE)
+    has_part = {command.split()[-1] for command in commands} == {part}
+    profile, ranked = profile_of(commands[0], folder) if commands else ("", [])
+    print(f"{found}\n{profile}\n{part} on {study}: only that part was blamed: {has_part}; first: {ranked[:1]}\n")
+    return has_part and ranked[:1] == [PART_PLANTS[part]]
+
+
+def try_parts(lmroute: Path, clone: Path) -> list[bool]:
+    """Tries each slowdown outside the search, on the study `gate` and on a large mesh."""
+    for part in PART_PLANTS:
+        plant_threefold(clone, part)
+    program = build(clone)
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for copy in ["plain", *PART_PLANTS]:
+            shutil.copy(program, folder / copy)
+        (folder / "large.toml").write_text(LARGE_MESH)
+        return [try_part(lmroute, folder, part, study) for study in ["gate", "large.toml"] for part in PART_PLANTS]
+
+
 def plant(clone: Path, function: str, turns: str) -> None:
     """Inserts an idle loop at the start of `function`. `turns` is a Rust expression for the loop's length."""
-    *modules, name = (part for part in function.split("::") if not part[0].isupper())
-    path = clone.joinpath("src", *modules).with_suffix(".rs")
+    path, name = source_of(clone, function)
     loop = f"for turn in 0..({turns}) {{ std::hint::black_box(turn); }}\n"
     text, count = re.subn(
         rf"(?s)fn {name}[(<].*?\)( -> [^{{]*)? \{{\n", lambda start: start[0] + loop, path.read_text()
@@ -78,14 +165,12 @@ def calibrate(clone: Path, functions: list[str]) -> dict[str, int]:
     """For each function, the number of turns that gives a slowdown of about `SLOWDOWN`."""
     for number, function in enumerate(functions):
         plant(clone, function, FROM_THE_ENVIRONMENT.format(f"TURNS_{number}"))
-    target = Path(os.environ.get("CARGO_TARGET_DIR", clone / "target"))
-    run("cargo", "build", "--release", "--quiet", folder=clone)
-    run("git", "checkout", "--quiet", ".", folder=clone)
+    program = build(clone)
     lengths = {}
     for number, function in enumerate(functions):
         turns = 2000
         for _ in range(3):
-            slowdown = max(worst_slowdown(target / "release/lmroute", f"TURNS_{number}", turns), 0.01)
+            slowdown = max(worst_slowdown(program, f"TURNS_{number}", turns), 0.01)
             turns = max(round(turns * SLOWDOWN / slowdown), 1)
         lengths[function] = turns
     return lengths
@@ -103,8 +188,7 @@ def try_out(lmroute: Path, clone: Path, function: str, turns: int) -> bool:
     found = run(lmroute, "bisect", "start", "HEAD", folder=clone)
     has_commit = re.search(rf"^The first bad commit is \w+ Change {PLANTS[function]}$", found, re.MULTILINE)
     command = re.search(r"^  profile +(.*)", found, re.MULTILINE)
-    profile = run(*shlex.split(command[1]), folder=clone) if command else ""
-    ranked = re.findall(r"^ *[+-][\d.]+% .*?(\S+::\S+)", profile, re.MULTILINE)
+    profile, ranked = profile_of(command[1], clone) if command else ("", [])
     rank = ranked.index(function) + 1 if function in ranked else None
     print(
         f"{found}\n{profile}\n{function}: commit found: {bool(has_commit)}; place in the profile: {rank}\n", flush=True
@@ -113,15 +197,24 @@ def try_out(lmroute: Path, clone: Path, function: str, turns: int) -> bool:
 
 
 def main() -> None:
-    lmroute = Path(sys.argv[1]).resolve()
-    given = {function: int(turns) for function, turns in (argument.split("=") for argument in sys.argv[2:])}
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("lmroute", type=Path, help="the program that looks for the slowdowns")
+    parser.add_argument("turns", nargs="*", metavar="FUNCTION=TURNS", help="try only these slowdowns of the search")
+    parser.add_argument("--only", choices=["parts", "search"], help="try only one of the two kinds of slowdown")
+    args = parser.parse_intermixed_args()
+    lmroute = args.lmroute.resolve()
+    given = {function: int(turns) for function, turns in (argument.split("=") for argument in args.turns)}
+    found = []
     with tempfile.TemporaryDirectory() as folder:
         clone = Path(folder)
         run("git", "clone", "--quiet", Path(__file__).resolve().parent.parent, ".", folder=clone)
         run("git", "tag", "start", folder=clone)
-        lengths = given or calibrate(clone, list(PLANTS))
-        print(f"turns of the loops: {lengths}", flush=True)
-        found = [try_out(lmroute, clone, function, turns) for function, turns in lengths.items()]
+        if args.only != "search" and not given:
+            found += try_parts(lmroute, clone)
+        if args.only != "parts":
+            lengths = given or calibrate(clone, list(PLANTS))
+            print(f"turns of the loops: {lengths}", flush=True)
+            found += [try_out(lmroute, clone, function, turns) for function, turns in lengths.items()]
     print(f"{sum(found)} of {len(found)} were found")
     sys.exit(not all(found))
 
