@@ -20,6 +20,7 @@ mod mesh;
 mod outputs;
 mod own;
 mod parallel;
+mod parts;
 #[cfg_attr(not(feature = "profile"), path = "profile/left_out.rs")]
 mod profile;
 mod report;

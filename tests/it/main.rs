@@ -11,6 +11,7 @@ mod circuits;
 mod claims;
 mod cli;
 mod clones;
+mod command_parts;
 mod comparisons;
 mod completeness;
 mod counting;
