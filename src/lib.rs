@@ -83,8 +83,8 @@ pub mod chip {
 /// ```
 pub mod study {
     pub use crate::harness::{
-        Clock, Comparison, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard, Size, Study,
-        merge,
+        Average, Clock, Comparison, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard,
+        Size, Study, merge,
     };
 }
 

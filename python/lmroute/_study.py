@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -35,9 +35,48 @@ class Results:
     stages: list[dict[str, Any]] = field(default_factory=list, repr=False)
     progress: list[dict[str, Any]] = field(default_factory=list, repr=False)
 
-    def write_report(self, titles: bool = True) -> Path:
-        """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`."""
-        _native.write_report(self.folder, titles)
+    def write_report(
+        self,
+        titles: bool | None = None,
+        *,
+        options: FilePath | None = None,
+        strategies: Sequence[str] | None = None,
+        benchmarks: Sequence[str] | None = None,
+        quantities: Sequence[str] | None = None,
+        names: Mapping[str, str] | None = None,
+        baseline: str | None = None,
+        average: str | None = None,
+        overlay: str | None = None,
+        notes: bool | None = None,
+    ) -> Path:
+        """Writes the report, its figures and its LaTeX into the folder, and returns the path of `report.html`.
+
+        The arguments override the file `options`, which overrides the study's table `report`.
+
+        Args:
+            titles: Whether the figures have titles.
+            options: A TOML file whose keys are named like the other arguments.
+            strategies: The labels of the strategies to show, in order.
+            benchmarks: The names of the benchmarks to show, in order.
+            quantities: The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, or your own figures.
+            names: New names for strategies, benchmarks and quantities, by their names in the results.
+            baseline: The label of the strategy that ratios are relative to.
+            average: `"median"` or `"mean"`.
+            overlay: A swept parameter whose values share one chart.
+            notes: Whether the figures and tables have notes. If not, the notes are written to `captions/`.
+        """
+        keys = {
+            "titles": titles,
+            "strategies": strategies,
+            "benchmarks": benchmarks,
+            "quantities": quantities,
+            "names": names,
+            "baseline": baseline,
+            "average": average,
+            "overlay": overlay,
+            "notes": notes,
+        }
+        _native.write_report(self.folder, options, keys)
         return self.folder / "report.html"
 
     def __str__(self) -> str:

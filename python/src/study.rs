@@ -10,7 +10,7 @@ use super::detached::{UNKNOWN_SIZE, on_own_thread, stoppable};
 use super::instance::Checked;
 use super::value::value;
 use crate::generators::Generator;
-use crate::harness::{ReportOptions, Results, RunOptions, Study};
+use crate::harness::{Results, RunOptions, Study};
 use crate::problem::options::Options;
 use crate::problem::{Instance, Solution, read_solution};
 use crate::router::method::Strategy;
@@ -151,13 +151,25 @@ pub(super) fn read_results(py: Python<'_>, folder: PathBuf) -> PyResult<(String,
     stoppable(py, UNKNOWN_SIZE, move || Results::read(folder).map(read))
 }
 
+/// Writes the report of a result folder. The options in `keys` override the options in `file`,
+/// which override the study's own options.
 #[pyfunction]
-pub(super) fn write_report(py: Python<'_>, folder: PathBuf, titles: bool) -> PyResult<()> {
-    stoppable(py, UNKNOWN_SIZE, move || {
+#[pyo3(signature = (folder, file, keys))]
+pub(super) fn write_report(
+    folder: PathBuf,
+    file: Option<PathBuf>,
+    keys: &Bound<'_, PyAny>,
+) -> PyResult<()> {
+    let given = value(keys)?;
+    stoppable(keys.py(), UNKNOWN_SIZE, move || {
         let results = Results::read(&folder)?;
+        let mut options = match file {
+            Some(file) => results.report_options_from(file)?,
+            None => results.report_options()?,
+        };
+        options.read(Field::root(&given))?;
         // After Ctrl-C the report may go on in the background. That does no harm, since each file
         // is written whole or not at all.
-        unless_interrupted()
-            .and_then(|()| results.write_report_with(&folder, &ReportOptions { titles }))
+        unless_interrupted().and_then(|()| results.write_report_with(&folder, &options))
     })
 }

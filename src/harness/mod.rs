@@ -37,10 +37,10 @@ pub(crate) use compare::{AllowedChange, KnownRegression, Rules};
 pub use plan::Study;
 #[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;
+pub use plan::report_options::{Average, ReportOptions};
 pub use plan::shard::Shard;
 #[cfg(feature = "cli")]
 pub(crate) use replay::Replay;
-pub use report::ReportOptions;
 pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::RunOptions;
 pub use run::merge::merge;

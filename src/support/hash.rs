@@ -20,7 +20,12 @@ pub(crate) fn pair_key(high: u32, low: u32) -> u64 {
 /// A short hash of `bytes` that stays the same from release to release. It starts with the letter
 /// `h`, so that spreadsheets do not take it for a number.
 pub(crate) fn digest(bytes: &[u8]) -> String {
+    format!("h{:016x}", stable_hash(bytes))
+}
+
+/// A hash of `bytes` that stays the same from release to release.
+pub(crate) fn stable_hash(bytes: &[u8]) -> u64 {
     let mut hasher = FnvHasher::default();
     hasher.write(bytes);
-    format!("h{:016x}", hasher.finish())
+    hasher.finish()
 }

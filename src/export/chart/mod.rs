@@ -13,4 +13,4 @@ pub(crate) mod svg;
 
 pub(crate) use model::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series};
 pub(crate) use scale::{AxisScale, Tick};
-pub(crate) use style::Style;
+pub(crate) use style::{PALETTE, Style};

@@ -13,6 +13,7 @@ pub(super) mod limits;
 mod points;
 pub(super) mod programs;
 mod read;
+pub(super) mod report_options;
 pub(super) mod shard;
 #[cfg(feature = "cli")]
 mod stored;

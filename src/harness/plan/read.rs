@@ -6,6 +6,7 @@ use std::time::Duration;
 use super::contenders::{contenders, find_all, find_one};
 use super::files::files;
 use super::points::{Tally, distinct, of_family, of_files};
+use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
 use crate::generators::{Generator, PARAMETERS};
@@ -31,7 +32,7 @@ const BUILT_IN: [(&str, &str); 8] = [
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
 /// The keys at the top of a study file.
-const STUDY_KEYS: [&str; 9] = [
+const STUDY_KEYS: [&str; 10] = [
     "version",
     "name",
     "baseline",
@@ -41,6 +42,7 @@ const STUDY_KEYS: [&str; 9] = [
     "repetitions",
     "strategies",
     "benchmarks",
+    REPORT,
 ];
 /// The keys that any benchmark may have, not counting the keys of `Variation`.
 const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
@@ -168,6 +170,11 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?;
     let name = name(&table, default_name)?;
     let headline = table.optional("headline", |it| headline(it, &benchmarks, &contenders))?;
+    if let Some(field) = table.get(REPORT) {
+        let labels = Vec::from_iter(contenders.iter().map(|it| it.label.as_str()));
+        let names = Vec::from_iter(benchmarks.iter().map(|it| it.name.as_str()));
+        ReportOptions::check(field, &labels, &names)?;
+    }
     let has_files = benchmarks.iter().any(|it| !it.files.is_empty());
     Ok(Study {
         name,

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 
 use super::cases::{Entrant, ReportCase};
 use super::document::MOST_STEPS;
+use super::quantities::{Quantity, Source, with_unit};
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Style};
 use crate::harness::row::{Milestone, Row};
 use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
@@ -24,8 +25,8 @@ struct Stair {
 }
 
 /// The charts that show how the wire length and the loss improve in `case`. Each objective is
-/// plotted against pushes and against time. An objective gets no charts if there was never a gap
-/// between a routing and its lower bound.
+/// plotted against pushes and against time, as far as the report shows those quantities. An
+/// objective gets no charts if there was never a gap between a routing and its lower bound.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let routed_for_loss: HashSet<_> = case
         .rows()
@@ -35,6 +36,11 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     let mut charts = Vec::new();
     for objective in [Objective::Wire, Objective::Loss] {
         let is_loss = objective == Objective::Loss;
+        let y = match case.selection.quantity(&Source::Wire) {
+            _ if is_loss => "loss (dB)".into(),
+            Some(wire) => with_unit(&wire.name, case.length_unit),
+            None => continue,
+        };
         let mut runs = case.routed_by_all();
         for rows in &mut runs {
             rows.retain(|row| routed_for_loss.contains(&row.problem_key()) == is_loss);
@@ -44,22 +50,28 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
             .flatten()
             .flat_map(|row| &row.progress.milestones);
         if milestones.any(|it| it.bound < it.best) {
-            for against in [Against::Pushes, Against::Time] {
-                charts.push(chart(case, &runs, objective, against));
+            let work = [Source::Pushes, Source::Time];
+            for work in work.iter().filter_map(|it| case.selection.quantity(it)) {
+                charts.push(chart(case, &runs, objective, work, &y));
             }
         }
     }
     charts
 }
 
-/// A chart that plots `objective` against the work done. `runs` lists, for each entrant, the runs
-/// to include.
+/// A chart that plots `objective` against `work`. `runs` lists, for each entrant, the runs to
+/// include. `label` is the label of the y axis.
 fn chart(
     case: &ReportCase<'_>,
     runs: &[Vec<&Row>],
     objective: Objective,
-    against: Against,
+    work: &Quantity,
+    label: &str,
 ) -> Chart {
+    let against = match work.source {
+        Source::Pushes => Against::Pushes,
+        _ => Against::Time,
+    };
     let series = case
         .entrants
         .iter()
@@ -74,26 +86,16 @@ fn chart(
     if against == Against::Time {
         note += &Totals(&runs.concat()).clock_notes();
     }
-    let (work, x) = match against {
-        Against::Pushes => (
-            "pushes",
-            Axis::new("pushes (search nodes)", AxisUnit::Count),
-        ),
-        Against::Time => (
-            "time",
-            Axis::new("time for each problem", AxisUnit::Seconds),
-        ),
-    };
-    let (cost, label) = match objective {
-        Objective::Loss => ("loss", "loss (dB)"),
-        Objective::Wire => ("wire", "wire length (waveguides)"),
+    let cost = match objective {
+        Objective::Loss => "loss",
+        Objective::Wire => "wire",
     };
     Chart {
-        id: format!("best-{cost}-{work}-{}", case.id),
+        id: format!("best-{cost}-{}-{}", work.id, case.id),
         title: case.name.clone(),
         baseline: String::new(),
         note,
-        x,
+        x: work.axis(&[], ""),
         y: Axis::new(label, AxisUnit::Amount),
         kind: ChartKind::Anytime,
         series: series.collect(),

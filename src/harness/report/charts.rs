@@ -4,8 +4,10 @@
 
 use std::collections::HashMap;
 
-use super::cases::{Entrant, RATIOS, Ratio, ReportCase, mean_ratio};
+use super::cases::{Entrant, ReportCase};
+use super::choices::distinct;
 use super::document::MOST_STEPS;
+use super::quantities::{Quantity, Source};
 use crate::export::chart::{Axis, AxisScale, AxisUnit, Chart, ChartKind, ChartPoint, Series};
 use crate::harness::row::Row;
 use crate::harness::statistics::totals::{SECONDS, Totals};
@@ -37,7 +39,7 @@ impl ChartPlan {
             let Some(points) = points_of(place, entrant) else {
                 continue;
             };
-            let mut name = entrant.name.to_owned();
+            let mut name = entrant.series_name();
             if self.shows_times {
                 name += &Totals(&entrant.rows).clock_mark();
             }
@@ -104,30 +106,33 @@ pub(super) fn ratio_bars(case: &ReportCase<'_>) -> Vec<Chart> {
     if case.swept.is_some() {
         return Vec::new();
     }
-    RATIOS
-        .iter()
-        .filter_map(|ratio| bars_of(case, ratio))
-        .collect()
+    let quantities = case.selection.quantities.iter();
+    quantities.filter_map(|it| bars_of(case, it)).collect()
 }
 
-fn bars_of(case: &ReportCase<'_>, ratio: &Ratio) -> Option<Chart> {
-    const NOTE: &str = "Bars: the geometric mean over the n distinct problems that both solved. \
-        Whiskers: its 95% interval, from n = 3. Left of 1 is better.";
+fn bars_of(case: &ReportCase<'_>, quantity: &Quantity) -> Option<Chart> {
+    let mut note = String::from(
+        "Bars: the geometric mean over the n distinct problems that both solved. Whiskers: its 95% \
+         interval, from n = 3.",
+    );
+    if !quantity.is_own() {
+        note += " Left of 1 is better.";
+    }
     let baseline = case.entrants[case.baseline].name;
-    let label = format!("{}, relative to {baseline}", ratio.label);
+    let label = format!("{}, relative to {baseline}", quantity.name);
     let plan = ChartPlan {
-        id: format!("ratio-{}", ratio.id),
+        id: format!("ratio-{}", quantity.id),
         kind: ChartKind::Bars,
         x: Axis::new(&label, AxisUnit::Ratio),
         y: Axis::new("", AxisUnit::Parameter),
-        note: NOTE.into(),
-        shows_times: ratio.id == "time",
+        note,
+        shows_times: quantity.source == Source::Time,
     };
-    plan.fill(case, |place, entrant| {
-        if place == case.baseline {
+    plan.fill(case, |_, entrant| {
+        if case.is_baseline(entrant) {
             return None;
         }
-        let estimate = mean_ratio(&case.against_baseline(entrant), ratio.quotient);
+        let estimate = quantity.ratio(&case.against_baseline(entrant));
         Some(Vec::from_iter(estimate.map(|estimate| ChartPoint {
             x: estimate.value,
             interval: estimate.interval,
@@ -137,14 +142,18 @@ fn bars_of(case: &ReportCase<'_>, ratio: &Ratio) -> Option<Chart> {
     })
 }
 
-/// A chart of the percentage of runs that are solved within a given time. If there are several
-/// strategies, a second chart shows a performance profile, in which each run's time is divided by
-/// the best time on the same problem.
+/// A chart of the percentage of runs that are solved within a given time. If several strategies
+/// solved something, a second chart shows a performance profile, in which each run's time is
+/// divided by the best time on the same problem.
 pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
+    let Some(quantity) = case.selection.quantity(&Source::Time) else {
+        return Vec::new();
+    };
     let time = |row: &Row| SECONDS(row).filter(|_| row.is_solved());
-    let x = Axis::new("time for each problem", AxisUnit::Seconds);
+    let x = quantity.axis(&[], "");
     let mut charts = Vec::from_iter(distribution(case, "solved", x, "that time", time));
-    if case.entrants.len() > 1 {
+    let timed = case.rows().filter(|row| time(row).is_some());
+    if distinct(timed.map(|row| row.strategy.as_str())).len() > 1 {
         let mut best = HashMap::new();
         for (row, time) in case.rows().filter_map(|row| Some((row, time(row)?))) {
             let least = best.entry((row.problem_key(), &row.cpu)).or_insert(time);

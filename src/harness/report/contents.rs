@@ -1,19 +1,35 @@
 //! What a report says: the facts at its head, and its sections in order.
 
-use super::cases::ReportCase;
+use std::collections::HashSet;
+
+use super::cases::{Overlay, ReportCase};
+use super::choices::distinct;
 use super::document::{ReportDocument, Section};
+use super::informative::is_informative;
+use super::quantities::Quantity;
+use super::selection::Selection;
 use super::{anytime, charts, curves, stages, tables};
 use crate::export::chart::Chart;
 use crate::harness::plan::limits::stated_limits;
-use crate::harness::row::RunOutcome;
+use crate::harness::plan::report_options::Average;
+use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::ablation;
 use crate::harness::statistics::totals::Totals;
 use crate::harness::store::results::Results;
 
-const ON_RESULTS: &str = "A run's time is the median of its repetitions. In the medians over runs, \
+const ON_MEDIANS: &str = "A run's time is the median of its repetitions. In the medians over runs, \
     an unsolved one is the worst, and a dash means that half were unsolved or that the figure is \
-    not known. The totals, and the total wire length (TWL), are over the n problems that all \
-    strategies routed, leaving out any that routed under half as many as the best.";
+    not known.";
+const ON_MEANS: &str = "A run's time is the median of its repetitions. The means over runs cover \
+    only the problems that all strategies solved, so they understate the work of a strategy that \
+    left problems unsolved. A mean states its n if it omits problems. A dash means that half were \
+    unsolved or that the figure is not known, and such a strategy does not limit the others' means.";
+const ON_TOTALS: &str = " The totals, and the total wire length (TWL), are over the n problems \
+    that all strategies routed, leaving out any that routed under half as many as the best.";
+const ON_OWN_AVERAGES: &str = " An own figure is averaged over the problems that all strategies \
+    solved with a value for it, leaving out any with under half as many values as the best.";
+const ON_OWN_RATIOS: &str = " For an own figure, lower need not be better, and there is no ratio if \
+    two values differ and one of them is zero or negative.";
 const ON_RATIOS: &str = "Each strategy against the baseline, on the runs that both solved: the \
     geometric mean over the distinct problems, with Student's 95% interval. Below 1 is better.";
 const ON_SWEEPS: &str =
@@ -23,12 +39,28 @@ const ON_ANYTIME: &str = "What a search that is stopped early would give. A rout
     progress is a single step.";
 const ON_STAGES: &str = "Where the time of meander went, in the checked search of each run.";
 
-pub(super) fn document(results: &Results) -> ReportDocument {
+pub(super) fn document(selection: &Selection<'_>) -> ReportDocument {
+    let mut facts = facts(selection.results);
+    facts.extend(shown_part(selection).map(|text| ("Shown", text)));
     ReportDocument {
-        title: format!("Study: {}", results.origin.study),
-        facts: facts(results),
-        sections: sections(results),
+        title: format!("Study: {}", selection.results.origin.study),
+        facts,
+        sections: sections(selection),
     }
+}
+
+/// Says how much of the study the report shows. `None` if the report shows all valid runs.
+fn shown_part(selection: &Selection<'_>) -> Option<String> {
+    let all = Vec::from_iter(selection.results.valid_rows());
+    let part = |name: fn(&Row) -> &str| {
+        let count = |rows: &[&Row]| distinct(rows.iter().map(|row| name(row))).len();
+        format!("{} of {}", count(&selection.rows), count(&all))
+    };
+    (selection.rows.len() < all.len()).then(|| {
+        let (strategies, benchmarks) = (part(|row| &row.strategy), part(|row| &row.benchmark));
+        let runs = selection.rows.len();
+        format!("{runs} runs, from {strategies} strategies and {benchmarks} benchmarks")
+    })
 }
 
 /// The facts at the head of the report: the runs, the build, the machine, the limits and any
@@ -79,45 +111,90 @@ fn count_of_runs(results: &Results) -> String {
 }
 
 /// The sections of the report. A section with no table and no chart is left out.
-fn sections(results: &Results) -> Vec<Section> {
-    let cases = ReportCase::all(results);
-    let clock_notes = Totals(&Vec::from_iter(&results.rows)).clock_notes();
-    let for_each_case =
-        |charts: fn(&ReportCase<'_>) -> Vec<Chart>| Vec::from_iter(cases.iter().flat_map(charts));
-    let of_charts = |title, text: &str, charts| Section {
-        title,
-        text: text.into(),
-        tables: Vec::new(),
-        charts: for_each_case(charts),
-    };
+fn sections(selection: &Selection<'_>) -> Vec<Section> {
+    let [cases, overlaid, sweeps] = [Overlay::Never, Overlay::Always, Overlay::BesideSweep]
+        .map(|overlay| ReportCase::all(selection, overlay));
+    let (on_results, on_ratios) = explanations(selection);
     let mut sections = vec![
         Section {
             title: "Results",
-            text: format!("{ON_RESULTS}{clock_notes}"),
+            text: on_results,
             tables: tables::results(&cases),
             charts: Vec::new(),
         },
         Section {
-            title: "Ratios",
-            text: format!("{ON_RATIOS}{clock_notes}"),
             tables: tables::ratios(&cases),
-            charts: for_each_case(charts::ratio_bars),
+            ..of_charts("Ratios", &on_ratios, &overlaid, charts::ratio_bars)
         },
-        of_charts("Sweeps and scaling", ON_SWEEPS, curves::charts),
+        of_charts("Sweeps and scaling", ON_SWEEPS, &sweeps, curves::charts),
         of_charts(
             "Problems solved against time",
             ON_SOLVED,
+            &overlaid,
             charts::distributions,
         ),
-        of_charts("Best routing against work", ON_ANYTIME, anytime::charts),
-        of_charts("Stages", ON_STAGES, stages::charts),
+        of_charts(
+            "Best routing against work",
+            ON_ANYTIME,
+            &cases,
+            anytime::charts,
+        ),
+        of_charts("Stages", ON_STAGES, &cases, stages::charts),
         Section {
             title: "Ablation",
             text: ablation::KEY.into(),
-            tables: stages::tables(results),
+            tables: stages::tables(selection),
             charts: Vec::new(),
         },
     ];
+    for section in &mut sections {
+        section.charts.retain(is_informative);
+    }
     sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
+    make_ids_unique(&mut sections);
     sections
+}
+
+/// A section without tables. The callback `charts` makes the charts for each of `cases`.
+fn of_charts(
+    title: &'static str,
+    text: &str,
+    cases: &[ReportCase<'_>],
+    charts: fn(&ReportCase<'_>) -> Vec<Chart>,
+) -> Section {
+    Section {
+        title,
+        text: text.into(),
+        tables: Vec::new(),
+        charts: cases.iter().flat_map(charts).collect(),
+    }
+}
+
+/// The texts that explain the table of results and the table of ratios.
+fn explanations(selection: &Selection<'_>) -> (String, String) {
+    let mut on_results = String::from(match selection.average {
+        Average::Median => ON_MEDIANS,
+        Average::Mean => ON_MEANS,
+    });
+    let mut on_ratios = String::from(ON_RATIOS);
+    if !selection.quantities.iter().all(Quantity::is_own) {
+        on_results += ON_TOTALS;
+    }
+    if selection.quantities.iter().any(Quantity::is_own) {
+        on_results += ON_OWN_AVERAGES;
+        on_ratios += ON_OWN_RATIOS;
+    }
+    let clock_notes = Totals(&selection.rows).clock_notes();
+    (on_results + &clock_notes, on_ratios + &clock_notes)
+}
+
+/// Extends each id that an earlier chart has. A chart's id joins several of the user's names, so
+/// different names can give equal ids.
+fn make_ids_unique(sections: &mut [Section]) {
+    let mut ids = HashSet::new();
+    for chart in sections.iter_mut().flat_map(|section| &mut section.charts) {
+        while !ids.insert(chart.id.clone()) {
+            chart.id += "-2";
+        }
+    }
 }

@@ -1,20 +1,22 @@
 //! The charts of a sweep. Each chart plots one quantity against the swept parameter, with a line
 //! for each strategy.
 
+use std::collections::HashMap;
+
 use super::cases::{ReportCase, value_of};
 use super::charts::{ChartPlan, sample_sizes};
+use super::quantities::{Averaged, Quantity, Source, with_unit};
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint};
 use crate::harness::groups::grouped;
+use crate::harness::plan::report_options::Average;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::share_interval;
-use crate::harness::statistics::totals::{
-    PUSHES, RunMeasure, SECONDS, Totals, WIRE, routed_by_all,
-};
+use crate::harness::statistics::totals::Totals;
 use crate::problem::Status;
 
 /// The charts that plot `case` against its swept parameter. A case without a sweep has no charts.
 ///
-/// The first three charts show pushes, time and wire length. If some run found no routing, a
+/// The first charts each show one of the picked quantities. If some run found no routing, a
 /// further chart shows the percentage of runs that were solved. If some run proved its problem
 /// impossible, two more charts split that percentage into routed runs and refuted runs.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
@@ -22,7 +24,8 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
         return Vec::new();
     };
     let all = SweptRuns::of(case, parameter);
-    let mut charts = vec![pushes(&all), time(&all), wire(&all.routed_by_all())];
+    let quantities = case.selection.quantities.iter();
+    let mut charts = Vec::from_iter(quantities.map(|quantity| averages(&all, quantity)));
     let is_routed = |row: &Row| row.status == Status::Routed;
     let is_refuted = |row: &Row| row.status == Status::Infeasible;
     if !case.rows().all(is_routed) {
@@ -52,15 +55,20 @@ struct SweptValue<'a> {
 
 impl<'a> SweptRuns<'a> {
     fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
-        let mut values = Vec::new();
-        for (_, rows) in grouped(case.rows(), |row| &row.parameters) {
-            let Some(x) = value_of(rows[0], parameter) else {
-                continue;
-            };
-            let runs_of =
-                |name| Vec::from_iter(rows.iter().copied().filter(|row| row.strategy == name));
-            let runs = case.entrants.iter().map(|it| runs_of(it.name)).collect();
-            values.push(SweptValue { x, runs });
+        let mut values = Vec::<SweptValue<'_>>::new();
+        let mut places = HashMap::new();
+        for (entrant, rows) in case.runs().into_iter().enumerate() {
+            for (_, rows) in grouped(rows, |row| &row.parameters) {
+                let Some(x) = value_of(rows[0], parameter) else {
+                    continue;
+                };
+                let place = *places.entry(x.to_bits()).or_insert(values.len());
+                if place == values.len() {
+                    let runs = vec![Vec::new(); case.entrants.len()];
+                    values.push(SweptValue { x, runs });
+                }
+                values[place].runs[entrant].extend(rows);
+            }
         }
         values.sort_by(|one, other| one.x.total_cmp(&other.x));
         Self {
@@ -70,11 +78,11 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// A copy that keeps a run only if every entrant routed that run's problem.
-    fn routed_by_all(&self) -> Self {
+    /// A copy that keeps only the runs over which `quantity` is averaged.
+    fn averaged(&self, quantity: &Quantity) -> Self {
         let values = self.values.iter().map(|value| SweptValue {
             x: value.x,
-            runs: routed_by_all(&value.runs),
+            runs: self.case.averaged_runs(quantity, &value.runs),
         });
         Self {
             values: values.collect(),
@@ -102,15 +110,15 @@ impl<'a> SweptRuns<'a> {
     /// The name of the swept parameter, followed by its unit if the unit is known.
     fn x_label(&self) -> String {
         let unit = match self.parameter {
-            "length" | "total_length" | "step" => "waveguides",
+            "length" | "total_length" | "step" => self.case.length_unit,
             "radius" | "mesh_radius" => "cells",
             "distance" => "couplers",
             "fill" => "share of the waveguides",
             "fanout" => "sinks",
             "faults" if self.case.family() != "file" => "share of the couplers",
-            _ => return self.parameter.into(),
+            _ => "",
         };
-        format!("{} ({unit})", self.parameter)
+        with_unit(self.parameter, unit)
     }
 
     /// The line for the entrant at index `entrant`. The callback `summarise` receives the entrant's
@@ -139,36 +147,50 @@ impl<'a> SweptRuns<'a> {
     }
 }
 
-fn pushes(runs: &SweptRuns<'_>) -> Option<Chart> {
-    let y = Axis::new("pushes (search nodes)", AxisUnit::Count);
-    let plan = runs.plan("pushes", y, note_on_quartiles(runs));
-    plan.fill(runs.case, |place, entrant| {
-        // A router that does not count pushes is left out. An empty line would look like a failure.
-        let counts_pushes = entrant.rows.iter().all(|row| row.pushes_comparable);
-        counts_pushes.then(|| runs.line(place, |rows| quartiles(rows, PUSHES, 1.0)))
+/// A chart of the average of `quantity`.
+fn averages(all: &SweptRuns<'_>, quantity: &Quantity) -> Option<Chart> {
+    let case = all.case;
+    let rows = Vec::from_iter(case.rows());
+    if quantity.source == Source::Wire && is_wire_fixed(&rows) {
+        return None;
+    }
+    let average = case.selection.average;
+    let runs = all.averaged(quantity);
+    let y = quantity.axis(&rows, case.length_unit);
+    let note = note_on_averages(quantity, average, &runs.sample_sizes());
+    let mut plan = runs.plan(&quantity.id, y, note);
+    plan.shows_times = quantity.source == Source::Time;
+    plan.fill(case, |place, entrant| {
+        // A strategy that does not report the quantity is left out. An empty line would look like
+        // a failure.
+        let has_value = |row: &&Row| quantity.of(row).is_some();
+        let is_reported = match quantity.source {
+            Source::Time | Source::Wire => true,
+            Source::Pushes => entrant.rows.iter().all(has_value),
+            Source::CpuTime | Source::Own(_) => entrant.rows.iter().any(has_value),
+        };
+        let mut points = runs.line(place, |rows| average_point(rows, quantity, average));
+        for point in &mut points {
+            let rows = &all.values[point.place].runs[place];
+            point.is_hollow = quantity.is_work() && Totals(rows).solved() < rows.len();
+        }
+        is_reported.then_some(points)
     })
 }
 
-fn time(runs: &SweptRuns<'_>) -> Option<Chart> {
-    let y = Axis::new("time for each problem", AxisUnit::Seconds);
-    let mut plan = runs.plan("time", y, note_on_quartiles(runs));
-    plan.shows_times = true;
-    plan.fill(runs.case, |place, _| {
-        Some(runs.line(place, |rows| quartiles(rows, SECONDS, 0.0)))
-    })
-}
-
-fn wire(runs: &SweptRuns<'_>) -> Option<Chart> {
-    let y = Axis::new("wire length (waveguides)", AxisUnit::Count);
-    let note = format!(
-        "Marks: the median of the {} runs on problems that all routed, leaving out strategies that \
-         routed under half. Whiskers: the quartiles.",
-        runs.sample_sizes()
-    );
-    let plan = runs.plan("wire", y, note);
-    plan.fill(runs.case, |place, _| {
-        Some(runs.line(place, |rows| quartiles(rows, WIRE, 1.0)))
-    })
+/// Whether the wire lengths of `rows` say nothing about the strategies. That is so if every routing
+/// is as long as its problem asks, or if the strategies tie on every problem that several routed.
+fn is_wire_fixed(rows: &[&Row]) -> bool {
+    let mut routed = rows.to_vec();
+    routed.retain(|row| row.wire_length.is_some());
+    let is_as_asked = |row: &&Row| row.wire_length == row.size.map(|size| size.total_length);
+    let problems = grouped(routed.iter().copied(), |row| row.problem_key());
+    let is_tie = |rows: &[&Row]| {
+        rows.iter()
+            .all(|row| row.wire_length == rows[0].wire_length)
+    };
+    let is_contested = problems.len() < routed.len();
+    routed.iter().all(is_as_asked) || is_contested && problems.iter().all(|(_, rows)| is_tie(rows))
 }
 
 /// A chart of the percentage of runs that satisfy `is_counted`.
@@ -188,24 +210,46 @@ fn share(
     })
 }
 
-fn note_on_quartiles(runs: &SweptRuns<'_>) -> String {
-    format!(
-        "Marks: the median of {} runs, in which an unsolved run is the worst. They are hollow if \
-         some runs are unsolved, and missing if half are. Whiskers: the quartiles, off the top if \
-         unsolved.",
-        runs.sample_sizes()
-    )
+/// The note of a chart of averages. `count` describes the number of runs behind each point.
+fn note_on_averages(quantity: &Quantity, average: Average, count: &str) -> String {
+    let whiskers = match average {
+        Average::Median => "the quartiles",
+        Average::Mean => "its 95% interval, cut to the range of the runs",
+    };
+    let runs = match (&quantity.source, average) {
+        (Source::Wire, _) => {
+            "on problems that all routed, leaving out strategies that routed under half"
+        }
+        (Source::Own(_), _) => {
+            "on problems that all solved with a value, leaving out strategies with under half as \
+             many values as the best"
+        }
+        (_, Average::Mean) => {
+            "on problems that all solved. They are hollow if the strategy has unsolved runs, which \
+             the mean omits, and missing if half are unsolved"
+        }
+        (_, Average::Median) => {
+            return format!(
+                "Marks: the median of {count} runs, in which an unsolved run is the worst. They \
+                 are hollow if some runs are unsolved, and missing if half are. Whiskers: the \
+                 quartiles, off the top if unsolved."
+            );
+        }
+    };
+    format!("Marks: the {average} of the {count} runs {runs}. Whiskers: {whiskers}.")
 }
 
-/// A chart point at the median of `measure` over `rows`, with a whisker from the lower to the upper
-/// quartile. Values below `floor` are raised to `floor`, because a logarithmic axis cannot show 0.
-fn quartiles(rows: &[&Row], measure: RunMeasure, floor: f64) -> Option<ChartPoint> {
-    let totals = Totals(rows);
-    let quantile = |share| Some(totals.quantile(measure, share)?.max(floor));
+/// A chart point at the average of `quantity` over `rows`, with a whisker. Counts below 1 are
+/// raised to 1, because their logarithmic axis cannot show 0.
+fn average_point(rows: &[&Row], quantity: &Quantity, average: Average) -> Option<ChartPoint> {
+    let floor = match quantity.source {
+        Source::Pushes | Source::Wire => 1.0,
+        _ => f64::NEG_INFINITY,
+    };
+    let Averaged { value, interval } = quantity.average(rows, average)?;
     Some(ChartPoint {
-        y: quantile(0.5)?,
-        interval: Some((quantile(0.25)?, quantile(0.75).unwrap_or(f64::INFINITY))),
-        is_hollow: totals.solved() < rows.len(),
+        y: value.max(floor),
+        interval: interval.map(|(low, high)| (low.max(floor), high.max(floor))),
         ..ChartPoint::default()
     })
 }

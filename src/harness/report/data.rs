@@ -38,7 +38,7 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
         cells.extend([
             or_blank(at),
             csv_cell(&datum.quantity).into_owned(),
-            datum.unit.into(),
+            csv_cell(&datum.unit).into_owned(),
         ]);
         cells.extend([datum.value, low, high].map(or_blank));
         cells.push(datum.samples.to_string());
@@ -55,24 +55,27 @@ pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
     let axis = if is_bars { &chart.x } else { &chart.y };
     let mut data = Vec::new();
     for series in &chart.series {
-        data.extend(series.points.iter().map(|point| Datum {
-            benchmark: chart.title.clone(),
-            series: series.name.clone(),
-            baseline: chart.baseline.clone(),
-            against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
-            quantity: axis.label.clone(),
-            unit: match axis.unit {
-                AxisUnit::Seconds => "s",
-                AxisUnit::Percent => "%",
-                AxisUnit::Ratio => "ratio",
-                AxisUnit::Parameter
-                | AxisUnit::Count
-                | AxisUnit::Amount
-                | AxisUnit::Between { .. } => "",
-            },
-            value: Some(if is_bars { point.x } else { point.y }),
-            interval: point.interval,
-            samples: point.samples,
+        data.extend(series.points.iter().map(|point| {
+            Datum {
+                benchmark: chart.title.clone(),
+                series: series.name.clone(),
+                baseline: chart.baseline.clone(),
+                against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
+                quantity: axis.label.clone(),
+                unit: match axis.unit {
+                    AxisUnit::Seconds => "s",
+                    AxisUnit::Percent => "%",
+                    AxisUnit::Ratio => "ratio",
+                    AxisUnit::Parameter
+                    | AxisUnit::Count
+                    | AxisUnit::Amount
+                    | AxisUnit::Between { .. } => "",
+                }
+                .into(),
+                value: Some(if is_bars { point.x } else { point.y }),
+                interval: point.interval,
+                samples: point.samples,
+            }
         }));
     }
     data

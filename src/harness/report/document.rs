@@ -27,7 +27,7 @@ pub(super) struct ReportTable {
     /// The name of the table's files, without an extension.
     pub(super) id: &'static str,
     pub(super) caption: &'static str,
-    pub(super) header: Vec<&'static str>,
+    pub(super) header: Vec<String>,
     /// The index of the first column in the table's second half. A table is split into halves only
     /// if it is too wide for the page.
     pub(super) split: usize,
@@ -60,7 +60,7 @@ pub(super) struct Datum {
     /// If the datum is a point on a curve, the label of the x axis and the point's x value.
     pub(super) against: Option<(String, f64)>,
     pub(super) quantity: String,
-    pub(super) unit: &'static str,
+    pub(super) unit: String,
     pub(super) value: Option<f64>,
     pub(super) interval: Option<(f64, f64)>,
     /// The number of runs or problems that the value is computed from.
@@ -71,7 +71,7 @@ impl Datum {
     /// Fills in the value, the interval and the number of samples from the ratio in `estimate`.
     pub(super) fn with_ratio(self, estimate: Option<MeanEstimate>) -> Self {
         Self {
-            unit: "ratio",
+            unit: "ratio".into(),
             value: estimate.map(|it| it.value),
             interval: estimate.and_then(|it| it.interval),
             samples: estimate.map_or(0, |it| it.samples),

@@ -87,7 +87,12 @@ fn table(table: &ReportTable) -> String {
         )
     };
     let mut table = format!("<figure id=\"{id}\"><figcaption>{caption}</figcaption><table><thead>");
-    table += &row("th", "Benchmark", &mut header.iter().copied(), "Otherwise");
+    table += &row(
+        "th",
+        "Benchmark",
+        &mut header.iter().map(String::as_str),
+        "Otherwise",
+    );
     table += "</thead>";
     for RowGroup { title, rows } in groups {
         table += "<tbody>";

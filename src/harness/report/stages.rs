@@ -2,12 +2,13 @@
 
 use super::cases::{Entrant, ReportCase};
 use super::document::{Datum, ReportTable, RowGroup, TableRow};
+use super::quantities::Source;
+use super::selection::Selection;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series};
 use crate::harness::groups::grouped;
 use crate::harness::plan::WITHOUT;
 use crate::harness::statistics::ablation::HEADER;
 use crate::harness::store::report_files::slug;
-use crate::harness::store::results::Results;
 
 /// A stage gets a bar only if it takes at least this percentage of the time.
 const LEAST_PERCENT: f64 = 0.5;
@@ -15,20 +16,21 @@ const LEAST_PERCENT: f64 = 0.5;
 /// One chart for each strategy that runs with all its stages on. The chart shows the time spent in
 /// each stage. A strategy without stages gets no chart.
 pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
+    if case.selection.quantity(&Source::Time).is_none() {
+        return Vec::new();
+    }
     let has_all_stages = |entrant: &&Entrant<'_>| !entrant.rows[0].settings.contains_key(WITHOUT);
-    let entrants = case
-        .entrants
-        .iter()
-        .enumerate()
-        .filter(|(_, entrant)| has_all_stages(entrant));
+    let entrants = case.entrants.iter().filter(has_all_stages);
     entrants
-        .filter_map(|(place, entrant)| chart(case, place, entrant))
+        .filter_map(|entrant| chart(case, entrant))
         .collect()
 }
 
-/// The chart for the entrant at index `place`, or `None` if that entrant's runs have no stage
-/// times.
-fn chart(case: &ReportCase<'_>, place: usize, entrant: &Entrant<'_>) -> Option<Chart> {
+/// The chart for `entrant`, or `None` if the entrant's runs have no stage times.
+fn chart(case: &ReportCase<'_>, entrant: &Entrant<'_>) -> Option<Chart> {
+    // The id has the strategy's place in the study, which no option of the report changes.
+    let labels = &case.selection.benchmarks[entrant.rows[0].benchmark.as_str()].labels;
+    let place = labels.iter().position(|&label| label == entrant.label())?;
     let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
     let total =
         Some(counts().map(|stage| stage.seconds).sum::<f64>()).filter(|&total| total > 0.0)?;
@@ -67,8 +69,11 @@ fn chart(case: &ReportCase<'_>, place: usize, entrant: &Entrant<'_>) -> Option<C
 
 /// The table that shows the benefit of each stage. There is no table unless the study turns stages
 /// off.
-pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
-    let absences = results.ablation();
+pub(super) fn tables(selection: &Selection<'_>) -> Vec<ReportTable> {
+    let rows = selection.rows.iter().copied();
+    let absences = selection
+        .results
+        .ablation_of(rows, |benchmark| &selection.benchmarks[benchmark].name);
     if absences.is_empty() {
         return Vec::new();
     }
@@ -77,9 +82,12 @@ pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
         data.extend(absence.effects.iter().map(|effect| Datum {
             benchmark: effect.benchmark.into(),
             series: format!("without {}", absence.stages),
-            baseline: "all stages".into(),
+            baseline: match absence.always_off {
+                "" => "all stages".into(),
+                stages => format!("without {stages}"),
+            },
             quantity: effect.figure.into(),
-            unit: effect.unit(),
+            unit: effect.unit().into(),
             value: Some(effect.value),
             samples: effect.runs,
             ..Datum::default()
@@ -92,7 +100,7 @@ pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
     vec![ReportTable {
         id: "ablation",
         caption: "What each stage gains",
-        header: HEADER.into(),
+        header: HEADER.map(String::from).into(),
         split: 3,
         groups: vec![RowGroup {
             title: String::new(),

@@ -1,59 +1,93 @@
 //! The two main tables of a report: the results of each strategy, and its ratios to the baseline.
 
-use super::cases::{Entrant, RATIOS, ReportCase, mean_ratio};
+use super::cases::{Entrant, ReportCase};
+use super::choices::distinct;
 use super::document::{Datum, ReportTable, RowGroup, TableRow};
+use super::quantities::{Quantity, Source, with_unit};
+use super::ratios::mean_ratio;
+use crate::harness::plan::report_options::Average;
 use crate::harness::row::{OUTCOMES, Row};
 use crate::harness::statistics::quantiles::MeanEstimate;
-use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
-use crate::support::text::{duration, rounded, thousands};
+use crate::harness::statistics::totals::Totals;
+use crate::support::text::{rounded, thousands};
 
 /// The text that a cell shows if its value is unknown.
 const NONE: &str = "–";
 
-/// The tables of times, pushes and wire lengths. The benchmarks of multi-pin nets have a table of
-/// their own.
+/// The tables of averages and totals. The benchmarks of multi-pin nets have a table of their own.
 pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
     let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
-    let mut tables = vec![
-        results_table("results", "Time, pushes and wire length", &others),
+    let tables = [
+        results_table("results", "Results of each strategy", &others),
         results_table(
             "results-multi-pin",
-            "The same for multi-pin nets",
+            "Results for multi-pin nets",
             &multi_pin,
         ),
     ];
-    tables.retain(|table| !table.groups.is_empty());
-    tables
+    tables.into_iter().flatten().collect()
 }
 
+/// The columns of a table of results that follow the column "Solved".
+struct ResultColumns<'a> {
+    averaged: Vec<&'a Quantity>,
+    totalled: Vec<&'a Quantity>,
+    /// The unit of all lengths in the table. If this is `None`, each length states its own unit.
+    length_unit: Option<&'a str>,
+}
+
+/// The table of results for `cases`, or `None` if there are no cases.
 fn results_table(
     id: &'static str,
     caption: &'static str,
     cases: &[&ReportCase<'_>],
-) -> ReportTable {
+) -> Option<ReportTable> {
+    let selection = cases.first()?.selection;
+    let quantities = || selection.quantities.iter();
+    let units = distinct(cases.iter().map(|case| case.length_unit));
+    let columns = ResultColumns {
+        averaged: quantities()
+            .filter(|it| it.source != Source::Wire)
+            .collect(),
+        totalled: quantities().filter(|it| !it.is_own()).collect(),
+        length_unit: (units.len() == 1).then_some(units[0]),
+    };
+    let average = match selection.average {
+        Average::Median => "Median",
+        Average::Mean => "Mean",
+    };
+    let mut header = vec!["Strategy".into(), "Solved".into()];
+    header.extend(
+        columns
+            .averaged
+            .iter()
+            .map(|it| format!("{average} {}", it.name)),
+    );
+    let split = if columns.totalled.is_empty() {
+        header.len().div_ceil(2)
+    } else {
+        header.push("n".into());
+        header.len() - 1
+    };
+    let unit = columns.length_unit.unwrap_or("");
+    header.extend(columns.totalled.iter().map(|it| match it.source {
+        Source::Wire if it.is_renamed() => with_unit(&format!("Total {}", it.name), unit),
+        Source::Wire => with_unit("TWL", unit),
+        _ => format!("Total {}", it.name),
+    }));
     let mut data = Vec::new();
-    let mut groups = Vec::new();
-    for case in cases {
-        groups.push(results_of(case, &mut data));
-    }
-    ReportTable {
+    let groups = cases
+        .iter()
+        .map(|case| results_of(case, &columns, &mut data));
+    Some(ReportTable {
         id,
         caption,
-        header: vec![
-            "Strategy",
-            "Solved",
-            "Median time",
-            "Median pushes",
-            "n",
-            "Total time",
-            "Total pushes",
-            "TWL",
-        ],
-        split: 4,
-        groups,
+        header,
+        split,
+        groups: groups.collect(),
         data,
-    }
+    })
 }
 
 /// Creates a datum for `entrant` in `case`. The datum's value is filled in later.
@@ -69,46 +103,35 @@ fn datum(case: &ReportCase<'_>, entrant: &Entrant<'_>, quantity: &str) -> Datum 
 
 /// The rows for `case` in the table of results. The numbers shown in these rows are also added to
 /// `data`.
-fn results_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
+fn results_of(
+    case: &ReportCase<'_>,
+    columns: &ResultColumns<'_>,
+    data: &mut Vec<Datum>,
+) -> RowGroup {
+    let runs = case.runs();
+    let averaged = Vec::from_iter(
+        columns
+            .averaged
+            .iter()
+            .map(|it| case.averaged_runs(it, &runs)),
+    );
     let common = case.routed_by_all();
     let mut rows = Vec::new();
-    for (entrant, common) in case.entrants.iter().zip(&common) {
-        let [all, common] = [Totals(&entrant.rows), Totals(common)];
-        let outcomes = OUTCOMES.map(|(name, outcome)| (name, all.ended(outcome)));
-        let counts = outcomes
-            .into_iter()
-            .chain([("unconfirmed", all.unconfirmed())]);
-        data.extend(counts.map(|(name, count)| Datum {
-            unit: "runs",
-            value: Some(count as f64),
-            ..datum(case, entrant, name)
-        }));
-        let mut cells = vec![
-            entrant.name.into(),
-            format!("{} of {}", all.solved(), all.0.len()),
-        ];
-        for (quantity, unit, value, runs) in [
-            ("median time", "s", all.median(SECONDS), all),
-            ("median pushes", "", all.median(PUSHES), all),
-            ("routed by all", "runs", common.sum(|_| Some(1.0)), all),
-            ("total time", "s", common.sum(SECONDS), common),
-            ("total pushes", "", common.sum(PUSHES), common),
-            ("total wire length", "", common.sum(WIRE), common),
-        ] {
-            cells.push(value.map_or(NONE.into(), |value| match unit {
-                "s" => duration(value) + &all.clock_mark(),
-                _ => thousands(value.round() as u64),
-            }));
-            data.push(Datum {
-                unit,
-                value,
-                samples: runs.0.len(),
-                ..datum(case, entrant, quantity)
-            });
+    for (place, entrant) in case.entrants.iter().enumerate() {
+        let mut row = ResultRow::new(case, entrant);
+        for (quantity, runs) in columns.averaged.iter().zip(&averaged) {
+            row.add_average(quantity, &runs[place]);
         }
+        if !columns.totalled.is_empty() {
+            row.add_count(&common[place]);
+        }
+        for quantity in &columns.totalled {
+            row.add_total(quantity, &common[place], columns.length_unit.is_none());
+        }
+        data.append(&mut row.data);
         rows.push(TableRow {
-            cells,
-            remark: all.remarks().join(", "),
+            cells: row.cells,
+            remark: Totals(&entrant.rows).remarks().join(", "),
         });
     }
     RowGroup {
@@ -117,26 +140,124 @@ fn results_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
     }
 }
 
+/// A row of the table of results that is being filled, with the numbers that its cells show.
+struct ResultRow<'a> {
+    case: &'a ReportCase<'a>,
+    entrant: &'a Entrant<'a>,
+    cells: Vec<String>,
+    data: Vec<Datum>,
+}
+
+impl<'a> ResultRow<'a> {
+    /// A row with the cells "Strategy" and "Solved".
+    fn new(case: &'a ReportCase<'a>, entrant: &'a Entrant<'a>) -> Self {
+        let all = Totals(&entrant.rows);
+        let outcomes = OUTCOMES.map(|(name, outcome)| (name, all.ended(outcome)));
+        let counts = outcomes
+            .into_iter()
+            .chain([("unconfirmed", all.unconfirmed())]);
+        let data = counts.map(|(name, count)| Datum {
+            unit: "runs".into(),
+            value: Some(count as f64),
+            ..datum(case, entrant, name)
+        });
+        let solved = format!("{} of {}", all.solved(), all.0.len());
+        Self {
+            case,
+            entrant,
+            cells: vec![entrant.name.into(), solved],
+            data: data.collect(),
+        }
+    }
+
+    /// Adds the average over `runs`. The cell states the number of runs, unless they are all the
+    /// entrant's runs.
+    fn add_average(&mut self, quantity: &Quantity, runs: &[&Row]) {
+        let average = self.case.selection.average;
+        let value = quantity.average(runs, average).map(|it| it.value);
+        let suffix = if runs.len() < self.entrant.rows.len() {
+            format!(" (n = {})", runs.len())
+        } else {
+            String::new()
+        };
+        self.add(&average.to_string(), quantity, value, runs.len(), &suffix);
+    }
+
+    /// Adds the number of runs in `common`, which are on the problems that all entrants routed.
+    fn add_count(&mut self, common: &[&Row]) {
+        let count = Some(common.len()).filter(|&count| count > 0);
+        self.cells
+            .push(count.map_or(NONE.into(), |it| thousands(it as u64)));
+        self.data.push(Datum {
+            unit: "runs".into(),
+            value: count.map(|count| count as f64),
+            ..datum(self.case, self.entrant, "routed by all")
+        });
+    }
+
+    /// Adds the total over `runs`. If `states_unit` is true, a length is followed by its unit.
+    fn add_total(&mut self, quantity: &Quantity, runs: &[&Row], states_unit: bool) {
+        let value = Totals(runs).sum(|row| quantity.of(row));
+        let unit = self.case.length_unit;
+        let suffix = if quantity.source == Source::Wire && states_unit && !unit.is_empty() {
+            format!(" {unit}")
+        } else {
+            String::new()
+        };
+        self.add("total", quantity, value, runs.len(), &suffix);
+    }
+
+    /// Adds a cell that shows `value` followed by `suffix`. The value is the `statistic` of
+    /// `quantity` over a number of `samples`.
+    fn add(
+        &mut self,
+        statistic: &str,
+        quantity: &Quantity,
+        value: Option<f64>,
+        samples: usize,
+        suffix: &str,
+    ) {
+        let (unit, mark) = match quantity.source {
+            Source::Time => ("s", Totals(&self.entrant.rows).clock_mark()),
+            Source::CpuTime => ("s", String::new()),
+            Source::Wire => (self.case.length_unit, String::new()),
+            Source::Pushes | Source::Own(_) => ("", String::new()),
+        };
+        let cell = value.map(|value| format!("{}{mark}{suffix}", quantity.cell(value)));
+        self.cells.push(cell.unwrap_or(NONE.into()));
+        self.data.push(Datum {
+            unit: unit.into(),
+            value,
+            samples,
+            ..datum(
+                self.case,
+                self.entrant,
+                &format!("{statistic} {}", quantity.name),
+            )
+        });
+    }
+}
+
 /// The table of ratios to the baseline. There is no table if only the baseline ran.
 pub(super) fn ratios(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let mut data = Vec::new();
     let mut groups = Vec::from_iter(cases.iter().map(|case| ratios_of(case, &mut data)));
     groups.retain(|group| !group.rows.is_empty());
-    Vec::from_iter((!groups.is_empty()).then_some(ReportTable {
+    if groups.is_empty() {
+        return Vec::new();
+    }
+    let quantities = &cases[0].selection.quantities;
+    let mut header = Vec::from(["Strategy", "Both solved", "Problems"].map(String::from));
+    let split = header.len() + quantities.len() / 2;
+    header.extend(quantities.iter().map(|it| it.heading.clone()));
+    vec![ReportTable {
         id: "ratios",
         caption: "Ratios to the baseline",
-        header: vec![
-            "Strategy",
-            "Both solved",
-            "Problems",
-            "Time",
-            "Pushes",
-            "Wire length",
-        ],
-        split: 4,
+        header,
+        split,
         groups,
         data,
-    }))
+    }]
 }
 
 /// A ratio with its interval, such as `0.52 (0.41–0.66)`.
@@ -159,7 +280,7 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
     let baseline = case.entrants[case.baseline].name;
     let mut rows = Vec::new();
     for entrant in case.entrants.iter().filter(|it| it.name != baseline) {
-        let datum = |quantity| Datum {
+        let datum = |quantity: &str| Datum {
             baseline: baseline.into(),
             ..datum(case, entrant, quantity)
         };
@@ -170,28 +291,29 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
             ("distinct problems", "", distinct),
         ] {
             data.push(Datum {
-                unit,
+                unit: unit.into(),
                 value: Some(count as f64),
                 ..datum(quantity)
             });
         }
-        let [time, pushes, wire] = RATIOS.map(|ratio| {
-            let estimate = mean_ratio(&pairs, ratio.quotient);
-            data.push(datum(ratio.label).with_ratio(estimate));
-            ratio_cell(estimate)
-        });
-        let runs: Vec<&Row> = pairs.iter().flatten().copied().collect();
         let both = format!("{} of {}", pairs.len(), entrant.rows.len());
-        let time = time + &Totals(&runs).clock_mark();
+        let mut cells = vec![entrant.name.into(), both, distinct.to_string()];
+        for quantity in &case.selection.quantities {
+            let estimate = quantity.ratio(&pairs);
+            data.push(datum(&quantity.name).with_ratio(estimate));
+            let mut cell = ratio_cell(estimate);
+            if quantity.source == Source::Time {
+                cell += &Totals(pairs.as_flattened()).clock_mark();
+            } else if let Some(MeanEstimate { samples, .. }) = estimate
+                && quantity.is_own()
+                && samples < distinct
+            {
+                cell += &format!(", n = {samples}");
+            }
+            cells.push(cell);
+        }
         rows.push(TableRow {
-            cells: vec![
-                entrant.name.into(),
-                both,
-                distinct.to_string(),
-                time,
-                pushes,
-                wire,
-            ],
+            cells,
             remark: String::new(),
         });
     }

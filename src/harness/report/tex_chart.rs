@@ -2,8 +2,7 @@
 
 use super::tex_table::SET_BOX;
 use super::tex_text::latex;
-use crate::export::chart::{AxisScale, Chart, ChartKind, ChartPoint, Series, Tick};
-use crate::support::text::COLOURS;
+use crate::export::chart::{AxisScale, Chart, ChartKind, ChartPoint, PALETTE, Series, Tick};
 
 /// The size of a pixel of the SVG, in TeX's points.
 const PIXEL: f64 = 0.5;
@@ -108,7 +107,7 @@ pub(super) fn chart(chart: &Chart) -> String {
     let mut picture = String::from(
         "\\begingroup\\sbox2{\\begin{tikzpicture}[baseline=(current bounding box.north)]\n",
     );
-    for (index, hex) in COLOURS.iter().enumerate() {
+    for (index, hex) in PALETTE.iter().enumerate() {
         let hex = hex[1..].to_uppercase();
         picture += &format!("\\definecolor{{lmroute{index}}}{{HTML}}{{{hex}}}");
     }
@@ -123,9 +122,13 @@ pub(super) fn chart(chart: &Chart) -> String {
     } else {
         picture.extend((0..chart.series.len()).map(|place| curve(&axes, chart, place)));
     }
-    picture += "\\end{axis}\n\\node[anchor=north, text width=78mm, align=flush left, \
-                font=\\scriptsize, inner sep=2pt] at (current bounding box.south)\n";
-    picture += &format!("{{{}}};\n\\end{{tikzpicture}}}}%\n", latex(&chart.note));
+    picture += "\\end{axis}\n";
+    if !chart.note.is_empty() {
+        picture += "\\node[anchor=north, text width=78mm, align=flush left, \
+                    font=\\scriptsize, inner sep=2pt] at (current bounding box.south)\n";
+        picture += &format!("{{{}}};\n", latex(&chart.note));
+    }
+    picture += "\\end{tikzpicture}}%\n";
     picture += "\\ifdim\\dimexpr\\ht2+\\dp2\\relax>.85\\textheight\
                 \\sbox2{\\resizebox*{!}{.85\\textheight}{\\box2}}\\fi\n";
     picture + SET_BOX + "\\endgroup%\n"

@@ -1,5 +1,5 @@
 //! Measuring the benefit of each stage. Runs with a stage turned off are compared with runs that
-//! use all stages, on the same problems.
+//! use that stage, on the same problems.
 
 use std::collections::HashMap;
 
@@ -31,7 +31,7 @@ pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's a
     and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest are \
     left out.";
 
-/// Two runs on the same problem. One run has all stages on, and the other run has some stages off.
+/// Two runs on the same problem. The run `without` lacks some of the stages that `with` uses.
 struct AblatedPair<'a> {
     with: &'a Row,
     without: &'a Row,
@@ -54,7 +54,10 @@ const PROOFS: [(&str, RunMeasure); 2] = [
 
 /// The effects of turning one set of stages off.
 pub(crate) struct Absence<'a> {
-    pub(crate) stages: &'a str,
+    /// The stages that are turned off, joined by `+`.
+    pub(crate) stages: String,
+    /// The stages that are off on both sides of the comparison, joined by `+`.
+    pub(crate) always_off: &'a str,
     pub(crate) effects: Vec<Effect<'a>>,
 }
 
@@ -81,58 +84,104 @@ enum Column {
 impl Results {
     /// The effects of turning stages off. There is one entry for each set of stages that the study
     /// turns off.
-    pub(crate) fn ablation<'a>(&'a self) -> Vec<Absence<'a>> {
+    pub(crate) fn ablation(&self) -> Vec<Absence<'_>> {
+        self.ablation_of(self.valid_rows(), |benchmark| benchmark)
+    }
+
+    /// The effects of turning stages off in the runs `ablated`. The runs that they are compared
+    /// with may be any of the results. The callback `name_of` gives the name to show for a benchmark.
+    pub(crate) fn ablation_of<'a>(
+        &'a self,
+        ablated: impl Iterator<Item = &'a Row>,
+        name_of: impl Fn(&'a str) -> &'a str,
+    ) -> Vec<Absence<'a>> {
         let rows: HashMap<_, _> = self
             .valid_rows()
             .map(|row| ((row.problem_key(), row.strategy.as_str()), row))
             .collect();
+        // A strategy whose label hides its settings is compared with the baseline, unless the
+        // baseline is a router without stages.
+        let baseline = self.origin.baseline.as_str();
+        let has_stages = |row: &Row| row.strategy == baseline && !row.stages.is_empty();
+        let baseline = self.rows.iter().any(has_stages).then_some(baseline);
         let pair = |without: &'a Row| {
-            let setting = format!(" {WITHOUT}={}", without.settings.get(WITHOUT)?);
-            // Find the same strategy with all stages on, by removing ` without=…` from the label.
-            // If the label lacks that text, for example because the user chose the label, compare
-            // with the baseline instead.
-            let label = if without.strategy.contains(&setting) {
-                without.strategy.replacen(&setting, "", 1)
-            } else {
-                self.origin.baseline.clone()
-            };
-            let with = *rows.get(&(without.problem_key(), label.as_str()))?;
-            (with.run != without.run).then_some(AblatedPair { with, without })
+            let unswept = unswept_label(without);
+            let label = unswept.as_deref().or(baseline)?;
+            let with = *rows.get(&(without.problem_key(), label))?;
+            let pair = AblatedPair { with, without };
+            Some((pair.removed_stages()?, pair))
         };
-        let pairs = self.valid_rows().filter_map(pair);
-        grouped(pairs, |pair| &pair.without.settings[WITHOUT])
-            .into_iter()
-            .map(|(stages, pairs)| Absence::of(stages, pairs))
-            .collect()
+        let key = |(stages, pair): &(String, AblatedPair<'a>)| (stages.clone(), off_in(pair.with));
+        let absence = |((stages, always_off), pairs): (_, Vec<_>)| Absence {
+            stages,
+            always_off,
+            effects: effects(pairs.into_iter().map(|(_, pair)| pair), &name_of),
+        };
+        let groups = grouped(ablated.filter_map(pair), key);
+        groups.into_iter().map(absence).collect()
     }
 }
 
-impl<'a> Absence<'a> {
-    fn of(stages: &'a str, pairs: Vec<AblatedPair<'a>>) -> Self {
-        let mut effects = Vec::new();
-        for (benchmark, pairs) in grouped(pairs, |pair| &pair.with.benchmark) {
-            let mut add = |figure, column, value| {
-                effects.push(Effect {
-                    benchmark,
-                    figure,
-                    column,
-                    value,
-                    runs: pairs.len(),
-                });
-            };
-            add("left undecided", Column::Undecided, fewer_solved(&pairs));
-            add("time", Column::Time, time_ratio(&pairs));
-            for (column, figures) in [(Column::Worse, &COSTS[..]), (Column::Unproved, &PROOFS)] {
-                for &(name, measure) in figures {
-                    if let Some(change) = relative_change(&pairs, measure) {
-                        add(name, column, 100.0 * change);
-                    }
+/// The stages that are off in the run `row`, joined by `+`.
+fn off_in(row: &Row) -> &str {
+    row.settings.get(WITHOUT).map_or("", String::as_str)
+}
+
+/// The label of the strategy of `row`, without the label's last `without=…`. `None` if the label
+/// has no such setting, for example because the user chose the label.
+fn unswept_label(row: &Row) -> Option<String> {
+    let (before, setting) = row.strategy.rsplit_once(&format!(" {WITHOUT}="))?;
+    let after = setting.find(' ').map_or("", |end| &setting[end..]);
+    Some(format!("{before}{after}"))
+}
+
+impl AblatedPair<'_> {
+    /// The stages that only the run `with` uses, joined by `+`. `None` unless the run `with` uses
+    /// every stage that the run `without` uses, and at least one more.
+    fn removed_stages(&self) -> Option<String> {
+        let [always_off, mut off] =
+            [self.with, self.without].map(|row| Vec::from_iter(off_in(row).split_terminator('+')));
+        if !always_off.iter().all(|stage| off.contains(stage)) {
+            return None;
+        }
+        off.retain(|stage| !always_off.contains(stage));
+        (!off.is_empty()).then(|| off.join("+"))
+    }
+}
+
+/// The effects on each benchmark that has runs in `pairs`. Lengths in different units are not
+/// added up, so a benchmark has separate effects for each of its units.
+fn effects<'a>(
+    pairs: impl Iterator<Item = AblatedPair<'a>>,
+    name_of: impl Fn(&'a str) -> &'a str,
+) -> Vec<Effect<'a>> {
+    let mut effects = Vec::new();
+    let key = |pair: &AblatedPair<'a>| (&pair.with.benchmark, &pair.with.length_unit);
+    for ((benchmark, _), pairs) in grouped(pairs, key) {
+        let benchmark = name_of(benchmark);
+        let mut add = |figure, column, value| {
+            effects.push(Effect {
+                benchmark,
+                figure,
+                column,
+                value,
+                runs: pairs.len(),
+            });
+        };
+        add("left undecided", Column::Undecided, fewer_solved(&pairs));
+        add("time", Column::Time, time_ratio(&pairs));
+        for (column, figures) in [(Column::Worse, &COSTS[..]), (Column::Unproved, &PROOFS)] {
+            for &(name, measure) in figures {
+                if let Some(change) = relative_change(&pairs, measure) {
+                    add(name, column, 100.0 * change);
                 }
             }
         }
-        Self { stages, effects }
     }
+    effects
+}
 
+impl Absence<'_> {
     /// The cells of this row of the ablation table. The first cell names the stages. Each of the
     /// other cells shows the most harmful effect of one kind.
     pub(crate) fn cells(&self) -> [String; 5] {
@@ -143,8 +192,12 @@ impl<'a> Absence<'a> {
                 .max_by(|(one, _), (other, _)| one.total_cmp(other))
                 .map_or("–".into(), |(_, effect)| effect.words())
         };
+        let stages = match self.always_off {
+            "" => self.stages.clone(),
+            always_off => format!("{} ({always_off} already off)", self.stages),
+        };
         [
-            self.stages.into(),
+            stages,
             worst(Column::Undecided),
             worst(Column::Time),
             worst(Column::Worse),

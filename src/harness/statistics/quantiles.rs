@@ -33,18 +33,26 @@ pub(crate) struct MeanEstimate {
 /// The geometric mean of some numbers, given their logarithms in `logs`. The confidence interval
 /// uses Student's t-distribution.
 pub(crate) fn geometric_mean(logs: &[f64]) -> Option<MeanEstimate> {
-    let count = logs.len() as f64;
-    let mean = logs.iter().sum::<f64>() / count;
-    let interval = (logs.len() > 2).then(|| {
-        let variance = logs.iter().map(|log| (log - mean).powi(2)).sum::<f64>() / (count - 1.0);
-        let reach = StudentsT::ppf(0.975, count - 1.0) * (variance / count).sqrt();
-        ((mean - reach).exp(), (mean + reach).exp())
-    });
-    (!logs.is_empty()).then(|| MeanEstimate {
+    let mean = mean(logs)?;
+    Some(MeanEstimate {
         value: mean.exp(),
-        interval,
+        interval: mean_reach(logs).map(|reach| ((mean - reach).exp(), (mean + reach).exp())),
         samples: logs.len(),
     })
+}
+
+/// The arithmetic mean, or `None` if there are no `values`.
+pub(crate) fn mean(values: &[f64]) -> Option<f64> {
+    (!values.is_empty()).then(|| values.iter().sum::<f64>() / values.len() as f64)
+}
+
+/// How far Student's 95% interval for the mean of `values` reaches to each side of that mean.
+/// `None` if there are fewer than three values.
+pub(crate) fn mean_reach(values: &[f64]) -> Option<f64> {
+    let count = values.len() as f64;
+    let mean = mean(values).filter(|_| values.len() > 2)?;
+    let variance = values.iter().map(|it| (it - mean).powi(2)).sum::<f64>() / (count - 1.0);
+    Some(StudentsT::ppf(0.975, count - 1.0) * (variance / count).sqrt())
 }
 
 /// The cumulative binomial distribution. Item `k` is the probability of at most `k` successes.

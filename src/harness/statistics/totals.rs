@@ -81,7 +81,7 @@ impl Totals<'_> {
 
     /// The sum of `measure` over the runs. `None` if there are no runs, or if `measure` returns
     /// `None` for any run.
-    pub(crate) fn sum(self, measure: RunMeasure) -> Option<f64> {
+    pub(crate) fn sum(self, measure: impl Fn(&Row) -> Option<f64>) -> Option<f64> {
         self.0
             .iter()
             .map(|row| measure(row))
@@ -92,7 +92,7 @@ impl Totals<'_> {
     /// A quantile of `measure`. For example, a `share` of 0.5 gives the median. Unsolved runs are
     /// ranked last. Returns `None` if the quantile falls among the unsolved runs, or if a solved
     /// run has no value for `measure`.
-    pub(crate) fn quantile(self, measure: RunMeasure, share: f64) -> Option<f64> {
+    pub(crate) fn quantile(self, measure: impl Fn(&Row) -> Option<f64>, share: f64) -> Option<f64> {
         let valid = self.0.iter().filter(|row| row.status != Status::Invalid);
         let values = valid.map(|row| {
             if row.is_solved() {
@@ -149,25 +149,47 @@ pub(crate) fn routed_by_all<'a, 'b>(
 where
     'a: 'b,
 {
-    let mut routed: Vec<_> = strategies.into_iter().cloned().collect();
-    for rows in &mut routed {
-        rows.retain(|row| row.status == Status::Routed);
+    common_runs(strategies, |row| row.status == Status::Routed)
+}
+
+/// Filters each strategy's runs, keeping only the problems that every strategy solved. A strategy
+/// is ignored, and gets an empty list, unless it solved more than half of its runs.
+pub(crate) fn solved_by_all<'a>(strategies: &[Vec<&'a Row>]) -> Vec<Vec<&'a Row>> {
+    let mut strategies = strategies.to_vec();
+    for rows in &mut strategies {
+        if 2 * Totals(rows).solved() <= rows.len() {
+            rows.clear();
+        }
     }
-    let most = routed.iter().map(Vec::len).max().unwrap_or(0);
-    for rows in &mut routed {
+    common_runs(&strategies, Row::is_solved)
+}
+
+/// Filters each strategy's runs, keeping only the problems on which every strategy's run satisfies
+/// `counts`. A strategy is ignored, and gets an empty list, if it has fewer than half as many such
+/// runs as the best strategy.
+pub(crate) fn common_runs<'a: 'b, 'b>(
+    strategies: impl IntoIterator<Item = &'b Vec<&'a Row>>,
+    counts: impl Fn(&Row) -> bool,
+) -> Vec<Vec<&'a Row>> {
+    let mut common: Vec<_> = strategies.into_iter().cloned().collect();
+    for rows in &mut common {
+        rows.retain(|row| counts(row));
+    }
+    let most = common.iter().map(Vec::len).max().unwrap_or(0);
+    for rows in &mut common {
         if 2 * rows.len() < most {
             rows.clear();
         }
     }
-    let taking_part = routed.iter().filter(|rows| !rows.is_empty()).count();
-    let mut routers = HashMap::new();
-    for &row in routed.iter().flatten() {
-        *routers.entry(row.problem_key()).or_insert(0) += 1;
+    let taking_part = common.iter().filter(|rows| !rows.is_empty()).count();
+    let mut runs_on = HashMap::new();
+    for &row in common.iter().flatten() {
+        *runs_on.entry(row.problem_key()).or_insert(0) += 1;
     }
-    for rows in &mut routed {
-        rows.retain(|row| routers[&row.problem_key()] == taking_part);
+    for rows in &mut common {
+        rows.retain(|row| runs_on[&row.problem_key()] == taking_part);
     }
-    routed
+    common
 }
 
 impl Results {

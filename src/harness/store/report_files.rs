@@ -28,7 +28,11 @@ impl Subfolder {
         name: "data",
         extension: "csv",
     };
-    pub(crate) const ALL: [Self; 3] = [Self::FIGURES, Self::LATEX, Self::DATA];
+    pub(crate) const CAPTIONS: Self = Self {
+        name: "captions",
+        extension: "tex",
+    };
+    const ALL: [Self; 4] = [Self::FIGURES, Self::LATEX, Self::DATA, Self::CAPTIONS];
 
     /// The path of the file for the chart or table `id`, in the report in `folder`.
     pub(crate) fn file(self, folder: &Path, id: &str) -> PathBuf {

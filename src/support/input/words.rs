@@ -34,7 +34,12 @@ pub(crate) fn keyword<'k, T>(
     let typed: String = written.trim().to_lowercase().chars().take(40).collect();
     let nearest = names
         .iter()
-        .map(|name| (strsim::damerau_levenshtein(&typed, name), name))
+        .map(|name| {
+            (
+                strsim::damerau_levenshtein(&typed, &name.to_lowercase()),
+                name,
+            )
+        })
         .min();
     let cure = match nearest {
         Some((distance, name)) if distance <= name.len().div_ceil(3) => {

@@ -1,0 +1,232 @@
+//! The quantities that a report can show: how each is read from a run, averaged and compared.
+
+use super::ratios::{mean_ratio, of_counts, of_times};
+use crate::export::chart::{Axis, AxisUnit};
+use crate::harness::groups::grouped;
+use crate::harness::plan::report_options::Average;
+use crate::harness::row::Row;
+use crate::harness::statistics::quantiles::{MeanEstimate, mean, mean_reach};
+use crate::harness::statistics::totals::{
+    PUSHES, SECONDS, Totals, WIRE, common_runs, routed_by_all, solved_by_all,
+};
+use crate::harness::store::report_files::slug;
+use crate::support::text::{duration, rounded, thousands};
+
+/// The key, the name, the heading and the source of each quantity that lmroute measures itself.
+const BUILT_IN: [(&str, &str, &str, Source); 4] = [
+    ("time", "time", "Time", Source::Time),
+    ("pushes", "pushes", "Pushes", Source::Pushes),
+    ("wire", "wire length", "Wire length", Source::Wire),
+    ("cpu", "CPU time", "CPU time", Source::CpuTime),
+];
+/// An own figure gets a logarithmic axis if its values are positive and differ by this factor.
+const WIDE_RANGE: f64 = 30.0;
+/// The magnitudes that fit the tick labels of a linear axis.
+const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
+
+/// Something that is measured for each run.
+#[derive(Clone)]
+pub(super) struct Quantity {
+    /// The word by which a user picks the quantity.
+    pub(super) key: String,
+    /// The quantity's part of a file name.
+    pub(super) id: String,
+    /// The name to show within a phrase.
+    pub(super) name: String,
+    /// The name to show at the head of a column.
+    pub(super) heading: String,
+    pub(super) source: Source,
+}
+
+/// The part of a row that holds a quantity.
+#[derive(Clone, PartialEq)]
+pub(super) enum Source {
+    Time,
+    CpuTime,
+    Pushes,
+    Wire,
+    /// The entry of `Row::figures` that has this name.
+    Own(String),
+}
+
+/// The average of a quantity over some runs.
+pub(super) struct Averaged {
+    pub(super) value: f64,
+    /// The quartiles around a median, or the 95% interval of a mean.
+    pub(super) interval: Option<(f64, f64)>,
+}
+
+impl Quantity {
+    /// The built-in quantities, followed by each own figure that occurs in `rows`.
+    pub(super) fn all(rows: &[Row]) -> Vec<Self> {
+        let mut all = Vec::from(BUILT_IN.map(|(key, name, heading, source)| Self {
+            key: key.into(),
+            id: key.into(),
+            name: name.into(),
+            heading: heading.into(),
+            source,
+        }));
+        let names = rows.iter().flat_map(|row| row.figures.keys());
+        for name in std::collections::BTreeSet::from_iter(names) {
+            let is_taken = BUILT_IN.iter().any(|(key, ..)| key == name);
+            let key = if is_taken {
+                format!("own {name}")
+            } else {
+                name.clone()
+            };
+            let mut id = slug(&format!("own {name:.40}"));
+            while all.iter().any(|other| other.id == id) {
+                id += &format!("-{}", all.len() + 1 - BUILT_IN.len());
+            }
+            all.push(Self {
+                id,
+                name: key.clone(),
+                heading: key.clone(),
+                key,
+                source: Source::Own(name.clone()),
+            });
+        }
+        all
+    }
+
+    /// The quantity's value for one run, if the run has a value.
+    pub(super) fn of(&self, row: &Row) -> Option<f64> {
+        match &self.source {
+            Source::Time => SECONDS(row),
+            Source::CpuTime => row.seconds_cpu.map(|seconds| seconds.max(1e-9)),
+            Source::Pushes => PUSHES(row),
+            Source::Wire => WIRE(row),
+            Source::Own(name) => row.figures.get(name).copied().filter(|it| it.is_finite()),
+        }
+    }
+
+    /// Whether the quantity measures a search's work, so that an unsolved run counts as the worst.
+    pub(super) fn is_work(&self) -> bool {
+        self.is_seconds() || self.source == Source::Pushes
+    }
+
+    pub(super) fn is_seconds(&self) -> bool {
+        matches!(self.source, Source::Time | Source::CpuTime)
+    }
+
+    pub(super) fn is_own(&self) -> bool {
+        matches!(self.source, Source::Own(_))
+    }
+
+    /// The runs that each strategy's average covers. `runs` lists the runs of each strategy.
+    pub(super) fn averaged_runs<'a>(
+        &self,
+        runs: &[Vec<&'a Row>],
+        average: Average,
+    ) -> Vec<Vec<&'a Row>> {
+        match (&self.source, average) {
+            (Source::Wire, _) => routed_by_all(runs),
+            (Source::Own(_), _) => {
+                common_runs(runs, |row| row.is_solved() && self.of(row).is_some())
+            }
+            (_, Average::Mean) => solved_by_all(runs),
+            (_, Average::Median) => runs.to_vec(),
+        }
+    }
+
+    /// The average over `rows`, which must come from `averaged_runs`.
+    pub(super) fn average(&self, rows: &[&Row], average: Average) -> Option<Averaged> {
+        let quantile = |share| Totals(rows).quantile(|row| self.of(row), share);
+        match average {
+            Average::Median => Some(Averaged {
+                value: quantile(0.5)?,
+                interval: Some((quantile(0.25)?, quantile(0.75).unwrap_or(f64::INFINITY))),
+            }),
+            Average::Mean => {
+                let value = self.mean(rows)?;
+                let problems = grouped(rows.iter().copied(), |row| row.content());
+                let means = Vec::from_iter(problems.iter().filter_map(|(_, rows)| self.mean(rows)));
+                // Without the cut, the interval of a skewed sample of times could reach below 0.
+                let (least, most) = (quantile(0.0)?, quantile(1.0)?);
+                let cut = |reach: f64| ((value - reach).max(least), (value + reach).min(most));
+                let interval = mean_reach(&means).map(cut);
+                Some(Averaged { value, interval })
+            }
+        }
+    }
+
+    fn mean(&self, rows: &[&Row]) -> Option<f64> {
+        let values: Option<Vec<_>> = rows.iter().map(|row| self.of(row)).collect();
+        mean(&values?)
+    }
+
+    /// The geometric mean of the ratios within `pairs`. An own figure has no mean ratio if two
+    /// values differ and one of them is not positive, because omitting that pair would bias the mean.
+    pub(super) fn ratio(&self, pairs: &[[&Row; 2]]) -> Option<MeanEstimate> {
+        let measure = |row: &Row| self.of(row);
+        if self.is_seconds() {
+            return mean_ratio(pairs, |pair| of_times(pair, measure));
+        } else if !self.is_own() {
+            return mean_ratio(pairs, |pair| of_counts(pair, measure));
+        }
+        let values = |[one, other]: [&Row; 2]| measure(one).zip(measure(other));
+        let mut all = pairs.iter().filter_map(|&pair| values(pair));
+        if all.any(|(one, other)| one != other && one.min(other) <= 0.0) {
+            return None;
+        }
+        let quotient = |(one, other): (f64, f64)| if one == other { 1.0 } else { one / other };
+        mean_ratio(pairs, |pair| values(pair).map(quotient))
+    }
+
+    /// The axis for plotting the quantity of `rows`, whose lengths are in `length_unit`.
+    pub(super) fn axis(&self, rows: &[&Row], length_unit: &str) -> Axis {
+        let name = &self.name;
+        match self.source {
+            Source::Time | Source::CpuTime if self.is_renamed() => {
+                Axis::new(name, AxisUnit::Seconds)
+            }
+            Source::Time | Source::CpuTime => {
+                Axis::new(&format!("{name} for each problem"), AxisUnit::Seconds)
+            }
+            Source::Pushes if self.is_renamed() => Axis::new(name, AxisUnit::Count),
+            Source::Pushes => Axis::new("pushes (search nodes)", AxisUnit::Count),
+            Source::Wire => Axis::new(&with_unit(name, length_unit), AxisUnit::Count),
+            Source::Own(_) => Axis::new(name, self.fitting_unit(rows)),
+        }
+    }
+
+    pub(super) fn is_renamed(&self) -> bool {
+        !BUILT_IN.iter().any(|(_, name, ..)| *name == self.name)
+    }
+
+    /// A logarithmic axis if the values of `rows` allow one and need one, or else a linear axis.
+    fn fitting_unit(&self, rows: &[&Row]) -> AxisUnit {
+        let values = || rows.iter().filter_map(|row| self.of(row));
+        let least = values().fold(f64::INFINITY, f64::min);
+        let most = values().fold(0.0, f64::max);
+        if least > 0.0 && (most >= WIDE_RANGE * least || !PLAIN_SIZES.contains(&most)) {
+            AxisUnit::Count
+        } else {
+            AxisUnit::Amount
+        }
+    }
+
+    /// A value of the quantity as the text of a table's cell.
+    pub(super) fn cell(&self, value: f64) -> String {
+        let is_small = value.abs() < 1000.0 && value.fract() != 0.0;
+        if self.is_seconds() {
+            duration(value)
+        } else if self.is_own() && is_small {
+            rounded(value)
+        } else if value.abs() >= u64::MAX as f64 {
+            format!("{value:.2e}")
+        } else {
+            let sign = if value < 0.0 { "-" } else { "" };
+            format!("{sign}{}", thousands(value.abs().round() as u64))
+        }
+    }
+}
+
+/// `name` followed by `unit` in brackets, or just `name` if the unit is empty.
+pub(super) fn with_unit(name: &str, unit: &str) -> String {
+    if unit.is_empty() {
+        name.into()
+    } else {
+        format!("{name} ({unit})")
+    }
+}
