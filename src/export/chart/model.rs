@@ -6,6 +6,9 @@ use std::collections::BTreeSet;
 use super::style::Style;
 use crate::support::text::rounded;
 
+/// The width at which the name beside a bar wraps, in ems.
+pub(crate) const NAME_WIDTH: f64 = 12.0;
+
 /// A chart's series of points, its axes and its captions.
 pub(crate) struct Chart {
     /// The name of the chart's files, without an extension.
@@ -24,10 +27,34 @@ pub(crate) struct Chart {
 }
 
 impl Chart {
-    /// The number of characters in the longest name of a series.
-    pub(crate) fn longest_name(&self) -> usize {
-        let lengths = self.series.iter().map(|it| it.name.chars().count());
-        lengths.max().unwrap_or(0)
+    /// The length of the x axis that every output format guarantees, in ems of the ticks' font.
+    pub(crate) fn x_room(&self) -> f64 {
+        match self.kind {
+            ChartKind::Bars => 16.0,
+            ChartKind::Scatter { .. } => 21.0,
+            ChartKind::Dense => 50.0,
+            _ => 25.0,
+        }
+    }
+
+    /// The width at which the label of a tick on the x axis wraps, in ems.
+    pub(crate) fn tick_width(&self) -> f64 {
+        self.x_room() / self.x.slots.len().max(1) as f64 - 0.2
+    }
+
+    /// The distance between two neighbouring columns, along the x axis.
+    pub(crate) fn column_width(&self) -> f64 {
+        0.8 / self.series.len() as f64
+    }
+
+    /// The x value of the middle of the column for `point`, in the series with the index `place`.
+    pub(crate) fn column_at(&self, place: usize, point: &ChartPoint) -> f64 {
+        point.x + (place as f64 + 0.5) * self.column_width() - 0.4
+    }
+
+    /// Whether the columns are far enough apart for each to have its value written above it.
+    pub(crate) fn has_room_for_values(&self) -> bool {
+        self.column_width() * self.x_room() >= self.x.slots.len() as f64
     }
 
     /// The points of `series` that get a mark.
@@ -38,7 +65,7 @@ impl Chart {
                 .marked_steps()
                 .map(|index| &series.points[index])
                 .collect(),
-            ChartKind::Dense | ChartKind::Bars => Vec::new(),
+            _ => Vec::new(),
         }
     }
 
@@ -70,7 +97,8 @@ impl Chart {
     /// whiskers at the same x would hide each other.
     pub(crate) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
-        if self.kind == ChartKind::Lines {
+        let mut points = self.series.iter().flat_map(|series| &series.points);
+        if self.kind == ChartKind::Lines && points.any(|point| point.interval.is_some()) {
             (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0)
         } else {
             0.0
@@ -92,11 +120,30 @@ pub(crate) enum ChartKind {
     /// One horizontal bar for each series, with the first series at the top. The bars begin at the
     /// value `Chart::foot`, and the y axis is unused.
     Bars,
+    /// Upright columns that begin at 0. The columns of all series stand side by side in each of the
+    /// x axis's slots. A point's x value is the index of its slot.
+    Columns,
+    /// Marks without lines, on two equal axes with a diagonal. An infinite value stands for an
+    /// unsolved run, and is drawn on the border.
+    Scatter {
+        /// Two values are a tie if the greater value is at most this factor times the lesser.
+        tie: f64,
+    },
 }
 
 pub(crate) struct Axis {
     pub(crate) label: String,
     pub(crate) unit: AxisUnit,
+    /// The named places along the x axis of a column chart. Empty for any other axis.
+    pub(crate) slots: Vec<Slot>,
+}
+
+/// The place for one group of columns.
+pub(crate) struct Slot {
+    /// The heading above the slot. Neighbouring slots with equal headings form one panel.
+    pub(crate) panel: String,
+    /// The label below the slot.
+    pub(crate) name: String,
 }
 
 impl Axis {
@@ -104,6 +151,7 @@ impl Axis {
         Self {
             label: label.into(),
             unit,
+            slots: Vec::new(),
         }
     }
 }

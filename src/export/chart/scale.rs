@@ -1,9 +1,18 @@
 //! The range and the ticks of an axis. They are the same in the SVG and LaTeX versions of a chart.
 
+use super::lettering::text_width;
 use super::model::{AxisUnit, Chart, ChartKind, ChartPoint};
 use crate::support::text::tidy;
 
+/// The least gap between the labels of two ticks, in ems.
+const LABEL_GAP: f64 = 0.6;
+/// The most ticks at round numbers that an axis may have.
+const MOST_TICKS: usize = 9;
+/// The room along a y axis. The labels of a y axis do not stand side by side, so any width fits.
+const ANY_ROOM: f64 = f64::INFINITY;
+
 /// The range of one axis, and its ticks.
+#[derive(Clone)]
 pub(crate) struct AxisScale {
     pub(crate) least: f64,
     pub(crate) most: f64,
@@ -12,6 +21,7 @@ pub(crate) struct AxisScale {
 }
 
 /// A labelled value on an axis.
+#[derive(Clone)]
 pub(crate) struct Tick {
     pub(crate) value: f64,
     pub(crate) label: String,
@@ -28,33 +38,122 @@ impl AxisScale {
             .filter(|end| end.is_finite());
         let mut xs = values(|point| point.x);
         let mut ys = values(|point| point.y);
-        if chart.kind == ChartKind::Bars {
-            xs.extend(whisker_ends);
-            // If the bars show ratios, make the axis extend a little to both sides of 1.
-            xs.extend([0.8, 1.25]);
-        } else {
-            ys.extend(whisker_ends);
-            if chart.x.unit == AxisUnit::Ratio {
-                xs.extend([1.0, 2.0]);
+        let room = chart.x_room();
+        match chart.kind {
+            ChartKind::Bars => {
+                xs.extend(whisker_ends);
+                // If the bars show ratios, make the axis extend a little to both sides of 1.
+                xs.extend([0.8, 1.25]);
+                (Self::new(chart.x.unit, xs, room), Self::of_bars(chart))
+            }
+            ChartKind::Columns => (Self::of_slots(chart), Self::of_heights(&ys)),
+            ChartKind::Scatter { .. } => {
+                let scale = Self::with_border(chart.x.unit, [xs, ys].concat(), room);
+                (scale.clone(), scale)
+            }
+            _ => {
+                ys.extend(whisker_ends);
+                if chart.x.unit == AxisUnit::Ratio {
+                    xs.extend([1.0, 2.0]);
+                }
+                let y = Self::new(chart.y.unit, ys, ANY_ROOM);
+                (Self::new(chart.x.unit, xs, room), y)
             }
         }
-        (Self::new(chart.x.unit, xs), Self::new(chart.y.unit, ys))
     }
 
-    fn new(unit: AxisUnit, mut values: Vec<f64>) -> Self {
+    /// The scale for `values`. The labels of its ticks fit side by side along `room` ems.
+    fn new(unit: AxisUnit, mut values: Vec<f64>, room: f64) -> Self {
         values.sort_by(f64::total_cmp);
         values.dedup();
         let low = values.first().copied().unwrap_or(1.0);
         let high = values.last().copied().unwrap_or(1.0);
         match unit {
             AxisUnit::Percent => Self::percent(),
-            AxisUnit::Amount => Self::fitted(low, high),
-            AxisUnit::Between { least, most } => Self::fixed(least, most),
-            AxisUnit::Parameter => Self::swept(low, high, &values),
+            AxisUnit::Amount => Self::fitted(low, high).thinned(room, 1),
+            AxisUnit::Between { least, most } => Self::fixed(least, most).thinned(room, 1),
+            AxisUnit::Parameter => Self::swept(low, high, &values, room),
             AxisUnit::Count | AxisUnit::Seconds | AxisUnit::Ratio => {
-                Self::logarithmic(unit, low, high)
+                Self::logarithmic(unit, low, high, room)
             }
         }
+    }
+
+    /// The y axis of a bar chart. The name of the `n`th series is placed at y = `-n`.
+    fn of_bars(chart: &Chart) -> Self {
+        let ticks = chart.series.iter().enumerate().map(|(place, series)| Tick {
+            value: -(place as f64),
+            label: series.name.clone(),
+        });
+        Self::linear(0.4 - chart.series.len() as f64, 0.6, ticks.collect())
+    }
+
+    /// The x axis of a column chart. The name of the `n`th slot is placed at x = `n`.
+    fn of_slots(chart: &Chart) -> Self {
+        let slots = &chart.x.slots;
+        let ticks = slots.iter().enumerate().map(|(place, slot)| Tick {
+            value: place as f64,
+            label: slot.name.clone(),
+        });
+        Self::linear(-0.5, slots.len() as f64 - 0.5, ticks.collect())
+    }
+
+    /// The y axis of a column chart. It leaves room above the tallest column for that column's value.
+    fn of_heights(heights: &[f64]) -> Self {
+        Self::fixed(0.0, 1.3 * heights.iter().copied().fold(1e-3, f64::max))
+    }
+
+    /// An axis of a scatter plot. If any of `values` is infinite, the axis is lengthened, and its end
+    /// is labelled as the place of the unsolved runs.
+    fn with_border(unit: AxisUnit, mut values: Vec<f64>, room: f64) -> Self {
+        /// The share of the axis that the finite values take up.
+        const SOLVED_SHARE: f64 = 0.82;
+        if unit == AxisUnit::Count {
+            values = values.into_iter().map(|count| count.max(1.0)).collect();
+        }
+        if values.iter().all(|value| value.is_finite()) {
+            return Self::new(unit, values, room);
+        }
+        values.retain(|value| value.is_finite());
+        let mut scale = Self::new(unit, values, SOLVED_SHARE * room);
+        scale.most = scale.least * (scale.most / scale.least).powf(1.0 / SOLVED_SHARE);
+        let border = Tick {
+            value: scale.most,
+            label: "unsolved".into(),
+        };
+        let ticks = scale.ticks.iter();
+        let apart = ticks.filter(|tick| scale.are_apart(tick, &border, room));
+        scale.ticks = apart.cloned().chain([border.clone()]).collect();
+        scale
+    }
+
+    /// Whether the labels of the ticks `left` and `right` stay apart on an axis of `room` ems.
+    fn are_apart(&self, left: &Tick, right: &Tick, room: f64) -> bool {
+        let needed = text_width(&left.label).midpoint(text_width(&right.label)) + LABEL_GAP;
+        room * (self.share(right.value) - self.share(left.value)) >= needed
+    }
+
+    /// Keeps every second tick, every third tick or fewer, until the labels fit along `room` ems.
+    /// The roundest tick is always kept. A logarithmic scale has `period` ticks for each power of
+    /// ten, and keeps the same ticks in each power of ten.
+    fn thinned(mut self, room: f64, period: usize) -> Self {
+        let is_at = |value: f64| self.ticks.iter().position(|tick| tick.value == value);
+        let is_power = |tick: &Tick| tidy(tick.value.log10()).fract() == 0.0;
+        let roundest = if self.is_logarithmic {
+            is_at(1.0).or(self.ticks.iter().position(is_power))
+        } else {
+            is_at(0.0)
+        };
+        for stride in (1..).filter(|stride| period % stride == 0 || stride % period == 0) {
+            let ticks = self.ticks.iter().skip(roundest.unwrap_or(0) % stride);
+            let kept = Vec::from_iter(ticks.step_by(stride).cloned());
+            let are_apart = |pair: &[Tick]| self.are_apart(&pair[0], &pair[1], room);
+            if kept.len() <= MOST_TICKS && kept.windows(2).all(are_apart) {
+                self.ticks = kept;
+                break;
+            }
+        }
+        self
     }
 
     fn linear(least: f64, most: f64, ticks: Vec<Tick>) -> Self {
@@ -94,7 +193,7 @@ impl AxisScale {
     /// A scale with a tick at each of a sweep's `values`, which must be sorted. A tick is omitted
     /// if there is no room for its label. The scale is logarithmic if `high` is at least 12 times
     /// `low`.
-    fn swept(low: f64, high: f64, values: &[f64]) -> Self {
+    fn swept(low: f64, high: f64, values: &[f64], room: f64) -> Self {
         let is_logarithmic = low > 0.0 && high >= 12.0 * low;
         let pad = if high > low { 0.04 } else { 1.0 };
         let (least, most) = if is_logarithmic {
@@ -112,19 +211,17 @@ impl AxisScale {
         };
         for &value in values {
             let label = value.to_string();
-            let has_room = scale.ticks.last().is_none_or(|last| {
-                let needed = 0.03 + 0.01 * (last.label.len() + label.len()) as f64;
-                scale.share(value) - scale.share(last.value) > needed
-            });
-            if has_room {
-                scale.ticks.push(Tick { value, label });
+            let tick = Tick { value, label };
+            let last = scale.ticks.last();
+            if last.is_none_or(|last| scale.are_apart(last, &tick, room)) {
+                scale.ticks.push(tick);
             }
         }
         scale
     }
 
     /// A logarithmic scale that covers `low` to `high`. Both ends are extended to round numbers.
-    fn logarithmic(unit: AxisUnit, low: f64, high: f64) -> Self {
+    fn logarithmic(unit: AxisUnit, low: f64, high: f64, room: f64) -> Self {
         let powers = low.log10().floor() as i32..=high.log10().ceil() as i32;
         let steps: &[f64] = match high / low {
             ..4.0 => &[1.0, 1.25, 1.5, 2.0, 3.0, 4.0, 6.0, 8.0],
@@ -142,17 +239,17 @@ impl AxisScale {
         } else {
             1.25
         };
-        let ticked = round[first..=last].iter().step_by((last - first) / 8 + 1);
         let tick = |&value| Tick {
             value,
             label: with_prefix(unit, value),
         };
-        Self {
+        let scale = Self {
             least: round[first] / pad,
             most: round[last] * pad,
             is_logarithmic: true,
-            ticks: ticked.map(tick).collect(),
-        }
+            ticks: round[first..=last].iter().map(tick).collect(),
+        };
+        scale.thinned(room, steps.len())
     }
 
     /// How far along the axis `value` lies, from 0 to 1.

@@ -10,6 +10,7 @@ mod contenders;
 mod fields;
 mod files;
 pub(super) mod limits;
+pub(super) mod pieces;
 mod points;
 pub(super) mod programs;
 mod read;

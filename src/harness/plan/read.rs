@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::contenders::{contenders, find_all, find_one};
 use super::files::files;
+use super::pieces::{KnownNames, read_pieces};
 use super::points::{Tally, distinct, of_family, of_files};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
@@ -31,7 +32,7 @@ const BUILT_IN: [(&str, &str); 8] = [
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
 /// The keys at the top of a study file.
-const STUDY_KEYS: [&str; 9] = [
+const STUDY_KEYS: [&str; 10] = [
     "version",
     "name",
     "baseline",
@@ -41,6 +42,7 @@ const STUDY_KEYS: [&str; 9] = [
     "repetitions",
     "strategies",
     "benchmarks",
+    "pieces",
 ];
 /// The keys that any benchmark may have, not counting the keys of `Variation`.
 const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
@@ -168,6 +170,12 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?;
     let name = name(&table, default_name)?;
     let headline = table.optional("headline", |it| headline(it, &benchmarks, &contenders))?;
+    let names = KnownNames {
+        benchmarks: benchmarks.iter().map(|it| it.name.as_str()).collect(),
+        strategies: contenders.iter().map(|it| it.label.as_str()).collect(),
+    };
+    // Only a report uses the pieces, but a mistake in them is better found before the runs.
+    table.optional("pieces", |list| read_pieces(list, Some(&names)))?;
     let has_files = benchmarks.iter().any(|it| !it.files.is_empty());
     Ok(Study {
         name,

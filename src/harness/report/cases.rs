@@ -3,12 +3,12 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use super::document::unique_id;
 use crate::export::chart::Style;
 use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::{MeanEstimate, geometric_mean};
 use crate::harness::statistics::totals::{PUSHES, RunMeasure, SECONDS, WIRE, routed_by_all};
-use crate::harness::store::report_files::slug;
 use crate::harness::store::results::Results;
 
 /// The runs that one chart compares.
@@ -27,6 +27,7 @@ pub(super) struct ReportCase<'a> {
 }
 
 /// One strategy, with its runs in a case.
+#[derive(Clone)]
 pub(super) struct Entrant<'a> {
     pub(super) name: &'a str,
     pub(super) style: Style,
@@ -75,15 +76,6 @@ impl<'a> SweptParameters<'a> {
     }
 }
 
-/// Makes an id from the case's `name`. The id is different from the id of every case in `earlier`.
-fn unique_id(name: &str, earlier: &[ReportCase<'_>]) -> String {
-    let mut id = slug(&name.chars().take(80).collect::<String>());
-    while id.is_empty() || earlier.iter().any(|case| case.id == id) {
-        id = slug(&format!("{id}-{}", earlier.len() + 1));
-    }
-    id
-}
-
 impl<'a> ReportCase<'a> {
     /// The cases of all benchmarks, in the order of the study.
     pub(super) fn all(results: &'a Results) -> Vec<Self> {
@@ -112,7 +104,7 @@ impl<'a> ReportCase<'a> {
                     .iter()
                     .position(|entrant| entrant.name == results.origin.baseline);
                 cases.push(Self {
-                    id: unique_id(&name, &cases),
+                    id: unique_id(&name, |id| cases.iter().any(|case: &Self| case.id == id)),
                     name,
                     swept: swept.along_x,
                     entrants,
@@ -132,6 +124,22 @@ impl<'a> ReportCase<'a> {
     /// too few problems is ignored, and gets an empty list.
     pub(super) fn routed_by_all(&self) -> Vec<Vec<&'a Row>> {
         routed_by_all(self.entrants.iter().map(|entrant| &entrant.rows))
+    }
+
+    /// A copy of the case that has other entrants. The first of them is its baseline.
+    pub(super) fn with_entrants(&self, entrants: Vec<Entrant<'a>>) -> Self {
+        Self {
+            name: self.name.clone(),
+            id: self.id.clone(),
+            entrants,
+            baseline: 0,
+            ..*self
+        }
+    }
+
+    /// The runs of each entrant.
+    pub(super) fn runs(&self) -> Vec<Vec<&'a Row>> {
+        self.entrants.iter().map(|it| it.rows.clone()).collect()
     }
 
     pub(super) fn rows(&self) -> impl Iterator<Item = &'a Row> {
@@ -191,7 +199,7 @@ pub(super) const RATIOS: [Ratio; 3] = [
 ];
 
 /// The ratio of the times of two runs, if both ran on the same kind of processor.
-fn of_times([one, other]: [&Row; 2]) -> Option<f64> {
+pub(super) fn of_times([one, other]: [&Row; 2]) -> Option<f64> {
     Some(SECONDS(one)? / SECONDS(other)?).filter(|_| one.cpu == other.cpu)
 }
 

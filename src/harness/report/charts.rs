@@ -1,14 +1,9 @@
-//! The charts that compare strategies over a whole case: bar charts of ratios, and curves of how
-//! many runs are solved within a given time. The charts of a sweep also use the `ChartPlan` that is
-//! defined here.
-
-use std::collections::HashMap;
+//! The bar charts of ratios, which compare strategies over a whole case. Other charts also use the
+//! `ChartPlan` that is defined here.
 
 use super::cases::{Entrant, RATIOS, Ratio, ReportCase, mean_ratio};
-use super::document::MOST_STEPS;
 use crate::export::chart::{Axis, AxisScale, AxisUnit, Chart, ChartKind, ChartPoint, Series};
-use crate::harness::row::Row;
-use crate::harness::statistics::totals::{SECONDS, Totals};
+use crate::harness::statistics::totals::Totals;
 
 /// The plan for a chart that has a series for each strategy. The points are filled in later.
 pub(super) struct ChartPlan {
@@ -135,69 +130,4 @@ fn bars_of(case: &ReportCase<'_>, ratio: &Ratio) -> Option<Chart> {
             ..ChartPoint::default()
         })))
     })
-}
-
-/// A chart of the percentage of runs that are solved within a given time. If there are several
-/// strategies, a second chart shows a performance profile, in which each run's time is divided by
-/// the best time on the same problem.
-pub(super) fn distributions(case: &ReportCase<'_>) -> Vec<Chart> {
-    let time = |row: &Row| SECONDS(row).filter(|_| row.is_solved());
-    let x = Axis::new("time for each problem", AxisUnit::Seconds);
-    let mut charts = Vec::from_iter(distribution(case, "solved", x, "that time", time));
-    if case.entrants.len() > 1 {
-        let mut best = HashMap::new();
-        for (row, time) in case.rows().filter_map(|row| Some((row, time(row)?))) {
-            let least = best.entry((row.problem_key(), &row.cpu)).or_insert(time);
-            *least = time.min(*least);
-        }
-        let over_best = |row: &Row| Some(time(row)? / best[&(row.problem_key(), &row.cpu)]);
-        let x = Axis::new("time over the best time", AxisUnit::Ratio);
-        let within = "that multiple of the best strategy's time on the same problem";
-        charts.extend(distribution(case, "profile", x, within, over_best));
-    }
-    charts
-}
-
-/// A chart that shows, for each x, the percentage of runs whose `time` is at most x. `within`
-/// completes the phrase "solved within …" in the chart's note.
-fn distribution(
-    case: &ReportCase<'_>,
-    id: &str,
-    x: Axis,
-    within: &str,
-    time: impl Fn(&Row) -> Option<f64>,
-) -> Option<Chart> {
-    let count = sample_sizes(case.entrants.iter().map(|entrant| entrant.rows.len()));
-    let plan = ChartPlan {
-        id: id.into(),
-        kind: ChartKind::Steps,
-        x,
-        y: Axis::new("solved", AxisUnit::Percent),
-        note: format!(
-            "The share of {count} runs solved within {within}. Up and left is better; a curve that \
-             ends below 100% left the rest unsolved. Marks only name the curves."
-        ),
-        shows_times: true,
-    };
-    plan.fill(case, |_, entrant| {
-        let times = entrant.rows.iter().filter_map(|row| time(row));
-        Some(cumulative(times.collect(), entrant.rows.len()))
-    })
-}
-
-/// The cumulative distribution of `values`, as a step curve. The y values are percentages of
-/// `runs`, the total number of runs. A long curve is thinned, but keeps its last step.
-fn cumulative(mut values: Vec<f64>, runs: usize) -> Vec<ChartPoint> {
-    values.sort_by(f64::total_cmp);
-    let stride = values.len().div_ceil(MOST_STEPS).max(1);
-    let point = |index: usize| ChartPoint {
-        x: values[index],
-        y: 100.0 * (index + 1) as f64 / runs as f64,
-        samples: runs,
-        ..ChartPoint::default()
-    };
-    let mut points: Vec<_> = (0..values.len()).rev().step_by(stride).map(point).collect();
-    points.dedup_by_key(|point| point.x);
-    points.reverse();
-    points
 }

@@ -2,13 +2,16 @@
 
 use super::cases::ReportCase;
 use super::document::{ReportDocument, Section};
-use super::{anytime, charts, curves, stages, tables};
+use super::stored::StoredStudy;
+use super::{across, anytime, charts, curves, pieces, profiles, scatter, stages, tables};
 use crate::export::chart::Chart;
 use crate::harness::plan::limits::stated_limits;
+use crate::harness::plan::pieces::Statistic;
 use crate::harness::row::RunOutcome;
 use crate::harness::statistics::ablation;
 use crate::harness::statistics::totals::Totals;
 use crate::harness::store::results::Results;
+use crate::support::error::Result;
 
 const ON_RESULTS: &str = "A run's time is the median of its repetitions. In the medians over runs, \
     an unsolved one is the worst, and a dash means that half were unsolved or that the figure is \
@@ -18,17 +21,19 @@ const ON_RATIOS: &str = "Each strategy against the baseline, on the runs that bo
     geometric mean over the distinct problems, with Student's 95% interval. Below 1 is better.";
 const ON_SWEEPS: &str =
     "Marks that belong to one value stand a little apart, so that each can be seen.";
-const ON_SOLVED: &str = "In absolute time, and as a performance profile.";
+const ON_SOLVED: &str = "Against time and against pushes, and as performance profiles. The virtual \
+    best takes the best run on each problem.";
+const ON_ACROSS: &str = "An empty cell means that the strategy did not run on the benchmark.";
 const ON_ANYTIME: &str = "What a search that is stopped early would give. A router that records no \
     progress is a single step.";
 const ON_STAGES: &str = "Where the time of meander went, in the checked search of each run.";
 
-pub(super) fn document(results: &Results) -> ReportDocument {
-    ReportDocument {
+pub(super) fn document(results: &Results) -> Result<ReportDocument> {
+    Ok(ReportDocument {
         title: format!("Study: {}", results.origin.study),
         facts: facts(results),
-        sections: sections(results),
-    }
+        sections: sections(results, &StoredStudy::new(results))?,
+    })
 }
 
 /// The facts at the head of the report: the runs, the build, the machine, the limits and any
@@ -79,7 +84,7 @@ fn count_of_runs(results: &Results) -> String {
 }
 
 /// The sections of the report. A section with no table and no chart is left out.
-fn sections(results: &Results) -> Vec<Section> {
+fn sections(results: &Results, stored: &StoredStudy<'_>) -> Result<Vec<Section>> {
     let cases = ReportCase::all(results);
     let clock_notes = Totals(&Vec::from_iter(&results.rows)).clock_notes();
     let for_each_case =
@@ -91,6 +96,13 @@ fn sections(results: &Results) -> Vec<Section> {
         charts: for_each_case(charts),
     };
     let mut sections = vec![
+        pieces::section(&cases, stored, &results.origin.baseline)?,
+        Section {
+            title: "Strategies side by side",
+            text: ON_ACROSS.into(),
+            tables: across::tables(&cases, stored, Statistic::Median),
+            charts: Vec::new(),
+        },
         Section {
             title: "Results",
             text: format!("{ON_RESULTS}{clock_notes}"),
@@ -104,11 +116,8 @@ fn sections(results: &Results) -> Vec<Section> {
             charts: for_each_case(charts::ratio_bars),
         },
         of_charts("Sweeps and scaling", ON_SWEEPS, curves::charts),
-        of_charts(
-            "Problems solved against time",
-            ON_SOLVED,
-            charts::distributions,
-        ),
+        of_charts("Problems solved", ON_SOLVED, profiles::charts),
+        scatter::section(&cases, &results.origin.baseline),
         of_charts("Best routing against work", ON_ANYTIME, anytime::charts),
         of_charts("Stages", ON_STAGES, stages::charts),
         Section {
@@ -119,5 +128,5 @@ fn sections(results: &Results) -> Vec<Section> {
         },
     ];
     sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
-    sections
+    Ok(sections)
 }

@@ -36,7 +36,7 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
 }
 
 /// The runs of a case, grouped by the value of the swept parameter.
-struct SweptRuns<'a> {
+pub(super) struct SweptRuns<'a> {
     case: &'a ReportCase<'a>,
     parameter: &'a str,
     /// The values of the parameter, in rising order.
@@ -51,7 +51,7 @@ struct SweptValue<'a> {
 }
 
 impl<'a> SweptRuns<'a> {
-    fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
+    pub(super) fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
         let mut values = Vec::new();
         for (_, rows) in grouped(case.rows(), |row| &row.parameters) {
             let Some(x) = value_of(rows[0], parameter) else {
@@ -100,7 +100,7 @@ impl<'a> SweptRuns<'a> {
     }
 
     /// The name of the swept parameter, followed by its unit if the unit is known.
-    fn x_label(&self) -> String {
+    pub(super) fn x_label(&self) -> String {
         let unit = match self.parameter {
             "length" | "total_length" | "step" => "waveguides",
             "radius" | "mesh_radius" => "cells",

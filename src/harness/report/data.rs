@@ -2,6 +2,7 @@
 //! units.
 
 use super::document::Datum;
+use super::{columns, scatter};
 use crate::export::chart::{AxisUnit, Chart, ChartKind};
 use crate::harness::store::cells::or_blank;
 use crate::support::text::{csv, csv_cell};
@@ -51,6 +52,11 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
 
 /// The numbers of `chart`: one for each point that it draws.
 pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
+    match chart.kind {
+        ChartKind::Columns => return columns::data(chart),
+        ChartKind::Scatter { tie } => return scatter::data(chart, tie),
+        _ => {}
+    }
     let is_bars = chart.kind == ChartKind::Bars;
     let axis = if is_bars { &chart.x } else { &chart.y };
     let mut data = Vec::new();

@@ -3,6 +3,7 @@
 
 use crate::export::chart::Chart;
 use crate::harness::statistics::quantiles::MeanEstimate;
+use crate::harness::store::report_files::slug;
 
 /// A step curve is thinned to about this many points, so that it fits into TeX's memory.
 pub(super) const MOST_STEPS: usize = 100;
@@ -25,15 +26,26 @@ pub(super) struct Section {
 /// A table of a report. Its first column names the rows.
 pub(super) struct ReportTable {
     /// The name of the table's files, without an extension.
-    pub(super) id: &'static str,
-    pub(super) caption: &'static str,
-    pub(super) header: Vec<&'static str>,
-    /// The index of the first column in the table's second half. A table is split into halves only
-    /// if it is too wide for the page.
-    pub(super) split: usize,
+    pub(super) id: String,
+    pub(super) caption: String,
+    /// The heading of each column.
+    pub(super) header: Vec<String>,
+    /// The headings above the header, if there are any. They share out the columns after the first
+    /// equally.
+    pub(super) spans: Vec<String>,
+    /// The text below the table. It may be empty.
+    pub(super) note: String,
     pub(super) groups: Vec<RowGroup>,
     /// The numbers that the cells show, in full precision.
     pub(super) data: Vec<Datum>,
+}
+
+impl ReportTable {
+    /// The number of columns under each span, or 1 if the table has no spans.
+    pub(super) fn span_length(&self) -> usize {
+        let columns = self.header.len() - 1;
+        columns.checked_div(self.spans.len()).unwrap_or(1)
+    }
 }
 
 /// Consecutive rows of a table, with a rule above them.
@@ -47,10 +59,36 @@ pub(super) struct TableRow {
     pub(super) cells: Vec<String>,
     /// How the unsolved runs of this row ended, such as "2 time-out". It may be empty.
     pub(super) remark: String,
+    /// The indices of the cells that hold a best value.
+    pub(super) best: Vec<usize>,
+}
+
+impl TableRow {
+    /// A row with no remark and no best value.
+    pub(super) fn of(cells: Vec<String>) -> Self {
+        Self {
+            cells,
+            remark: String::new(),
+            best: Vec::new(),
+        }
+    }
+}
+
+/// Makes an id from `name` that is safe in a file name. If `is_taken` holds for the id, the id gets
+/// a number.
+pub(super) fn unique_id(name: &str, is_taken: impl Fn(&str) -> bool) -> String {
+    let stem = slug(&name.chars().take(80).collect::<String>());
+    let mut id = stem.clone();
+    let mut number = 1;
+    while id.is_empty() || is_taken(&id) {
+        number += 1;
+        id = slug(&format!("{stem}-{number}"));
+    }
+    id
 }
 
 /// One number of a table or a chart.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Datum {
     pub(super) benchmark: String,
     /// The name of the strategy or stage that the number is about.

@@ -2,9 +2,10 @@
 
 use std::mem::take;
 
-use super::document::{ReportDocument, ReportTable, Section};
+use super::document::{ReportDocument, Section};
+use super::table_parts::WIDE;
 use super::tex_chart;
-use super::tex_table::pieces;
+use super::tex_table::pages;
 use super::tex_text::latex;
 
 const PREAMBLE: &str = r"\documentclass[10pt]{article}
@@ -41,14 +42,14 @@ pub(super) fn paper(document: &ReportDocument) -> String {
     paper + "\\end{document}\n"
 }
 
-/// Splits `section` into blocks, each of which must stay on one page. A block is either one piece
+/// Splits `section` into blocks, each of which must stay on one page. A block is either one page
 /// of a table or a pair of charts. The tables come first.
 fn blocks(section: &Section) -> Vec<String> {
     let mut blocks = Vec::new();
     for table in &section.tables {
-        let mut caption = format!("\\textbf{{{}}}\\par\\smallskip\n", latex(table.caption));
-        for piece in pieces(table) {
-            blocks.push(take(&mut caption) + &piece);
+        let mut caption = format!("\\textbf{{{}}}\\par\\smallskip\n", latex(&table.caption));
+        for page in pages(table, WIDE) {
+            blocks.push(take(&mut caption) + &page);
         }
     }
     let half_width = |chart| {
@@ -61,9 +62,4 @@ fn blocks(section: &Section) -> Vec<String> {
         blocks.push(pair.iter().map(half_width).collect());
     }
     blocks
-}
-
-/// One table without its caption, to be included in another document.
-pub(super) fn table(table: &ReportTable) -> String {
-    pieces(table).join("\\par\\medskip\n")
 }

@@ -1,23 +1,32 @@
 //! Reports: the results of a study as tables and charts, in HTML, SVG, LaTeX and CSV.
 //!
 //! Begin with `contents`, which lists the facts and sections of a report. `cases` groups the runs
-//! that belong in one chart. The modules `tables`, `charts`, `curves`, `anytime` and `stages` turn
-//! those groups into a `document`, which is independent of the output format. `html`, `latex` and
-//! `data` each write the document in one format.
+//! that belong in one chart, and `scores` sums them up. Modules such as `tables`, `across`, `charts`
+//! and `scatter` turn those groups into a `document`, which is independent of the output format.
+//! `pieces` adds what the study itself asks for. `html`, `latex` and `data` each write the document
+//! in one format.
 //!
 //! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
 
+mod across;
 mod anytime;
 mod cases;
 mod charts;
+mod columns;
 mod contents;
 mod curves;
 mod data;
 mod document;
 mod html;
 mod latex;
+mod pieces;
+mod profiles;
+mod scatter;
+mod scores;
 mod stages;
+mod stored;
+mod table_parts;
 mod tables;
 mod tex_chart;
 mod tex_table;
@@ -61,7 +70,7 @@ impl Results {
     ) -> Result<()> {
         let folder = folder.as_ref();
         check_folder(folder)?;
-        let document = contents::document(self);
+        let document = contents::document(self)?;
         for subfolder in Subfolder::ALL {
             create_folder(&folder.join(subfolder.name))?;
         }
@@ -73,12 +82,9 @@ impl Results {
         };
         for section in document.sections {
             for table in &section.tables {
-                write(
-                    Subfolder::DATA,
-                    table.id,
-                    data::to_csv(table.id, &table.data),
-                )?;
-                write(Subfolder::LATEX, table.id, latex::table(table))?;
+                let numbers = data::to_csv(&table.id, &table.data);
+                write(Subfolder::DATA, &table.id, numbers)?;
+                write(Subfolder::LATEX, &table.id, tex_table::table(table))?;
             }
             for mut chart in section.charts {
                 let numbers = data::to_csv(&chart.id, &data::of_chart(&chart));

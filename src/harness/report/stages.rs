@@ -85,15 +85,13 @@ pub(super) fn tables(results: &Results) -> Vec<ReportTable> {
             ..Datum::default()
         }));
     }
-    let rows = absences.iter().map(|absence| TableRow {
-        cells: absence.cells().into(),
-        remark: String::new(),
-    });
+    let rows = absences.iter().map(|it| TableRow::of(it.cells().into()));
     vec![ReportTable {
-        id: "ablation",
-        caption: "What each stage gains",
-        header: HEADER.into(),
-        split: 3,
+        id: "ablation".into(),
+        caption: "What each stage gains".into(),
+        header: HEADER.map(String::from).into(),
+        spans: Vec::new(),
+        note: String::new(),
         groups: vec![RowGroup {
             title: String::new(),
             rows: rows.collect(),

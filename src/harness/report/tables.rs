@@ -8,52 +8,31 @@ use crate::harness::statistics::totals::{PUSHES, SECONDS, Totals, WIRE};
 use crate::support::text::{duration, rounded, thousands};
 
 /// The text that a cell shows if its value is unknown.
-const NONE: &str = "–";
+pub(super) const NONE: &str = "–";
 
-/// The tables of times, pushes and wire lengths. The benchmarks of multi-pin nets have a table of
-/// their own.
+/// The table of times, pushes and wire lengths. There is no table if no run had a valid problem.
 pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
-    let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
-    let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
-    let mut tables = vec![
-        results_table("results", "Time, pushes and wire length", &others),
-        results_table(
-            "results-multi-pin",
-            "The same for multi-pin nets",
-            &multi_pin,
-        ),
-    ];
-    tables.retain(|table| !table.groups.is_empty());
-    tables
-}
-
-fn results_table(
-    id: &'static str,
-    caption: &'static str,
-    cases: &[&ReportCase<'_>],
-) -> ReportTable {
     let mut data = Vec::new();
-    let mut groups = Vec::new();
-    for case in cases {
-        groups.push(results_of(case, &mut data));
-    }
-    ReportTable {
-        id,
-        caption,
-        header: vec![
-            "Strategy",
-            "Solved",
-            "Median time",
-            "Median pushes",
-            "n",
-            "Total time",
-            "Total pushes",
-            "TWL",
-        ],
-        split: 4,
+    let groups = Vec::from_iter(cases.iter().map(|case| results_of(case, &mut data)));
+    let header = [
+        "Strategy",
+        "Solved",
+        "Median time",
+        "Median pushes",
+        "n",
+        "Total time",
+        "Total pushes",
+        "TWL",
+    ];
+    Vec::from_iter((!groups.is_empty()).then_some(ReportTable {
+        id: "results".into(),
+        caption: "Time, pushes and wire length".into(),
+        header: header.map(String::from).into(),
+        spans: Vec::new(),
+        note: String::new(),
         groups,
         data,
-    }
+    }))
 }
 
 /// Creates a datum for `entrant` in `case`. The datum's value is filled in later.
@@ -107,8 +86,8 @@ fn results_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
             });
         }
         rows.push(TableRow {
-            cells,
             remark: all.remarks().join(", "),
+            ..TableRow::of(cells)
         });
     }
     RowGroup {
@@ -122,18 +101,20 @@ pub(super) fn ratios(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let mut data = Vec::new();
     let mut groups = Vec::from_iter(cases.iter().map(|case| ratios_of(case, &mut data)));
     groups.retain(|group| !group.rows.is_empty());
+    let header = [
+        "Strategy",
+        "Both solved",
+        "Problems",
+        "Time",
+        "Pushes",
+        "Wire length",
+    ];
     Vec::from_iter((!groups.is_empty()).then_some(ReportTable {
-        id: "ratios",
-        caption: "Ratios to the baseline",
-        header: vec![
-            "Strategy",
-            "Both solved",
-            "Problems",
-            "Time",
-            "Pushes",
-            "Wire length",
-        ],
-        split: 4,
+        id: "ratios".into(),
+        caption: "Ratios to the baseline".into(),
+        header: header.map(String::from).into(),
+        spans: Vec::new(),
+        note: String::new(),
         groups,
         data,
     }))
@@ -183,17 +164,9 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
         let runs: Vec<&Row> = pairs.iter().flatten().copied().collect();
         let both = format!("{} of {}", pairs.len(), entrant.rows.len());
         let time = time + &Totals(&runs).clock_mark();
-        rows.push(TableRow {
-            cells: vec![
-                entrant.name.into(),
-                both,
-                distinct.to_string(),
-                time,
-                pushes,
-                wire,
-            ],
-            remark: String::new(),
-        });
+        let name = entrant.name.into();
+        let cells = vec![name, both, distinct.to_string(), time, pushes, wire];
+        rows.push(TableRow::of(cells));
     }
     RowGroup {
         title: format!("{}, against {baseline}", case.name),

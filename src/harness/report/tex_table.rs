@@ -1,141 +1,227 @@
-//! Writing a table for `pdflatex`. The table adapts to the width of the surrounding text.
+//! Writing a table for `pdflatex`. The table adapts to the width of the surrounding text, and a long
+//! table continues on further pages.
 
-use std::ops::Range;
+use super::document::{ReportTable, RowGroup, TableRow};
+use super::table_parts::{NARROW, TablePart, WIDE, cell_width, column_width};
+use super::tex_text::{LARGE, SET_BOX, SMALL, latex, latex_lines};
 
-use super::document::{ReportTable, RowGroup};
-use super::tex_text::latex;
-use crate::support::text::wrapped;
+/// The most lines of a table on one page. They leave room for a caption on any common paper size.
+const LINES_PER_PAGE: f64 = 47.0;
+/// The height of a rule with the space around it, in lines.
+const RULE: f64 = 0.6;
+/// The number of points that a table needs for each em of its width. The font has 8 points, but a
+/// table may shrink a little.
+const POINTS_PER_EM: f64 = 6.8;
 
-/// A table is broken into pieces of about this many lines, because a `tabular` cannot cross a page.
-const LINES_PER_PIECE: usize = 44;
-/// A column's heading wraps at this many characters.
-const HEADING_WIDTH: usize = 9;
-/// A cell's text wraps at this many characters.
-const CELL_WIDTH: usize = 25;
-/// The number of characters at which a title or remark wraps, so that it fits in one column of a
-/// two-column paper.
-const LINE_WIDTH: usize = 52;
+/// The TeX between two pages of a table. Directly inside a `table` or `table*` float, it ends the
+/// float and begins another, because a float cannot cross a page.
+const NEXT_PAGE: &str = r"% The table is too long for one page. In a float, it continues in a further float.
+\def\lmroutenext{\par\medskip}%
+\def\lmroutetry#1{\def\lmroutefloat{#1}\expandafter\ifx\csname @currenvir\endcsname\lmroutefloat
+\def\lmroutenext{\end{#1}\begin{#1}[tp]\centering}\fi}%
+\ifnum\currentgrouptype=4 \lmroutetry{table}\lmroutetry{table*}\fi\lmroutenext
+";
 
-/// The TeX that typesets box register 2. If the box is wider than the line and `graphicx` is
-/// loaded, the box is shrunk to fit.
-pub(super) const SET_BOX: &str = "\\ifdim\\wd2>\\linewidth\\ifdefined\\resizebox\
-    \\sbox2{\\resizebox{\\linewidth}{!}{\\box2}}\\fi\\fi\\noindent\\box2\\relax";
-
-/// A row of a table, which may take several lines.
-#[derive(Clone, Copy)]
-enum TableItem<'a> {
-    Title(&'a str),
-    Cells(&'a [String]),
-    Remark(&'a str),
+/// Some TeX that must stay on one page.
+#[derive(Clone, Default)]
+struct Block {
+    tex: String,
+    /// The height, in lines of the table.
+    height: f64,
 }
 
-impl TableItem<'_> {
-    /// The lines for this item in a `tabular` environment. They show the table's first column,
-    /// followed by the columns in the range `columns`.
-    fn lines(self, columns: &Range<usize>) -> Vec<String> {
-        let across = |font: &str, text: &str| {
-            let line = |it: &String| {
-                format!(
-                    "\\multicolumn{{{}}}{{@{{}}l@{{}}}}{{{font} {}}}",
-                    1 + columns.len(),
-                    latex(it)
-                )
-            };
-            wrapped(text, LINE_WIDTH).iter().map(line).collect()
-        };
-        match self {
-            Self::Title(title) => across("\\bfseries", title),
-            // If a table is cut in two, only the first half shows the remarks.
-            Self::Remark(_) if columns.start > 1 => Vec::new(),
-            Self::Remark(remark) => across("\\quad\\itshape", remark),
-            Self::Cells(cells) => stacked(cells, columns, CELL_WIDTH),
+impl Block {
+    /// Lines of a `tabular` environment.
+    fn of_lines(lines: Vec<String>) -> Self {
+        Self {
+            height: lines.len() as f64,
+            tex: lines.into_iter().map(|line| line + " \\\\\n").collect(),
         }
+    }
+
+    fn rule(tex: &str) -> Self {
+        Self {
+            tex: format!("{tex}\n"),
+            height: RULE,
+        }
+    }
+
+    fn append(&mut self, other: &Self) {
+        self.tex += &other.tex;
+        self.height += other.height;
     }
 }
 
-/// The lines of text for one row. They show the row's first cell, followed by the cells in
-/// `columns`. A cell that is longer than `width` characters wraps onto the next line.
-fn stacked(cells: &[impl AsRef<str>], columns: &Range<usize>, width: usize) -> Vec<String> {
-    let shown = cells[..1].iter().chain(&cells[columns.clone()]);
-    let cells = Vec::from_iter(shown.map(|cell| wrapped(cell.as_ref(), width)));
-    let line = |number: usize| {
-        let parts = cells
-            .iter()
-            .map(|lines| lines.get(number).map_or(String::new(), |it| latex(it)));
-        let indent = if number > 0 && cells[0].len() > number {
-            "\\quad "
-        } else {
-            ""
-        };
-        indent.to_owned() + &Vec::from_iter(parts).join(" & ")
-    };
-    (0..cells.iter().map(Vec::len).max().unwrap_or(0))
-        .map(line)
-        .collect()
-}
-
-/// `table` as LaTeX, split into pieces that each fit on a page. If a piece is too wide, TeX splits
-/// it again into a left half and a right half.
-pub(super) fn pieces(table: &ReportTable) -> Vec<String> {
-    let end = table.header.len();
-    let piece = |items: &Vec<TableItem<'_>>| {
-        let [whole, left, right] = [1..end, 1..table.split, table.split..end]
-            .map(|columns| tabular(table, items, &columns));
-        format!(
-            "\\begingroup\\footnotesize\\setlength{{\\tabcolsep}}{{4pt}}%\n\\sbox2{{{whole}}}%\n\
-             % Where that is too wide, the same in two parts.\n\\ifdim\\wd2>\\linewidth\n\
-             \\sbox2{{{left}}}%\n{SET_BOX}\\par\\medskip\n\\sbox2{{{right}}}%\n\\fi\n\
-             {SET_BOX}\\endgroup%\n"
-        )
-    };
-    paginated(table).iter().map(piece).collect()
-}
-
-/// Divides the rows of `table` into pieces. A group of rows is split only if it is too long for one
-/// piece. Each part of a split group repeats the group's title.
-fn paginated(table: &ReportTable) -> Vec<Vec<TableItem<'_>>> {
-    let all = 1..table.header.len();
-    let height =
-        |items: &[TableItem<'_>]| items.iter().map(|it| it.lines(&all).len()).sum::<usize>();
-    let mut pieces = vec![Vec::new()];
-    for RowGroup { title, rows } in &table.groups {
-        let mut rows = rows.iter().peekable();
-        while rows.peek().is_some() {
-            let mut items = vec![TableItem::Title(title)];
-            for row in rows.by_ref() {
-                items.extend([TableItem::Cells(&row.cells), TableItem::Remark(&row.remark)]);
-                if height(&items) >= LINES_PER_PIECE - 4 {
-                    break;
-                }
-            }
-            match pieces.last_mut() {
-                Some(last)
-                    if last.is_empty() || height(last) + height(&items) < LINES_PER_PIECE =>
-                {
-                    last.extend(items);
-                }
-                _ => pieces.push(items),
-            }
-        }
+/// `table` without its caption, to be included in another document. If the table is too wide for one
+/// column of a two-column paper, it is written in two layouts, and TeX picks the layout that fits.
+pub(super) fn table(table: &ReportTable) -> String {
+    let [wide, narrow] = [WIDE, NARROW].map(|room| pages(table, room).join(NEXT_PAGE));
+    let parts = TablePart::all(table, WIDE);
+    if parts.len() == TablePart::all(table, NARROW).len() {
+        return narrow;
     }
-    pieces
-}
-
-/// A `tabular` environment that contains `items`. It shows the table's first column, followed by
-/// the columns in the range `columns`.
-fn tabular(table: &ReportTable, items: &[TableItem<'_>], columns: &Range<usize>) -> String {
-    let ended =
-        |lines: Vec<String>| String::from_iter(lines.into_iter().map(|line| line + " \\\\\n"));
-    let mut body = String::new();
-    for item in items {
-        if let TableItem::Title(_) = item {
-            body += "\\midrule\n";
-        }
-        body += &ended(item.lines(columns));
-    }
+    let needed = POINTS_PER_EM * parts.iter().map(TablePart::width).fold(0.0, f64::max);
     format!(
-        "\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}",
-        "r".repeat(columns.len()),
-        ended(stacked(&table.header, columns, HEADING_WIDTH)),
+        "\\ifdim\\linewidth>{needed:.0}pt\n{wide}\\else\n\
+         % Where that is too wide, the same in narrower parts.\n{narrow}\\fi\n"
     )
+}
+
+/// The pages of `table`, when it is split into parts that are at most `room` ems wide.
+pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<String> {
+    let parts = TablePart::all(table, room);
+    let mut blocks = Vec::from_iter(parts.iter().flat_map(tabulars));
+    if !table.note.is_empty() {
+        blocks.push(Block {
+            tex: small_print(&table.note),
+            height: latex_lines(&table.note, room).len() as f64,
+        });
+    }
+    let mut pages = Vec::<Block>::new();
+    for block in blocks {
+        match pages.last_mut() {
+            Some(page) if page.height + 1.0 + block.height <= LINES_PER_PAGE => {
+                page.append(&Block::rule("\\par\\smallskip"));
+                page.append(&block);
+            }
+            _ => pages.push(block),
+        }
+    }
+    let continued = small_print(&format!("{} (continued)", table.caption));
+    for number in 1..pages.len() {
+        pages[number - 1].tex += &format!("\\par\\smallskip\n{}", small_print("(to be continued)"));
+        pages[number]
+            .tex
+            .insert_str(0, &format!("{continued}\\par\\smallskip\n"));
+    }
+    pages.into_iter().map(|page| page.tex).collect()
+}
+
+/// A paragraph of small text, as wide as the line.
+fn small_print(text: &str) -> String {
+    format!(
+        "\\noindent\\parbox{{\\linewidth}}{{\\normalfont{SMALL}\\raggedright {}\\par}}%\n",
+        latex(text)
+    )
+}
+
+/// `part` as `tabular` environments that each fit on a page. A group of rows is split only if it is
+/// too long for one page.
+fn tabulars(part: &TablePart<'_>) -> Vec<Block> {
+    let head = head(part);
+    let room = LINES_PER_PAGE - head.height - RULE;
+    let mut bodies = Vec::<Block>::new();
+    for stretch in part
+        .table
+        .groups
+        .iter()
+        .flat_map(|it| stretches(part, it, room))
+    {
+        match bodies.last_mut() {
+            Some(body) if body.height + stretch.height <= room => body.append(&stretch),
+            _ => bodies.push(stretch),
+        }
+    }
+    let tabular = |body: Block| Block {
+        tex: format!(
+            "\\begingroup{LARGE}\\setlength{{\\tabcolsep}}{{4pt}}\\def\\arraystretch{{1}}%\n\
+             \\sbox2{{\\begin{{tabular}}{{@{{}}l{}@{{}}}}\n{}{}\\bottomrule\n\\end{{tabular}}}}%\n\
+             {SET_BOX}\\endgroup%\n",
+            "r".repeat(part.columns.len()),
+            head.tex,
+            body.tex,
+        ),
+        height: head.height + body.height + RULE,
+    };
+    bodies.into_iter().map(tabular).collect()
+}
+
+/// The rows of `group`, in stretches of at most `room` lines. Each stretch repeats the group's title.
+fn stretches(part: &TablePart<'_>, group: &RowGroup, room: f64) -> Vec<Block> {
+    let mut title = Block::rule("\\midrule");
+    title.append(&across(part, "\\bfseries", &group.title));
+    let mut stretches = Vec::<Block>::new();
+    for row in group.rows.iter().filter(|row| part.shows(row)) {
+        let mut lines = cells(part, row);
+        lines.append(&across(part, "\\quad\\itshape", part.remark(row)));
+        match stretches.last_mut() {
+            Some(last) if last.height + lines.height <= room => last.append(&lines),
+            _ => {
+                let mut first = title.clone();
+                first.append(&lines);
+                stretches.push(first);
+            }
+        }
+    }
+    stretches
+}
+
+/// The top rule, the spans and the headings of `part`.
+fn head(part: &TablePart<'_>) -> Block {
+    let table = part.table;
+    let length = table.span_length();
+    let mut head = Block::rule("\\toprule");
+    let mut spans = vec![Vec::new()];
+    let mut rules = String::new();
+    for (number, span) in part.spans().iter().enumerate() {
+        let first = number * length;
+        let columns = part.columns.clone().skip(first).take(length);
+        let width = columns.map(|it| column_width(table, it) + 1.0).sum();
+        let centred = |line| format!("\\multicolumn{{{length}}}{{c}}{{{line}}}");
+        spans.push(latex_lines(span, width).into_iter().map(centred).collect());
+        rules += &format!("\\cmidrule(l){{{}-{}}}", first + 2, first + length + 1);
+    }
+    if !rules.is_empty() {
+        let blank = format!("\\multicolumn{{{length}}}{{c}}{{}}");
+        head.append(&side_by_side(&spans, &blank));
+        head.append(&Block::rule(&rules));
+    }
+    // The extra room lets two short words share a line.
+    let heading = |it: usize| latex_lines(&table.header[it], column_width(table, it) + 0.5);
+    head.append(&side_by_side(
+        &Vec::from_iter(part.shown().map(heading)),
+        "",
+    ));
+    head
+}
+
+/// The lines that show the cells of `row`. A long cell wraps, and a best value is bold.
+fn cells(part: &TablePart<'_>, row: &TableRow) -> Block {
+    let mut cells = Vec::new();
+    for column in part.shown() {
+        let mut lines = latex_lines(&row.cells[column], cell_width(column));
+        for (number, line) in lines.iter_mut().enumerate() {
+            if row.best.contains(&column) {
+                *line = format!("{{\\bfseries\\boldmath {line}}}");
+            } else if column == 0 && number > 0 {
+                line.insert_str(0, "\\enspace ");
+            }
+        }
+        cells.push(lines);
+    }
+    side_by_side(&cells, "")
+}
+
+/// The lines of a row in which each cell has several lines. `blank` fills up the shorter cells,
+/// except in the first column.
+fn side_by_side(cells: &[Vec<String>], blank: &str) -> Block {
+    let line = |number: usize| {
+        let mut line = cells[0].get(number).cloned().unwrap_or_default();
+        for lines in &cells[1..] {
+            line += " & ";
+            line += lines.get(number).map_or(blank, String::as_str);
+        }
+        line
+    };
+    let count = cells.iter().map(Vec::len).max().unwrap_or(0);
+    Block::of_lines((0..count).map(line).collect())
+}
+
+/// Lines that show `text` in `font`, across all columns of `part`.
+fn across(part: &TablePart<'_>, font: &str, text: &str) -> Block {
+    let columns = 1 + part.columns.len();
+    let line = |line| format!("\\multicolumn{{{columns}}}{{@{{}}l@{{}}}}{{{font} {line}}}");
+    // Bold letters are wider than the estimate.
+    let width = 0.85 * part.width().max(0.8 * NARROW);
+    Block::of_lines(latex_lines(text, width).into_iter().map(line).collect())
 }

@@ -1,7 +1,21 @@
 //! Escaping users' text for `pdflatex`. The result needs only the stock fonts, and no extra
 //! package.
 
+use unicode_normalization::UnicodeNormalization;
 use unicode_normalization::char::decompose_canonical;
+
+use crate::export::chart::lettering::{lines, text_width};
+
+/// The font of tables and of the labels of axes. Its size is fixed, because the layout relies on it.
+pub(super) const LARGE: &str = r"\linespread{1}\fontsize{8}{9.5}\selectfont";
+/// The font of ticks, legends and notes.
+pub(super) const SMALL: &str = r"\linespread{1}\fontsize{7}{8}\selectfont";
+/// The TeX that typesets box register 2. If the box is wider than the line and `graphicx` is
+/// loaded, the box is shrunk to fit.
+pub(super) const SET_BOX: &str = "\\ifdim\\wd2>\\linewidth\\ifdefined\\resizebox\
+    \\sbox2{\\resizebox{\\linewidth}{!}{\\box2}}\\fi\\fi\\noindent\\box2\\relax";
+/// The width in ems above which TeX may break a word anywhere.
+const LONG_WORD: f64 = 20.0;
 
 /// The characters that need TeX's math mode. Each entry is a character followed by its TeX command.
 const SYMBOLS: &str = r"α\alpha β\beta γ\gamma δ\delta ε\varepsilon ϵ\epsilon ζ\zeta η\eta θ\theta ϑ\vartheta ι\iota
@@ -41,19 +55,47 @@ const ACCENTS: [(char, &str); 14] = [
 /// The combining ogonek, the only accent here that needs the font encoding T1.
 const OGONEK: char = '\u{328}';
 
-/// Escapes `text` for LaTeX. A character that the stock fonts lack, such as a Cyrillic or Chinese
-/// one, is written as its code point.
+/// Escapes `text` for a paragraph of LaTeX. TeX may break a very long word, so that the word does not
+/// run off the line.
 pub(super) fn latex(text: &str) -> String {
+    let word = |word: &str| {
+        if text_width(word) > LONG_WORD {
+            latex_lines(word, LONG_WORD / 4.0).join("\\hspace{0pt}")
+        } else {
+            escaped(word)
+        }
+    };
+    Vec::from_iter(printable(text).split(' ').map(word)).join(" ")
+}
+
+/// Wraps `text` into lines that are at most `width` ems wide, and escapes each line.
+pub(super) fn latex_lines(text: &str, width: f64) -> Vec<String> {
+    let lines = lines(&printable(text), width);
+    lines.iter().map(|line| escaped(line)).collect()
+}
+
+/// `text` as it will be printed. A character that the stock fonts lack, such as a Cyrillic or Chinese
+/// one, is written as its code point.
+pub(super) fn printable(text: &str) -> String {
+    let printed = |c: char| match character(c) {
+        _ if c.is_control() || c.is_whitespace() => " ".into(),
+        Some(_) => c.to_string(),
+        None => format!("(U+{:04X})", u32::from(c)),
+    };
+    text.nfc().map(printed).collect()
+}
+
+/// The TeX for `text`, all of whose characters are printable.
+fn escaped(text: &str) -> String {
     let mut escaped = String::new();
-    for c in unicode_normalization::UnicodeNormalization::nfc(text) {
+    for c in text.chars() {
         match c {
             '#' | '$' | '%' | '&' | '_' | '{' | '}' => escaped += &format!("\\{c}"),
             // The braces stop TeX from forming a ligature with these characters, or reading them as
             // part of a preceding command.
             '[' | ']' | '`' | '*' => escaped += &format!("{{{c}}}"),
             '-' if escaped.ends_with('-') => escaped += "{}-",
-            _ if c.is_control() || c.is_whitespace() => escaped.push(' '),
-            _ => escaped += &character(c).unwrap_or_else(|| format!("(U+{:04X})", u32::from(c))),
+            _ => escaped.extend(character(c)),
         }
     }
     escaped

@@ -1,0 +1,148 @@
+//! Column charts of scores relative to a baseline. A chart has a panel for each score, and each panel
+//! has a group of columns for each benchmark.
+
+use super::cases::ReportCase;
+use super::charts::sample_sizes;
+use super::document::Datum;
+use super::scores::explanations;
+use super::stored::StoredStudy;
+use crate::export::chart::lettering::widest;
+use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Slot};
+use crate::harness::plan::pieces::{Cost, Score};
+use crate::harness::statistics::totals::Totals;
+
+/// The most groups of columns in one chart, unless there are more scores than that.
+const MOST_SLOTS: usize = 6;
+/// The width of a chart's labels when they stand side by side, in ems.
+const LABELS_WIDTH: f64 = 23.0;
+
+/// The plan for column charts. The columns are filled in later.
+pub(super) struct ColumnPlan<'a> {
+    pub(super) title: &'a str,
+    pub(super) strategies: &'a [&'a str],
+    pub(super) baseline: &'a str,
+    pub(super) scores: &'a [Score],
+}
+
+impl ColumnPlan<'_> {
+    /// The charts for `cases`, without ids. The cases are spread over several charts if their names
+    /// would not fit under one.
+    pub(super) fn fill(&self, cases: &[ReportCase<'_>], stored: &StoredStudy<'_>) -> Vec<Chart> {
+        let mut cases = Vec::from_iter(cases);
+        cases.retain(|case| case.entrants.iter().any(|it| it.name == self.baseline));
+        let longest_word = widest(cases.iter().flat_map(|case| case.name.split(' ')));
+        let slots = ((LABELS_WIDTH / longest_word) as usize).min(MOST_SLOTS);
+        let chunks = cases.chunks((slots / self.scores.len()).max(1));
+        chunks.filter_map(|it| self.chart(it, stored)).collect()
+    }
+
+    /// One chart, or `None` if no strategy can be compared with the baseline.
+    fn chart(&self, cases: &[&ReportCase<'_>], stored: &StoredStudy<'_>) -> Option<Chart> {
+        let mut x = Axis::new("", AxisUnit::Parameter);
+        let mut columns = Vec::new();
+        for &score in self.scores {
+            for case in cases {
+                columns.extend(self.ratios(case, score, x.slots.len(), stored));
+                x.slots.push(Slot {
+                    panel: score.label(),
+                    name: case.name.clone(),
+                });
+            }
+        }
+        columns.iter().find(|(name, _)| *name != self.baseline)?;
+        let mut note = format!(
+            "Columns: each strategy's score over that of {}, with {}. {}",
+            self.baseline,
+            sample_sizes(columns.iter().map(|(_, point)| point.samples)),
+            explanations(self.scores)
+        );
+        if self.scores.iter().any(|score| score.is_time()) {
+            note += &Totals(&Vec::from_iter(cases.iter().flat_map(|it| it.rows()))).clock_notes();
+        }
+        let series = self.strategies.iter();
+        let series = series.filter_map(|name| self.series(name, cases, &columns));
+        Some(Chart {
+            id: String::new(),
+            title: self.title.into(),
+            baseline: self.baseline.into(),
+            note,
+            x,
+            y: Axis::new(&format!("ratio to {}", self.baseline), AxisUnit::Amount),
+            kind: ChartKind::Columns,
+            series: series.collect(),
+        })
+    }
+
+    /// The columns for `score` in `case`, each with the name of its strategy. `slot` is the index of
+    /// their place on the x axis.
+    fn ratios<'a>(
+        &self,
+        case: &ReportCase<'a>,
+        score: Score,
+        slot: usize,
+        stored: &StoredStudy<'_>,
+    ) -> Vec<(&'a str, ChartPoint)> {
+        let limits = stored.limits(case);
+        let mut columns = Vec::new();
+        for (entrant, rows) in case.entrants.iter().zip(score.covered(&case.runs())) {
+            let column = |y| ChartPoint {
+                x: slot as f64,
+                y,
+                samples: rows.len(),
+                ..ChartPoint::default()
+            };
+            columns.extend(score.of(&rows, limits).map(|y| (entrant.name, column(y))));
+        }
+        let baseline = columns.iter().find(|(name, _)| *name == self.baseline);
+        let divisor = baseline.map_or(0.0, |(_, point)| point.y);
+        if divisor == 0.0 || score.is_time() && !Cost::Time.is_comparable(case.rows()) {
+            return Vec::new();
+        }
+        for (_, point) in &mut columns {
+            point.y /= divisor;
+        }
+        columns
+    }
+
+    /// The series of the strategy `name`, or `None` if that strategy ran in none of `cases`.
+    fn series(
+        &self,
+        name: &str,
+        cases: &[&ReportCase<'_>],
+        columns: &[(&str, ChartPoint)],
+    ) -> Option<Series> {
+        let mut entrants = cases.iter().flat_map(|case| &case.entrants);
+        let entrant = entrants.find(|entrant| entrant.name == name)?;
+        let mut shown = name.to_owned();
+        if self.scores.iter().any(|score| score.is_time()) {
+            shown += &Totals(&entrant.rows).clock_mark();
+        }
+        let own = columns.iter().filter(|(owner, _)| *owner == name);
+        Some(Series {
+            name: shown,
+            style: entrant.style,
+            points: own.map(|&(_, point)| point).collect(),
+        })
+    }
+}
+
+/// The numbers of the column chart `chart`: one for each column.
+pub(super) fn data(chart: &Chart) -> Vec<Datum> {
+    let mut data = Vec::new();
+    for series in &chart.series {
+        for point in &series.points {
+            let slot = &chart.x.slots[point.x as usize];
+            data.push(Datum {
+                benchmark: slot.name.clone(),
+                series: series.name.clone(),
+                baseline: chart.baseline.clone(),
+                quantity: slot.panel.clone(),
+                unit: "ratio",
+                value: Some(point.y),
+                samples: point.samples,
+                ..Datum::default()
+            });
+        }
+    }
+    data
+}

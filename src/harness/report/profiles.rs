@@ -1,0 +1,131 @@
+//! Charts of how many runs are solved within a given time or a given number of pushes.
+
+use std::collections::HashMap;
+
+use super::cases::{Entrant, ReportCase};
+use super::charts::{ChartPlan, sample_sizes};
+use super::document::MOST_STEPS;
+use super::scores::VIRTUAL_BEST;
+use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Style};
+use crate::harness::plan::pieces::Cost;
+use crate::harness::row::Row;
+
+/// The number of the style whose colour is black.
+const BLACK: usize = 5;
+
+/// For time and for pushes, a chart of the percentage of runs that are solved within a given cost,
+/// and a performance profile. A strategy whose pushes are not comparable is left out of the charts
+/// of pushes.
+pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
+    let mut charts = Vec::new();
+    for cost in [Cost::Time, Cost::Pushes] {
+        let entrants = case.entrants.iter();
+        let known = entrants.filter(|entrant| cost.is_known_for(&entrant.rows));
+        let case = case.with_entrants(known.cloned().collect());
+        charts.extend(solved_within(&case, cost));
+        charts.extend(profile(&case, cost));
+    }
+    charts
+}
+
+/// The cost of `row` if the run is solved. A logarithmic axis cannot show 0 pushes, so they count as
+/// 1 push.
+fn spent(row: &Row, cost: Cost) -> Option<f64> {
+    let least = if cost == Cost::Time { 0.0 } else { 1.0 };
+    let value = cost.measure()(row).filter(|_| row.is_solved())?;
+    Some(value.max(least))
+}
+
+/// The chart of the runs that are solved within a given cost. It also has a curve for the virtual
+/// best, unless one strategy is the best on every problem.
+fn solved_within(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
+    let costs = |rows: &[&Row]| {
+        let mut costs = Vec::from_iter(rows.iter().filter_map(|row| spent(row, cost)));
+        costs.sort_by(f64::total_cmp);
+        costs
+    };
+    let runs = case.runs();
+    let best = cost.virtual_best(&runs);
+    let mut entrants = case.entrants.clone();
+    if !best.is_empty() && runs.iter().all(|rows| costs(rows) != costs(&best)) {
+        entrants.push(Entrant {
+            name: VIRTUAL_BEST,
+            style: Style::solid(BLACK).of_bound(),
+            rows: best,
+        });
+    }
+    let x = cost.axis(&format!("{cost} for each problem"));
+    let plan = match cost {
+        Cost::Time => plan(case, cost, "solved", x, "that time"),
+        _ => plan(case, cost, "solved-by-pushes", x, "that many pushes"),
+    };
+    fill(plan, &case.with_entrants(entrants), |row| spent(row, cost))
+}
+
+/// The performance profile, in which each run's cost is divided by the least cost on the same
+/// problem. There is no profile for a single strategy.
+fn profile(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
+    if case.entrants.len() < 2 || !cost.is_comparable(case.rows()) {
+        return None;
+    }
+    let best = cost.virtual_best(&case.runs()).into_iter();
+    let least: HashMap<_, _> = best.map(|it| (it.problem_key(), spent(it, cost))).collect();
+    let x = Axis::new(&format!("{cost}, relative to the best"), AxisUnit::Ratio);
+    let within = format!("that multiple of the best strategy's {cost} on the same problem");
+    let id = match cost {
+        Cost::Time => "profile",
+        _ => "profile-by-pushes",
+    };
+    let over_least = |row: &Row| Some(spent(row, cost)? / least[&row.problem_key()]?);
+    fill(plan(case, cost, id, x, &within), case, over_least)
+}
+
+/// The plan for a chart of the percentage of solved runs against `x`. `within` completes the phrase
+/// "solved within …" in the chart's note.
+fn plan(case: &ReportCase<'_>, cost: Cost, id: &str, x: Axis, within: &str) -> ChartPlan {
+    let count = sample_sizes(case.entrants.iter().map(|entrant| entrant.rows.len()));
+    ChartPlan {
+        id: id.into(),
+        kind: ChartKind::Steps,
+        x,
+        y: Axis::new("solved", AxisUnit::Percent),
+        note: format!(
+            "The share of {count} runs solved within {within}. Up and left is better; a curve that \
+             ends below 100% left the rest unsolved. Marks only name the curves."
+        ),
+        shows_times: cost == Cost::Time,
+    }
+}
+
+/// Builds a chart that shows, for each x, the percentage of runs whose `value` is at most x.
+fn fill(
+    plan: ChartPlan,
+    case: &ReportCase<'_>,
+    value: impl Fn(&Row) -> Option<f64>,
+) -> Option<Chart> {
+    plan.fill(case, |_, entrant| {
+        let values = entrant.rows.iter().filter_map(|row| value(row));
+        let mut points = cumulative(values.collect(), entrant.rows.len());
+        for point in &mut points {
+            point.is_hollow = entrant.style.is_bound();
+        }
+        Some(points)
+    })
+}
+
+/// The cumulative distribution of `values`, as a step curve. The y values are percentages of
+/// `runs`, the total number of runs. A long curve is thinned, but keeps its first and last steps.
+fn cumulative(mut values: Vec<f64>, runs: usize) -> Vec<ChartPoint> {
+    values.sort_by(f64::total_cmp);
+    let stride = values.len().div_ceil(MOST_STEPS).max(1);
+    let point = |&x: &f64| ChartPoint {
+        x,
+        y: 100.0 * values.partition_point(|&value| value <= x) as f64 / runs as f64,
+        samples: runs,
+        ..ChartPoint::default()
+    };
+    let kept = values.iter().step_by(stride).chain(values.last());
+    let mut points = Vec::from_iter(kept.map(point));
+    points.dedup_by_key(|point| point.x);
+    points
+}
