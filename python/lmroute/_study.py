@@ -59,7 +59,7 @@ class Results:
             strategies: The labels of the strategies to show, in order.
             benchmarks: The names of the benchmarks to show, in order.
             quantities: The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, or your own figures.
-            names: New names for strategies, benchmarks and quantities, by their names in the results.
+            names: New names for strategies, benchmarks and own figures, by their names in the results.
             baseline: The label of the strategy that ratios are relative to.
             average: `"median"` or `"mean"`.
             overlay: A swept parameter whose values share one chart.

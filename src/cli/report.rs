@@ -27,7 +27,7 @@ pub(super) struct Args {
     /// Show only these quantities, in this order: time, pushes, wire, cpu, or your own figures
     #[arg(long, value_name = "NAME", num_args = 1..)]
     quantities: Vec<String>,
-    /// Show a strategy, a benchmark or a quantity under another name; may be repeated
+    /// Show a strategy, a benchmark or an own figure under another name; may be repeated
     #[arg(long, alias = "names", value_names = ["OLD", "NEW"], num_args = 2)]
     name: Vec<String>,
     /// The strategy that ratios are relative to [default: the study's baseline]

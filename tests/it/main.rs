@@ -38,6 +38,7 @@ mod profiling;
 mod proofs;
 mod released_api;
 mod report_data;
+mod report_options;
 mod reports;
 mod resuming;
 mod scale;

@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use crate::made_up::{results, results_of, sweep};
+use crate::made_up::{Run, results, results_of, sweep};
 use crate::support::lmroute;
 
 /// Writes the report into `folder`, and returns a function that reads a file of the report.
@@ -139,7 +139,8 @@ fn a_program_of_format_1_that_gave_no_figures_has_none() {
 #[test]
 fn every_figure_explains_itself_and_can_do_without_its_title() {
     for (flags, has_title) in [("", true), ("--no-titles", false)] {
-        let change = |problem, run: &mut _| {
+        let change = |problem, run: &mut Run| {
+            run.wire_length += run.pushes;
             if problem < 21 {
                 sweep(problem, run)
             } else {

@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use super::contenders::{contenders, find_all, find_one};
 use super::files::files;
+use super::pieces::{KnownNames, read_pieces};
 use super::points::{Tally, distinct, of_family, of_files};
 use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
@@ -32,7 +33,7 @@ const BUILT_IN: [(&str, &str); 8] = [
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
 /// The keys at the top of a study file.
-const STUDY_KEYS: [&str; 10] = [
+const STUDY_KEYS: [&str; 11] = [
     "version",
     "name",
     "baseline",
@@ -42,6 +43,7 @@ const STUDY_KEYS: [&str; 10] = [
     "repetitions",
     "strategies",
     "benchmarks",
+    "pieces",
     REPORT,
 ];
 /// The keys that any benchmark may have, not counting the keys of `Variation`.
@@ -170,10 +172,14 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
     let baseline = table.optional("baseline", |field| find_one(&field, &contenders))?;
     let name = name(&table, default_name)?;
     let headline = table.optional("headline", |it| headline(it, &benchmarks, &contenders))?;
+    let names = KnownNames {
+        benchmarks: benchmarks.iter().map(|it| it.name.as_str()).collect(),
+        strategies: contenders.iter().map(|it| it.label.as_str()).collect(),
+    };
+    // Only a report uses the pieces, but a mistake in them is better found before the runs.
+    table.optional("pieces", |list| read_pieces(list, Some(&names)))?;
     if let Some(field) = table.get(REPORT) {
-        let labels = Vec::from_iter(contenders.iter().map(|it| it.label.as_str()));
-        let names = Vec::from_iter(benchmarks.iter().map(|it| it.name.as_str()));
-        ReportOptions::check(field, &labels, &names)?;
+        ReportOptions::check(field, &names.strategies, &names.benchmarks)?;
     }
     let has_files = benchmarks.iter().any(|it| !it.files.is_empty());
     Ok(Study {

@@ -29,8 +29,8 @@ pub struct ReportOptions {
     /// The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, or the name of one of the
     /// user's own figures. An empty list stands for all quantities except `cpu`.
     pub quantities: Vec<String>,
-    /// New names for strategies, benchmarks and quantities. Each pair holds the name in the results
-    /// and the name to show. A later pair overrides an earlier pair.
+    /// New names for strategies, benchmarks and own figures. Each pair holds the name in the
+    /// results and the name to show. A later pair overrides an earlier pair.
     pub names: Vec<(String, String)>,
     /// The label of the strategy that ratios are relative to. The default is the study's baseline.
     pub baseline: Option<String>,

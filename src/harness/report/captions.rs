@@ -9,18 +9,20 @@ use crate::export::chart::{Chart, ChartKind};
 /// Removes the note from `chart`. Returns a caption that says what the chart shows, followed by the
 /// note.
 pub(super) fn take_from_chart(chart: &mut Chart) -> String {
-    let subject = if chart.kind == ChartKind::Bars {
-        chart.x.label.clone()
-    } else {
-        format!("{} against {}", chart.y.label, chart.x.label)
+    let subject = match chart.kind {
+        ChartKind::Bars => chart.x.label.clone(),
+        ChartKind::Columns => chart.y.label.clone(),
+        _ => format!("{} against {}", chart.y.label, chart.x.label),
     };
     let note = take(&mut chart.note);
     as_file(&format!("{}: {subject}. {note}", chart.title))
 }
 
-/// Removes the remarks from the rows of `table`. Returns a caption that has the table's heading,
-/// the `explanation` of its columns, and the remarks.
-pub(super) fn take_from_table(table: &mut ReportTable, explanation: &str) -> String {
+/// Removes the note from `table`, and the remarks from its rows. Returns a caption that has the
+/// table's heading, its note and its remarks. A table without a note is explained by `section_text`.
+pub(super) fn take_from_table(table: &mut ReportTable, section_text: &str) -> String {
+    let note = take(&mut table.note);
+    let explanation = if note.is_empty() { section_text } else { &note };
     let mut caption = format!("{}. {explanation}", table.caption);
     for group in &mut table.groups {
         for row in group.rows.iter_mut().filter(|row| !row.remark.is_empty()) {

@@ -4,6 +4,7 @@
 use std::collections::HashMap;
 
 use super::choices::{distinct, settings_in, swept_in, values_of};
+use super::document::unique_id;
 use super::quantities::Quantity;
 use super::selection::Selection;
 use crate::export::chart::Style;
@@ -11,7 +12,6 @@ use crate::generators::Generator;
 use crate::harness::groups::grouped;
 use crate::harness::row::Row;
 use crate::harness::statistics::totals::routed_by_all;
-use crate::harness::store::report_files::slug;
 
 /// The runs that one chart compares.
 ///
@@ -33,6 +33,7 @@ pub(super) struct ReportCase<'a> {
 }
 
 /// One strategy, with its runs in a case.
+#[derive(Clone)]
 pub(super) struct Entrant<'a> {
     /// The name to show. The strategy's stored label is in each of `rows`.
     pub(super) name: &'a str,
@@ -109,15 +110,6 @@ impl<'a> SweptParameters<'a> {
     }
 }
 
-/// Makes an id from the case's `name`. The id is different from the id of every case in `earlier`.
-fn unique_id(name: &str, earlier: &[ReportCase<'_>]) -> String {
-    let mut id = slug(&format!("{name:.100}"));
-    while earlier.iter().any(|case| case.id == id) {
-        id = format!("{id}-{}", earlier.len() + 1);
-    }
-    id
-}
-
 /// Groups `rows` by the unit of their problems' lengths. The unit is empty if it is not known.
 fn by_length_unit(rows: Vec<&Row>) -> Vec<(&str, Vec<&Row>)> {
     let with_unit = rows.iter().filter(|row| !row.length_unit.is_empty());
@@ -136,7 +128,7 @@ impl<'a> ReportCase<'a> {
     /// The cases of all picked benchmarks, in order.
     pub(super) fn all(selection: &'a Selection<'a>, overlay: Overlay) -> Vec<Self> {
         let overlaid = selection.overlay.filter(|_| overlay != Overlay::Never);
-        let mut cases = Vec::new();
+        let mut cases = Vec::<Self>::new();
         for (_, rows) in grouped(selection.rows.iter().copied(), |row| &row.benchmark) {
             let mut swept = SweptParameters::of(&rows, overlaid);
             if overlay == Overlay::BesideSweep && swept.along_x.is_none() {
@@ -147,7 +139,7 @@ impl<'a> ReportCase<'a> {
                     case.style_by_value(parameter);
                 }
                 Style::tell_apart(case.entrants.iter_mut().map(|it| &mut it.style));
-                case.id = unique_id(&case.id, &cases);
+                case.id = unique_id(&case.id, |id| cases.iter().any(|it| it.id == id));
                 cases.push(case);
             }
         }
@@ -255,6 +247,17 @@ impl<'a> ReportCase<'a> {
             }
         }
         filtered
+    }
+
+    /// A copy of the case that has other entrants. The first of them is its baseline.
+    pub(super) fn with_entrants(&self, entrants: Vec<Entrant<'a>>) -> Self {
+        Self {
+            name: self.name.clone(),
+            id: self.id.clone(),
+            entrants,
+            baseline: 0,
+            ..*self
+        }
     }
 
     /// The runs of each entrant.

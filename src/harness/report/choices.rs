@@ -67,10 +67,12 @@ impl<'a> Choices<'a> {
         self.quantities.iter().map(|it| it.key.as_str()).collect()
     }
 
-    /// The names of all strategies, sweeps, benchmarks and quantities.
+    /// The names of all strategies, sweeps, benchmarks and own figures.
     fn renamable(&self) -> Vec<&str> {
         let strategies = with_stems(&self.strategies);
-        distinct([strategies, self.benchmarks.clone(), self.quantity_keys()].concat())
+        let figures = self.quantities.iter().filter(|it| it.is_own());
+        let figures = figures.map(|it| it.key.as_str()).collect();
+        distinct([strategies, self.benchmarks.clone(), figures].concat())
     }
 
     /// The quantities that `options` picks, in order.

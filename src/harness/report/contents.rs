@@ -8,14 +8,17 @@ use super::document::{ReportDocument, Section};
 use super::informative::is_informative;
 use super::quantities::Quantity;
 use super::selection::Selection;
-use super::{anytime, charts, curves, stages, tables};
+use super::stored::StoredStudy;
+use super::{across, anytime, charts, curves, pieces, profiles, scatter, stages, tables};
 use crate::export::chart::Chart;
 use crate::harness::plan::limits::stated_limits;
+use crate::harness::plan::pieces::Statistic;
 use crate::harness::plan::report_options::Average;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::ablation;
 use crate::harness::statistics::totals::Totals;
 use crate::harness::store::results::Results;
+use crate::support::error::Result;
 
 const ON_MEDIANS: &str = "A run's time is the median of its repetitions. In the medians over runs, \
     an unsolved one is the worst, and a dash means that half were unsolved or that the figure is \
@@ -34,19 +37,21 @@ const ON_RATIOS: &str = "Each strategy against the baseline, on the runs that bo
     geometric mean over the distinct problems, with Student's 95% interval. Below 1 is better.";
 const ON_SWEEPS: &str =
     "Marks that belong to one value stand a little apart, so that each can be seen.";
-const ON_SOLVED: &str = "In absolute time, and as a performance profile.";
+const ON_SOLVED: &str = "Against time and against pushes, and as performance profiles. The virtual \
+    best takes the best run on each problem.";
+const ON_ACROSS: &str = "An empty cell means that the strategy did not run on the benchmark.";
 const ON_ANYTIME: &str = "What a search that is stopped early would give. A router that records no \
     progress is a single step.";
 const ON_STAGES: &str = "Where the time of meander went, in the checked search of each run.";
 
-pub(super) fn document(selection: &Selection<'_>) -> ReportDocument {
+pub(super) fn document(selection: &Selection<'_>) -> Result<ReportDocument> {
     let mut facts = facts(selection.results);
     facts.extend(shown_part(selection).map(|text| ("Shown", text)));
-    ReportDocument {
+    Ok(ReportDocument {
         title: format!("Study: {}", selection.results.origin.study),
         facts,
-        sections: sections(selection),
-    }
+        sections: sections(selection)?,
+    })
 }
 
 /// Says how much of the study the report shows. `None` if the report shows all valid runs.
@@ -111,11 +116,25 @@ fn count_of_runs(results: &Results) -> String {
 }
 
 /// The sections of the report. A section with no table and no chart is left out.
-fn sections(selection: &Selection<'_>) -> Vec<Section> {
+fn sections(selection: &Selection<'_>) -> Result<Vec<Section>> {
     let [cases, overlaid, sweeps] = [Overlay::Never, Overlay::Always, Overlay::BesideSweep]
         .map(|overlay| ReportCase::all(selection, overlay));
     let (on_results, on_ratios) = explanations(selection);
+    let stored = StoredStudy::new(selection.results);
+    let baseline = selection.strategies.get(selection.baseline);
+    let baseline = baseline.map_or("", |strategy| &strategy.name);
+    let average = match selection.average {
+        Average::Median => Statistic::Median,
+        Average::Mean => Statistic::Mean,
+    };
     let mut sections = vec![
+        pieces::section(&cases, &stored, baseline)?,
+        Section {
+            title: "Strategies side by side",
+            text: ON_ACROSS.into(),
+            tables: across::tables(&cases, &stored, average),
+            charts: Vec::new(),
+        },
         Section {
             title: "Results",
             text: on_results,
@@ -127,12 +146,8 @@ fn sections(selection: &Selection<'_>) -> Vec<Section> {
             ..of_charts("Ratios", &on_ratios, &overlaid, charts::ratio_bars)
         },
         of_charts("Sweeps and scaling", ON_SWEEPS, &sweeps, curves::charts),
-        of_charts(
-            "Problems solved against time",
-            ON_SOLVED,
-            &overlaid,
-            charts::distributions,
-        ),
+        of_charts("Problems solved", ON_SOLVED, &overlaid, profiles::charts),
+        scatter::section(&cases, baseline),
         of_charts(
             "Best routing against work",
             ON_ANYTIME,
@@ -152,7 +167,7 @@ fn sections(selection: &Selection<'_>) -> Vec<Section> {
     }
     sections.retain(|section| !(section.tables.is_empty() && section.charts.is_empty()));
     make_ids_unique(&mut sections);
-    sections
+    Ok(sections)
 }
 
 /// A section without tables. The callback `charts` makes the charts for each of `cases`.

@@ -39,7 +39,7 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
 }
 
 /// The runs of a case, grouped by the value of the swept parameter.
-struct SweptRuns<'a> {
+pub(super) struct SweptRuns<'a> {
     case: &'a ReportCase<'a>,
     parameter: &'a str,
     /// The values of the parameter, in rising order.
@@ -54,7 +54,7 @@ struct SweptValue<'a> {
 }
 
 impl<'a> SweptRuns<'a> {
-    fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
+    pub(super) fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
         let mut values = Vec::<SweptValue<'_>>::new();
         let mut places = HashMap::new();
         for (entrant, rows) in case.runs().into_iter().enumerate() {
@@ -108,7 +108,7 @@ impl<'a> SweptRuns<'a> {
     }
 
     /// The name of the swept parameter, followed by its unit if the unit is known.
-    fn x_label(&self) -> String {
+    pub(super) fn x_label(&self) -> String {
         let unit = match self.parameter {
             "length" | "total_length" | "step" => self.case.length_unit,
             "radius" | "mesh_radius" => "cells",

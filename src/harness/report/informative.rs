@@ -15,9 +15,13 @@ pub(super) fn is_informative(chart: &Chart) -> bool {
             varies(|point| point.x)
         }
         ChartKind::Lines => varies(|point| point.x) && varies(|point| point.y),
+        // If all runs tie, the curves are a single step on top of each other.
+        ChartKind::Steps if !varies(|point| point.x) && !varies(|point| point.y) => false,
         // A single run has no distribution.
         ChartKind::Steps => points.iter().any(|point| point.samples > 1),
-        _ => points.len() > 1,
+        ChartKind::Columns => points.iter().any(|point| point.y != 1.0),
+        ChartKind::Scatter { .. } => points.len() > 1 && points.iter().any(|it| it.x != it.y),
+        ChartKind::Anytime | ChartKind::Dense => points.len() > 1,
     }
 }
 

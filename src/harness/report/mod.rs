@@ -1,19 +1,21 @@
 //! Reports: the results of a study as tables and charts, in HTML, SVG, LaTeX and CSV.
 //!
 //! Begin with `contents`, which lists the facts and sections of a report. `selection` applies the
-//! user's options once, and `cases` groups the selected runs that belong in one chart. The modules
-//! `tables`, `charts`, `curves`, `anytime` and `stages` turn those groups into a `document`, which
-//! is independent of the output format. `html`, `latex` and `data` each write the document in one
-//! format.
+//! user's options once. `cases` groups the selected runs that belong in one chart, and `scores`
+//! sums them up. Modules such as `tables`, `across`, `charts` and `scatter` turn those groups into
+//! a `document`, which is independent of the output format. `pieces` adds what the study itself
+//! asks for. `html`, `latex` and `data` each write the document in one format.
 //!
 //! This folder may import from `plan`, `statistics`, `store`, and the folders that `harness`
 //! imports from.
 
+mod across;
 mod anytime;
 mod captions;
 mod cases;
 mod charts;
 mod choices;
+mod columns;
 mod contents;
 mod curves;
 mod data;
@@ -21,16 +23,25 @@ mod document;
 mod html;
 mod informative;
 mod latex;
+mod pieces;
+mod profiles;
 mod quantities;
 mod ratios;
+mod scatter;
+mod scores;
 mod selection;
 mod stages;
 mod stated_options;
+mod stored;
 mod styles;
+mod table_parts;
 mod tables;
 mod tex_chart;
 mod tex_table;
 mod tex_text;
+
+#[cfg(test)]
+mod tests;
 
 use std::fs;
 use std::path::Path;
@@ -60,7 +71,7 @@ impl Results {
     ) -> Result<()> {
         let folder = folder.as_ref();
         check_folder(folder)?;
-        let document = contents::document(&Selection::new(self, options)?);
+        let document = contents::document(&Selection::new(self, options)?)?;
         for subfolder in [Subfolder::FIGURES, Subfolder::LATEX, Subfolder::DATA] {
             create_folder(&folder.join(subfolder.name))?;
         }
@@ -83,13 +94,13 @@ fn write_pieces(section: Section, folder: &Path, options: &ReportOptions) -> Res
         write_whole(subfolder.file(folder, id), content)
     };
     for mut table in section.tables {
-        let numbers = data::to_csv(table.id, &table.data);
-        write(Subfolder::DATA, table.id, numbers)?;
+        let numbers = data::to_csv(&table.id, &table.data);
+        write(Subfolder::DATA, &table.id, numbers)?;
         if !options.notes {
             let caption = captions::take_from_table(&mut table, &section.text);
-            write(Subfolder::CAPTIONS, table.id, caption)?;
+            write(Subfolder::CAPTIONS, &table.id, caption)?;
         }
-        write(Subfolder::LATEX, table.id, latex::table(&table))?;
+        write(Subfolder::LATEX, &table.id, tex_table::table(&table))?;
     }
     for mut chart in section.charts {
         let numbers = data::to_csv(&chart.id, &data::of_chart(&chart));

@@ -1,5 +1,8 @@
 //! The quantities that a report can show: how each is read from a run, averaged and compared.
 
+use std::collections::BTreeSet;
+use std::ops::Range;
+
 use super::ratios::{mean_ratio, of_counts, of_times};
 use crate::export::chart::{Axis, AxisUnit};
 use crate::harness::groups::grouped;
@@ -22,7 +25,7 @@ const BUILT_IN: [(&str, &str, &str, Source); 4] = [
 /// An own figure gets a logarithmic axis if its values are positive and differ by this factor.
 const WIDE_RANGE: f64 = 30.0;
 /// The magnitudes that fit the tick labels of a linear axis.
-const PLAIN_SIZES: std::ops::Range<f64> = 1e-3..1e6;
+const PLAIN_SIZES: Range<f64> = 1e-3..1e6;
 
 /// Something that is measured for each run.
 #[derive(Clone)]
@@ -67,7 +70,7 @@ impl Quantity {
             source,
         }));
         let names = rows.iter().flat_map(|row| row.figures.keys());
-        for name in std::collections::BTreeSet::from_iter(names) {
+        for name in BTreeSet::from_iter(names) {
             let is_taken = BUILT_IN.iter().any(|(key, ..)| key == name);
             let key = if is_taken {
                 format!("own {name}")
@@ -177,21 +180,13 @@ impl Quantity {
     pub(super) fn axis(&self, rows: &[&Row], length_unit: &str) -> Axis {
         let name = &self.name;
         match self.source {
-            Source::Time | Source::CpuTime if self.is_renamed() => {
-                Axis::new(name, AxisUnit::Seconds)
-            }
             Source::Time | Source::CpuTime => {
                 Axis::new(&format!("{name} for each problem"), AxisUnit::Seconds)
             }
-            Source::Pushes if self.is_renamed() => Axis::new(name, AxisUnit::Count),
             Source::Pushes => Axis::new("pushes (search nodes)", AxisUnit::Count),
             Source::Wire => Axis::new(&with_unit(name, length_unit), AxisUnit::Count),
             Source::Own(_) => Axis::new(name, self.fitting_unit(rows)),
         }
-    }
-
-    pub(super) fn is_renamed(&self) -> bool {
-        !BUILT_IN.iter().any(|(_, name, ..)| *name == self.name)
     }
 
     /// A logarithmic axis if the values of `rows` allow one and need one, or else a linear axis.

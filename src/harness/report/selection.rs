@@ -8,6 +8,7 @@ use super::quantities::{Quantity, Source};
 use super::styles::DefaultLabels;
 use crate::export::chart::Style;
 use crate::harness::groups::grouped;
+use crate::harness::plan::pieces::Cost;
 use crate::harness::plan::report_options::{Average, ReportOptions, stem};
 use crate::harness::row::Row;
 use crate::harness::store::report_files::slug;
@@ -58,7 +59,7 @@ impl<'a> Selection<'a> {
         let baseline = options.picked_baseline(&choices.strategies, &strategies)?;
         let names = choices.new_names(options)?;
         let mut quantities = choices.quantities(options)?;
-        for quantity in &mut quantities {
+        for quantity in quantities.iter_mut().filter(|it| it.is_own()) {
             if let Some(name) = names.get(&quantity.key) {
                 quantity.name.clone_from(name);
                 quantity.heading.clone_from(name);
@@ -104,6 +105,16 @@ impl<'a> Selection<'a> {
         }
         check_distinct("benchmarks", benchmarks)?;
         check_distinct("quantities", self.quantities.iter().map(|it| &it.name[..]))
+    }
+
+    /// Whether `cost` is one of the picked quantities.
+    pub(super) fn shows(&self, cost: Cost) -> bool {
+        let source = match cost {
+            Cost::Time => Source::Time,
+            Cost::Pushes => Source::Pushes,
+            Cost::Wire => Source::Wire,
+        };
+        self.quantity(&source).is_some()
     }
 
     /// The picked quantity that has the given `source`, if there is one.

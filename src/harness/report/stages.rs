@@ -93,15 +93,13 @@ pub(super) fn tables(selection: &Selection<'_>) -> Vec<ReportTable> {
             ..Datum::default()
         }));
     }
-    let rows = absences.iter().map(|absence| TableRow {
-        cells: absence.cells().into(),
-        remark: String::new(),
-    });
+    let rows = absences.iter().map(|it| TableRow::of(it.cells().into()));
     vec![ReportTable {
-        id: "ablation",
-        caption: "What each stage gains",
+        id: "ablation".into(),
+        caption: "What each stage gains".into(),
         header: HEADER.map(String::from).into(),
-        split: 3,
+        spans: Vec::new(),
+        note: String::new(),
         groups: vec![RowGroup {
             title: String::new(),
             rows: rows.collect(),

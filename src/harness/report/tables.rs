@@ -12,24 +12,9 @@ use crate::harness::statistics::totals::Totals;
 use crate::support::text::{rounded, thousands};
 
 /// The text that a cell shows if its value is unknown.
-const NONE: &str = "–";
+pub(super) const NONE: &str = "–";
 
-/// The tables of averages and totals. The benchmarks of multi-pin nets have a table of their own.
-pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
-    let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
-    let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
-    let tables = [
-        results_table("results", "Results of each strategy", &others),
-        results_table(
-            "results-multi-pin",
-            "Results for multi-pin nets",
-            &multi_pin,
-        ),
-    ];
-    tables.into_iter().flatten().collect()
-}
-
-/// The columns of a table of results that follow the column "Solved".
+/// The columns of the table of results that follow the column "Solved".
 struct ResultColumns<'a> {
     averaged: Vec<&'a Quantity>,
     totalled: Vec<&'a Quantity>,
@@ -37,13 +22,11 @@ struct ResultColumns<'a> {
     length_unit: Option<&'a str>,
 }
 
-/// The table of results for `cases`, or `None` if there are no cases.
-fn results_table(
-    id: &'static str,
-    caption: &'static str,
-    cases: &[&ReportCase<'_>],
-) -> Option<ReportTable> {
-    let selection = cases.first()?.selection;
+/// The table of averages and totals. There is no table if no run had a valid problem.
+pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
+    let Some(selection) = cases.first().map(|case| case.selection) else {
+        return Vec::new();
+    };
     let quantities = || selection.quantities.iter();
     let units = distinct(cases.iter().map(|case| case.length_unit));
     let columns = ResultColumns {
@@ -64,15 +47,11 @@ fn results_table(
             .iter()
             .map(|it| format!("{average} {}", it.name)),
     );
-    let split = if columns.totalled.is_empty() {
-        header.len().div_ceil(2)
-    } else {
+    if !columns.totalled.is_empty() {
         header.push("n".into());
-        header.len() - 1
-    };
+    }
     let unit = columns.length_unit.unwrap_or("");
     header.extend(columns.totalled.iter().map(|it| match it.source {
-        Source::Wire if it.is_renamed() => with_unit(&format!("Total {}", it.name), unit),
         Source::Wire => with_unit("TWL", unit),
         _ => format!("Total {}", it.name),
     }));
@@ -80,14 +59,15 @@ fn results_table(
     let groups = cases
         .iter()
         .map(|case| results_of(case, &columns, &mut data));
-    Some(ReportTable {
-        id,
-        caption,
+    vec![ReportTable {
+        id: "results".into(),
+        caption: "Results of each strategy".into(),
         header,
-        split,
+        spans: Vec::new(),
+        note: String::new(),
         groups: groups.collect(),
         data,
-    })
+    }]
 }
 
 /// Creates a datum for `entrant` in `case`. The datum's value is filled in later.
@@ -130,8 +110,8 @@ fn results_of(
         }
         data.append(&mut row.data);
         rows.push(TableRow {
-            cells: row.cells,
             remark: Totals(&entrant.rows).remarks().join(", "),
+            ..TableRow::of(row.cells)
         });
     }
     RowGroup {
@@ -200,7 +180,7 @@ impl<'a> ResultRow<'a> {
         let value = Totals(runs).sum(|row| quantity.of(row));
         let unit = self.case.length_unit;
         let suffix = if quantity.source == Source::Wire && states_unit && !unit.is_empty() {
-            format!(" {unit}")
+            format!(" ({unit})")
         } else {
             String::new()
         };
@@ -248,13 +228,13 @@ pub(super) fn ratios(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     }
     let quantities = &cases[0].selection.quantities;
     let mut header = Vec::from(["Strategy", "Both solved", "Problems"].map(String::from));
-    let split = header.len() + quantities.len() / 2;
     header.extend(quantities.iter().map(|it| it.heading.clone()));
     vec![ReportTable {
-        id: "ratios",
-        caption: "Ratios to the baseline",
+        id: "ratios".into(),
+        caption: "Ratios to the baseline".into(),
         header,
-        split,
+        spans: Vec::new(),
+        note: String::new(),
         groups,
         data,
     }]
@@ -312,10 +292,7 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
             }
             cells.push(cell);
         }
-        rows.push(TableRow {
-            cells,
-            remark: String::new(),
-        });
+        rows.push(TableRow::of(cells));
     }
     RowGroup {
         title: format!("{}, against {baseline}", case.name),
