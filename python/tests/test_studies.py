@@ -48,6 +48,8 @@ def test_python_routers_are_judged_like_any_other(tmp_path):
     assert {row["param_length"] for row in results.rows} == {12, 14} and results.rows[0]["seconds"] > 0
     assert pickle.loads(pickle.dumps(results)) == lmroute.read_study(tmp_path)
     assert "hasty" in str(results) and "hasty" in results.write_report().read_text()
+    page = results.write_report(strategies=("hasty",), names={"hasty": "Quick"}, notes=False).read_text()
+    assert "<td>Quick</td>" in page and (results.folder / "captions" / "results.tex").exists()
     with pytest.raises(lmroute.Error, match="a different study"):
         lmroute.run_study(study, tmp_path, routers=routers | {"liar": depth_first})
 

@@ -19,3 +19,9 @@ pub(crate) fn grouped<T, K: Eq + Hash + Clone>(
     }
     groups
 }
+
+/// The distinct `names`, in the order in which they first appear.
+pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
+    let groups = grouped(names, |&name| name).into_iter();
+    groups.map(|(name, _)| name).collect()
+}

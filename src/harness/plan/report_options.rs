@@ -1,6 +1,6 @@
 //! The options of a report, and reading them from a table such as `[report]` in a study file.
 
-use crate::harness::groups::grouped;
+use crate::harness::groups::distinct;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, keyword, keywords, quoted};
 
@@ -180,8 +180,7 @@ pub(crate) fn picked<'a>(
             choices.extend(find(part)?);
         }
     }
-    let distinct = grouped(choices, |&choice| choice).into_iter();
-    Ok(distinct.map(|(choice, _)| choice).collect())
+    Ok(distinct(choices))
 }
 
 /// The entry of `names` that the user means by `written`. `what` is the noun for the error message.
@@ -206,8 +205,7 @@ pub(crate) fn find_strategies<'a>(written: &str, labels: &[&'a str]) -> Result<V
 /// `labels` followed by their stems, without repeats.
 pub(crate) fn with_stems<'a>(labels: &[&'a str]) -> Vec<&'a str> {
     let stems = labels.iter().map(|&label| stem(label));
-    let distinct = grouped(labels.iter().copied().chain(stems), |&name| name).into_iter();
-    distinct.map(|(name, _)| name).collect()
+    distinct(labels.iter().copied().chain(stems))
 }
 
 /// A strategy's label without the settings at its end. The stem of `meander effort=0` is `meander`.

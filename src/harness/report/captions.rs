@@ -19,7 +19,8 @@ pub(super) fn take_from_chart(chart: &mut Chart) -> String {
 }
 
 /// Removes the note from `table`, and the remarks from its rows. Returns a caption that has the
-/// table's heading, its note and its remarks. A table without a note is explained by `section_text`.
+/// table's heading, its note and its remarks. A table without a note is explained by
+/// `section_text`.
 pub(super) fn take_from_table(table: &mut ReportTable, section_text: &str) -> String {
     let note = take(&mut table.note);
     let explanation = if note.is_empty() { section_text } else { &note };

@@ -3,13 +3,13 @@
 
 use std::collections::HashMap;
 
-use super::choices::{distinct, settings_in, swept_in, values_of};
+use super::choices::{settings_in, swept_in, values_of};
 use super::document::unique_id;
 use super::quantities::Quantity;
 use super::selection::Selection;
 use crate::export::chart::Style;
 use crate::generators::Generator;
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::row::Row;
 use crate::harness::statistics::totals::routed_by_all;
 

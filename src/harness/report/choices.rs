@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::quantities::{Quantity, Source};
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::report_options::{
     ReportOptions, find_name, find_strategies, picked, stem, with_stems,
 };
@@ -20,12 +20,6 @@ pub(super) struct Choices<'a> {
     /// The parameters that a benchmark sweeps, or that a strategy's label sets.
     parameters: Vec<&'a str>,
     has_cpu_times: bool,
-}
-
-/// The distinct `names`, in the order in which they first appear.
-pub(super) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
-    let groups = grouped(names, |&name| name).into_iter();
-    groups.map(|(name, _)| name).collect()
 }
 
 /// The names and values of the settings at the end of a strategy's `label`.

@@ -3,7 +3,6 @@
 use std::collections::HashSet;
 
 use super::cases::{Overlay, ReportCase};
-use super::choices::distinct;
 use super::document::{ReportDocument, Section};
 use super::informative::is_informative;
 use super::quantities::Quantity;
@@ -11,6 +10,7 @@ use super::selection::Selection;
 use super::stored::StoredStudy;
 use super::{across, anytime, charts, curves, pieces, profiles, scatter, stages, tables};
 use crate::export::chart::Chart;
+use crate::harness::groups::distinct;
 use crate::harness::plan::limits::stated_limits;
 use crate::harness::plan::pieces::Statistic;
 use crate::harness::plan::report_options::Average;

@@ -7,8 +7,6 @@ pub(super) fn is_informative(chart: &Chart) -> bool {
     let varies =
         |value: fn(&ChartPoint) -> f64| points.iter().any(|point| value(point) != value(points[0]));
     match chart.kind {
-        // A stage that took all the time has nothing to be compared with.
-        ChartKind::Bars if chart.x.unit == AxisUnit::Percent => points.len() > 1,
         ChartKind::Bars => points.iter().any(|point| !is_exactly_one(point)),
         // Work that does not grow along a sweep is a finding, so a flat curve of work is drawn.
         ChartKind::Lines if matches!(chart.y.unit, AxisUnit::Count | AxisUnit::Seconds) => {
@@ -25,7 +23,7 @@ pub(super) fn is_informative(chart: &Chart) -> bool {
     }
 }
 
-/// Whether a bar's ratio is 1, and so are both ends of its whisker.
+/// Whether a bar's value is 1, and so are both ends of its whisker.
 fn is_exactly_one(bar: &ChartPoint) -> bool {
     bar.x == 1.0 && bar.interval.is_none_or(|interval| interval == (1.0, 1.0))
 }

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 
 use super::cases::{Entrant, ReportCase};
 use super::charts::{ChartPlan, sample_sizes};
-use super::choices::distinct;
 use super::document::MOST_STEPS;
 use super::scores::VIRTUAL_BEST;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Style};
+use crate::harness::groups::distinct;
 use crate::harness::plan::pieces::Cost;
 use crate::harness::row::Row;
 

@@ -159,7 +159,8 @@ impl Quantity {
     }
 
     /// The geometric mean of the ratios within `pairs`. An own figure has no mean ratio if two
-    /// values differ and one of them is not positive, because omitting that pair would bias the mean.
+    /// values differ and one of them is not positive, because omitting that pair would bias
+    /// the mean.
     pub(super) fn ratio(&self, pairs: &[[&Row; 2]]) -> Option<MeanEstimate> {
         let measure = |row: &Row| self.of(row);
         if self.is_seconds() {

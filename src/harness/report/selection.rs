@@ -3,11 +3,11 @@
 
 use std::collections::HashMap;
 
-use super::choices::{Choices, distinct};
+use super::choices::Choices;
 use super::quantities::{Quantity, Source};
 use super::styles::DefaultLabels;
 use crate::export::chart::Style;
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::pieces::Cost;
 use crate::harness::plan::report_options::{Average, ReportOptions, stem};
 use crate::harness::row::Row;

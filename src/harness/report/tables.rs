@@ -1,10 +1,10 @@
 //! The two main tables of a report: the results of each strategy, and its ratios to the baseline.
 
 use super::cases::{Entrant, ReportCase};
-use super::choices::distinct;
 use super::document::{Datum, ReportTable, RowGroup, TableRow};
 use super::quantities::{Quantity, Source, with_unit};
 use super::ratios::mean_ratio;
+use crate::harness::groups::distinct;
 use crate::harness::plan::report_options::Average;
 use crate::harness::row::{OUTCOMES, Row};
 use crate::harness::statistics::quantiles::MeanEstimate;

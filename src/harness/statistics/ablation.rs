@@ -89,7 +89,8 @@ impl Results {
     }
 
     /// The effects of turning stages off in the runs `ablated`. The runs that they are compared
-    /// with may be any of the results. The callback `name_of` gives the name to show for a benchmark.
+    /// with may be any of the results. The callback `name_of` gives the name to show for a
+    /// benchmark.
     pub(crate) fn ablation_of<'a>(
         &'a self,
         ablated: impl Iterator<Item = &'a Row>,
