@@ -102,3 +102,17 @@ pub fn replace_in(folder: &TempDir, file: &str, from: &str, to: &str) {
     let path = folder.path().join(file);
     fs::write(&path, fs::read_to_string(&path).unwrap().replace(from, to)).unwrap();
 }
+
+/// A copy of the stored runs of the study `paper`, with the study file as it is today.
+pub fn paper_results() -> TempDir {
+    let folder = tempfile::tempdir().unwrap();
+    for (from, to) in [
+        ("results/paper/origin.json", "origin.json"),
+        ("results/paper/runs.csv", "runs.csv"),
+        ("results/paper/stages.csv", "stages.csv"),
+        ("studies/paper.toml", "study.toml"),
+    ] {
+        fs::copy(in_repository(from), folder.path().join(to)).unwrap();
+    }
+    folder
+}

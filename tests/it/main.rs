@@ -38,6 +38,7 @@ mod profiling;
 mod proofs;
 mod released_api;
 mod report_data;
+mod report_scores;
 mod reports;
 mod resuming;
 mod scale;
@@ -53,6 +54,7 @@ mod summaries;
 mod support;
 mod tables;
 mod tracing;
+mod typesetting;
 mod unequal;
 mod verifier;
 

@@ -31,7 +31,7 @@ impl Chart {
     pub(crate) fn x_room(&self) -> f64 {
         match self.kind {
             ChartKind::Bars => 16.0,
-            ChartKind::Scatter { .. } => 21.0,
+            ChartKind::Scatter { .. } => 23.0,
             ChartKind::Dense => 50.0,
             _ => 25.0,
         }
@@ -39,7 +39,7 @@ impl Chart {
 
     /// The width at which the label of a tick on the x axis wraps, in ems.
     pub(crate) fn tick_width(&self) -> f64 {
-        self.x_room() / self.x.slots.len().max(1) as f64 - 0.2
+        self.x_room() / self.x.slots.len().max(1) as f64 - 0.5
     }
 
     /// The distance between two neighbouring columns, along the x axis.
@@ -97,8 +97,7 @@ impl Chart {
     /// whiskers at the same x would hide each other.
     pub(crate) fn dodge(&self, place: usize) -> f64 {
         let count = self.series.len() as f64;
-        let mut points = self.series.iter().flat_map(|series| &series.points);
-        if self.kind == ChartKind::Lines && points.any(|point| point.interval.is_some()) {
+        if self.kind == ChartKind::Lines {
             (place as f64 - (count - 1.0) / 2.0) * (12.0 / count).min(3.0)
         } else {
             0.0

@@ -12,7 +12,6 @@ const MOST_TICKS: usize = 9;
 const ANY_ROOM: f64 = f64::INFINITY;
 
 /// The range of one axis, and its ticks.
-#[derive(Clone)]
 pub(crate) struct AxisScale {
     pub(crate) least: f64,
     pub(crate) most: f64,
@@ -48,8 +47,8 @@ impl AxisScale {
             }
             ChartKind::Columns => (Self::of_slots(chart), Self::of_heights(&ys)),
             ChartKind::Scatter { .. } => {
-                let scale = Self::with_border(chart.x.unit, [xs, ys].concat(), room);
-                (scale.clone(), scale)
+                let scale = |room| Self::with_border(chart.x.unit, [&xs[..], &ys].concat(), room);
+                (scale(room), scale(ANY_ROOM))
             }
             _ => {
                 ys.extend(whisker_ends);

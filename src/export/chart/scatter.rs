@@ -50,7 +50,7 @@ impl fmt::Display for Record {
         let losses = counted(self.losses, "loss", "losses");
         write!(f, "{wins}, {ties}, {losses}")?;
         if self.unsolved > 0 {
-            write!(f, ", {} solved by neither", self.unsolved)?;
+            write!(f, ", {} both unsolved", self.unsolved)?;
         }
         Ok(())
     }

@@ -32,14 +32,15 @@ pub(super) fn tables(
         plan.fill(&cases, stored)
     };
     let mut tables = Vec::new();
-    if strategies.len() > 1 {
-        if !cases.iter().flat_map(ReportCase::rows).all(Row::is_solved) {
-            let all = cases.iter().collect();
-            tables.extend(table("by-strategy-solved", Score::Solved, all));
-        }
-        for cost in [Cost::Time, Cost::Pushes] {
-            let id = format!("by-strategy-{cost}");
-            tables.extend(table(&id, Score::Of(average, cost), cases.iter().collect()));
+    let has_unsolved = !cases.iter().flat_map(ReportCase::rows).all(Row::is_solved);
+    for (name, score, is_of_interest) in [
+        ("solved", Score::Solved, has_unsolved),
+        ("time", Score::Of(average, Cost::Time), true),
+        ("pushes", Score::Of(average, Cost::Pushes), true),
+    ] {
+        if is_of_interest && cases.iter().any(|case| has_rivals(case, score)) {
+            let id = format!("by-strategy-{name}");
+            tables.extend(table(&id, score, cases.iter().collect()));
         }
     }
     for cost in [Cost::Time, Cost::Pushes] {
@@ -48,6 +49,12 @@ pub(super) fn tables(
         tables.extend(table(&format!("par2-{cost}"), score, limited.collect()));
     }
     tables
+}
+
+/// Whether `score` can be computed for at least two strategies in `case`.
+fn has_rivals(case: &ReportCase<'_>, score: Score) -> bool {
+    let entrants = case.entrants.iter();
+    entrants.filter(|it| score.is_known_for(&it.rows)).count() > 1
 }
 
 /// Whether the limit on `cost` matters in `case`. Every study has a limit on pushes. Beside a time
@@ -176,7 +183,10 @@ impl TablePlan<'_> {
         let entrants = case.entrants.iter().zip(&covered);
         let mut cells = Vec::from_iter(entrants.map(|(entrant, rows)| cell(entrant.name, rows)));
         if !score.is_time() || Cost::Time.is_comparable(case.rows()) {
-            mark_best(&mut cells, score);
+            // A strategy is not the best merely because its rivals' costs are unknown.
+            let rivals = cells.iter_mut().zip(&case.entrants);
+            let known = rivals.filter(|(_, entrant)| score.is_known_for(&entrant.rows));
+            mark_best(known.map(|(cell, _)| cell).collect(), score);
         }
         cells.push(cell(VIRTUAL_BEST, &score.virtual_best(&covered)));
         cells
@@ -188,7 +198,7 @@ impl TablePlan<'_> {
             return NONE.into();
         };
         match score {
-            Score::Solved => format!("{value} of {}", datum.samples),
+            Score::Solved => format!("{value}/{}", datum.samples),
             // The heading of this column names the unit.
             Score::Of(Statistic::Total, Cost::Time) if self.scores.len() > 1 => rounded(value),
             Score::Of(_, Cost::Time) => duration(value),
@@ -217,6 +227,13 @@ impl TablePlan<'_> {
                 });
             }
         }
+        if self.scores.len() > 1
+            && self
+                .scores
+                .contains(&Score::Of(Statistic::Total, Cost::Wire))
+        {
+            note += " TWL is the total wire length.";
+        }
         if self.has_virtual_best {
             note += " The virtual best takes the best run on each problem.";
         }
@@ -236,7 +253,7 @@ fn place_of(name: &str, case: &ReportCase<'_>) -> Option<usize> {
 }
 
 /// Marks the cells that show the best value, unless all cells show that value.
-fn mark_best(cells: &mut [ScoreCell], score: Score) {
+fn mark_best(cells: Vec<&mut ScoreCell>, score: Score) {
     let rank = |cell: &ScoreCell| match (score, cell.datum.value) {
         (_, None) => f64::INFINITY,
         (Score::Solved, Some(solved)) => -solved / cell.datum.samples as f64,
@@ -255,7 +272,7 @@ fn mark_best(cells: &mut [ScoreCell], score: Score) {
 fn heading(score: Score) -> String {
     match score {
         Score::Of(Statistic::Total, Cost::Time) => "Total time (s)".into(),
-        Score::Of(Statistic::Total, Cost::Wire) => "Total wire".into(),
+        Score::Of(Statistic::Total, Cost::Wire) => "TWL".into(),
         _ => capitalised(&score.label()),
     }
 }

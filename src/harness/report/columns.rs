@@ -14,7 +14,7 @@ use crate::harness::statistics::totals::Totals;
 /// The most groups of columns in one chart, unless there are more scores than that.
 const MOST_SLOTS: usize = 6;
 /// The width of a chart's labels when they stand side by side, in ems.
-const LABELS_WIDTH: f64 = 23.0;
+const LABELS_WIDTH: f64 = 21.5;
 
 /// The plan for column charts. The columns are filled in later.
 pub(super) struct ColumnPlan<'a> {

@@ -5,7 +5,7 @@ use std::mem::take;
 use super::document::{ReportDocument, Section};
 use super::table_parts::WIDE;
 use super::tex_chart;
-use super::tex_table::pages;
+use super::tex_table::{Page, pages};
 use super::tex_text::latex;
 
 const PREAMBLE: &str = r"\documentclass[10pt]{article}
@@ -47,9 +47,9 @@ pub(super) fn paper(document: &ReportDocument) -> String {
 fn blocks(section: &Section) -> Vec<String> {
     let mut blocks = Vec::new();
     for table in &section.tables {
-        let mut caption = format!("\\textbf{{{}}}\\par\\smallskip\n", latex(&table.caption));
-        for page in pages(table, WIDE) {
-            blocks.push(take(&mut caption) + &page);
+        for Page { caption, tex } in pages(table, WIDE) {
+            let caption = latex(&caption);
+            blocks.push(format!("\\textbf{{{caption}}}\\par\\smallskip\n{tex}"));
         }
     }
     let half_width = |chart| {

@@ -63,7 +63,8 @@ fn solved_within(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
 }
 
 /// The performance profile, in which each run's cost is divided by the least cost on the same
-/// problem. There is no profile for a single strategy.
+/// problem. There is no profile for a single strategy, or if all strategies are equal on every
+/// problem.
 fn profile(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
     if case.entrants.len() < 2 || !cost.is_comparable(case.rows()) {
         return None;
@@ -77,6 +78,7 @@ fn profile(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
         _ => "profile-by-pushes",
     };
     let over_least = |row: &Row| Some(spent(row, cost)? / least[&row.problem_key()]?);
+    case.rows().find(|row| over_least(row) != Some(1.0))?;
     fill(plan(case, cost, id, x, &within), case, over_least)
 }
 

@@ -169,7 +169,7 @@ pub(super) fn data(chart: &Chart, tie: f64) -> Vec<Datum> {
             ("wins", record.wins),
             ("ties", record.ties),
             ("losses", record.losses),
-            ("solved by neither", record.unsolved),
+            ("both unsolved", record.unsolved),
         ];
         data.extend(counts.map(|(quantity, count)| Datum {
             quantity: quantity.into(),

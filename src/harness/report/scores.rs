@@ -40,7 +40,11 @@ impl Cost {
 
     /// Whether this cost is known for the strategy that made the runs `rows`.
     pub(super) fn is_known_for(self, rows: &[&Row]) -> bool {
-        self != Self::Pushes || rows.iter().all(|row| row.pushes_comparable)
+        rows.iter().all(|row| match self {
+            Self::Time => !row.is_solved() || SECONDS(row).is_some(),
+            Self::Pushes => row.pushes_comparable,
+            Self::Wire => true,
+        })
     }
 
     /// Whether the costs of the solved runs among `rows` can be compared on each problem.
@@ -104,6 +108,14 @@ impl Score {
 
     pub(super) fn is_time(self) -> bool {
         matches!(self, Self::Of(_, Cost::Time))
+    }
+
+    /// Whether the score's cost is known for the strategy that made the runs `rows`.
+    pub(super) fn is_known_for(self, rows: &[&Row]) -> bool {
+        match self {
+            Self::Solved => true,
+            Self::Of(_, cost) => cost.is_known_for(rows),
+        }
     }
 
     /// Whether the score covers only the problems that all strategies routed.

@@ -15,12 +15,14 @@ pub(super) const CELL_WIDTH: f64 = 13.5;
 /// The width at which the name of a row wraps. A word in a heading is also broken at this width.
 pub(super) const NAME_WIDTH: f64 = 9.0;
 /// The gap between two columns.
-const GAP: f64 = 1.0;
+pub(super) const GAP: f64 = 1.0;
 
 /// Some neighbouring columns of a table, which are shown after its first column.
 pub(super) struct TablePart<'a> {
     pub(super) table: &'a ReportTable,
     pub(super) columns: Range<usize>,
+    /// The widths of the first column and of `columns`.
+    pub(super) widths: Vec<f64>,
 }
 
 impl<'a> TablePart<'a> {
@@ -32,8 +34,12 @@ impl<'a> TablePart<'a> {
         let fewest = split(room).len();
         let narrower = (0..room as u32).map(|less| split(room - f64::from(less)));
         let even = narrower.take_while(|parts| parts.len() == fewest).last();
-        let parts = even.into_iter().flatten();
-        parts.map(|columns| Self { table, columns }).collect()
+        let part = |columns: Range<usize>| Self {
+            table,
+            widths: [&widths[..1], &widths[columns.clone()]].concat(),
+            columns,
+        };
+        even.into_iter().flatten().map(part).collect()
     }
 
     /// The indices of all columns that the part shows.
@@ -42,8 +48,7 @@ impl<'a> TablePart<'a> {
     }
 
     pub(super) fn width(&self) -> f64 {
-        let widths = self.shown().map(|it| column_width(self.table, it) + GAP);
-        widths.sum::<f64>() - GAP
+        self.widths.iter().map(|width| width + GAP).sum::<f64>() - GAP
     }
 
     /// The spans above the part's columns.
@@ -75,7 +80,7 @@ pub(super) fn cell_width(column: usize) -> f64 {
 }
 
 /// The width of `column`: enough for its cells, and for the longest word in its headings.
-pub(super) fn column_width(table: &ReportTable, column: usize) -> f64 {
+fn column_width(table: &ReportTable, column: usize) -> f64 {
     let word_width = |text: &str| widest(text.split(' ')).min(NAME_WIDTH);
     let rows = table.groups.iter().flat_map(|group| &group.rows);
     let cells = widest(rows.flat_map(|row| lines(&row.cells[column], cell_width(column))));

@@ -138,7 +138,7 @@ fn begin_axis(chart: &Chart, axes: &PgfAxes) -> String {
             format!("width=42mm, height={height:.1}mm, xmajorgrids, clip=false")
         }
         ChartKind::Columns => format!("width={WIDTH}mm, height=42mm, ymajorgrids, clip=false"),
-        ChartKind::Scatter { .. } => "width=56mm, height=56mm, grid=major, clip=false".into(),
+        ChartKind::Scatter { .. } => "width=60mm, height=60mm, grid=major, clip=false".into(),
         _ => format!("width={WIDTH}mm, height=42mm, grid=major"),
     };
     if !chart.title.is_empty() {
@@ -148,7 +148,7 @@ fn begin_axis(chart: &Chart, axes: &PgfAxes) -> String {
             ", title={{\\bfseries {}}}, \
              title style={{yshift={}pt, text width={WIDTH}mm, align=flush center}}",
             latex(&chart.title),
-            9.0 * lines.max().unwrap_or(0) as f64 - 4.0
+            10.0 * lines.max().unwrap_or(0) as f64 - 4.0
         );
     }
     let x_label = stacked(&chart.x.label, 1.5 * LABEL_WIDTH);
@@ -188,7 +188,7 @@ fn legend_entry(series: &Series, options: &str) -> String {
 
 fn heading_lines(chart: &Chart, heading: &Heading) -> Vec<String> {
     let width = (heading.end - heading.start) * chart.x_room();
-    latex_lines(&heading.text, width + 1.0)
+    latex_lines(&heading.text, width - 0.5)
 }
 
 /// The TeX that draws `heading`, and the line at the start of its panel.

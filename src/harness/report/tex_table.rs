@@ -2,7 +2,7 @@
 //! table continues on further pages.
 
 use super::document::{ReportTable, RowGroup, TableRow};
-use super::table_parts::{NARROW, TablePart, WIDE, cell_width, column_width};
+use super::table_parts::{GAP, NARROW, TablePart, WIDE, cell_width};
 use super::tex_text::{LARGE, SET_BOX, SMALL, latex, latex_lines};
 
 /// The most lines of a table on one page. They leave room for a caption on any common paper size.
@@ -21,6 +21,13 @@ const NEXT_PAGE: &str = r"% The table is too long for one page. In a float, it c
 \def\lmroutenext{\end{#1}\begin{#1}[tp]\centering}\fi}%
 \ifnum\currentgrouptype=4 \lmroutetry{table}\lmroutetry{table*}\fi\lmroutenext
 ";
+
+/// As much of a table as fits on one page.
+pub(super) struct Page {
+    /// The table's caption as plain text, with the page's number if the table has several pages.
+    pub(super) caption: String,
+    pub(super) tex: String,
+}
 
 /// Some TeX that must stay on one page.
 #[derive(Clone, Default)]
@@ -55,7 +62,7 @@ impl Block {
 /// `table` without its caption, to be included in another document. If the table is too wide for one
 /// column of a two-column paper, it is written in two layouts, and TeX picks the layout that fits.
 pub(super) fn table(table: &ReportTable) -> String {
-    let [wide, narrow] = [WIDE, NARROW].map(|room| pages(table, room).join(NEXT_PAGE));
+    let [wide, narrow] = [WIDE, NARROW].map(|room| layout(table, room));
     let parts = TablePart::all(table, WIDE);
     if parts.len() == TablePart::all(table, NARROW).len() {
         return narrow;
@@ -67,8 +74,20 @@ pub(super) fn table(table: &ReportTable) -> String {
     )
 }
 
+/// All pages of `table` for a `room` in ems. If there are several pages, each page says what it is,
+/// because the user's caption stands on only one of them.
+fn layout(table: &ReportTable, room: f64) -> String {
+    let mut pages = pages(table, room);
+    if pages.len() > 1 {
+        for Page { caption, tex } in &mut pages {
+            *tex = format!("{}\\par\\smallskip\n{tex}", small_print(caption));
+        }
+    }
+    Vec::from_iter(pages.into_iter().map(|page| page.tex)).join(NEXT_PAGE)
+}
+
 /// The pages of `table`, when it is split into parts that are at most `room` ems wide.
-pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<String> {
+pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<Page> {
     let parts = TablePart::all(table, room);
     let mut blocks = Vec::from_iter(parts.iter().flat_map(tabulars));
     if !table.note.is_empty() {
@@ -87,14 +106,15 @@ pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<String> {
             _ => pages.push(block),
         }
     }
-    let continued = small_print(&format!("{} (continued)", table.caption));
-    for number in 1..pages.len() {
-        pages[number - 1].tex += &format!("\\par\\smallskip\n{}", small_print("(to be continued)"));
-        pages[number]
-            .tex
-            .insert_str(0, &format!("{continued}\\par\\smallskip\n"));
-    }
-    pages.into_iter().map(|page| page.tex).collect()
+    let count = pages.len();
+    let page = |(block, number): (Block, usize)| Page {
+        caption: match count {
+            1 => table.caption.clone(),
+            _ => format!("{} ({number} of {count})", table.caption),
+        },
+        tex: block.tex,
+    };
+    pages.into_iter().zip(1..).map(page).collect()
 }
 
 /// A paragraph of small text, as wide as the line.
@@ -165,8 +185,8 @@ fn head(part: &TablePart<'_>) -> Block {
     let mut rules = String::new();
     for (number, span) in part.spans().iter().enumerate() {
         let first = number * length;
-        let columns = part.columns.clone().skip(first).take(length);
-        let width = columns.map(|it| column_width(table, it) + 1.0).sum();
+        let widths = &part.widths[first + 1..=first + length];
+        let width = widths.iter().map(|width| width + GAP).sum();
         let centred = |line| format!("\\multicolumn{{{length}}}{{c}}{{{line}}}");
         spans.push(latex_lines(span, width).into_iter().map(centred).collect());
         rules += &format!("\\cmidrule(l){{{}-{}}}", first + 2, first + length + 1);
@@ -177,11 +197,9 @@ fn head(part: &TablePart<'_>) -> Block {
         head.append(&Block::rule(&rules));
     }
     // The extra room lets two short words share a line.
-    let heading = |it: usize| latex_lines(&table.header[it], column_width(table, it) + 0.5);
-    head.append(&side_by_side(
-        &Vec::from_iter(part.shown().map(heading)),
-        "",
-    ));
+    let heading = |(column, width): (usize, &f64)| latex_lines(&table.header[column], width + 0.5);
+    let headings = Vec::from_iter(part.shown().zip(&part.widths).map(heading));
+    head.append(&side_by_side(&headings, ""));
     head
 }
 
