@@ -39,6 +39,7 @@ mod proofs;
 mod released_api;
 mod report_data;
 mod report_options;
+mod report_scores;
 mod reports;
 mod resuming;
 mod scale;
@@ -54,6 +55,7 @@ mod summaries;
 mod support;
 mod tables;
 mod tracing;
+mod typesetting;
 mod unequal;
 mod verifier;
 

@@ -209,6 +209,11 @@ impl<'a> ReportCase<'a> {
         }
     }
 
+    /// The name that the case's benchmark has in the results.
+    pub(super) fn benchmark(&self) -> &'a str {
+        &self.entrants[0].rows[0].benchmark
+    }
+
     /// The generator family of the case's problems, or `file`.
     pub(super) fn family(&self) -> &'a str {
         &self.entrants[0].rows[0].family

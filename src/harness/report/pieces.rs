@@ -29,8 +29,8 @@ pub(super) fn section(
         charts: Vec::new(),
     };
     for piece in stored.pieces()? {
-        let cases = chosen_cases(&piece, cases, stored);
-        let names = ordered_strategies(&piece, &cases, stored);
+        let cases = chosen_cases(&piece, cases);
+        let names = ordered_strategies(&piece, &cases);
         let Some(&first) = names.first() else {
             continue;
         };
@@ -54,13 +54,9 @@ fn rank(list: &[String], name: &str) -> Option<usize> {
 }
 
 /// The cases that `piece` shows, in its order, and with only its strategies.
-fn chosen_cases<'a>(
-    piece: &Piece,
-    cases: &[ReportCase<'a>],
-    stored: &StoredStudy<'_>,
-) -> Vec<ReportCase<'a>> {
-    let case_rank = |case: &ReportCase<'_>| rank(&piece.benchmarks, stored.benchmark(case));
-    let strategy_rank = |row: &Row| rank(&piece.strategies, &stored.row(row).strategy);
+fn chosen_cases<'a>(piece: &Piece, cases: &[ReportCase<'a>]) -> Vec<ReportCase<'a>> {
+    let case_rank = |case: &ReportCase<'_>| rank(&piece.benchmarks, case.benchmark());
+    let strategy_rank = |row: &Row| rank(&piece.strategies, &row.strategy);
     let mut chosen = Vec::new();
     for case in cases.iter().filter(|case| case_rank(case).is_some()) {
         let mut entrants = case.entrants.clone();
@@ -75,16 +71,12 @@ fn chosen_cases<'a>(
 }
 
 /// The names of the strategies in `cases`, in the order in which `piece` lists them.
-fn ordered_strategies<'a>(
-    piece: &Piece,
-    cases: &[ReportCase<'a>],
-    stored: &StoredStudy<'_>,
-) -> Vec<&'a str> {
+fn ordered_strategies<'a>(piece: &Piece, cases: &[ReportCase<'a>]) -> Vec<&'a str> {
     let mut names = strategies(cases);
     names.sort_by_cached_key(|&name| {
         let mut entrants = cases.iter().flat_map(|case| &case.entrants);
         let entrant = entrants.find(|entrant| entrant.name == name)?;
-        rank(&piece.strategies, &stored.row(entrant.rows[0]).strategy)
+        rank(&piece.strategies, entrant.label())
     });
     names
 }

@@ -67,7 +67,8 @@ fn solved_within(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
 }
 
 /// The performance profile, in which each run's cost is divided by the least cost on the same
-/// problem. There is no profile unless two strategies solved something.
+/// problem. There is no profile unless two strategies solved something, or if all strategies are
+/// equal on every problem.
 fn profile(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
     let solved = case.rows().filter(|row| spent(row, cost).is_some());
     if distinct(solved.map(|row| row.strategy.as_str())).len() < 2
@@ -84,6 +85,7 @@ fn profile(case: &ReportCase<'_>, cost: Cost) -> Option<Chart> {
         _ => "profile-by-pushes",
     };
     let over_least = |row: &Row| Some(spent(row, cost)? / least[&row.problem_key()]?);
+    case.rows().find(|row| over_least(row) != Some(1.0))?;
     fill(plan(case, cost, id, x, &within), case, over_least)
 }
 

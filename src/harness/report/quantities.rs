@@ -204,10 +204,10 @@ impl Quantity {
 
     /// A value of the quantity as the text of a table's cell.
     pub(super) fn cell(&self, value: f64) -> String {
-        let is_small = value.abs() < 1000.0 && value.fract() != 0.0;
+        let is_small = value.abs() < 100.0 && value.fract() != 0.0;
         if self.is_seconds() {
             duration(value)
-        } else if self.is_own() && is_small {
+        } else if is_small {
             rounded(value)
         } else if value.abs() >= u64::MAX as f64 {
             format!("{value:.2e}")

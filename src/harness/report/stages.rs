@@ -29,7 +29,7 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
 /// The chart for `entrant`, or `None` if the entrant's runs have no stage times.
 fn chart(case: &ReportCase<'_>, entrant: &Entrant<'_>) -> Option<Chart> {
     // The id has the strategy's place in the study, which no option of the report changes.
-    let labels = &case.selection.benchmarks[entrant.rows[0].benchmark.as_str()].labels;
+    let labels = &case.selection.benchmarks[case.benchmark()].labels;
     let place = labels.iter().position(|&label| label == entrant.label())?;
     let counts = || entrant.rows.iter().flat_map(|row| &row.stages);
     let total =
