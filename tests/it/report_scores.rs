@@ -9,8 +9,8 @@ use tempfile::TempDir;
 use crate::made_up::{Run, paper_results, results_of};
 use crate::support::{in_repository, lmroute};
 
-/// The pushes of `base` and of `fast` on each problem, or `None` for a run that reached the limit on
-/// pushes. A push takes a microsecond.
+/// The pushes of `base` and of `fast` on each problem, or `None` for a run that reached the limit
+/// on pushes. A push takes a microsecond.
 const RUNS: [[Option<u32>; 2]; 6] = [
     [Some(40), Some(10)],
     [Some(20), Some(20)],
@@ -25,7 +25,8 @@ type Record = HashMap<String, String>;
 
 struct Report(TempDir);
 
-/// A folder with the runs in `RUNS`, and with `study` as its study file. `change` may edit each run.
+/// A folder with the runs in `RUNS`, and with `study` as its study file. `change` may edit each
+/// run.
 fn folder(study: &str, change: impl Fn(u32, &mut Run)) -> TempDir {
     let folder = results_of(6, |problem, run| {
         let pushes = RUNS[problem as usize][usize::from(run.strategy == "fast")];

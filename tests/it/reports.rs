@@ -220,13 +220,14 @@ fn no_piece_of_a_table_is_longer_than_a_page() {
         run.seed = run.pushes;
     });
     let table = report(folder, "")("latex/results.tex");
-    // Each row occurs twice: in the whole table, and in the first of the table's two parts.
+    // Each row occurs once in each of the table's layouts.
+    let layouts = table.split(r"\else").count();
     let pieces: Vec<_> = table
         .split(r"\bottomrule")
         .map(|piece| piece.matches(" of 2").count())
         .collect();
     assert!(
-        pieces.iter().sum::<usize>() == 2 * 71 && pieces.iter().all(|&rows| rows < 45),
+        pieces.iter().sum::<usize>() == layouts * 71 && pieces.iter().all(|&rows| rows < 45),
         "{pieces:?}"
     );
 }

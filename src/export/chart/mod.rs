@@ -2,8 +2,8 @@
 //!
 //! Start reading at `model`, which describes a chart independently of the output format. `scale`
 //! picks the range and the ticks of each axis, `style` picks the appearance of each series, and
-//! `lettering` measures and wraps the labels. `svg` draws the chart. The LaTeX version of a chart is
-//! written by the harness.
+//! `lettering` measures and wraps the labels. `svg` draws the chart. The LaTeX version of a chart
+//! is written by the harness.
 //!
 //! This folder may import from the folders that `export` imports from.
 

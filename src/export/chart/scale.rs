@@ -97,13 +97,14 @@ impl AxisScale {
         Self::linear(-0.5, slots.len() as f64 - 0.5, ticks.collect())
     }
 
-    /// The y axis of a column chart. It leaves room above the tallest column for that column's value.
+    /// The y axis of a column chart. It leaves room above the tallest column for that column's
+    /// value.
     fn of_heights(heights: &[f64]) -> Self {
         Self::fixed(0.0, 1.3 * heights.iter().copied().fold(1e-3, f64::max))
     }
 
-    /// An axis of a scatter plot. If any of `values` is infinite, the axis is lengthened, and its end
-    /// is labelled as the place of the unsolved runs.
+    /// An axis of a scatter plot. If any of `values` is infinite, the axis is lengthened, and its
+    /// end is labelled as the place of the unsolved runs.
     fn with_border(unit: AxisUnit, mut values: Vec<f64>, room: f64) -> Self {
         /// The share of the axis that the finite values take up.
         const SOLVED_SHARE: f64 = 0.82;

@@ -32,8 +32,8 @@ pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-/// The limits of the benchmark called `name` in the study `text`. `None` if the study cannot be read,
-/// or leaves the limits in doubt.
+/// The limits of the benchmark called `name` in the study `text`. `None` if the study cannot be
+/// read, or leaves the limits in doubt.
 pub(crate) fn limits_of(text: &str, name: &str) -> Option<Limits> {
     let value = Value::from_toml(text).ok()?;
     let study = Field::root(&value).open_table(&["limits", "benchmarks"]);

@@ -1,5 +1,5 @@
-//! Reading the `pieces` of a study file: the tables and charts that its report opens with. They have
-//! no effect on the study's runs.
+//! Reading the `pieces` of a study file: the tables and charts that its report opens with. They
+//! have no effect on the study's runs.
 
 use std::str::FromStr;
 

@@ -1,5 +1,5 @@
-//! Column charts of scores relative to a baseline. A chart has a panel for each score, and each panel
-//! has a group of columns for each benchmark.
+//! Column charts of scores relative to a baseline. A chart has a panel for each score, and each
+//! panel has a group of columns for each benchmark.
 
 use super::cases::ReportCase;
 use super::charts::sample_sizes;
@@ -73,8 +73,8 @@ impl ColumnPlan<'_> {
         })
     }
 
-    /// The columns for `score` in `case`, each with the name of its strategy. `slot` is the index of
-    /// their place on the x axis.
+    /// The columns for `score` in `case`, each with the name of its strategy. `slot` is the index
+    /// of their place on the x axis.
     fn ratios<'a>(
         &self,
         case: &ReportCase<'a>,

@@ -14,8 +14,8 @@ use crate::harness::plan::pieces::{Form, Piece, Score};
 use crate::harness::row::Row;
 use crate::support::error::Result;
 
-/// The study's pieces, drawn from `cases`. A piece shrinks, or is left out, if `cases` lacks runs that
-/// the piece needs. `baseline` is the name of the study's baseline.
+/// The study's pieces, drawn from `cases`. A piece shrinks, or is left out, if `cases` lacks runs
+/// that the piece needs. `baseline` is the name of the study's baseline.
 pub(super) fn section(
     cases: &[ReportCase<'_>],
     stored: &StoredStudy<'_>,

@@ -28,8 +28,8 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
     charts
 }
 
-/// The cost of `row` if the run is solved. A logarithmic axis cannot show 0 pushes, so they count as
-/// 1 push.
+/// The cost of `row` if the run is solved. A logarithmic axis cannot show 0 pushes, so they count
+/// as 1 push.
 fn spent(row: &Row, cost: Cost) -> Option<f64> {
     let least = if cost == Cost::Time { 0.0 } else { 1.0 };
     let value = cost.measure()(row).filter(|_| row.is_solved())?;

@@ -58,7 +58,8 @@ impl Cost {
                 .all(|(_, rows)| are_comparable(rows))
     }
 
-    /// What PAR-2 counts for an unsolved run: twice the limit on this cost, if there is such a limit.
+    /// What PAR-2 counts for an unsolved run: twice the limit on this cost, if there is such a
+    /// limit.
     pub(super) fn penalty(self, limits: Limits) -> Option<f64> {
         match self {
             Self::Time => limits.time.map(|time| 2.0 * time.as_secs_f64()),
@@ -67,8 +68,8 @@ impl Cost {
         }
     }
 
-    /// The runs of the virtual best: on each problem, the solved run with the least cost. `runs` has
-    /// the runs of each strategy. The result is empty unless two strategies can be compared.
+    /// The runs of the virtual best: on each problem, the solved run with the least cost. `runs`
+    /// has the runs of each strategy. The result is empty unless two strategies can be compared.
     pub(super) fn virtual_best<'a>(self, runs: &[Vec<&'a Row>]) -> Vec<&'a Row> {
         let mut runs = runs.to_vec();
         runs.retain(|rows| !rows.is_empty() && self.is_known_for(rows));

@@ -1,5 +1,5 @@
-//! Splitting a table that is too wide into parts, which stand one below the other. Each part repeats
-//! the table's first column. All widths are in ems.
+//! Splitting a table that is too wide into parts, which stand one below the other. Each part
+//! repeats the table's first column. All widths are in ems.
 
 use std::ops::Range;
 

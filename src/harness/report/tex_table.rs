@@ -1,5 +1,5 @@
-//! Writing a table for `pdflatex`. The table adapts to the width of the surrounding text, and a long
-//! table continues on further pages.
+//! Writing a table for `pdflatex`. The table adapts to the width of the surrounding text, and a
+//! long table continues on further pages.
 
 use super::document::{ReportTable, RowGroup, TableRow};
 use super::table_parts::{GAP, NARROW, TablePart, WIDE, cell_width};
@@ -59,8 +59,9 @@ impl Block {
     }
 }
 
-/// `table` without its caption, to be included in another document. If the table is too wide for one
-/// column of a two-column paper, it is written in two layouts, and TeX picks the layout that fits.
+/// `table` without its caption, to be included in another document. If the table is too wide for
+/// one column of a two-column paper, it is written in two layouts, and TeX picks the layout that
+/// fits.
 pub(super) fn table(table: &ReportTable) -> String {
     let [wide, narrow] = [WIDE, NARROW].map(|room| layout(table, room));
     let parts = TablePart::all(table, WIDE);
@@ -90,11 +91,15 @@ fn layout(table: &ReportTable, room: f64) -> String {
 pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<Page> {
     let parts = TablePart::all(table, room);
     let mut blocks = Vec::from_iter(parts.iter().flat_map(tabulars));
-    if !table.note.is_empty() {
-        blocks.push(Block {
-            tex: small_print(&table.note),
-            height: latex_lines(&table.note, room).len() as f64,
-        });
+    let note = Block {
+        tex: format!("\\par\\smallskip\n{}", small_print(&table.note)),
+        height: RULE + latex_lines(&table.note, room).len() as f64,
+    };
+    // The note stays with the last rows if they fit on one page.
+    match blocks.last_mut() {
+        _ if table.note.is_empty() => {}
+        Some(last) if last.height + note.height <= LINES_PER_PAGE => last.append(&note),
+        _ => blocks.push(note),
     }
     let mut pages = Vec::<Block>::new();
     for block in blocks {
@@ -120,7 +125,7 @@ pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<Page> {
 /// A paragraph of small text, as wide as the line.
 fn small_print(text: &str) -> String {
     format!(
-        "\\noindent\\parbox{{\\linewidth}}{{\\normalfont{SMALL}\\raggedright {}\\par}}%\n",
+        "\\noindent\\parbox{{\\linewidth}}{{\\normalfont{SMALL}\\raggedright {}\\par\\kern2pt}}%\n",
         latex(text)
     )
 }
@@ -156,7 +161,8 @@ fn tabulars(part: &TablePart<'_>) -> Vec<Block> {
     bodies.into_iter().map(tabular).collect()
 }
 
-/// The rows of `group`, in stretches of at most `room` lines. Each stretch repeats the group's title.
+/// The rows of `group`, in stretches of at most `room` lines. Each stretch repeats the group's
+/// title.
 fn stretches(part: &TablePart<'_>, group: &RowGroup, room: f64) -> Vec<Block> {
     let mut title = Block::rule("\\midrule");
     title.append(&across(part, "\\bfseries", &group.title));

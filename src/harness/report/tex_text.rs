@@ -6,7 +6,8 @@ use unicode_normalization::char::decompose_canonical;
 
 use crate::export::chart::lettering::{lines, text_width};
 
-/// The font of tables and of the labels of axes. Its size is fixed, because the layout relies on it.
+/// The font of tables and of the labels of axes. Its size is fixed, because the layout relies on
+/// it.
 pub(super) const LARGE: &str = r"\linespread{1}\fontsize{8}{9.5}\selectfont";
 /// The font of ticks, legends and notes.
 pub(super) const SMALL: &str = r"\linespread{1}\fontsize{7}{8}\selectfont";
@@ -55,8 +56,8 @@ const ACCENTS: [(char, &str); 14] = [
 /// The combining ogonek, the only accent here that needs the font encoding T1.
 const OGONEK: char = '\u{328}';
 
-/// Escapes `text` for a paragraph of LaTeX. TeX may break a very long word, so that the word does not
-/// run off the line.
+/// Escapes `text` for a paragraph of LaTeX. TeX may break a very long word, so that the word does
+/// not run off the line.
 pub(super) fn latex(text: &str) -> String {
     let word = |word: &str| {
         if text_width(word) > LONG_WORD {
@@ -74,8 +75,8 @@ pub(super) fn latex_lines(text: &str, width: f64) -> Vec<String> {
     lines.iter().map(|line| escaped(line)).collect()
 }
 
-/// `text` as it will be printed. A character that the stock fonts lack, such as a Cyrillic or Chinese
-/// one, is written as its code point.
+/// `text` as it will be printed. A character that the stock fonts lack, such as a Cyrillic or
+/// Chinese one, is written as its code point.
 pub(super) fn printable(text: &str) -> String {
     let printed = |c: char| match character(c) {
         _ if c.is_control() || c.is_whitespace() => " ".into(),
