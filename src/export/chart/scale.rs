@@ -144,7 +144,8 @@ impl AxisScale {
         } else {
             is_at(0.0)
         };
-        for stride in (1..).filter(|stride| period % stride == 0 || stride % period == 0) {
+        let is_regular = |&it: &usize| period.is_multiple_of(it) || it.is_multiple_of(period);
+        for stride in (1..).filter(is_regular) {
             let ticks = self.ticks.iter().skip(roundest.unwrap_or(0) % stride);
             let kept = Vec::from_iter(ticks.step_by(stride).cloned());
             let are_apart = |pair: &[Tick]| self.are_apart(&pair[0], &pair[1], room);
