@@ -84,7 +84,9 @@ fn layout(table: &ReportTable, room: f64) -> String {
             *tex = format!("{}\\par\\smallskip\n{tex}", small_print(caption));
         }
     }
-    Vec::from_iter(pages.into_iter().map(|page| page.tex)).join(NEXT_PAGE)
+    let pages = Vec::from_iter(pages.into_iter().map(|page| page.tex));
+    // Some document classes leave no space above a table's caption.
+    pages.join(NEXT_PAGE) + "\\par\\smallskip\n"
 }
 
 /// The pages of `table`, when it is split into parts that are at most `room` ems wide.
@@ -125,7 +127,7 @@ pub(super) fn pages(table: &ReportTable, room: f64) -> Vec<Page> {
 /// A paragraph of small text, as wide as the line.
 fn small_print(text: &str) -> String {
     format!(
-        "\\noindent\\parbox{{\\linewidth}}{{\\normalfont{SMALL}\\raggedright {}\\par\\kern2pt}}%\n",
+        "\\noindent\\parbox{{\\linewidth}}{{\\normalfont{SMALL}\\raggedright {}\\par}}%\n",
         latex(text)
     )
 }
