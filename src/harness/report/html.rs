@@ -23,7 +23,7 @@ th.span { text-align: center; background: linear-gradient(#999, #999) no-repeat 
 td.remark { font-style: italic; color: #555; padding-left: 1.5em }
 .narrow { display: none }
 @media (max-width: 780px) { .wide { display: none } .narrow { display: block } table { font-size: clamp(11px, 2.6vw, 14px) } }
-@media (max-width: 440px) { td { white-space: normal } th, td { padding-inline: .3em } }
+@media (max-width: 440px) { body { padding: 0 .4em } td { white-space: normal } th, td { padding-inline: .3em } }
 .charts { display: grid; grid-template-columns: repeat(auto-fill, minmax(min(420px, 100%), 1fr)); gap: 0 1.5em }
 .charts svg { width: 100%; height: auto }
 ";
