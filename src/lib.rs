@@ -87,7 +87,7 @@ pub mod chip {
 /// ```
 pub mod study {
     pub use crate::harness::{
-        Clock, Comparison, Figure, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard,
+        Average, Clock, Comparison, Figure, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard,
         Size, Study, add_figures, merge,
     };
 }

@@ -43,10 +43,10 @@ pub use plan::Study;
 pub(crate) use plan::additions::Additions;
 #[cfg(feature = "cli")]
 pub(crate) use plan::programs::on_path;
+pub use plan::report_options::{Average, ReportOptions};
 pub use plan::shard::Shard;
 #[cfg(feature = "cli")]
 pub(crate) use replay::Replay;
-pub use report::ReportOptions;
 pub use row::{Clock, Row, RunOutcome, Size};
 pub use run::figures::add_figures;
 pub use run::merge::merge;

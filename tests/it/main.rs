@@ -50,6 +50,8 @@ mod profiling;
 mod proofs;
 mod released_api;
 mod report_data;
+mod report_options;
+mod report_scores;
 mod reports;
 mod resuming;
 mod revisions;
@@ -68,6 +70,7 @@ mod summaries;
 mod support;
 mod tables;
 mod tracing;
+mod typesetting;
 mod unequal;
 mod verifier;
 

@@ -4,7 +4,7 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use crate::made_up::{results, results_of, sweep};
+use crate::made_up::{Run, results, results_of, sweep};
 use crate::support::lmroute;
 
 /// Writes the report into `folder`, and returns a function that reads a file of the report.
@@ -139,7 +139,8 @@ fn a_program_of_format_1_that_gave_no_figures_has_none() {
 #[test]
 fn every_figure_explains_itself_and_can_do_without_its_title() {
     for (flags, has_title) in [("", true), ("--no-titles", false)] {
-        let change = |problem, run: &mut _| {
+        let change = |problem, run: &mut Run| {
+            run.wire_length += run.pushes;
             if problem < 21 {
                 sweep(problem, run)
             } else {
@@ -220,13 +221,14 @@ fn no_piece_of_a_table_is_longer_than_a_page() {
         run.seed = run.pushes;
     });
     let table = report(folder, "")("latex/results.tex");
-    // Each row occurs twice: in the whole table, and in the first of the table's two parts.
+    // Each row occurs once in each of the table's layouts.
+    let layouts = table.split(r"\else").count();
     let pieces: Vec<_> = table
         .split(r"\bottomrule")
         .map(|piece| piece.matches(" of 2").count())
         .collect();
     assert!(
-        pieces.iter().sum::<usize>() == 2 * 71 && pieces.iter().all(|&rows| rows < 45),
+        pieces.iter().sum::<usize>() == layouts * 71 && pieces.iter().all(|&rows| rows < 45),
         "{pieces:?}"
     );
 }

@@ -2,6 +2,7 @@
 //! units.
 
 use super::document::Datum;
+use super::{columns, scatter};
 use crate::export::chart::{AxisUnit, Chart, ChartKind};
 use crate::harness::store::cells::or_blank;
 use crate::support::text::{csv, csv_cell};
@@ -38,7 +39,7 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
         cells.extend([
             or_blank(at),
             csv_cell(&datum.quantity).into_owned(),
-            datum.unit.into(),
+            csv_cell(&datum.unit).into_owned(),
         ]);
         cells.extend([datum.value, low, high].map(or_blank));
         cells.push(datum.samples.to_string());
@@ -51,28 +52,36 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
 
 /// The numbers of `chart`: one for each point that it draws.
 pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
+    match chart.kind {
+        ChartKind::Columns => return columns::data(chart),
+        ChartKind::Scatter { tie } => return scatter::data(chart, tie),
+        _ => {}
+    }
     let is_bars = chart.kind == ChartKind::Bars;
     let axis = if is_bars { &chart.x } else { &chart.y };
     let mut data = Vec::new();
     for series in &chart.series {
-        data.extend(series.points.iter().map(|point| Datum {
-            benchmark: chart.title.clone(),
-            series: series.name.clone(),
-            baseline: chart.baseline.clone(),
-            against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
-            quantity: axis.label.clone(),
-            unit: match axis.unit {
-                AxisUnit::Seconds => "s",
-                AxisUnit::Percent => "%",
-                AxisUnit::Ratio => "ratio",
-                AxisUnit::Parameter
-                | AxisUnit::Count
-                | AxisUnit::Amount
-                | AxisUnit::Between { .. } => "",
-            },
-            value: Some(if is_bars { point.x } else { point.y }),
-            interval: point.interval,
-            samples: point.samples,
+        data.extend(series.points.iter().map(|point| {
+            Datum {
+                benchmark: chart.title.clone(),
+                series: series.name.clone(),
+                baseline: chart.baseline.clone(),
+                against: (!is_bars).then(|| (chart.x.label.clone(), point.x)),
+                quantity: axis.label.clone(),
+                unit: match axis.unit {
+                    AxisUnit::Seconds => "s",
+                    AxisUnit::Percent => "%",
+                    AxisUnit::Ratio => "ratio",
+                    AxisUnit::Parameter
+                    | AxisUnit::Count
+                    | AxisUnit::Amount
+                    | AxisUnit::Between { .. } => "",
+                }
+                .into(),
+                value: Some(if is_bars { point.x } else { point.y }),
+                interval: point.interval,
+                samples: point.samples,
+            }
         }));
     }
     data
