@@ -87,8 +87,8 @@ pub mod chip {
 /// ```
 pub mod study {
     pub use crate::harness::{
-        Average, Clock, Comparison, Figure, ReportOptions, Results, Row, RunOptions, RunOutcome, Shard,
-        Size, Study, add_figures, merge,
+        Average, Clock, Comparison, Figure, ReportOptions, Results, Row, RunOptions, RunOutcome,
+        Shard, Size, Study, add_figures, merge,
     };
 }
 

@@ -45,7 +45,7 @@ pub(super) enum PhaseEnd {
 ///
 /// All methods are inlined into one function, in which this struct is a local variable. The
 /// compiler then knows that writing a node cannot change the fields, and keeps them in registers.
-struct Phase<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool> {
+struct PhaseLoop<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool> {
     frontier: &'p mut Frontier<'a>,
     rule: &'p mut R,
     view: &'a View<'a>,
@@ -67,10 +67,10 @@ impl<'a> Frontier<'a> {
     ) -> (PhaseEnd, Queue<'a, 's, R::Key>) {
         let last_in_first = self.connection.options.tie_break == TieBreak::Last;
         let run = match (last_in_first, self.connection.view.graph.steps.are_even()) {
-            (true, true) => Phase::<R, true, true>::run,
-            (true, false) => Phase::<R, true, false>::run,
-            (false, true) => Phase::<R, false, true>::run,
-            (false, false) => Phase::<R, false, false>::run,
+            (true, true) => PhaseLoop::<R, true, true>::run,
+            (true, false) => PhaseLoop::<R, true, false>::run,
+            (false, true) => PhaseLoop::<R, false, true>::run,
+            (false, false) => PhaseLoop::<R, false, false>::run,
         };
         run(self, queue, exits, trail, rule)
     }
@@ -90,7 +90,7 @@ impl<'a> Frontier<'a> {
 }
 
 impl<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>
-    Phase<'a, 's, 'p, R, LAST_IN_FIRST, IS_EVEN>
+    PhaseLoop<'a, 's, 'p, R, LAST_IN_FIRST, IS_EVEN>
 {
     #[inline(never)]
     fn run(

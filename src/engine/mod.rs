@@ -50,7 +50,7 @@
 //!
 //! A strategy supplies only the rule (`rule.rs`). The rule computes a key (`key.rs`) for each path
 //! (`path.rs`), and may remember where the search has been (`visited.rs`). `closure.rs` makes a
-//! rule from a closure. A rule may change its key midway, and `phases.rs` then runs the loop again.
+//! rule from a closure. A rule may change its key midway, and `search.rs` then runs the loop again.
 //!
 //! `exits.rs` prepares an arc's successors for the loop, and `meter.rs` enforces the limits.
 //! `connection.rs` and `view.rs` are the interface between a search and the router. Start reading
@@ -67,9 +67,9 @@ mod key;
 mod meter;
 mod node;
 mod path;
-mod phases;
 mod queue;
 mod rule;
+mod search;
 mod trail;
 mod view;
 mod visited;

@@ -110,7 +110,10 @@ impl KnownRegression {
 
     /// The new time divided by the old time, if this regression is a slowdown.
     pub(crate) fn time_ratio(&self) -> Option<f64> {
-        self.evidence.figure.is_time().then_some(self.evidence.ratio)
+        self.evidence
+            .figure
+            .is_time()
+            .then_some(self.evidence.ratio)
     }
 
     /// Tests whether the second of the `programs` has this regression, relative to the first.

@@ -3,7 +3,7 @@
 use super::cases::ReportCase;
 use super::document::{Datum, ReportTable, RowGroup, TableRow};
 use super::scores::{VIRTUAL_BEST, explanations};
-use super::stored::StoredStudy;
+use super::stored::StudyCopy;
 use super::tables::NONE;
 use crate::harness::groups::grouped;
 use crate::harness::plan::pieces::{Cost, Score, Statistic};
@@ -17,7 +17,7 @@ use crate::support::text::{duration, rounded, thousands};
 /// table is left out if it would show nothing, or would compare nothing.
 pub(super) fn tables(
     cases: &[ReportCase<'_>],
-    stored: &StoredStudy<'_>,
+    stored: &StudyCopy<'_>,
     average: Statistic,
 ) -> Vec<ReportTable> {
     let strategies = strategies(cases);
@@ -69,7 +69,7 @@ fn has_rivals(case: &ReportCase<'_>, score: Score) -> bool {
 
 /// Whether the limit on `cost` matters in `case`. Every study has a limit on pushes. Beside a time
 /// limit, the limit on pushes matters only if a run reached it.
-fn is_limited(case: &ReportCase<'_>, cost: Cost, stored: &StoredStudy<'_>) -> bool {
+fn is_limited(case: &ReportCase<'_>, cost: Cost, stored: &StudyCopy<'_>) -> bool {
     stored.limits(case).is_some_and(|limits| match cost {
         Cost::Time => limits.time.is_some(),
         _ => limits.time.is_none() || case.rows().any(|row| row.limit == Some(Limit::Pushes)),
@@ -108,7 +108,7 @@ impl TablePlan<'_> {
     pub(super) fn fill(
         self,
         cases: &[&ReportCase<'_>],
-        stored: &StoredStudy<'_>,
+        stored: &StudyCopy<'_>,
     ) -> Option<ReportTable> {
         let mut names = self.strategies.to_vec();
         names.retain(|&name| cases.iter().any(|case| place_of(name, case).is_some()));
@@ -217,7 +217,7 @@ impl TablePlan<'_> {
         }
     }
 
-    fn note(&self, cases: &[&ReportCase<'_>], stored: &StoredStudy<'_>) -> String {
+    fn note(&self, cases: &[&ReportCase<'_>], stored: &StudyCopy<'_>) -> String {
         let mut note = explanations(self.scores);
         let limited = self.scores.iter().filter(|it| it.needs_common_problems());
         for (is_mean, scores) in grouped(limited, |it| it.is_mean_work()) {

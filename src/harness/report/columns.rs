@@ -5,7 +5,7 @@ use super::cases::ReportCase;
 use super::charts::sample_sizes;
 use super::document::Datum;
 use super::scores::explanations;
-use super::stored::StoredStudy;
+use super::stored::StudyCopy;
 use crate::export::chart::lettering::widest;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Slot};
 use crate::harness::plan::pieces::{Cost, Score};
@@ -27,7 +27,7 @@ pub(super) struct ColumnPlan<'a> {
 impl ColumnPlan<'_> {
     /// The charts for `cases`, without ids. The cases are spread over several charts if their names
     /// would not fit under one.
-    pub(super) fn fill(&self, cases: &[ReportCase<'_>], stored: &StoredStudy<'_>) -> Vec<Chart> {
+    pub(super) fn fill(&self, cases: &[ReportCase<'_>], stored: &StudyCopy<'_>) -> Vec<Chart> {
         let mut cases = Vec::from_iter(cases);
         cases.retain(|case| case.entrants.iter().any(|it| it.name == self.baseline));
         let longest_word = widest(cases.iter().flat_map(|case| case.name.split(' ')));
@@ -37,7 +37,7 @@ impl ColumnPlan<'_> {
     }
 
     /// One chart, or `None` if no strategy can be compared with the baseline.
-    fn chart(&self, cases: &[&ReportCase<'_>], stored: &StoredStudy<'_>) -> Option<Chart> {
+    fn chart(&self, cases: &[&ReportCase<'_>], stored: &StudyCopy<'_>) -> Option<Chart> {
         let mut x = Axis::new("", AxisUnit::Parameter);
         let mut columns = Vec::new();
         for &score in self.scores {
@@ -80,7 +80,7 @@ impl ColumnPlan<'_> {
         case: &ReportCase<'a>,
         score: Score,
         slot: usize,
-        stored: &StoredStudy<'_>,
+        stored: &StudyCopy<'_>,
     ) -> Vec<(&'a str, ChartPoint)> {
         let limits = stored.limits(case);
         let mut columns = Vec::new();

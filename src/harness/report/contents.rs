@@ -7,7 +7,7 @@ use super::document::{ReportDocument, Section};
 use super::informative::is_informative;
 use super::quantities::Quantity;
 use super::selection::Selection;
-use super::stored::StoredStudy;
+use super::stored::StudyCopy;
 use super::{across, anytime, charts, curves, pieces, profiles, scatter, stages, tables};
 use crate::export::chart::Chart;
 use crate::harness::groups::distinct;
@@ -120,7 +120,7 @@ fn sections(selection: &Selection<'_>) -> Result<Vec<Section>> {
     let [cases, overlaid, sweeps] = [Overlay::Never, Overlay::Always, Overlay::BesideSweep]
         .map(|overlay| ReportCase::all(selection, overlay));
     let (on_results, on_ratios) = explanations(selection);
-    let stored = StoredStudy::new(selection.results);
+    let stored = StudyCopy::new(selection.results);
     let baseline = selection.strategies.get(selection.baseline);
     let baseline = baseline.map_or("", |strategy| &strategy.name);
     let average = match selection.average {

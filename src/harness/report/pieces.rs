@@ -8,7 +8,7 @@ use super::curves::SweptRuns;
 use super::document::{Section, unique_id};
 use super::quantities::with_unit;
 use super::scatter;
-use super::stored::StoredStudy;
+use super::stored::StudyCopy;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint};
 use crate::harness::groups::grouped;
 use crate::harness::plan::pieces::{Cost, Form, Piece, Score};
@@ -19,7 +19,7 @@ use crate::support::error::Result;
 /// that the piece needs. `baseline` is the name of the study's baseline.
 pub(super) fn section(
     cases: &[ReportCase<'_>],
-    stored: &StoredStudy<'_>,
+    stored: &StudyCopy<'_>,
     baseline: &str,
 ) -> Result<Section> {
     let mut section = Section {
@@ -87,7 +87,7 @@ struct Chosen<'a> {
     cases: &'a [ReportCase<'a>],
     strategies: &'a [&'a str],
     baseline: &'a str,
-    stored: &'a StoredStudy<'a>,
+    stored: &'a StudyCopy<'a>,
 }
 
 impl Chosen<'_> {

@@ -6,24 +6,27 @@ use crate::harness::groups::distinct;
 use crate::harness::plan::limits::limits_of;
 use crate::harness::plan::pieces::{KnownNames, Piece, read_pieces};
 use crate::harness::row::Row;
+use crate::harness::store::origin::StoredStudy;
 use crate::harness::store::results::{Results, STUDY};
 use crate::problem::options::Limits;
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
 /// The results as they are stored, with the copy of the study file.
-pub(super) struct StoredStudy<'a> {
+pub(super) struct StudyCopy<'a> {
     results: &'a Results,
 }
 
-impl<'a> StoredStudy<'a> {
+impl<'a> StudyCopy<'a> {
     pub(super) fn new(results: &'a Results) -> Self {
         Self { results }
     }
 
     /// The limits of the runs in `case`, or `None` if the study file does not tell them.
     pub(super) fn limits(&self, case: &ReportCase<'_>) -> Option<Limits> {
-        limits_of(&self.results.study_text, case.benchmark())
+        let studies = self.results.studies();
+        let limits = |study: &StoredStudy| limits_of(&study.text, case.benchmark());
+        studies.iter().find_map(limits)
     }
 
     /// The pieces that the study asks for. A study file that cannot be parsed asks for none.
