@@ -45,7 +45,12 @@ impl PartialPath<'_> {
     /// ties, so that the search behaves as it does on a lattice.
     #[inline]
     pub fn in_grains(&self, length: u32) -> u32 {
-        self.grain.measure(length).entry()
+        // A comparison is cheaper than a division by 1.
+        if self.grain == Grain::FINEST {
+            length
+        } else {
+            self.grain.measure(length).entry()
+        }
     }
 
     /// The arcs of the path, from its last arc back to its start.

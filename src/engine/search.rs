@@ -34,7 +34,8 @@ impl Connection<'_> {
         extended.clear();
         let budget = &mut self.budget.borrow_mut();
         let sorted = &mut Sorted::new();
-        let mut queue = Queue::new(arena, sorted);
+        let length = self.view.graph.steps.in_grains(self.view.length.least);
+        let mut queue = Queue::new(length, arena, sorted);
         let mut frontier = Frontier {
             connection: self,
             meter: PushMeter::new(budget),

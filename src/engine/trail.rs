@@ -114,8 +114,11 @@ impl Trail<'_> {
             place -= 1;
         }
         loop {
+            // The parent is read before the write, so that the processor need not wait for the
+            // write's address. That makes a long move much faster.
+            let parent = node.parent;
             self.write(place, node);
-            let Some(parent) = node.parent else {
+            let Some(parent) = parent else {
                 // The previous path may have started at a lower place. Clear its entries below
                 // `place`, since they are not part of the new path.
                 self.entries[self.start.min(place)..place].fill_with(TrailEntry::none);
@@ -133,12 +136,13 @@ impl Trail<'_> {
 
     #[inline]
     fn write(&mut self, place: usize, node: &Node<'_>) {
+        let waveguide = node.arc.waveguide();
         self.entries[place] = TrailEntry {
             node: std::ptr::from_ref(node).addr(),
-            waveguide: node.arc.waveguide() as u32,
+            waveguide: waveguide as u32,
             price_plus_one: Cell::new(0),
         };
-        self.places[node.arc.waveguide()] = place as u32;
+        self.places[waveguide] = place as u32;
     }
 
     /// Whether the path uses the waveguide of `arc`, in either direction.

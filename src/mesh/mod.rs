@@ -70,4 +70,4 @@ pub(crate) use states::ArcStates;
 pub(crate) use steps::{MAX_LENGTH, Steps};
 #[cfg(test)]
 pub(crate) use tests::random_netlist;
-pub(crate) use units::{Grain, PerWaveguide, Waveguides};
+pub(crate) use units::{Grain, Grains, PerWaveguide, Waveguides};

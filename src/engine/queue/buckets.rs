@@ -7,9 +7,6 @@ use bumpalo::Bump;
 use super::list::List;
 use crate::engine::node::LinkedNode;
 
-/// Keys below this limit get a bucket. More buckets would take longer to set up than a short search
-/// takes to run.
-pub(super) const BUCKET_LIMIT: usize = 1024;
 /// The number of buckets that one word of `Buckets::used` describes.
 const WORD: usize = u64::BITS as usize;
 
@@ -20,20 +17,17 @@ pub(super) struct Buckets<'a> {
     lists: &'a [List<'a>],
     /// A bit for each bucket, which is set if the bucket may hold a node. The bits let `pop` skip
     /// the gaps between keys that are far apart.
-    used: &'a [Cell<u64>; BUCKET_LIMIT / WORD],
+    used: &'a [Cell<u64>],
     /// The lowest bucket that may hold a node, or `usize::MAX` if all buckets are empty.
     least: usize,
 }
 
 impl<'a> Buckets<'a> {
-    #[inline]
-    pub(super) fn new(arena: &'a Bump) -> Self {
-        Self {
-            lists: &[],
-            used: arena.alloc(Default::default()),
-            least: usize::MAX,
-        }
-    }
+    pub(super) const EMPTY: Self = Self {
+        lists: &[],
+        used: &[],
+        least: usize::MAX,
+    };
 
     /// Whether `key` already has a bucket.
     #[inline]
@@ -41,17 +35,23 @@ impl<'a> Buckets<'a> {
         key < self.lists.len()
     }
 
-    /// Replaces the buckets by a larger array, which has a bucket for `key`.
-    #[inline]
-    pub(super) fn grow_for(&mut self, key: usize, arena: &'a Bump) {
-        self.lists = with_room_for(key, self.lists, arena);
+    /// A copy of the queue with a larger array, which has a bucket for `key`. The array has no
+    /// bucket for `limit` or any greater key.
+    #[cold]
+    pub(super) fn with_room_for(self, key: usize, limit: usize, arena: &'a Bump) -> Self {
+        let size = (2 * self.lists.len()).max(WORD / 2).clamp(key + 1, limit);
+        Self {
+            lists: enlarged(self.lists, size, arena),
+            used: enlarged(self.used, size.div_ceil(WORD), arena),
+            least: self.least,
+        }
     }
 
     /// Adds `node` to the front or the back of the bucket for `key`.
     #[inline]
     pub(super) fn push(&mut self, key: usize, node: &'a LinkedNode<'a>, at_front: bool) {
         self.lists[key].push(node, at_front);
-        self.used[key / WORD % self.used.len()].update(|word| word | 1 << (key % WORD));
+        self.used[key / WORD].update(|word| word | 1 << (key % WORD));
         self.least = self.least.min(key);
     }
 
@@ -69,16 +69,16 @@ impl<'a> Buckets<'a> {
     /// Marks the bucket `least` as empty, and moves on to the next bucket that may hold a node.
     #[inline]
     fn skip_least(&mut self) {
-        let mut index = self.least / WORD % self.used.len();
+        let mut index = self.least / WORD;
         let mut word = self.used[index].get() & !(1 << (self.least % WORD));
         self.used[index].set(word);
         while word == 0 {
             index += 1;
-            if index * WORD >= self.lists.len() {
+            let Some(next) = self.used.get(index) else {
                 self.least = usize::MAX;
                 return;
-            }
-            word = self.used[index].get();
+            };
+            word = next.get();
         }
         self.least = index * WORD + word.trailing_zeros() as usize;
     }
@@ -91,11 +91,9 @@ impl<'a> Buckets<'a> {
     }
 }
 
-/// Copies the `old` buckets into a larger array, which has a bucket for `key`.
-#[cold]
-fn with_room_for<'a>(key: usize, old: &[List<'a>], arena: &'a Bump) -> &'a [List<'a>] {
-    let size = (key + 1).next_power_of_two().max(32);
-    let lists = arena.alloc_slice_fill_default::<List<'a>>(size);
-    lists[..old.len()].clone_from_slice(old);
-    lists
+/// A copy of `old` in the arena, filled up to `size` with default values.
+fn enlarged<'a, T: Clone + Default>(old: &[T], size: usize, arena: &'a Bump) -> &'a [T] {
+    let new = arena.alloc_slice_fill_default(size);
+    new[..old.len()].clone_from_slice(old);
+    new
 }

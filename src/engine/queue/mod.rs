@@ -13,26 +13,40 @@ mod sorted;
 
 use bumpalo::Bump;
 
-use self::buckets::{BUCKET_LIMIT, Buckets};
+use self::buckets::Buckets;
 pub(super) use self::list::List;
 pub(super) use self::sorted::Sorted;
 use super::key::Key;
 use super::node::LinkedNode;
+use crate::mesh::Grains;
+
+/// Keys below this number always get a bucket. More buckets would take longer to set up than a
+/// short search takes to run.
+const SMALL_KEYS: usize = 1024;
 
 /// A priority queue of nodes. Every key in the buckets is less than every key in `sorted`.
 pub(super) struct Queue<'a, 's, K: Key> {
     arena: &'a Bump,
     buckets: Buckets<'a>,
+    /// The least key that gets no bucket.
+    bucket_limit: usize,
     /// The large part of the queue is borrowed, so that the other fields can stay in registers.
     sorted: &'s mut Sorted<'a, K::Rank>,
 }
 
 impl<'a, 's, K: Key> Queue<'a, 's, K> {
+    /// An empty queue. Keys up to the required `length` get buckets too, because most keys are
+    /// lengths.
     #[inline]
-    pub(super) fn new(arena: &'a Bump, sorted: &'s mut Sorted<'a, K::Rank>) -> Self {
+    pub(super) fn new(
+        length: Grains,
+        arena: &'a Bump,
+        sorted: &'s mut Sorted<'a, K::Rank>,
+    ) -> Self {
         Self {
             arena,
-            buckets: Buckets::new(arena),
+            buckets: Buckets::EMPTY,
+            bucket_limit: SMALL_KEYS + length.entry() as usize,
             sorted,
         }
     }
@@ -46,11 +60,13 @@ impl<'a, 's, K: Key> Queue<'a, 's, K> {
         }
         let bucket = key.bucket();
         if !self.buckets.has(bucket) {
-            if bucket >= BUCKET_LIMIT {
+            if bucket >= self.bucket_limit {
                 let sorted = &mut *self.sorted;
                 return out_of_line(move || sorted.push(key.rank(), node, at_front));
             }
-            self.buckets.grow_for(bucket, self.arena);
+            self.buckets = self
+                .buckets
+                .with_room_for(bucket, self.bucket_limit, self.arena);
         }
         self.buckets.push(bucket, node, at_front);
     }
@@ -90,7 +106,7 @@ mod tests {
     use rand_chacha::ChaCha8Rng;
 
     use super::*;
-    use crate::mesh::ArcId;
+    use crate::mesh::{ArcId, Grain};
     use crate::support::random::Random;
 
     /// Pushes and pops at random, and checks each pop against a binary heap. `key` maps a number to
@@ -101,7 +117,7 @@ mod tests {
             let mut rng = ChaCha8Rng::seed_from_u64(spread.into());
             let arena = Bump::new();
             let mut sorted = Sorted::new();
-            let mut queue = Queue::new(&arena, &mut sorted);
+            let mut queue = Queue::new(Grain::FINEST.measure(300), &arena, &mut sorted);
             let mut heap = BinaryHeap::new();
             for serial in 0..20_000u32 {
                 // The queue grows and shrinks in turn, so that it is both full and empty at times.

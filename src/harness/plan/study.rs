@@ -181,6 +181,10 @@ impl Contender {
         let is_setting =
             |flag: &String| !flag.starts_with("--strategy=") && !defaults.contains(flag);
         words.extend(self.options.flags().into_iter().filter(is_setting));
+        // The flags omit a parameter that is left at its default, but a default can change too.
+        let parameters = self.options.strategy.parameters().iter();
+        let at_default = parameters.filter(|it| it.chosen.is_none());
+        words.extend(at_default.map(|it| format!("--set={}={}", it.name, it.default)));
         words.extend(self.trust.time.then(|| "trust=time".into()));
         words.extend(self.trust.pushes.then(|| "trust=pushes".into()));
         words.join(" ")

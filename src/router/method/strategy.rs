@@ -207,7 +207,6 @@ impl Default for Strategy {
     }
 }
 
-/// A study's fingerprint includes this text, so the text must show the value of every parameter.
 impl fmt::Debug for Strategy {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let mut tuple = f.debug_tuple("Strategy");
