@@ -115,7 +115,7 @@ impl<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>
                 break end;
             }
         };
-        let bytes = phase.bytes();
+        let bytes = bytes_of(&phase.queue, phase.rule);
         phase.frontier.meter.settle(phase.batch, phase.pops, bytes);
         (end, phase.queue)
     }
@@ -158,6 +158,7 @@ impl<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>
                 }
                 return Break(PhaseEnd::ByRule);
             }
+            Visit::GiveUp => return Break(PhaseEnd::Finished(Outcome::GaveUp)),
         }
         Continue(())
     }
@@ -216,11 +217,11 @@ impl<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>
             grain,
         };
         let Some(key) = self.rule.key(&path) else {
-            self.frontier.is_complete &= R::PRUNES_SAFELY;
+            self.frontier.is_complete &= R::PRUNES_SAFELY && !path.is_solution();
             return Continue(());
         };
         if self.batch.left == 0 {
-            let bytes = self.bytes();
+            let bytes = bytes_of(&self.queue, self.rule);
             self.batch = self
                 .frontier
                 .meter
@@ -234,10 +235,10 @@ impl<'a, 's, 'p, R: Rule, const LAST_IN_FIRST: bool, const IS_EVEN: bool>
         self.queue.push(key, self.arena.alloc(child), LAST_IN_FIRST);
         Continue(())
     }
+}
 
-    /// The bytes that the search takes, apart from its nodes.
-    #[inline(always)]
-    fn bytes(&self) -> u64 {
-        self.queue.bytes() + self.rule.bytes()
-    }
+/// The bytes that a search takes, apart from its nodes.
+#[inline(always)]
+pub(super) fn bytes_of<R: Rule>(queue: &Queue<'_, '_, R::Key>, rule: &R) -> u64 {
+    queue.bytes().saturating_add(rule.bytes())
 }

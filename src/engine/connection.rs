@@ -1,6 +1,8 @@
 //! One connection as a search sees it: the interface between a strategy and the router.
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
+use std::mem;
 
 use super::buffers::SearchBuffers;
 use super::view::{Start, View};
@@ -8,7 +10,7 @@ use super::visited::Visited;
 use crate::mesh::{ArcId, ArcState, Graph};
 use crate::problem::Length;
 use crate::problem::options::Options;
-use crate::search::Budget;
+use crate::search::{Budget, add_to_figure};
 
 /// A way to find one connection of a given length. [`Strategy::new`](crate::Strategy::new) turns a
 /// search into a strategy.
@@ -42,6 +44,9 @@ pub struct Connection<'a> {
     /// pushes. The cell owns the budget, because a cell that held a reference would forbid users
     /// to shorten the lifetime `'a`.
     pub(super) budget: RefCell<Budget>,
+    /// The budget's figures. They have a cell of their own, because a running search holds the
+    /// budget's cell.
+    figures: RefCell<BTreeMap<String, f64>>,
     pub(super) buffers: &'a mut SearchBuffers,
 }
 
@@ -57,11 +62,13 @@ impl<'a> Connection<'a> {
         let mut connection = Self {
             view,
             options,
+            figures: mem::take(&mut budget.figures).into(),
             budget: budget.take().into(),
             buffers,
         };
         let outcome = search.connect(&mut connection);
         *budget = connection.budget.into_inner();
+        budget.figures = connection.figures.into_inner();
         outcome
     }
 
@@ -111,7 +118,8 @@ impl<'a> Connection<'a> {
         self.view.estimate(arc)
     }
 
-    /// Whether `arc` is free, carries a net, or is forbidden.
+    /// Whether `arc` is free, carries a net, or is forbidden. The starts carry a net, and the sink
+    /// is forbidden like every pin.
     #[inline]
     pub fn state(&self, arc: ArcId) -> ArcState {
         self.view.states.of(arc)
@@ -148,8 +156,16 @@ impl<'a> Connection<'a> {
     /// Adds `amount` to a figure of your own, such as a count of restarts. The figure's total over
     /// the whole problem goes into [`Solution::figures`](crate::Solution::figures). A figure exists
     /// only after the first call with its `name`, so report an amount of 0 too.
-    pub fn add_to_figure(&mut self, name: &str, amount: f64) {
-        self.budget.get_mut().add_to_figure(name, amount);
+    pub fn add_to_figure(&self, name: &str, amount: f64) {
+        add_to_figure(&mut self.figures.borrow_mut(), name, amount);
+    }
+
+    /// Whether a limit has been reached. If so, the search must give up. Ask this before you start
+    /// a search again. Inside a rule the answer is always `false`, because the engine keeps to the
+    /// limits itself.
+    pub fn is_spent(&self) -> bool {
+        let budget = self.budget.try_borrow_mut();
+        budget.is_ok_and(|mut budget| !budget.has_time())
     }
 
     /// Counts one node taken from a queue.

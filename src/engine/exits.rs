@@ -2,6 +2,7 @@
 
 use super::view::View;
 use crate::mesh::ArcId;
+use crate::search::Stamped;
 
 /// The estimate for an arc from which the sink cannot be reached. It is greater than any real
 /// length, but small enough that adding a length cannot overflow.
@@ -49,6 +50,26 @@ pub(super) fn find_exits(
         }
     }
     exits
+}
+
+/// Whether an exit in the `cache` admits fewer paths than it would with the connection's own
+/// estimate. If so, the rule's estimate may have cut off a solution. This function empties the
+/// cache, so call it only after a search.
+pub(super) fn any_is_narrowed(view: &View<'_>, cache: &mut Stamped<[ArcExit; 2]>) -> bool {
+    let mut reached = Vec::from_iter(view.starts.iter().map(|start| start.arc));
+    while let Some(arc) = reached.pop() {
+        let Some(exits) = cache.remove(arc.index()) else {
+            continue;
+        };
+        let safe_exits = find_exits(view, arc, |arc| view.estimate(arc));
+        for (exit, safe) in exits.iter().zip(safe_exits) {
+            if exit.depth_limit < safe.depth_limit {
+                return true;
+            }
+            reached.extend((exit.depth_limit > 0).then_some(exit.arc));
+        }
+    }
+    false
 }
 
 /// The estimate from `arc` to the sink, as `of_rule` gives it. The result is 0 at the sink, and is

@@ -3,7 +3,8 @@
 use std::cmp::Reverse;
 
 /// A type by which a [`Rule`](crate::Rule) can order paths: an integer, a float, a `bool`, a pair
-/// or a triple of keys, or a key in [`Reverse`]. Keys are compared exactly, and a NaN comes last.
+/// or a triple of keys, or a key in [`Reverse`]. Keys are compared exactly, and a NaN counts as the
+/// greatest float.
 ///
 /// Small unsigned integers are the fastest keys. No key is much slower than in a binary heap.
 pub trait Key: Ranked {}

@@ -11,9 +11,9 @@ use crate::search::Budget;
 /// in a register. The limits are checked between batches.
 pub(super) struct PushMeter<'a> {
     pub(super) budget: &'a mut Budget,
-    /// The number of pushes that the budget had counted when the search began. Every push since
-    /// then has created one node.
-    pushes_before: u64,
+    /// How many of the budget's pushes have created no node of this search. Most of them were made
+    /// before the search began.
+    other_pushes: u64,
 }
 
 /// The pushes that the loop may make before the limits are checked again.
@@ -27,13 +27,15 @@ pub(super) struct Batch {
 impl<'a> PushMeter<'a> {
     pub(super) fn new(budget: &'a mut Budget) -> Self {
         Self {
-            pushes_before: budget.pushes(),
+            other_pushes: budget.pushes(),
             budget,
         }
     }
 
-    fn node_bytes(&self) -> u64 {
-        (self.budget.pushes() - self.pushes_before) * NODE_BYTES
+    /// The bytes of the search's nodes, plus `other_bytes`.
+    fn used_bytes(&self, other_bytes: u64) -> u64 {
+        let nodes = self.budget.pushes() - self.other_pushes;
+        other_bytes.saturating_add(nodes * NODE_BYTES)
     }
 
     /// Records the pushes of the `last` batch, and returns the next batch. That batch is empty if a
@@ -50,7 +52,7 @@ impl<'a> PushMeter<'a> {
         arc: ArcId,
     ) -> Batch {
         self.budget.spend(last.granted - last.left);
-        let used_bytes = self.node_bytes() + other_bytes;
+        let used_bytes = self.used_bytes(other_bytes);
         let nodes_that_fit = self.budget.max_bytes().saturating_sub(used_bytes) / NODE_BYTES;
         if nodes_that_fit == 0 || !can_grow(arena) {
             self.budget.stop(Limit::Memory);
@@ -65,12 +67,24 @@ impl<'a> PushMeter<'a> {
         }
     }
 
+    /// Checks the memory and the clock, during work that makes no pushes.
+    pub(super) fn is_within_limits(&mut self, other_bytes: u64) -> bool {
+        self.budget.note_memory(self.used_bytes(other_bytes)) && self.budget.has_time()
+    }
+
+    /// Counts a push that creates no node. Returns `false` if a limit has been reached.
+    pub(super) fn push_without_node(&mut self) -> bool {
+        let is_allowed = self.budget.push();
+        self.other_pushes += u64::from(is_allowed);
+        is_allowed
+    }
+
     /// Updates the budget when the search loop ends. It records the pushes of the `last` batch,
     /// the number of pops, and the memory in use.
     pub(super) fn settle(&mut self, last: Batch, pops: u64, other_bytes: u64) {
         self.budget.spend(last.granted - last.left);
         self.budget.pops += pops;
-        self.budget.note_memory(self.node_bytes() + other_bytes);
+        self.budget.note_memory(self.used_bytes(other_bytes));
     }
 }
 

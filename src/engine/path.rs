@@ -38,6 +38,18 @@ impl PartialPath<'_> {
         self.target.saturating_sub(self.total())
     }
 
+    /// Whether the path ends at the sink. The path may still be too short.
+    #[inline]
+    pub fn is_at_sink(&self) -> bool {
+        self.arc == self.view.sink
+    }
+
+    /// Whether the path ends at the sink with the required length.
+    #[inline]
+    pub(super) fn is_solution(&self) -> bool {
+        self.is_at_sink() && self.view.length.contains(self.length)
+    }
+
     /// Rounds `length` down to whole grains. A grain is a sixteenth of a typical waveguide, and at
     /// least 1. On a lattice, this method therefore changes nothing.
     ///
@@ -53,7 +65,8 @@ impl PartialPath<'_> {
         }
     }
 
-    /// The arcs of the path, from its last arc back to its start.
+    /// The arcs of the path, from its last arc back to its start. On a net with several sinks, the
+    /// start may be any arc of the net's earlier paths.
     #[inline]
     pub fn arcs(&self) -> impl Iterator<Item = ArcId> {
         let earlier = std::iter::successors(self.parent, |node| node.parent);
@@ -80,7 +93,7 @@ impl PartialPath<'_> {
     /// of its last arc that the path does not use yet. A path that has reached the sink has none.
     #[inline(always)]
     pub fn exits(&self) -> impl Iterator<Item = ArcId> + use<> {
-        let [first, second] = if self.arc == self.view.sink {
+        let [first, second] = if self.is_at_sink() {
             [None, None]
         } else {
             self.view.open_successors(self.arc)
@@ -90,7 +103,8 @@ impl PartialPath<'_> {
         first.into_iter().chain(second)
     }
 
-    /// The sum of the prices of the path's arcs. All prices are 0, unless a router has called
+    /// The sum of the prices of the path's arcs. The start arc is left out, because the net holds
+    /// that arc already. All prices are 0, unless a router has called
     /// [`Circuit::connect_at_a_price`](crate::Circuit::connect_at_a_price).
     #[inline]
     pub fn price(&self) -> u32 {
@@ -98,7 +112,10 @@ impl PartialPath<'_> {
         match self.trail.zip(self.view.prices) {
             Some((trail, prices)) => trail.price(prices).saturating_add(price_of(self.arc)),
             None if self.view.prices.is_none() => 0,
-            None => self.arcs().map(price_of).fold(0, u32::saturating_add),
+            None => {
+                let after_start = self.arcs().take(self.arcs().count() - 1);
+                after_start.map(price_of).fold(0, u32::saturating_add)
+            }
         }
     }
 }

@@ -1,9 +1,9 @@
 //! The course of one best-first search: its starts, its phases, and what its end proves.
 
-use super::best_first::{Frontier, PhaseEnd};
+use super::best_first::{Frontier, PhaseEnd, bytes_of};
 use super::buffers::LoopBuffers;
 use super::connection::{Connection, Outcome};
-use super::exits::estimate;
+use super::exits::{any_is_narrowed, estimate};
 use super::meter::PushMeter;
 use super::node::{LinkedNode, Node};
 use super::path::PartialPath;
@@ -11,24 +11,32 @@ use super::queue::{List, Queue, Sorted};
 use super::rule::Rule;
 use crate::problem::options::TieBreak;
 
+/// How many waiting nodes get a new key between two checks of the clock and the memory.
+const KEYS_PER_CHECK: usize = 1024;
+
 impl Connection<'_> {
     /// Runs a best-first search in lmroute's arena, under the control of `rule`. The search counts
     /// its pushes, and keeps to the limits.
     ///
     /// The outcome is `Impossible` only if the search was complete. A search is incomplete if its
-    /// width has cut off a path, or if a rule that does not [prune safely](Rule::PRUNES_SAFELY) has
-    /// dropped a path.
+    /// width has cut off a path, or if its rule has dropped a path that reached the sink with the
+    /// required length. Unless the rule [prunes safely](Rule::PRUNES_SAFELY), a search is also
+    /// incomplete if the rule has dropped any path, or has given an estimate above
+    /// [the connection's](Self::estimate).
     ///
     /// # Panics
     ///
     /// Panics if the rule starts another search on the same connection.
     pub fn search<R: Rule>(&self, rule: &mut R) -> Outcome {
+        let Ok(mut buffers) = self.buffers.of_loop.try_borrow_mut() else {
+            panic!("a rule must not start another search on its own connection");
+        };
         let LoopBuffers {
             arena,
             exits,
             trail,
             extended,
-        } = &mut *self.buffers.of_loop.borrow_mut();
+        } = &mut *buffers;
         arena.reset();
         exits.reset(self.view.graph.arc_count());
         extended.clear();
@@ -48,15 +56,26 @@ impl Connection<'_> {
             return Outcome::GaveUp;
         }
         loop {
+            let pushes_before = frontier.meter.budget.pushes();
             let end;
             (end, queue) = frontier.run_phase(queue, exits, trail, rule);
             let has_run_dry = end == PhaseEnd::QueueEmpty && frontier.set_aside.is_empty();
             match end {
                 PhaseEnd::Finished(outcome) => return outcome,
-                _ if has_run_dry && frontier.is_complete => return Outcome::Impossible,
+                // The estimates are checked only now, so that the check costs the loop nothing.
+                _ if has_run_dry
+                    && frontier.is_complete
+                    && (R::PRUNES_SAFELY || !any_is_narrowed(&self.view, exits)) =>
+                {
+                    return Outcome::Impossible;
+                }
                 // A phase may make no pushes, so the clock is checked between phases too.
                 _ if has_run_dry || !frontier.meter.budget.has_time() => return Outcome::GaveUp,
-                _ => frontier.begin_phase(&mut queue, rule),
+                _ => {}
+            }
+            let was_idle = frontier.meter.budget.pushes() == pushes_before;
+            if !frontier.begin_phase(&mut queue, rule, was_idle) {
+                return Outcome::GaveUp;
             }
         }
     }
@@ -79,18 +98,34 @@ impl<'a> Frontier<'a> {
     }
 
     /// Queues every waiting node under a new key. Among equal keys, the nodes that were set aside
-    /// come first, and then the nodes of the old queue in their old order.
-    fn begin_phase<R: Rule>(&mut self, queue: &mut Queue<'a, '_, R::Key>, rule: &mut R) {
+    /// come first, and then the nodes of the old queue in their old order. Returns `false` if a
+    /// limit is reached.
+    ///
+    /// `was_idle` says that the last phase made no pushes. Each new key then counts as a push, so
+    /// that a run of idle phases ends at the limit.
+    fn begin_phase<R: Rule>(
+        &mut self,
+        queue: &mut Queue<'a, '_, R::Key>,
+        rule: &mut R,
+        was_idle: bool,
+    ) -> bool {
         rule.next_phase();
         let waiting = std::mem::take(&mut self.set_aside);
         while let Some(linked) = queue.pop() {
             waiting.push(linked, false);
         }
-        while let Some(linked) = waiting.pop_front() {
+        for (turn, linked) in std::iter::from_fn(|| waiting.pop_front()).enumerate() {
+            let is_due = (turn + 1).is_multiple_of(KEYS_PER_CHECK);
+            if (is_due && !self.meter.is_within_limits(bytes_of(queue, rule)))
+                || (was_idle && !self.meter.push_without_node())
+            {
+                return false;
+            }
             if let Some(key) = self.key_of(&linked.node, rule) {
                 queue.push(key, linked, false);
             }
         }
+        true
     }
 
     /// The key of the path that ends in `node`. Returns `None` if the path is too long, or if the
@@ -109,10 +144,12 @@ impl<'a> Frontier<'a> {
             grain: view.graph.steps.grain(),
         };
         if path.total() > view.length.most {
+            let is_too_long = |estimate| path.length + estimate > view.length.most;
+            self.is_complete &= R::PRUNES_SAFELY || view.estimate(path.arc).is_none_or(is_too_long);
             return None;
         }
         let key = rule.key(&path);
-        self.is_complete &= key.is_some() || R::PRUNES_SAFELY;
+        self.is_complete &= key.is_some() || (R::PRUNES_SAFELY && !path.is_solution());
         key
     }
 }

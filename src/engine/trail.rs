@@ -152,10 +152,10 @@ impl Trail<'_> {
         self.entries[place].waveguide == arc.waveguide() as u32 && place < self.end
     }
 
-    /// The sum of the `prices` of the path's waveguides. Each entry remembers the sum up to its
-    /// place, so only the entries that the last moves have written are added up.
+    /// The sum of the `prices` of the path's waveguides, apart from the first. Each entry remembers
+    /// the sum up to its place, so only the entries that the last moves have written are added up.
     pub(super) fn price(&self, prices: Prices<'_>) -> u32 {
-        let entries = &self.entries[self.start..self.end];
+        let entries = &self.entries[self.start + 1..self.end];
         let last_known = entries.iter().rposition(|it| it.price_plus_one.get() > 0);
         let (mut price_plus_one, unknown) = match last_known {
             Some(place) => (entries[place].price_plus_one.get(), &entries[place + 1..]),

@@ -46,6 +46,12 @@ impl<'a> Visited<'a> {
         self.tables.arcs.insert(arc.index(), true)
     }
 
+    /// Whether [`Self::insert`] has added `arc` to the set.
+    #[inline]
+    pub fn contains(&self, arc: ArcId) -> bool {
+        self.tables.arcs.get(arc.index()).is_some()
+    }
+
     /// Adds the pair of `arc` and `number` to the set. Returns whether the pair is new. The number
     /// may be a path's length, for example.
     #[inline]

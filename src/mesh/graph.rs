@@ -201,6 +201,12 @@ impl Graph {
         self.csr.successors(arc)
     }
 
+    /// Whether light that goes from `arc` to its successor `next` crosses the coupler between them.
+    /// Otherwise the light passes the coupler in bar.
+    pub fn is_cross(&self, arc: ArcId, next: ArcId) -> bool {
+        self.exits(arc).is_some_and(|[_, cross]| cross == next)
+    }
+
     /// The arcs that can feed `arc`.
     #[inline]
     pub fn predecessors(&self, arc: ArcId) -> impl Iterator<Item = ArcId> + '_ {

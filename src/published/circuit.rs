@@ -8,7 +8,7 @@ use crate::engine::Search;
 use crate::mesh::{ArcId, ArcStates, Graph};
 use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, Solution, Status};
-use crate::search::{Best, Budget, Verdict, least_wire_length};
+use crate::search::{Best, Budget, Verdict, add_to_figure, least_wire_length};
 use crate::support::hash::IntMap;
 
 /// A way to route all the nets of a problem.
@@ -129,7 +129,8 @@ impl<'a> Circuit<'a> {
     /// `price` is called with a waveguide's [index](ArcId::waveguide), and with the net that holds
     /// the waveguide, if any. It returns the price of using that waveguide. The search decides how
     /// much [a path's price](crate::PartialPath::price) matters. A sink without a required length
-    /// gets a path with a low sum of length and price.
+    /// gets a branch with a low sum of its price and its length
+    /// [in grains](crate::PartialPath::in_grains).
     ///
     /// Returns each waveguide that `net` has taken from another net, together with that other net.
     /// Returns `None` if `net` was not routed. In that case, all other nets keep their paths.
@@ -240,7 +241,7 @@ impl<'a> Circuit<'a> {
     /// into [`Solution::figures`]. A figure exists only after the first call with its `name`, so
     /// report an amount of 0 too.
     pub fn add_to_figure(&mut self, name: &str, amount: f64) {
-        self.budget.add_to_figure(name, amount);
+        add_to_figure(&mut self.budget.figures, name, amount);
     }
 
     /// Whether a limit has been reached. If so, your router must return.

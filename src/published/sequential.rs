@@ -338,13 +338,7 @@ impl Sequential<'_> {
         self.collect_starts(sink.arc);
         match sink.length {
             Some(length) => self.branch_of_length(sink.arc, length, search, budget),
-            None if self.prices.is_some() => {
-                let any = Length {
-                    least: 0,
-                    most: MAX_LENGTH,
-                };
-                self.branch_of_length(sink.arc, any, &Cheapest, budget)
-            }
+            None if self.prices.is_some() => self.cheapest_branch(sink.arc, budget),
             None => self.shortest_branch(sink.arc, budget),
         }
     }
@@ -379,6 +373,23 @@ impl Sequential<'_> {
         shortest
             .find(self.graph, &starts, sink, is_free, budget, &mut branch)
             .map(|()| branch)
+    }
+
+    /// Finds a branch from any of the current starts to `sink`, with a low sum of length and price.
+    fn cheapest_branch(&mut self, sink: ArcId, budget: &mut Budget) -> Answer<Vec<ArcId>> {
+        // Only the new branch adds wire, so the way from the source to a start costs nothing.
+        for start in &mut self.scratch.starts {
+            start.length = 0;
+        }
+        let any = Length {
+            least: 0,
+            most: MAX_LENGTH,
+        };
+        match self.branch_of_length(sink, any, &Cheapest, budget) {
+            // `Cheapest` can miss a branch that exists, and a dear branch is better than none.
+            Answer::Open if !budget.is_spent() => self.shortest_branch(sink, budget),
+            answer => answer,
+        }
     }
 
     /// Runs `search` from the current start arcs to `sink`. The search is skipped if `length` is

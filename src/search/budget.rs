@@ -55,6 +55,15 @@ pub(crate) struct Budget {
     pub(crate) figures: BTreeMap<String, f64>,
 }
 
+/// Adds `amount` to the figure `name`. Only the first call with a name allocates memory.
+pub(crate) fn add_to_figure(figures: &mut BTreeMap<String, f64>, name: &str, amount: f64) {
+    if let Some(total) = figures.get_mut(name) {
+        *total += amount;
+    } else {
+        figures.insert(name.into(), amount);
+    }
+}
+
 impl Budget {
     /// Creates a budget that takes its tuning, its push limit and its memory limit from `options`.
     pub(crate) fn new(options: &Options, deadline: Deadline) -> Self {
@@ -184,15 +193,6 @@ impl Budget {
         self.ledger
             .as_mut()
             .map_or_else(Vec::new, |ledger| ledger.close(self.pushes))
-    }
-
-    /// Adds `amount` to the figure `name`. Only the first call with a name allocates memory.
-    pub(crate) fn add_to_figure(&mut self, name: &str, amount: f64) {
-        if let Some(total) = self.figures.get_mut(name) {
-            *total += amount;
-        } else {
-            self.figures.insert(name.into(), amount);
-        }
     }
 
     /// Starts to count the pushes on each waveguide. `waveguides` is the number of waveguides on

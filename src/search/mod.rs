@@ -26,7 +26,7 @@ mod verdict;
 
 pub(crate) use allowance::{Allowance, PathAllowance};
 pub(crate) use answer::Answer;
-pub(crate) use budget::Budget;
+pub(crate) use budget::{Budget, add_to_figure};
 pub(crate) use deadline::Deadline;
 pub(crate) use dijkstra::Dijkstra;
 pub(crate) use distances::Distances;

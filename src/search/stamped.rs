@@ -64,6 +64,13 @@ impl<T: Copy + Default> Stamped<T> {
         stored
     }
 
+    /// Empties the entry at `index`, and returns the value that it had.
+    pub(crate) fn remove(&mut self, index: usize) -> Option<T> {
+        let value = self.get(index)?;
+        self.entries[index].0 = 0;
+        Some(value)
+    }
+
     /// Sets the entry at `index` if it is empty. Returns whether it was empty.
     #[inline]
     pub(crate) fn insert(&mut self, index: usize, value: T) -> bool {

@@ -59,6 +59,7 @@ mod rules;
 mod run_columns;
 mod scale;
 mod schematics;
+mod search_ideas;
 mod simulation;
 mod slurm;
 mod stage_studies;

@@ -14,7 +14,8 @@ use crate::problems::{as_netlist, generated, in_a_fine_unit, suite};
 const PUSHES: u64 = 3000;
 
 /// A router that is given as a function.
-struct RouterFn(fn(&mut Circuit<'_>));
+#[derive(Clone, Copy)]
+pub struct RouterFn(pub fn(&mut Circuit<'_>));
 
 impl CircuitRouter for RouterFn {
     fn route(&self, circuit: &mut Circuit<'_>) {
@@ -22,7 +23,7 @@ impl CircuitRouter for RouterFn {
     }
 }
 
-fn route_with(router: impl CircuitRouter + 'static, instance: &Instance) -> Solution {
+pub fn route_with(router: impl CircuitRouter + 'static, instance: &Instance) -> Solution {
     let mut options = Options::new(Strategy::for_circuits("own", router));
     options.limits.pushes = 200_000;
     Router::new(options).route(instance)
@@ -43,9 +44,11 @@ struct Auditor;
 impl Search for Auditor {
     fn connect(&self, connection: &mut Connection<'_>) -> Outcome {
         connection.best_first_by(|path| {
-            let sum: u32 = path.arcs().map(|arc| connection.price(arc)).sum();
+            let prices = Vec::from_iter(path.arcs().map(|arc| connection.price(arc)));
+            let (&of_start, later) = prices.split_last().unwrap();
+            let sum: u32 = later.iter().sum();
             assert_eq!(path.price(), sum);
-            assert!(sum > 0);
+            assert!(of_start > 0);
             path.in_grains(path.slack()) + sum / 4
         })
     }
@@ -141,6 +144,26 @@ fn a_net_without_a_length_goes_round_dear_waveguides() {
          nets = [{ name = 'n', source = 'P0', sinks = [{ pin = 'P24' }] }]",
     );
     assert_eq!(route_with(avoider, &line).status, Status::Routed);
+}
+
+#[test]
+fn a_price_does_not_depend_on_the_unit_of_length() {
+    // In the fine unit, a waveguide is 1000 long. The price pays for a detour only in grains.
+    let avoider = RouterFn(|circuit| {
+        assert!(circuit.connect(0, &HLm, PUSHES));
+        let shortest = circuit.paths(0)[0].clone();
+        let is_dear = |waveguide| shortest.iter().any(|it| it.waveguide() == waveguide);
+        let price = |waveguide, _| 500 * u32::from(is_dear(waveguide));
+        circuit.connect_at_a_price(0, &HLm, PUSHES, price).unwrap();
+        assert!(circuit.paths(0)[0].len() > shortest.len());
+    });
+    let line = crate::support::instance(
+        "mesh = { shape = 'hexagon', radius = 3 }
+         nets = [{ name = 'n', source = '0,0,0,ccw', sinks = [{ pin = '0,0,3,ccw' }] }]",
+    );
+    for instance in [in_a_fine_unit(&as_netlist(&line)), line] {
+        assert_eq!(route_with(avoider, &instance).status, Status::Routed);
+    }
 }
 
 #[test]

@@ -21,18 +21,18 @@ impl Search for SearchFn {
     }
 }
 
-fn own(search: fn(&mut Connection<'_>) -> Outcome) -> Strategy {
+pub fn own(search: fn(&mut Connection<'_>) -> Outcome) -> Strategy {
     Strategy::new("own", SearchFn(search))
 }
 
-fn route_with(strategy: Strategy, instance: &Instance) -> Solution {
+pub fn route_with(strategy: Strategy, instance: &Instance) -> Solution {
     let mut options = Options::new(strategy);
     options.limits.pushes = 20_000;
     Router::new(options).route(instance)
 }
 
 /// A ring of the given length. No ring has the length 8, and many have the length 18.
-fn ring(length: u32) -> Instance {
+pub fn ring(length: u32) -> Instance {
     instance(&format!(
         "mesh = {{ shape = 'hexagon', radius = 4 }}
          [[nets]]
