@@ -9,6 +9,7 @@ use std::process::{Command, ExitCode};
 use std::{env, fs};
 
 use lmroute::generators::{Draw, Generator};
+use lmroute::study::{Figure, Results};
 use lmroute::{
     CommandLine, Connection, Length, Mesh, Net, Outcome, Problem, Search, Sink, Solution, Strategy,
 };
@@ -53,7 +54,9 @@ fn program() -> lmroute::Result<ExitCode> {
         Ok(Strategy::new("nearest", Nearest { weight, waste }))
     })?;
     let family = Generator::custom("loop", &[("radius", "3"), ("round_trip", "10")], ring);
-    Ok(CommandLine::new().strategy(nearest).family(family).run())
+    let half = Figure::new("half", |_, it| it.wire_length.unwrap_or(0) as f64 / 2.0);
+    let command_line = CommandLine::new().strategy(nearest).family(family);
+    Ok(command_line.figure(half).run())
 }
 
 fn this_program() -> PathBuf {
@@ -113,7 +116,7 @@ fn an_extracted_run_repeats_with_its_values(folder: &Path) {
     let table = own(folder, "study s.toml --out results");
     assert_has(&table, " report results`");
     assert!(!table.contains("`lmroute "), "{table}");
-    let results = lmroute::study::Results::read(folder.join("results")).unwrap();
+    let results = Results::read(folder.join("results")).unwrap();
     let rows = results.rows();
     assert_ne!(rows[1].pushes, rows[2].pushes);
     for (source, row) in [("results", &rows[1]), ("s.toml", &rows[2])] {
@@ -135,6 +138,18 @@ fn an_extracted_run_repeats_with_its_values(folder: &Path) {
     }
     let extracted = fs::read_to_string(folder.join("p.json")).unwrap();
     assert_eq!(own(folder, "generate loop --round_trip 18"), extracted);
+}
+
+fn a_study_stores_the_added_figure_and_keeps_the_solutions(folder: &Path) {
+    assert_has(&own(folder, "study s.toml --out results"), "half");
+    let results = Results::read(folder.join("results")).unwrap();
+    let halves = results.rows().iter().map(|row| row.figures["half"]);
+    assert_eq!(Vec::from_iter(halves), [9.0; 3]);
+    // `lmroute` itself lacks the family, so it can extract only what the folder has kept.
+    let lmroute = Path::new(env!("CARGO_BIN_EXE_lmroute"));
+    run(lmroute, folder, "extract results --run 2", 0);
+    let verdict = run(lmroute, folder, "verify run-2.json run-2.solution.json", 0);
+    assert_has(&verdict, "legal, wire length 18");
 }
 
 fn lmroute_itself_extracts_the_problem_of_a_strategy_that_it_lacks(folder: &Path) {
@@ -195,6 +210,7 @@ fn main() -> lmroute::Result<ExitCode> {
     for (name, check) in named![
         help_and_errors_know_the_additions,
         an_extracted_run_repeats_with_its_values,
+        a_study_stores_the_added_figure_and_keeps_the_solutions,
         lmroute_itself_extracts_the_problem_of_a_strategy_that_it_lacks,
         compare_fails_if_the_new_build_lacks_the_own_strategy,
         a_profile_names_the_functions_of_the_user,

@@ -65,7 +65,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     let results = study.run(&folder, &options, |done, total| {
         if bar.length().is_none() && done > 0 {
             note(format_args!(
-                "Kept the {done} of {total} rows, which are in {}; --overwrite starts afresh.",
+                "Kept {done} of {total} rows, which are in {}; --overwrite starts afresh.",
                 folder.display()
             ));
         }

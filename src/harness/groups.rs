@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
+use indexmap::IndexSet;
+
 /// Groups `items` by their `key`. The groups are in the order in which their keys first appear.
 pub(crate) fn grouped<T, K: Eq + Hash + Clone>(
     items: impl IntoIterator<Item = T>,
@@ -20,8 +22,7 @@ pub(crate) fn grouped<T, K: Eq + Hash + Clone>(
     groups
 }
 
-/// The distinct `names`, in the order in which they first appear.
-pub(crate) fn distinct<'a>(names: impl IntoIterator<Item = &'a str>) -> Vec<&'a str> {
-    let groups = grouped(names, |&name| name).into_iter();
-    groups.map(|(name, _)| name).collect()
+/// The distinct `items`, in the order in which they first appear.
+pub(crate) fn distinct<T: Eq + Hash>(items: impl IntoIterator<Item = T>) -> Vec<T> {
+    IndexSet::<T>::from_iter(items).into_iter().collect()
 }

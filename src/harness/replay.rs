@@ -112,7 +112,9 @@ impl Replay {
     /// Rebuilds `row` from `stored`, whose problem files are in the folder `files`.
     fn in_study(row: &Row, stored: &StoredStudy, files: &Path, own: &Additions) -> Result<Self> {
         let labels = Vec::from_iter(stored.labels.values().map(String::as_str));
-        let study = Study::stored(&stored.text, &[&row.benchmark], &labels, files, own)?;
+        let names = [row.benchmark.as_str()];
+        let (strategies, families) = (&own.strategies, &own.families);
+        let study = Study::stored(&stored.text, &names, &labels, files, strategies, families)?;
         let relabelled = Row {
             strategy: stored.labels[&row.strategy].clone(),
             ..row.clone()

@@ -56,7 +56,7 @@ pub struct Row {
     pub wire_bound: Option<u64>,
     /// The unit of the wire length, of its bound, and of the lengths in `size`. It is `waveguides`,
     /// `chip units` for a netlist with its own whole-number lengths, or a physical unit such as
-    /// `nm`, `10 nm` or `0.01 fs`. Empty in older results.
+    /// `nm`, `10 nm` or `0.01 fs`. Empty if older results do not tell the unit.
     pub length_unit: String,
     /// The loss in decibels, if the problem was routed with measured losses or with the objective
     /// `loss`.

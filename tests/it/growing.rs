@@ -262,7 +262,7 @@ fn problem_files_may_be_added_anywhere_and_a_changed_one_is_noticed() {
         "{errors}"
     );
     let (_, _, errors) = study("'h-lm', 'meander'", "--out out --prune");
-    assert!(errors.contains("Kept the 6 of 8 rows"), "{errors}");
+    assert!(errors.contains("Kept 6 of 8 rows"), "{errors}");
 }
 
 #[test]

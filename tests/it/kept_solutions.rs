@@ -86,7 +86,7 @@ fn a_folder_never_pairs_a_row_with_an_older_solution() {
 
     let refusal = run(KEEP, folder.path(), &RunOptions::default()).unwrap_err();
     let refusal = refusal.to_string();
-    assert!(refusal.contains("run 0 was stored without its solution"));
+    assert!(refusal.contains("rows: keep_solutions needs solutions that were not kept"));
     assert_eq!(Results::read(&folder).unwrap().rows(), results.rows());
 }
 

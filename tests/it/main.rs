@@ -16,6 +16,7 @@ mod comparisons;
 mod completeness;
 mod counting;
 mod cpu_time;
+mod crossed_studies;
 mod deadline;
 mod detours;
 mod devices;

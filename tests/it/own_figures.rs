@@ -187,7 +187,7 @@ fn a_new_figure_is_refused_if_the_solutions_were_not_kept() {
     assert!(!folder.path().join("solutions").exists());
     for refusal in [run(&figures), add_figures(&folder, &figures[1..])] {
         let refusal = refusal.unwrap_err().to_string();
-        assert!(refusal.contains("the figure \"new\" needs the solution of run 0"));
+        assert!(refusal.contains("the figure \"new\" needs solutions that were not kept"));
     }
     assert_eq!(run(&figures[..1]).unwrap().rows(), first.rows());
 }

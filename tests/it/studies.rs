@@ -362,7 +362,7 @@ fn the_command_runs_files_and_outside_routers_and_can_be_repeated() {
     assert!(first.0 == 2 && first.2.contains("p.jsonl:2:"), "{first:?}");
     let again = lmroute(folder.path(), "study s.toml --jobs 2", "");
     assert!(
-        (again.0, &again.1) == (first.0, &first.1) && again.2.contains("Kept the 4 of 4 rows"),
+        (again.0, &again.1) == (first.0, &first.1) && again.2.contains("Kept 4 of 4 rows"),
         "{again:?}"
     );
     let results = Results::read(folder.path().join("out/s")).unwrap();

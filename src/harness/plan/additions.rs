@@ -1,13 +1,13 @@
 //! The strategies, families and figures that a user's program adds to the built-in ones.
 
-#[cfg(feature = "cli")]
-use {
-    super::read::find_family, super::study::Study, crate::support::error::Result, std::path::Path,
-};
+use std::path::Path;
 
+use super::read::find_family;
+use super::study::Study;
 use crate::generators::Generator;
 use crate::harness::figure::Figure;
 use crate::router::method::Strategy;
+use crate::support::error::Result;
 
 /// The strategies, families and figures that a user's program adds. `lmroute` adds none.
 #[derive(Clone, Default)]
@@ -17,7 +17,6 @@ pub(crate) struct Additions {
     pub(crate) figures: Vec<Figure>,
 }
 
-#[cfg(feature = "cli")]
 impl Additions {
     /// The added strategies, and then the built-in strategies.
     pub(crate) fn all_strategies(&self) -> Vec<Strategy> {

@@ -3,7 +3,7 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use super::points::distinct;
+use super::points::require_distinct;
 use super::programs::{self, program};
 use super::study::{Benchmark, Contender, ProblemSource, Trust};
 use crate::problem::options::{Options, SWITCHES, Tuning, WITHOUT};
@@ -16,6 +16,8 @@ use crate::support::text::plain;
 const OTHER_KEYS: [&str; 7] = [
     "name", "label", "without", "set", "sweep", "command", "trust",
 ];
+/// The prefix for a setting of a strategy, if a problem has a setting of the same name.
+pub(crate) const STRATEGY_PREFIX: &str = "strategy_";
 /// The most contenders that a study may have, counting every combination of a sweep.
 const MAX_CONTENDERS: usize = 10_000;
 
@@ -31,7 +33,7 @@ pub(crate) fn contenders(
         let room = MAX_CONTENDERS.saturating_sub(all.len());
         entry(&field, known, folder, room).map(|more| all.extend(more))
     })?;
-    distinct(list, "label", all, |contender| contender.label.clone())
+    require_distinct(list, "label", all, |contender| contender.label.clone())
 }
 
 /// The index of the contender whose label is in `field`. If no contender has that label but a sweep
@@ -72,7 +74,7 @@ pub(crate) fn keep_columns_apart(contenders: &mut [Contender], benchmarks: &[Ben
     }
     for (name, _) in contenders.iter_mut().flat_map(|it| &mut it.settings) {
         if name != WITHOUT && taken.contains(name) {
-            name.insert_str(0, "strategy_");
+            name.insert_str(0, STRATEGY_PREFIX);
         }
     }
 }

@@ -8,6 +8,7 @@ use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
 use serde::{Deserialize, Serialize};
 
+use super::renamed_points::RenamedPoints;
 use super::shard::Shard;
 use super::study::{Contender, Study};
 use super::task::StudyTask;
@@ -86,6 +87,24 @@ impl Numbering {
             return in_order;
         }
         Self::of_rows(rows, shard, spent)
+    }
+
+    /// Moves each series of a renamed sweep point to the point's new name.
+    pub(crate) fn with_points(mut self, renamed: &RenamedPoints) -> Self {
+        let new_key = |key: &str| {
+            let (point, seed) = key.rsplit_once('\n')?;
+            let (benchmark, parameters) = point.rsplit_once('\n')?;
+            let parameters = renamed.new_name(benchmark, parameters)?;
+            Some(series_key(benchmark, parameters, seed.parse().ok()?))
+        };
+        for old in Vec::from_iter(self.series.keys().cloned()) {
+            if let Some(new) = new_key(&old)
+                && let Some(problems) = self.series.remove(&old)
+            {
+                self.series.insert(new, problems);
+            }
+        }
+        self
     }
 
     /// The problem of `row`, provided that this numbering gives the row's run the row's number.

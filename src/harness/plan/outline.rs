@@ -6,11 +6,10 @@
 use std::collections::HashMap;
 use std::hash::Hash;
 
-use indexmap::IndexSet;
 use serde::Serialize;
 
 use super::study::{Benchmark, Study, SweepPoint};
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::row::Row;
 use crate::support::error::Result;
 use crate::support::input::Field;
@@ -40,7 +39,7 @@ pub(crate) struct BenchmarkOutline {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) settings: Option<String>,
     /// The `parameters` of each sweep point.
-    points: Vec<String>,
+    pub(super) points: Vec<String>,
     seeds: Vec<u64>,
     /// The labels of the strategies that run on the benchmark.
     strategies: Vec<String>,
@@ -171,6 +170,12 @@ impl StrategyOutline {
         })
     }
 
+    /// Whether the strategy's settings give a value to the parameter `name`.
+    pub(crate) fn has_parameter(&self, name: &str) -> bool {
+        let settings = self.settings.as_deref().unwrap_or("");
+        settings.contains(&format!(" --set={name}="))
+    }
+
     /// Describes how the strategy differs in `later`. Returns `None` if the strategy is unchanged.
     pub(crate) fn change_to(&self, later: &Self) -> Option<String> {
         let hashes = self.code_hash.as_ref().zip(later.code_hash.as_ref());
@@ -225,11 +230,6 @@ fn change_of_settings(settings: [&Option<String>; 2]) -> Option<String> {
 
 fn text(field: Field<'_>) -> Result<String> {
     field.text().map(String::from)
-}
-
-/// The first occurrence of each of `items`, in order.
-fn distinct<T: Eq + Hash>(items: impl Iterator<Item = T>) -> Vec<T> {
-    IndexSet::<T>::from_iter(items).into_iter().collect()
 }
 
 /// Maps each of `items` to its index.

@@ -3,7 +3,7 @@
 
 use std::str::FromStr;
 
-use super::points::distinct;
+use super::points::require_distinct;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Table, keyword, keywords, quoted};
 use crate::support::text::plain;
@@ -148,7 +148,7 @@ fn form(table: &Table<'_>) -> Result<Form> {
 /// The scores or the costs in `list`.
 fn shown<T: FromStr<Err = Error>>(list: Field<'_>) -> Result<Vec<T>> {
     let texts = list.one_or_each(|field| field.text())?;
-    distinct(&list, "name", texts, |text| text.trim().into())?;
+    require_distinct(&list, "name", texts, |text| text.trim().into())?;
     list.one_or_each(|field| field.parse())
 }
 
@@ -165,5 +165,5 @@ fn names(list: Option<Field<'_>>, what: &str, known: Option<&[&str]>) -> Result<
         let choices = known.iter().map(|&name| (name, name.to_owned()));
         field.place(keyword(what, &written, choices))
     })?;
-    distinct(&list, "name", names, String::clone)
+    require_distinct(&list, "name", names, String::clone)
 }

@@ -79,7 +79,7 @@ fn combinations<'a>(fields: impl Iterator<Item = Field<'a>>) -> usize {
 
 /// Returns `items` unchanged, after checking that there is at least one item and that no two items
 /// have the same `name`. Errors point to `list`, the field that the items came from.
-pub(crate) fn distinct<T>(
+pub(crate) fn require_distinct<T>(
     list: &Field<'_>,
     what: &str,
     items: Vec<T>,
@@ -110,7 +110,7 @@ fn extend_sweep<T: Clone>(
     set: impl Fn(&mut T, &str) -> Result<()>,
 ) -> Result<Vec<DraftPoint<T>>> {
     let values = field.one_or_each(|value| read(&value))?;
-    let values = distinct(&field, "value", values, String::clone)?;
+    let values = require_distinct(&field, "value", values, String::clone)?;
     let mut extended = Vec::new();
     for point in points {
         for value in &values {

@@ -1,5 +1,6 @@
 //! Reading a study file.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -7,7 +8,7 @@ use super::contenders::{contenders, find_all, find_one, keep_columns_apart};
 use super::extras::Extras;
 use super::files::files;
 use super::pieces::{KnownNames, read_pieces};
-use super::points::{Tally, distinct, of_family, of_files};
+use super::points::{Tally, of_family, of_files, require_distinct};
 use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
@@ -233,7 +234,7 @@ pub(super) fn settings(table: &Table<'_>, inherited: &RunSettings) -> Result<Run
     let mut settings = inherited.clone();
     if let Some(field) = table.get("seeds") {
         let seeds = field.one_or_each(|seed| seed.integer(0..=u64::MAX))?;
-        settings.seeds = distinct(&field, "value", seeds, u64::to_string)?;
+        settings.seeds = require_distinct(&field, "value", seeds, u64::to_string)?;
     }
     if let Some(field) = table.get("repetitions") {
         settings.repetitions = field.integer(1..=100_000)?;
@@ -276,7 +277,7 @@ fn benchmarks(
         }
         Ok(benchmark)
     })?;
-    distinct(&list, "name", benchmarks, |it| it.name.clone())
+    require_distinct(&list, "name", benchmarks, |it| it.name.clone())
 }
 
 pub(super) fn benchmark(
@@ -314,6 +315,7 @@ pub(super) fn benchmark(
         contenders: chosen,
         variation,
         points: problems.points,
+        defaults: problems.defaults,
         files: problems.files,
         seeds: settings.seeds,
         limits: settings.limits,
@@ -329,7 +331,7 @@ fn chosen_contenders(table: &Table<'_>, contenders: &[Contender]) -> Result<Vec<
         return Ok((0..contenders.len()).collect());
     };
     let chosen = list.each(|label| find_all(&label, contenders))?.concat();
-    distinct(&list, "label", chosen, |&it| contenders[it].label.clone())
+    require_distinct(&list, "label", chosen, |&it| contenders[it].label.clone())
 }
 
 /// The keys that a benchmark may have if its problems are generated. The family's own parameters
@@ -348,6 +350,7 @@ struct ProblemSet {
     /// The name to use if the study file does not name the benchmark.
     default_name: String,
     points: Vec<SweepPoint>,
+    defaults: BTreeMap<String, String>,
     files: Vec<PathBuf>,
 }
 
@@ -379,6 +382,7 @@ fn generated_problems(
     Ok(ProblemSet {
         default_name: generator.family().into(),
         points: of_family(table, &parameters, generator, count.unwrap_or(10), tally)?,
+        defaults,
         files: Vec::new(),
     })
 }
@@ -395,6 +399,7 @@ fn problems_in_files(
     Ok(ProblemSet {
         default_name: stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
         points: of_files(&files, table.get("sweep"), tally)?,
+        defaults: BTreeMap::new(),
         files,
     })
 }

@@ -3,11 +3,11 @@
 
 use std::path::Path;
 
-use super::additions::Additions;
 use super::contenders::contenders;
 use super::points::Tally;
 use super::read::{RunSettings, Scope, benchmark, settings};
 use super::study::{Contender, ProblemSource, Study};
+use crate::generators::Generator;
 use crate::router::method::Strategy;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
@@ -17,18 +17,20 @@ impl Study {
     /// benchmarks can be read.
     ///
     /// Paths are relative to `folder`. `labels` lists the strategies that appear in the stored
-    /// results. A strategy that this program lacks is replaced by a stand-in that always fails.
+    /// results. `strategies` and `families` are the user's own. A strategy that this program lacks
+    /// is replaced by a stand-in that always fails.
     pub(crate) fn stored(
         text: &str,
         names: &[&str],
         labels: &[&str],
         folder: &Path,
-        additions: &Additions,
+        strategies: &[Strategy],
+        families: &[Generator],
     ) -> Result<Self> {
         let scope = Scope {
             folder,
-            strategies: &additions.strategies,
-            families: &additions.families,
+            strategies,
+            families,
         };
         read_part(text, names, labels, scope)
     }
@@ -46,12 +48,7 @@ impl Study {
                 families.push(generator.clone());
             }
         }
-        let scope = Scope {
-            folder: &self.folder,
-            strategies: &strategies,
-            families: &families,
-        };
-        read_part(text, names, labels, scope)
+        Self::stored(text, names, labels, &self.folder, &strategies, &families)
     }
 }
 

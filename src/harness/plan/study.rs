@@ -1,6 +1,6 @@
 //! The parts of a study: its contenders and its benchmarks.
 
-use std::collections::HashMap;
+use std::collections::{BTreeMap, HashMap};
 use std::ffi::OsString;
 use std::path::PathBuf;
 use std::time::Duration;
@@ -81,6 +81,8 @@ pub(crate) struct Trust {
 pub(crate) struct Benchmark {
     pub(crate) name: String,
     pub(crate) points: Vec<SweepPoint>,
+    /// The default values of the family's parameters. Empty if the problems come from files.
+    pub(super) defaults: BTreeMap<String, String>,
     /// The files that the problems were read from. Empty if the problems are generated.
     pub(crate) files: Vec<PathBuf>,
     /// The contenders to run, as indices into the study's list of contenders.
@@ -207,6 +209,7 @@ impl Benchmark {
             variation,
             name: _,
             points: _,
+            defaults: _,
             files: _,
             contenders: _,
             seeds: _,
@@ -248,8 +251,7 @@ impl Benchmark {
 impl SweepPoint {
     /// The point's settings, as `name=value` pairs separated by spaces.
     pub(crate) fn parameters(&self) -> String {
-        let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
-        let pair = |(name, value): &(String, String)| format!("{}={}", word(name), word(value));
+        let pair = |(name, value): &(String, String)| parameter_word(name, value);
         Vec::from_iter(self.settings.iter().map(pair)).join(" ")
     }
 
@@ -260,4 +262,10 @@ impl SweepPoint {
             ProblemSource::Listed(problems) => problems.len() as u64,
         }
     }
+}
+
+/// A parameter and its value as `name=value`, with no space in it.
+pub(super) fn parameter_word(name: &str, value: &str) -> String {
+    let word = |text: &str| plain(text).replace(char::is_whitespace, "_");
+    format!("{}={}", word(name), word(value))
 }

@@ -11,7 +11,7 @@ use crate::harness::statistics::summary::summary_csv;
 use crate::harness::store::folder::ResultFolder;
 use crate::harness::store::results::{Results, SUMMARY};
 use crate::harness::store::runs_csv::column_names;
-use crate::harness::store::solutions::SolutionFiles;
+use crate::harness::store::solutions::{KEEP_THEM, SolutionFiles};
 use crate::problem::{Instance, Solution, Status};
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
@@ -24,7 +24,6 @@ const LONGEST_NAME: usize = 60;
 const MOST_REPORTED: usize = 100;
 /// The names that reports give to lmroute's own figures, where they differ from the columns' names.
 const REPORT_NAMES: [&str; 3] = ["time", "wire", "loss"];
-const START_AFRESH: &str = "start afresh with --overwrite or in another folder";
 
 impl Study {
     /// Adds `figures` to the study, which then works them out for every routed run. The study also
@@ -59,31 +58,20 @@ impl Study {
         }
     }
 
-    /// Fails if one of the stored `rows` lacks a solution that the study needs. The study needs a
-    /// row's solution if it keeps solutions, or if it has a figure that the row lacks.
-    pub(super) fn require_solutions<'a>(&self, rows: impl Iterator<Item = &'a Row>) -> Result<()> {
-        let figures = &self.extras.figures;
-        let has = |row: &Row, name| {
-            row.figures.contains_key(name) || row.figure_errors.contains_key(name)
-        };
-        for row in rows.filter(|row| lacks_solution(row)) {
-            if let Some(figure) = figures.iter().find(|it| !has(row, it.name())) {
-                return Err(cannot_work_out(figure, row));
-            } else if self.extras.keeps_solutions() {
-                return Err(Error::new(format!(
-                    "run {} was stored without its solution; set keep_solutions = false, or \
-                     {START_AFRESH}",
-                    row.run
-                )));
-            }
+    /// Says why the study needs a solution that the stored `row` lacks. Returns `None` if the study
+    /// can use the row as it is.
+    pub(super) fn need_for_solution(&self, row: &Row) -> Option<String> {
+        if !lacks_solution(row) {
+            return None;
         }
-        Ok(())
-    }
-
-    /// Works out the study's figures again from the solutions that `folder` already keeps, because
-    /// a figure may be new or may have changed.
-    pub(super) fn update_figures(&self, folder: &mut ResultFolder) -> Result<()> {
-        work_out_stored(&self.extras.figures, folder)
+        let has = |name| row.figures.contains_key(name) || row.figure_errors.contains_key(name);
+        let mut names = self.extras.figures.iter().map(Figure::name);
+        let cause = match names.find(|&name| !has(name)) {
+            Some(name) => format!("the figure {}", quoted(name)),
+            None if self.extras.keeps_solutions() => "keep_solutions".into(),
+            None => return None,
+        };
+        Some(format!("{cause} needs solutions that were not kept"))
     }
 }
 
@@ -101,7 +89,11 @@ pub fn add_figures(folder: impl AsRef<Path>, figures: &[Figure]) -> Result<Resul
     }
     let unkept = results.rows.iter().find(|row| lacks_solution(row));
     if let Some((figure, row)) = figures.first().zip(unkept) {
-        return Err(in_folder(cannot_work_out(figure, row)));
+        return Err(in_folder(Error::new(format!(
+            "the figure {} needs solutions that were not kept, such as that of run {}; {KEEP_THEM}",
+            quoted(figure.name()),
+            row.run
+        ))));
     }
     let mut folder = ResultFolder::open(path, &results.origin, &results.study_text, false)?;
     work_out_stored(figures, &mut folder).map_err(in_folder)?;
@@ -113,18 +105,9 @@ fn lacks_solution(row: &Row) -> bool {
     row.status == Status::Routed && SolutionFiles::of(row).is_none()
 }
 
-fn cannot_work_out(figure: &Figure, row: &Row) -> Error {
-    Error::new(format!(
-        "the figure {} needs the solution of run {}, which was not kept; set keep_solutions = \
-         true, and {START_AFRESH}",
-        quoted(figure.name()),
-        row.run
-    ))
-}
-
-/// Works out `figures` from every solution that `folder` keeps. The folder's files are rewritten
-/// only if a row has changed.
-fn work_out_stored(figures: &[Figure], folder: &mut ResultFolder) -> Result<()> {
+/// Works out `figures` from every solution that `folder` keeps, because a figure may be new or may
+/// have changed. The folder's files are rewritten only if a row has changed.
+pub(super) fn work_out_stored(figures: &[Figure], folder: &mut ResultFolder) -> Result<()> {
     if figures.is_empty() {
         return Ok(());
     }
@@ -174,6 +157,19 @@ fn refuse_reported(figures: &[Figure], reported: &BTreeMap<String, f64>, row: &R
         ))),
         None => Ok(()),
     }
+}
+
+/// Replaces the figures of `row` with those of `source`, which records the same run. A figure that
+/// only `row` has stays. Returns whether `row` has changed.
+pub(super) fn copy_figures(source: &Row, row: &mut Row) -> bool {
+    let before = row.clone();
+    for (name, &value) in &source.figures {
+        enter(row, name, Ok(value));
+    }
+    for (name, why) in &source.figure_errors {
+        enter(row, name, Err(Error::new(why)));
+    }
+    *row != before
 }
 
 /// Enters the figures that a strategy has reported in `solution`.

@@ -7,13 +7,14 @@ use std::collections::{HashMap, HashSet};
 use std::path::Path;
 
 use crate::harness::plan::Study;
-use crate::harness::plan::additions::Additions;
 use crate::harness::plan::numbering::number_problems_like;
 use crate::harness::plan::outline::Outline;
+use crate::harness::plan::report_options::REPORT;
 use crate::harness::row::Row;
+use crate::harness::store::origin::Origin;
 use crate::harness::store::results::Results;
 use crate::support::error::{Error, Result};
-use crate::support::input::quoted;
+use crate::support::input::{is_one_of, quoted};
 use crate::support::text::plain;
 
 /// The cure for a label that stands for different runs in two folders.
@@ -54,6 +55,22 @@ pub(super) fn join(folders: Vec<(&Path, Results)>, names: &[String]) -> Result<R
     Ok(results)
 }
 
+/// The study file for a merged folder with `origin`. `text` is the first folder's study file.
+///
+/// If that study's strategies have new labels, its report options and pieces are left out, because
+/// they use the old labels. `origin` still holds the whole text.
+pub(super) fn joined_study_text(text: String, origin: &Origin) -> String {
+    let mut labels = origin.joined.iter().take(1).flat_map(|study| &study.labels);
+    if labels.all(|(new, old)| new == old) {
+        return text;
+    }
+    let Ok(mut study) = text.parse::<toml::Table>() else {
+        return text;
+    };
+    study.retain(|key, _| !is_one_of(key, [REPORT, "pieces"]));
+    study.to_string()
+}
+
 fn name_shared_strategies(parts: &mut [Part<'_>], names: &[String]) -> Result<()> {
     let names = Vec::from_iter(names.iter().map(|name| plain(name.trim())));
     let distinct = HashSet::<_>::from_iter(names.iter().filter(|name| !name.is_empty()));
@@ -90,13 +107,7 @@ impl<'a> Part<'a> {
         let files = results.origin.files_from.as_deref();
         let outline = results.outline(|names, labels| {
             let files = files.unwrap_or(folder);
-            Study::stored(
-                &results.study_text,
-                names,
-                labels,
-                files,
-                &Additions::default(),
-            )
+            Study::stored(&results.study_text, names, labels, files, &[], &[])
         });
         results.origin.joined = results.studies();
         Ok(Self {

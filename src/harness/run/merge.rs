@@ -4,7 +4,8 @@
 use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
-use super::join::join;
+use super::figures::copy_figures;
+use super::join::{join, joined_study_text};
 use crate::harness::plan::shard::Shard;
 use crate::harness::row::Row;
 use crate::harness::statistics::summary::summary_csv;
@@ -41,18 +42,10 @@ pub(crate) fn merge_named(
         origin, mut rows, ..
     } = combined(folders, names, out)?;
     let study_text = decode(&read_bytes(&folders[0].join(STUDY))?)?;
+    let study_text = joined_study_text(study_text, &origin);
     let mut folder = ResultFolder::open(out, &origin, &study_text, overwrite)?;
+    update_held_rows(&mut folder, &rows, out)?;
     let held = &folder.results.rows;
-    let merged = HashMap::<_, _>::from_iter(rows.iter().map(|row| (row.run_key(), row)));
-    let is_merged = |row: &Row| {
-        let twin = merged.get(&row.run_key());
-        twin.is_some_and(|it| it.is_same_execution(row))
-    };
-    if !held.iter().all(is_merged) {
-        let cure = "choose another folder with --out, or replace them with --overwrite";
-        let message = format!("it holds other runs than these shards or folders do; {cure}");
-        return Err(Error::new(message).in_file(out.display()));
-    }
     let done = HashSet::<_>::from_iter(held.iter().map(Row::run_key));
     rows.retain(|row| !done.contains(&row.run_key()));
     renumber_repeats(held, &mut rows);
@@ -62,6 +55,30 @@ pub(crate) fn merge_named(
         folder.append(row)?;
     }
     folder.finish(summary_csv)
+}
+
+/// Copies the latest figures from the `merged` rows into the rows that `folder` holds from an
+/// earlier merge. Fails if the folder, whose path is `out`, holds any other row.
+fn update_held_rows(folder: &mut ResultFolder, merged: &[Row], out: &Path) -> Result<()> {
+    let merged = HashMap::<_, _>::from_iter(merged.iter().map(|row| (row.run_key(), row)));
+    let held = &mut folder.results.rows;
+    let sources = held.iter().map(|row| {
+        let twin = merged.get(&row.run_key()).copied();
+        twin.filter(|it| it.is_same_execution(row))
+    });
+    let Some(sources) = sources.collect::<Option<Vec<_>>>() else {
+        let cure = "choose another folder with --out, or replace them with --overwrite";
+        let message = format!("it holds other runs than these shards or folders do; {cure}");
+        return Err(Error::new(message).in_file(out.display()));
+    };
+    let mut changed = 0;
+    for (source, row) in sources.into_iter().zip(held) {
+        changed += usize::from(copy_figures(source, row));
+    }
+    if changed > 0 {
+        folder.save_changed_rows()?;
+    }
+    Ok(())
 }
 
 /// The results of all `folders` as one. `out` must not be one of the folders.

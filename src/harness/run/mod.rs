@@ -32,11 +32,13 @@ use std::path::Path;
 use std::time::SystemTime;
 
 use self::deaths::Deaths;
+use self::figures::work_out_stored;
 use self::options::RunOptions;
 use self::reuse::{Redo, Reuse};
 use self::runner::{Circumstances, Runner};
 use crate::harness::plan::Study;
 use crate::harness::plan::numbering::Numbering;
+use crate::harness::plan::renamed_points::RenamedPoints;
 use crate::harness::plan::shard::Shard;
 use crate::harness::statistics::summary::summary_csv;
 use crate::harness::store::folder::ResultFolder;
@@ -73,21 +75,24 @@ impl Study {
         let here = Origin::here(self, options.shard, options.jobs.max(1), cpu.as_deref());
         let mut folder = ResultFolder::open(path, &here, &self.text, options.overwrite)?;
 
+        let outline = self.stored_outline(&folder.results);
+        let renamed = RenamedPoints::between(&outline, self);
+        renamed.rename(&mut folder.results.rows);
         let stored = &folder.results;
+        let known = folder.numbering()?.map(|it| it.with_points(&renamed));
         let spent = stored.origin.runs;
-        let mut numbering =
-            Numbering::of_folder(self, shard, &stored.rows, folder.numbering()?, spent);
+        let mut numbering = Numbering::of_folder(self, shard, &stored.rows, known, spent);
         let tasks = numbering.number(self, shard);
         let total = tasks.iter().map(|task| task.runs.len() as u64).sum();
         let reuse = Reuse {
             study: self,
             tasks: &tasks,
             stored,
+            outline: &outline,
+            renamed: &renamed,
             build: &here.build,
         };
         let kept = reuse.kept(&redo, options).map_err(in_folder)?;
-        let kept_rows = stored.rows.iter().filter(|row| kept.contains(&row.run));
-        self.require_solutions(kept_rows).map_err(in_folder)?;
 
         let circumstances = Circumstances {
             cpu: cpu.unwrap_or_default(),
@@ -100,7 +105,7 @@ impl Study {
         drop(numbering);
         folder.set_risked(deaths.runs())?;
         folder.adopt(origin, &self.text, |row| kept.contains(&row.run))?;
-        self.update_figures(&mut folder).map_err(in_folder)?;
+        work_out_stored(&self.extras.figures, &mut folder).map_err(in_folder)?;
 
         let progress = |done| progress(done, total);
         let runner = Runner::new(self, folder, deaths, circumstances, &progress);
@@ -120,7 +125,7 @@ fn continued(mut here: Origin, stored: &Results, kept: &HashSet<u64>, total: u64
     } else {
         here.include_machine(old);
     }
-    // One build names another commit once its sources are committed.
+    // A build names a later commit once its sources are committed. The folder keeps the first name.
     if here.build.hash == old.build.hash {
         here.build = old.build.clone();
     }

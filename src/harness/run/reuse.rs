@@ -4,9 +4,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::options::RunOptions;
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::numbering::NumberedTask;
 use crate::harness::plan::outline::Outline;
+use crate::harness::plan::renamed_points::RenamedPoints;
 use crate::harness::plan::{Contender, Study, StudyTask};
 use crate::harness::row::Row;
 use crate::harness::store::results::Results;
@@ -29,8 +30,8 @@ impl<'a> Redo<'a> {
             .iter()
             .flat_map(|it| [&it.group, &it.label]);
         let known = labels.chain(study.benchmarks.iter().map(|it| &it.name));
-        let known = grouped(known, |&name| name.as_str());
-        let choices = known.iter().map(|&(name, _)| (name, name));
+        let known = distinct(known.map(String::as_str));
+        let choices = known.iter().map(|&name| (name, name));
         let find = |name: &String| keyword("strategy or benchmark", name, choices.clone());
         let found = names.iter().map(find).collect::<Result<_>>();
         found.map(Self).map_err(|error| error.at("--redo"))
@@ -48,14 +49,19 @@ pub(super) struct Reuse<'a> {
     /// The tasks that belong in the folder.
     pub(super) tasks: &'a [NumberedTask<'a>],
     pub(super) stored: &'a Results,
+    /// The outline of the `stored` results.
+    pub(super) outline: &'a Outline,
+    pub(super) renamed: &'a RenamedPoints,
     /// The build that is about to run the study.
     pub(super) build: &'a BuildStamp,
 }
 
-/// The stored rows by their run numbers. A row that is in neither group is redone without asking.
+/// The stored rows by their run numbers. A row that `--redo` covers is in no group.
 #[derive(Default)]
 struct SortedRows {
     kept: HashSet<u64>,
+    /// The rows of strategies that cannot resume. These rows are run again each time.
+    repeated: HashSet<u64>,
     /// The rows that no longer fit the study, each with the reason.
     misfits: HashMap<u64, String>,
 }
@@ -64,24 +70,25 @@ impl Reuse<'_> {
     /// The numbers of the stored rows to keep. Fails if the study needs a permission that `options`
     /// do not give.
     pub(super) fn kept(&self, redo: &Redo<'_>, options: &RunOptions) -> Result<HashSet<u64>> {
-        let SortedRows { kept, misfits } = self.sort_rows(redo)?;
+        let sorted = self.sort_rows(redo)?;
         // A row without a valid problem holds no result, so nothing is lost with it.
         let reasons = self
             .stored
             .valid_rows()
-            .filter_map(|row| misfits.get(&row.run));
+            .filter_map(|row| sorted.misfits.get(&row.run));
         let reasons = Vec::from_iter(reasons.filter(|_| !options.prune));
-        let needs_join = !options.join && !kept.is_empty() && self.is_another_build();
+        let has_fitting_rows = !sorted.kept.is_empty() || !sorted.repeated.is_empty();
+        let needs_join = !options.join && has_fitting_rows && self.is_another_build();
         let objections = [
             (!reasons.is_empty()).then(|| objection_to_misfits(&reasons)),
-            needs_join.then(|| self.objection_to_build(&kept)),
+            needs_join.then(|| self.objection_to_build(&sorted)),
         ];
         refuse(&Vec::from_iter(objections.into_iter().flatten()))?;
-        Ok(kept)
+        Ok(sorted.kept)
     }
 
     fn sort_rows(&self, redo: &Redo<'_>) -> Result<SortedRows> {
-        let changes = Changes::between(&self.stored_outline(), &self.study.outline());
+        let changes = Changes::between(self.outline, &self.study.outline());
         let rows = self.stored.rows.iter().map(|row| (row.run, row));
         let mut unclaimed: HashMap<_, _> = rows.collect();
         let mut sorted = SortedRows::default();
@@ -96,7 +103,11 @@ impl Reuse<'_> {
                 let change = change.or_else(|| self.change_of_problem(row, task, &mut hash));
                 if let Some(reason) = change {
                     sorted.misfits.insert(run, reason);
-                } else if contender.options.strategy.can_resume() {
+                } else if !contender.options.strategy.can_resume() {
+                    sorted.repeated.insert(run);
+                } else if let Some(reason) = self.study.need_for_solution(row) {
+                    sorted.misfits.insert(run, reason);
+                } else {
                     sorted.kept.insert(run);
                 }
             }
@@ -111,14 +122,8 @@ impl Reuse<'_> {
         self.stored.origin.build.hash != self.build.hash
     }
 
-    fn stored_outline(&self) -> Outline {
-        let text = &self.stored.study_text;
-        self.stored
-            .outline(|names, labels| self.study.earlier(text, names, labels))
-    }
-
-    /// Says so if the problem of `task` is no longer the problem that `row` ran on. `hash` caches
-    /// the hash of the task's problem.
+    /// Describes the change if the problem of `task` is no longer the problem that `row` ran on.
+    /// `hash` caches the hash of the task's problem.
     fn change_of_problem(
         &self,
         row: &Row,
@@ -127,7 +132,9 @@ impl Reuse<'_> {
     ) -> Option<String> {
         // Generating is slow. If this build last ran the study, it has already made or checked
         // each problem of a built-in family.
-        let is_checked = !self.is_another_build() && self.stored.origin.joined.is_empty();
+        let is_checked = !self.is_another_build()
+            && self.stored.origin.joined.is_empty()
+            && self.renamed.is_empty();
         let is_certain = is_checked && task.is_built_in();
         let is_same = row.family == task.family()
             && (is_certain || row.problem_hash == *hash.get_or_insert_with(|| task.problem_hash()));
@@ -165,12 +172,10 @@ impl Reuse<'_> {
         format!("benchmark {name} has no {lacking}")
     }
 
-    fn objection_to_build(&self, kept: &HashSet<u64>) -> String {
-        let rows = self
-            .stored
-            .rows
-            .iter()
-            .filter(|row| kept.contains(&row.run));
+    fn objection_to_build(&self, sorted: &SortedRows) -> String {
+        let fits =
+            |row: &&Row| sorted.kept.contains(&row.run) || sorted.repeated.contains(&row.run);
+        let rows = self.stored.rows.iter().filter(fits);
         let own = self.study.unversioned_among(rows);
         let flags = Vec::from_iter(own.iter().map(|label| format!("--redo {}", quoted(label))));
         let redo = if flags.is_empty() {
@@ -178,15 +183,23 @@ impl Reuse<'_> {
         } else {
             flags.join(" ")
         };
+        let build = self.stored.origin.build.contrast_with(self.build);
+        if sorted.kept.is_empty() {
+            return format!("the results of {build}.\nTo replace them, add {redo}");
+        }
         format!(
-            "the results of {}.\nTo keep them and run only what is missing, add --join. To redo \
-             the strategies that you edited and keep the rest, add --join {redo}",
-            self.stored.origin.build.contrast_with(self.build)
+            "the results of {build}.\nTo keep them and run only what is missing, add --join. To redo \
+             the strategies that you edited and keep the rest, add --join {redo}"
         )
     }
 }
 
 impl Study {
+    /// The outline of the results that an earlier version of this study has `stored`.
+    pub(super) fn stored_outline(&self, stored: &Results) -> Outline {
+        stored.outline(|names, labels| self.earlier(&stored.study_text, names, labels))
+    }
+
     /// The user's own Rust or Python strategies that have no version and have some of `rows`. A
     /// sweep is listed once, by its own label. A new build may have changed these strategies.
     pub(crate) fn unversioned_among<'a>(&self, rows: impl Iterator<Item = &'a Row>) -> Vec<&str> {
@@ -196,9 +209,7 @@ impl Study {
             strategy.is_foreign && strategy.version.is_none() && labels.contains(&contender.label)
         };
         let listed = self.contenders.iter().filter(is_listed);
-        let mut groups = Vec::from_iter(listed.map(|it| it.group.as_str()));
-        groups.dedup();
-        groups
+        distinct(listed.map(|it| it.group.as_str()))
     }
 }
 

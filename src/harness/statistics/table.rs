@@ -3,7 +3,7 @@
 
 use super::totals::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use super::{ablation, own_figures};
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::Headline;
 use crate::harness::row::{Row, shared_length_unit};
 use crate::harness::store::results::Results;
@@ -53,6 +53,9 @@ impl Results {
             table += &(side_by_side(blocks) + "\n");
         }
         let mut paragraphs = vec![key(&rows, has_figures), remarks(&rows)];
+        if self.missing() == 0 {
+            paragraphs.extend(unequal_problem_notes(&rows));
+        }
         paragraphs.extend(own_figures::error_notes(&self.rows));
         paragraphs.extend(own_figures::gap_notes(&rows));
         paragraphs.push(self.build_notes(&rows));
@@ -92,6 +95,23 @@ fn key(rows: &[&Row], has_figures: bool) -> String {
         key += " Your own figures are means on the same problems.";
     }
     key + &Totals(rows).clock_notes()
+}
+
+/// One note for each benchmark whose strategies did not all run on the same problems. Such a
+/// benchmark arises when `merge` joins studies that have different seeds or sweep points.
+fn unequal_problem_notes(rows: &[&Row]) -> Vec<String> {
+    let mut notes = Vec::new();
+    for (benchmark, rows) in grouped(rows.iter().copied(), |row| &row.benchmark) {
+        let problems = distinct(rows.iter().map(|row| row.problem_key())).len();
+        let strategies = distinct(rows.iter().map(|row| &row.strategy)).len();
+        if rows.len() < problems * strategies {
+            notes.push(format!(
+                "In {benchmark}, the strategies ran on different problems, so their times and \
+                 pushes cannot be compared."
+            ));
+        }
+    }
+    notes
 }
 
 /// One sentence for each strategy that has unsolved runs or unconfirmed proofs in `rows`.
@@ -199,8 +219,7 @@ fn figure_cell(rows: &[&Row], name: &str) -> Option<String> {
 /// Prints `blocks` side by side, with a column of strategy labels on the left.
 fn side_by_side(blocks: &[BenchmarkBlock<'_>]) -> String {
     let rows = blocks.iter().flat_map(|block| &block.rows);
-    let by_strategy = grouped(rows, |(label, _)| *label).into_iter();
-    let strategies: Vec<_> = by_strategy.map(|(label, _)| label).collect();
+    let strategies = distinct(rows.map(|(label, _)| *label));
     let mut lines = padded_alike(&[&["", ""], &strategies[..]].concat());
     for block in blocks {
         for (line, part) in lines.iter_mut().zip(block.lines(&strategies)) {

@@ -6,6 +6,7 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use super::alignment::align_parameters;
 use super::details::DETAIL_FILES;
 use super::origin::{self, Origin};
 use super::proofs::cross_check;
@@ -357,6 +358,9 @@ impl ResultFolder {
         if has_new_rows || !self.has(SUMMARY) {
             self.results.rows.sort_by_key(|row| row.run);
             cross_check(&mut self.results.rows);
+            if let Some(outline) = &self.results.origin.outline {
+                align_parameters(&mut self.results.rows, outline);
+            }
             self.rewrite(None)?;
             self.results = Results::read(&self.path)?;
             write_whole(self.path.join(SUMMARY), summarise(&self.results))?;

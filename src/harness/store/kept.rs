@@ -1,7 +1,7 @@
 //! Looking up a kept solution by the number of its run.
 
 use super::results::Results;
-use super::solutions::SolutionFiles;
+use super::solutions::{KEEP_THEM, SolutionFiles};
 use crate::harness::row::Row;
 use crate::problem::{Instance, Solution, Status};
 use crate::support::error::{Error, Result};
@@ -27,8 +27,7 @@ impl Results {
         match SolutionFiles::of(row) {
             Some(files) => Ok((row, files)),
             None if row.status == Status::Routed => Err(Error::new(format!(
-                "the solution of run {run} was not kept; set keep_solutions = true in the study, \
-                 and run it again with --overwrite"
+                "the solution of run {run} was not kept; {KEEP_THEM}"
             ))),
             None => Err(Error::new(format!(
                 "run {run} has no routing, because its status is {} ({}); name a routed run",

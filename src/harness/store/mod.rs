@@ -7,6 +7,7 @@
 //!
 //! This folder may import from `plan`, and the folders that `harness` imports from.
 
+mod alignment;
 pub(super) mod cells;
 mod details;
 mod first_format;

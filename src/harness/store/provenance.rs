@@ -3,7 +3,7 @@
 use super::origin::StoredStudy;
 use super::results::Results;
 use super::stamp::BuildStamp;
-use crate::harness::groups::grouped;
+use crate::harness::groups::distinct;
 use crate::harness::plan::Study;
 use crate::harness::plan::limits::stated_limits;
 use crate::harness::plan::outline::Outline;
@@ -26,8 +26,7 @@ impl Results {
 
     /// The builds that did the runs. Results without rows name the build that began the study.
     fn builds(&self) -> Vec<&BuildStamp> {
-        let builds = grouped(&self.rows, |row| self.origin.build_of(row));
-        let mut builds = Vec::from_iter(builds.into_iter().map(|(build, _)| build));
+        let mut builds = distinct(self.rows.iter().map(|row| self.origin.build_of(row)));
         if builds.is_empty() {
             builds.push(&self.origin.build);
         }
@@ -45,8 +44,7 @@ impl Results {
 
     /// Names the compilers of the builds.
     pub(crate) fn compilers(&self) -> String {
-        let compilers = grouped(self.builds(), |build| build.compiler.as_str());
-        Vec::from_iter(compilers.into_iter().map(|(compiler, _)| compiler)).join("; ")
+        distinct(self.builds().iter().map(|build| build.compiler.as_str())).join("; ")
     }
 
     /// The study files that the rows come from. Only a joined folder has several.
@@ -90,7 +88,6 @@ impl Results {
 
     /// The distinct values of `name` among the rows, in order.
     fn names(&self, name: fn(&Row) -> &String) -> Vec<&str> {
-        let groups = grouped(&self.rows, |row| name(row).as_str());
-        groups.into_iter().map(|(name, _)| name).collect()
+        distinct(self.rows.iter().map(|row| name(row).as_str()))
     }
 }

@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::alignment::fill_in_units;
 use super::details::DETAIL_FILES;
 use super::first_format::migrate;
 use super::origin::Origin;
@@ -56,6 +57,7 @@ impl Results {
         for row in rows.iter_mut().filter(|row| row.build.is_empty()) {
             row.build.clone_from(&origin.build.hash);
         }
+        fill_in_units(&mut rows);
         cross_check(&mut rows);
         solutions::locate(folder, &mut rows);
         if let Some(row) = stranger(&rows, &origin) {

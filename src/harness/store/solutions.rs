@@ -13,6 +13,9 @@ use crate::support::error::{Error, Result, failure};
 use crate::support::input::{decode, read_bytes};
 use crate::support::output::write_whole;
 
+/// The cure for a solution that was not kept.
+pub(crate) const KEEP_THEM: &str =
+    "set keep_solutions = true in the study, and run the study again with --prune";
 const SUBFOLDER: &str = "solutions";
 const PROBLEM_SUFFIX: &str = ".problem.json";
 const SOLUTION_SUFFIX: &str = ".solution.json";
@@ -58,7 +61,7 @@ impl SolutionFiles {
     /// in `row`.
     pub(crate) fn read_solution(&self, instance: &Instance, row: &Row) -> Result<Solution> {
         let changed = |what: String| {
-            let cure = "restore it, or run the study again with --overwrite";
+            let cure = "restore it, or delete it and run the study again with --prune";
             Error::new(format!("{what}; {cure}"))
         };
         read(&self.solution, |text| {
@@ -91,7 +94,7 @@ fn read<T>(path: &Path, parse: impl FnOnce(&str) -> Result<T>) -> Result<T> {
 }
 
 /// Stores the solution of `row` in the result folder `folder`. The solution comes from memory, or
-/// from the result folder of a shard. Afterwards, `row` holds only the path of the new file.
+/// from a folder that is being merged. Afterwards, `row` holds only the path of the new file.
 pub(super) fn store(folder: &Path, row: &mut Row) -> Result<()> {
     let files = SolutionFiles::in_folder(folder, row);
     let line = |json: String| (json + "\n").into_bytes();
