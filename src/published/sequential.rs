@@ -9,7 +9,7 @@ use crate::engine::{
     Connection, EstimateSource, OpenArcs, Outcome, Prices, Search, SearchBuffers, Start, View,
 };
 use crate::mesh::{ArcId, ArcStates, Graph, MAX_LENGTH};
-use crate::problem::options::{Estimator, Options};
+use crate::problem::options::Options;
 use crate::problem::{Length, NetPins, Paths, SinkPin, Solution, Violation, wire_length};
 use crate::search::{
     Answer, Best, Budget, Distances, Proof, Refutation, ShortestPath, Verdict, least_wire_length,
@@ -237,11 +237,7 @@ impl Sequential<'_> {
             starts,
             ..
         } = &mut *self.scratch;
-        let estimate = match graph
-            .lookahead
-            .paper_estimate(sink)
-            .filter(|_| options.estimator == Estimator::Formula)
-        {
+        let estimate = match options.estimator.formula(graph, sink) {
             Some(formula) => EstimateSource::Formula(formula),
             None => {
                 distances.fill(graph, sink, length.most + 1, |arc| states.is_free(arc));

@@ -105,15 +105,14 @@ fn a_default_value_can_grow_into_a_sweep_and_back() {
 
     // The third shard has no row at first, but must rename the point too.
     let shards = ["1", "2", "3"].map(|name| root.path().join(name));
-    for text in [&unstated, &swept] {
+    let run_and_merge = |text| {
         for (folder, shard) in shards.iter().zip(["1/3", "2/3", "3/3"]) {
             run(text, folder, |options| options.shard = shard.parse().ok()).unwrap();
         }
-    }
-    assert_eq!(
-        answers(&merge(&shards, out, false).unwrap()),
-        answers(&grown)
-    );
+        answers(&merge(&shards, &out, false).unwrap())
+    };
+    assert_eq!(run_and_merge(&unstated), answers(&first));
+    assert_eq!(run_and_merge(&swept), answers(&grown));
 }
 
 #[test]

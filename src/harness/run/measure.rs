@@ -117,8 +117,8 @@ fn estimator_used(wanted: Estimator, instance: &Instance) -> Option<Estimator> {
         return None;
     }
     let graph = instance.graph();
-    match graph.lookahead.paper_estimate(graph.arcs().next()?) {
-        Some(_) => Some(wanted),
+    match wanted.formula(graph, graph.arcs().next()?) {
+        Some(_) => Some(Estimator::Formula),
         None => Some(Estimator::Exact),
     }
 }

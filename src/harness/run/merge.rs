@@ -57,14 +57,20 @@ pub(crate) fn merge_named(
     folder.finish(summary_csv)
 }
 
-/// Copies the latest figures from the `merged` rows into the rows that `folder` holds from an
-/// earlier merge. Fails if the folder, whose path is `out`, holds any other row.
+/// Updates the rows that `folder` holds from an earlier merge. Each row gets its figures and the
+/// name of its sweep point from the `merged` row of the same run. Fails if the folder, whose path
+/// is `out`, holds any other row.
 fn update_held_rows(folder: &mut ResultFolder, merged: &[Row], out: &Path) -> Result<()> {
-    let merged = HashMap::<_, _>::from_iter(merged.iter().map(|row| (row.run_key(), row)));
+    let by_key = HashMap::<_, _>::from_iter(merged.iter().map(|row| (row.run_key(), row)));
+    let by_number = HashMap::<_, _>::from_iter(merged.iter().map(|row| (row.run, row)));
     let held = &mut folder.results.rows;
     let sources = held.iter().map(|row| {
-        let twin = merged.get(&row.run_key()).copied();
-        twin.filter(|it| it.is_same_execution(row))
+        // A run has a new key if its sweep point has been renamed, but it keeps its number.
+        let twin = by_key.get(&row.run_key()).or_else(|| {
+            let twin = by_number.get(&row.run);
+            twin.filter(|it| it.strategy == row.strategy && it.problem_hash == row.problem_hash)
+        });
+        twin.copied().filter(|it| it.is_same_execution(row))
     });
     let Some(sources) = sources.collect::<Option<Vec<_>>>() else {
         let cure = "choose another folder with --out, or replace them with --overwrite";
@@ -73,7 +79,8 @@ fn update_held_rows(folder: &mut ResultFolder, merged: &[Row], out: &Path) -> Re
     };
     let mut changed = 0;
     for (source, row) in sources.into_iter().zip(held) {
-        changed += usize::from(copy_figures(source, row));
+        changed += usize::from(copy_figures(source, row) || row.parameters != source.parameters);
+        row.parameters.clone_from(&source.parameters);
     }
     if changed > 0 {
         folder.save_changed_rows()?;

@@ -17,6 +17,7 @@ pub(crate) use self::settings::{SWITCHES, WITHOUT};
 pub(crate) use self::stage::Stage;
 pub use self::stage::StageInfo;
 pub use self::tuning::{Parameter, Tuning};
+use crate::mesh::{ArcId, Graph, HexEstimate};
 use crate::support::input::keywords;
 // This is the only import that goes against the dependency order of the folders. It is needed
 // because the options contain a strategy, and a strategy takes the options as input.
@@ -101,6 +102,15 @@ pub enum Estimator {
     Formula,
     /// The length of the shortest directed path through the free waveguides.
     Exact,
+}
+
+impl Estimator {
+    /// The formula that estimates the distances to `sink`. Returns `None` if a search must use
+    /// exact distances instead.
+    pub(crate) fn formula(self, graph: &Graph, sink: ArcId) -> Option<HexEstimate<'_>> {
+        let formula = graph.lookahead.paper_estimate(sink);
+        formula.filter(|_| self == Self::Formula)
+    }
 }
 
 impl Options {
