@@ -185,6 +185,17 @@ fn profiles_by_pushes_count_the_runs_within_each_bound() {
 }
 
 #[test]
+fn a_strategy_without_a_curve_is_explained() {
+    let report = Report::of(folder(STUDY, |_, run| {
+        if run.strategy == "base" {
+            run.status = "unknown";
+        }
+    }));
+    let figure = report.read("latex/solved-b.tex");
+    assert!(figure.contains("base solved nothing") && !figure.contains("fast solved nothing"));
+}
+
+#[test]
 fn pushes_that_cannot_be_compared_are_not_compared() {
     let study = format!("{STUDY}strategies = ['base', {{ label = 'fast', command = ['x'] }}]");
     let report = Report::new(&study);
@@ -223,6 +234,107 @@ fn a_study_asks_for_pieces_of_each_kind() {
     assert_near(&report.values("piece-r"), &[1.0, 1.0, 195.0 / 190.0, 1.25]);
     assert_eq!(report.curve("piece-s", "base")[0], [10.0, 40.0]);
     assert!(report.read("latex/piece-t.tex").contains("n is 4 of 6"));
+}
+
+/// A folder as from `folder`, with CPU times and an own figure `skew`. A push takes half a
+/// microsecond of CPU time. The skew is the number of pushes less 30, so it can be 0 or negative.
+fn folder_with_figures(study: &str) -> TempDir {
+    let folder = folder(study, |problem, run| {
+        run.parameters = format!("length={}", 10 + 10 * (problem % 2));
+    });
+    let path = folder.path().join("runs.csv");
+    let pushes = RUNS.as_flattened().iter().map(|it| it.unwrap_or(1000));
+    let cells = pushes.map(f64::from);
+    let cells = cells.map(|pushes| format!("{},{}", 0.5e-6 * pushes, pushes - 30.0));
+    let added = ["seconds_cpu,figure_skew".into()].into_iter().chain(cells);
+    let runs = fs::read_to_string(&path).unwrap();
+    let lines = runs.lines().zip(added);
+    let lines = lines.map(|(line, added)| format!("{line},{added}\n"));
+    fs::write(path, String::from_iter(lines)).unwrap();
+    folder
+}
+
+#[test]
+fn own_figures_and_cpu_times_are_compared_like_other_quantities() {
+    let study = format!("{STUDY}report.quantities = ['cpu', 'skew']");
+    let report = Report::of(folder_with_figures(&study));
+    assert_near(&report.values("by-strategy-cpu"), &[35e-6, 27.5e-6, 20e-6]);
+    assert_near(
+        &report.values("scatter-cpu-fast")[..4],
+        &[2.0, 2.0, 1.0, 1.0],
+    );
+    assert!(report.has("solved-by-cpu-b") && report.has("profile-by-cpu-b"));
+
+    // An own figure has no better direction, so it has no best value and no wins.
+    assert_near(&report.values("by-strategy-own-skew"), &[5.0, 10.0]);
+    let table = report.read("latex/by-strategy-own-skew.tex");
+    assert!(!table.contains("boldmath") && !table.contains("virtual"));
+    let pairs = [[10.0, -20.0], [-10.0, -10.0], [70.0, 75.0], [0.0, 30.0]];
+    let mut drawn = report.curve("scatter-own-skew-fast", "fast");
+    drawn.sort_by_key(|point| pairs.iter().position(|pair| pair == point));
+    assert_eq!(drawn, pairs);
+    let figure = report.read("figures/scatter-own-skew-fast.svg");
+    assert!(figure.contains("1 lower, 1 equal, 2 higher") && !figure.contains("NaN"));
+}
+
+#[test]
+fn pieces_show_own_figures_and_cpu_times() {
+    let pieces = "report.names = { skew = 'Skew (ps)' }\npieces = [
+        { name = 'T', kind = 'table', show = ['total skew', 'total cpu'] },
+        { name = 'C', kind = 'curves', show = 'mean skew' },
+        { name = 'R', kind = 'columns', show = 'total own skew' },
+        { name = 'S', kind = 'scatter', show = 'cpu' },
+    ]";
+    let report = Report::of(folder_with_figures(&format!("{STUDY}{pieces}")));
+    assert_near(&report.values("piece-t"), &[70.0, 95e-6, 75.0, 97.5e-6]);
+    assert!(report.read("report.html").contains("Total Skew (ps)"));
+    assert_near(&report.values("piece-c"), &[40.0, -5.0, 27.5, 10.0]);
+    assert_near(&report.values("piece-r"), &[1.0, 75.0 / 70.0]);
+    assert_near(&report.values("piece-s")[..4], &[2.0, 2.0, 1.0, 1.0]);
+
+    let misspelt = folder_with_figures(&pieces.replace("mean skew", "mean skwe"));
+    let (status, _, error) = lmroute(misspelt.path(), "report .", "");
+    assert!(status == 2 && error.contains("pieces[1]"), "{error}");
+    assert!(error.contains("did you mean \"skew\""), "{error}");
+}
+
+#[test]
+fn a_joined_folder_keeps_the_limits_and_the_pieces_of_its_studies() {
+    let root = tempfile::tempdir().unwrap();
+    for (name, benchmark, limit) in [("one", "A", 3), ("other", "B", 4), ("again", "A", 3)] {
+        let study = format!(
+            "strategies = ['h-lm']\nlimits.pushes = {limit}\nreport.names = {{ h-lm = 'H' }}
+            benchmarks = [{{ name = '{benchmark}', family = 'ottd', radius = 4, length = 14 }}]
+            pieces = [{{ name = 'P', kind = 'table', show = 'solved', strategies = ['h-lm'] }}]"
+        );
+        let (status, _, errors) = lmroute(root.path(), &format!("study - --out {name}"), study);
+        assert_eq!(status, 0, "{errors}");
+    }
+    let joined = |arguments: &str| {
+        let out = tempfile::tempdir().unwrap();
+        let command = format!("merge {arguments} --out {}", out.path().display());
+        let (status, _, errors) = lmroute(root.path(), &command, "");
+        assert_eq!(status, 0, "{errors}");
+        Report::of(out)
+    };
+    // No run is solved within so few pushes, so PAR-2 is twice the limit.
+    assert_near(&joined("one other").values("par2-pushes"), &[6.0, 8.0]);
+
+    let report = joined("one again --as old,new");
+    assert_near(&report.values("par2-pushes"), &[6.0; 3]);
+    let records = report.records("piece-p");
+    let series = Vec::from_iter(records.iter().map(|it| &it["series"]));
+    assert_eq!(series, ["old H", "new H"]);
+}
+
+#[test]
+fn multi_pin_benchmarks_have_their_own_table_of_results() {
+    let report = Report::of(paper_results());
+    for (id, is_multi_pin) in [("results", false), ("results-multi-pin", true)] {
+        let records = report.records(id);
+        let is_right = |it: &Record| it["benchmark"].starts_with("B4") == is_multi_pin;
+        assert!(!records.is_empty() && records.iter().all(is_right), "{id}");
+    }
 }
 
 #[test]

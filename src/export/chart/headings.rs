@@ -15,10 +15,10 @@ pub(crate) struct Heading {
 impl Heading {
     /// The wins, ties and losses of a scatter plot, or the names of the panels of a column chart.
     pub(crate) fn all(chart: &Chart) -> Vec<Self> {
-        if let ChartKind::Scatter { tie } = chart.kind {
+        if let ChartKind::Scatter(contest) = chart.kind {
             let points = chart.series.iter().flat_map(|series| &series.points);
             return vec![Self {
-                text: Record::of(points, tie).to_string(),
+                text: Record::of(points, contest).to_string(),
                 start: 0.0,
                 end: 1.0,
             }];

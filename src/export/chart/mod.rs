@@ -18,6 +18,8 @@ mod svg_plot;
 mod svg_shapes;
 
 pub(crate) use headings::Heading;
-pub(crate) use model::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, NAME_WIDTH, Series, Slot};
+pub(crate) use model::{
+    Axis, AxisUnit, Chart, ChartKind, ChartPoint, Contest, NAME_WIDTH, Series, Slot,
+};
 pub(crate) use scale::{AxisScale, Tick};
 pub(crate) use style::{PALETTE, Style};

@@ -31,7 +31,7 @@ impl Chart {
     pub(crate) fn x_room(&self) -> f64 {
         match self.kind {
             ChartKind::Bars => 16.0,
-            ChartKind::Scatter { .. } => 23.0,
+            ChartKind::Scatter(_) => 23.0,
             ChartKind::Dense => 50.0,
             _ => 25.0,
         }
@@ -124,10 +124,16 @@ pub(crate) enum ChartKind {
     Columns,
     /// Marks without lines, on two equal axes with a diagonal. An infinite value stands for an
     /// unsolved run, and is drawn on the border.
-    Scatter {
-        /// Two values are a tie if the greater value is at most this factor times the lesser.
-        tie: f64,
-    },
+    Scatter(Contest),
+}
+
+/// How the two values of a mark in a scatter plot are compared.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) struct Contest {
+    /// Two values are a tie if the greater value is at most this factor times the lesser.
+    pub(crate) tie: f64,
+    /// Whether the lower value wins. Otherwise a value is only lower, equal or higher.
+    pub(crate) is_lower_better: bool,
 }
 
 pub(crate) struct Axis {

@@ -46,7 +46,7 @@ impl AxisScale {
                 (Self::new(chart.x.unit, xs, room), Self::of_bars(chart))
             }
             ChartKind::Columns => (Self::of_slots(chart), Self::of_heights(&ys)),
-            ChartKind::Scatter { .. } => {
+            ChartKind::Scatter(_) => {
                 let scale = |room| Self::with_border(chart.x.unit, [&xs[..], &ys].concat(), room);
                 (scale(room), scale(ANY_ROOM))
             }
@@ -108,9 +108,7 @@ impl AxisScale {
     fn with_border(unit: AxisUnit, mut values: Vec<f64>, room: f64) -> Self {
         /// The share of the axis that the finite values take up.
         const SOLVED_SHARE: f64 = 0.82;
-        if unit == AxisUnit::Count {
-            values = values.into_iter().map(|count| count.max(1.0)).collect();
-        }
+        values = values.into_iter().map(|it| drawable(it, unit)).collect();
         if values.iter().all(|value| value.is_finite()) {
             return Self::new(unit, values, room);
         }
@@ -263,6 +261,16 @@ impl AxisScale {
             }
         };
         (place(value) - place(self.least)) / (place(self.most) - place(self.least))
+    }
+}
+
+/// Where `value` is drawn in a scatter plot. A logarithmic axis cannot show a count of 0, so that
+/// count is drawn at 1.
+pub(super) fn drawable(value: f64, unit: AxisUnit) -> f64 {
+    if unit == AxisUnit::Count && value == 0.0 {
+        1.0
+    } else {
+        value
     }
 }
 

@@ -79,7 +79,7 @@ fn lay_out(chart: &Chart) -> (PlotArea, f64) {
     let (full_width, height) = match chart.kind {
         ChartKind::Bars => (WIDTH, (tallest(y_ticks()) + 7.0) * (y.most - y.least)),
         ChartKind::Dense => (DENSE_WIDTH, DENSE_HEIGHT),
-        ChartKind::Scatter { .. } => (WIDTH, SQUARE),
+        ChartKind::Scatter(_) => (WIDTH, SQUARE),
         _ => (WIDTH, HEIGHT),
     };
     let beside = match chart.kind {
@@ -87,7 +87,7 @@ fn lay_out(chart: &Chart) -> (PlotArea, f64) {
         _ => overhang.max(20.0),
     };
     let right = match chart.kind {
-        ChartKind::Scatter { .. } => left + SQUARE,
+        ChartKind::Scatter(_) => left + SQUARE,
         _ => (full_width - beside).max(left + FONT * chart.x_room()),
     };
     let plot = PlotArea {
@@ -238,7 +238,7 @@ fn sample(kind: ChartKind, style: Style, x: f64, y: f64) -> String {
     match kind {
         ChartKind::Dense => line,
         ChartKind::Columns => band(style, &format!("M{:.1} {y:.1}h20", x + 18.0), 10.0),
-        ChartKind::Scatter { .. } => dot(style, x + 32.0, y),
+        ChartKind::Scatter(_) => dot(style, x + 32.0, y),
         _ => line + &mark(style, x + 19.0, y, style.is_bound()),
     }
 }

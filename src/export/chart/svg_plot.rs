@@ -43,7 +43,7 @@ impl PlotArea {
         match chart.kind {
             ChartKind::Bars => self.bars(chart),
             ChartKind::Columns => self.columns(chart),
-            ChartKind::Scatter { .. } => self.scattered(chart),
+            ChartKind::Scatter(_) => self.scattered(chart),
             _ => self.curves(chart),
         }
     }

@@ -5,7 +5,7 @@ use std::path::Path;
 use super::read::{RunSettings, settings};
 use crate::problem::options::Limits;
 use crate::support::error::Result;
-use crate::support::input::{Field, Table, Value, keyword};
+use crate::support::input::{Field, Table, Value, is_one_of};
 use crate::support::text::{duration, plain, thousands};
 
 /// Describes the limits of the study in `text`. The first line has the limits for all runs, and one
@@ -32,28 +32,42 @@ pub(crate) fn stated_limits(text: &str) -> Result<Vec<String>> {
     Ok(lines)
 }
 
-/// The limits of the benchmark called `name` in the study `text`. `None` if the study cannot be
-/// read, or leaves the limits in doubt.
-pub(crate) fn limits_of(text: &str, name: &str) -> Option<Limits> {
-    let value = Value::from_toml(text).ok()?;
-    let study = Field::root(&value).open_table(&["limits", "benchmarks"]);
-    let study = study.ok()?;
-    let shared = settings(&study, &RunSettings::default()).ok()?;
-    let keys = ["name", "family", "file", "limits"];
-    let mut entries = study.each("benchmarks", |it| it.open_table(&keys)).ok()?;
-    let is_named = |entry: &Table<'_>| {
-        stated_name(entry).is_some_and(|stated| keyword("name", &stated, [(name, ())]).is_ok())
-    };
+/// What a study file says about one benchmark.
+struct StatedBenchmark {
+    name: Option<String>,
+    /// Whether the benchmark lists files and has no name. Its default name then depends on which
+    /// files exist.
+    may_have_any_name: bool,
+    limits: Option<Limits>,
+}
+
+/// The limits of the benchmark called `name` in the study files `texts`. `None` if the studies
+/// cannot be read, or leave the limits in doubt.
+pub(crate) fn limits_of(texts: &[String], name: &str) -> Option<Limits> {
+    let studies = texts.iter().filter_map(|text| stated_benchmarks(text).ok());
+    let mut entries = Vec::from_iter(studies.flatten());
+    let is_named = |entry: &StatedBenchmark| is_one_of(name, entry.name.as_deref());
     if entries.iter().any(is_named) {
         entries.retain(is_named);
     } else {
-        // The default name of a benchmark of several files depends on which files exist.
-        entries.retain(|entry| entry.get("name").is_none() && entry.get("file").is_some());
+        entries.retain(|entry| entry.may_have_any_name);
     }
-    let own_limits = |entry: &Table<'_>| Some(settings(entry, &shared).ok()?.limits);
-    let limits = own_limits(entries.first()?)?;
-    let agrees = |entry| own_limits(entry) == Some(limits);
-    entries.iter().all(agrees).then_some(limits)
+    let limits = entries.first()?.limits;
+    limits.filter(|_| entries.iter().all(|entry| entry.limits == limits))
+}
+
+fn stated_benchmarks(text: &str) -> Result<Vec<StatedBenchmark>> {
+    let value = Value::from_toml(text)?;
+    let study = Field::root(&value).open_table(&["limits", "benchmarks"])?;
+    let shared = settings(&study, &RunSettings::default())?;
+    study.each("benchmarks", |field| {
+        let entry = field.open_table(&["name", "family", "file", "limits"])?;
+        Ok(StatedBenchmark {
+            name: stated_name(&entry),
+            may_have_any_name: entry.get("name").is_none() && entry.get("file").is_some(),
+            limits: settings(&entry, &shared).ok().map(|it| it.limits),
+        })
+    })
 }
 
 /// The name of the benchmark in `entry`, if the entry gives a name, a family or a single file.

@@ -6,7 +6,7 @@ use std::time::Duration;
 use super::contenders::{contenders, find_all, find_one, keep_columns_apart};
 use super::extras::Extras;
 use super::files::files;
-use super::pieces::{KnownNames, read_pieces};
+use super::pieces::{KnownNames, check_pieces};
 use super::points::{Tally, distinct, of_family, of_files};
 use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
@@ -180,7 +180,7 @@ fn study(text: &str, default_name: &str, scope: Scope<'_>) -> Result<Study> {
         strategies: contenders.iter().map(|it| it.label.as_str()).collect(),
     };
     // Only a report uses the pieces, but a mistake in them is better found before the runs.
-    table.optional("pieces", |list| read_pieces(list, Some(&names)))?;
+    table.optional("pieces", |list| check_pieces(list, &names))?;
     if let Some(field) = table.get(REPORT) {
         ReportOptions::check(field, &names.strategies, &names.benchmarks)?;
     }

@@ -19,12 +19,16 @@ pub(super) fn take_from_chart(chart: &mut Chart) -> String {
 }
 
 /// Removes the note from `table`, and the remarks from its rows. Returns a caption that has the
-/// table's heading, its note and its remarks. A table without a note is explained by
-/// `section_text`.
+/// table's heading, its note and its remarks. The text of the table's section follows the
+/// heading, unless the table explains itself.
 pub(super) fn take_from_table(table: &mut ReportTable, section_text: &str) -> String {
-    let note = take(&mut table.note);
-    let explanation = if note.is_empty() { section_text } else { &note };
-    let mut caption = format!("{}. {explanation}", table.caption);
+    let mut caption = format!("{}.", table.caption);
+    if !table.explains_itself {
+        caption += &format!(" {section_text}");
+    }
+    if !table.note.is_empty() {
+        caption += &format!(" {}", take(&mut table.note));
+    }
     for group in &mut table.groups {
         for row in group.rows.iter_mut().filter(|row| !row.remark.is_empty()) {
             let remark = take(&mut row.remark);

@@ -239,7 +239,7 @@ impl<'a> ReportCase<'a> {
 
     /// Applies `filter` to `runs`, which has a list for each entrant. The entrants of each layer
     /// are filtered separately, because different layers have no problem in common.
-    fn in_each_layer(
+    pub(super) fn in_each_layer(
         &self,
         runs: &[Vec<&'a Row>],
         filter: impl Fn(&[Vec<&'a Row>]) -> Vec<Vec<&'a Row>>,

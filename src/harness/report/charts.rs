@@ -2,24 +2,22 @@
 //! `ChartPlan` that is defined here.
 
 use super::cases::{Entrant, ReportCase};
-use super::quantities::{Quantity, Source};
+use super::quantities::Quantity;
 use crate::export::chart::{Axis, AxisScale, AxisUnit, Chart, ChartKind, ChartPoint, Series};
-use crate::harness::statistics::totals::Totals;
 
 /// The plan for a chart that has a series for each strategy. The points are filled in later.
-pub(super) struct ChartPlan {
+pub(super) struct ChartPlan<'a> {
     /// The first part of the chart's id. The id of the case follows it.
     pub(super) id: String,
     pub(super) kind: ChartKind,
     pub(super) x: Axis,
     pub(super) y: Axis,
     pub(super) note: String,
-    /// Whether the chart shows times. Such a chart adds a footnote to the name of each outside
-    /// program, to say how the program was timed.
-    pub(super) shows_times: bool,
+    /// The quantity that the chart shows, if any. It supplies the footnotes and the cautions.
+    pub(super) quantity: Option<&'a Quantity>,
 }
 
-impl ChartPlan {
+impl ChartPlan<'_> {
     /// Builds the chart for `case`, or returns `None` if the chart would be empty. The callback
     /// `points_of` receives each entrant and its index. It returns the entrant's points, or `None`
     /// to omit the entrant.
@@ -34,8 +32,8 @@ impl ChartPlan {
                 continue;
             };
             let mut name = entrant.series_name();
-            if self.shows_times {
-                name += &Totals(&entrant.rows).clock_mark();
+            if let Some(quantity) = self.quantity {
+                name += &quantity.footnote(&entrant.rows);
             }
             series.push(Series {
                 name,
@@ -60,8 +58,8 @@ impl ChartPlan {
             kind: self.kind,
             series,
         };
-        if self.shows_times {
-            chart.note += &Totals(&Vec::from_iter(case.rows())).clock_notes();
+        if let Some(quantity) = self.quantity {
+            chart.note += &quantity.cautions(&Vec::from_iter(case.rows()));
         }
         chart.note += note_on_axes(&chart);
         if chart.dodge(0) != 0.0 {
@@ -120,7 +118,7 @@ fn bars_of(case: &ReportCase<'_>, quantity: &Quantity) -> Option<Chart> {
         x: Axis::new(&label, AxisUnit::Ratio),
         y: Axis::new("", AxisUnit::Parameter),
         note,
-        shows_times: quantity.source == Source::Time,
+        quantity: Some(quantity),
     };
     plan.fill(case, |_, entrant| {
         if case.is_baseline(entrant) {

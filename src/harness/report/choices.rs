@@ -4,19 +4,20 @@ use std::collections::HashMap;
 
 use super::quantities::{Quantity, Source};
 use crate::harness::groups::{distinct, grouped};
+use crate::harness::plan::pieces::OWN;
 use crate::harness::plan::report_options::{
     ReportOptions, find_name, find_strategies, picked, stem, with_stems,
 };
 use crate::harness::row::Row;
 use crate::support::error::{Error, Result};
-use crate::support::input::quoted;
+use crate::support::input::{keyword, quoted};
 use crate::support::text::plain;
 
 /// Everything in a study's results that a user can pick, in the order of the study.
 pub(super) struct Choices<'a> {
     pub(super) strategies: Vec<&'a str>,
     pub(super) benchmarks: Vec<&'a str>,
-    quantities: Vec<Quantity>,
+    pub(super) quantities: Vec<Quantity>,
     /// The parameters that a benchmark sweeps, or that a strategy's label sets.
     parameters: Vec<&'a str>,
     has_cpu_times: bool,
@@ -42,6 +43,17 @@ pub(super) fn swept_in<'a>(rows: &[&'a Row]) -> Vec<&'a str> {
         .collect()
 }
 
+/// The entry of `quantities` that the user means by `written`.
+pub(super) fn find_quantity<'a>(written: &str, quantities: &'a [Quantity]) -> Result<&'a Quantity> {
+    let as_own = written.strip_prefix(OWN).map(|it| Source::Own(it.into()));
+    let exact = quantities.iter().find(|it| it.key == written);
+    let exact = exact.or(quantities
+        .iter()
+        .find(|it| Some(&it.source) == as_own.as_ref()));
+    let choices = quantities.iter().map(|it| (it.key.as_str(), it));
+    exact.map_or_else(|| keyword("quantity", written, choices), Ok)
+}
+
 impl<'a> Choices<'a> {
     pub(super) fn of(rows: &'a [Row]) -> Self {
         let strategies = distinct(rows.iter().map(|row| row.strategy.as_str()));
@@ -57,10 +69,6 @@ impl<'a> Choices<'a> {
         }
     }
 
-    fn quantity_keys(&self) -> Vec<&str> {
-        self.quantities.iter().map(|it| it.key.as_str()).collect()
-    }
-
     /// The names of all strategies, sweeps, benchmarks and own figures.
     fn renamable(&self) -> Vec<&str> {
         let strategies = with_stems(&self.strategies);
@@ -71,13 +79,12 @@ impl<'a> Choices<'a> {
 
     /// The quantities that `options` picks, in order.
     pub(super) fn quantities(&self, options: &ReportOptions) -> Result<Vec<Quantity>> {
-        let keys = self.quantity_keys();
         let usual = self
             .quantities
             .iter()
             .filter(|it| it.source != Source::CpuTime);
         let usual = Vec::from_iter(usual.map(|it| it.key.as_str()));
-        let find = |written: &str| Ok(vec![find_name("quantity", written, &keys)?]);
+        let find = |written: &str| Ok(vec![&*find_quantity(written, &self.quantities)?.key]);
         let keys = picked(&options.quantities, &usual, find).map_err(|it| it.at("quantities"))?;
         let with_key = |&key| self.quantities.iter().find(|it| it.key == key).cloned();
         let quantities = Vec::from_iter(keys.iter().filter_map(with_key));
@@ -125,7 +132,7 @@ impl<'a> Choices<'a> {
         options.benchmarks.retain(|it| is_in(it, &self.benchmarks));
         options
             .quantities
-            .retain(|it| is_in(it, &self.quantity_keys()));
+            .retain(|it| find_quantity(it, &self.quantities).is_ok());
         options.names.retain(|(it, _)| is_in(it, &self.renamable()));
         options.overlay.take_if(|it| !is_in(it, &self.parameters));
     }

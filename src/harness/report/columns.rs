@@ -4,12 +4,10 @@
 use super::cases::ReportCase;
 use super::charts::sample_sizes;
 use super::document::Datum;
-use super::scores::explanations;
-use super::stored::StudyCopy;
+use super::quantities::cautions;
+use super::scores::{Score, explanations, quantities_of};
 use crate::export::chart::lettering::widest;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint, Series, Slot};
-use crate::harness::plan::pieces::{Cost, Score};
-use crate::harness::statistics::totals::Totals;
 
 /// The most groups of columns in one chart, unless there are more scores than that.
 const MOST_SLOTS: usize = 6;
@@ -21,28 +19,28 @@ pub(super) struct ColumnPlan<'a> {
     pub(super) title: &'a str,
     pub(super) strategies: &'a [&'a str],
     pub(super) baseline: &'a str,
-    pub(super) scores: &'a [Score],
+    pub(super) scores: &'a [Score<'a>],
 }
 
 impl ColumnPlan<'_> {
     /// The charts for `cases`, without ids. The cases are spread over several charts if their names
     /// would not fit under one.
-    pub(super) fn fill(&self, cases: &[ReportCase<'_>], stored: &StudyCopy<'_>) -> Vec<Chart> {
+    pub(super) fn fill(&self, cases: &[ReportCase<'_>]) -> Vec<Chart> {
         let mut cases = Vec::from_iter(cases);
         cases.retain(|case| case.entrants.iter().any(|it| it.name == self.baseline));
         let longest_word = widest(cases.iter().flat_map(|case| case.name.split(' ')));
         let slots = ((LABELS_WIDTH / longest_word) as usize).min(MOST_SLOTS);
         let chunks = cases.chunks((slots / self.scores.len()).max(1));
-        chunks.filter_map(|it| self.chart(it, stored)).collect()
+        chunks.filter_map(|it| self.chart(it)).collect()
     }
 
     /// One chart, or `None` if no strategy can be compared with the baseline.
-    fn chart(&self, cases: &[&ReportCase<'_>], stored: &StudyCopy<'_>) -> Option<Chart> {
+    fn chart(&self, cases: &[&ReportCase<'_>]) -> Option<Chart> {
         let mut x = Axis::new("", AxisUnit::Parameter);
         let mut columns = Vec::new();
         for &score in self.scores {
             for case in cases {
-                columns.extend(self.ratios(case, score, x.slots.len(), stored));
+                columns.extend(self.ratios(case, score, x.slots.len()));
                 x.slots.push(Slot {
                     panel: score.label(),
                     name: case.name.clone(),
@@ -56,9 +54,8 @@ impl ColumnPlan<'_> {
             sample_sizes(columns.iter().map(|(_, point)| point.samples)),
             explanations(self.scores)
         );
-        if self.scores.iter().any(|score| score.is_time()) {
-            note += &Totals(&Vec::from_iter(cases.iter().flat_map(|it| it.rows()))).clock_notes();
-        }
+        let rows = Vec::from_iter(cases.iter().flat_map(|case| case.rows()));
+        note += &cautions(quantities_of(self.scores), &rows);
         let series = self.strategies.iter();
         let series = series.filter_map(|name| self.series(name, cases, &columns));
         Some(Chart {
@@ -78,11 +75,10 @@ impl ColumnPlan<'_> {
     fn ratios<'a>(
         &self,
         case: &ReportCase<'a>,
-        score: Score,
+        score: Score<'_>,
         slot: usize,
-        stored: &StudyCopy<'_>,
     ) -> Vec<(&'a str, ChartPoint)> {
-        let limits = stored.limits(case);
+        let limits = case.limits();
         let mut columns = Vec::new();
         for (entrant, rows) in case.entrants.iter().zip(score.covered(&case.runs())) {
             let column = |y| ChartPoint {
@@ -95,7 +91,12 @@ impl ColumnPlan<'_> {
         }
         let baseline = columns.iter().find(|(name, _)| *name == self.baseline);
         let divisor = baseline.map_or(0.0, |(_, point)| point.y);
-        if divisor == 0.0 || score.is_time() && !Cost::Time.is_comparable(case.rows()) {
+        let is_comparable = score
+            .quantity()
+            .is_none_or(|it| it.is_comparable(case.rows()));
+        // An own figure may be negative, and a ratio then means nothing.
+        let has_negative = columns.iter().any(|(_, point)| point.y < 0.0);
+        if divisor == 0.0 || has_negative || !is_comparable {
             return Vec::new();
         }
         for (_, point) in &mut columns {
@@ -114,8 +115,8 @@ impl ColumnPlan<'_> {
         let mut entrants = cases.iter().flat_map(|case| &case.entrants);
         let entrant = entrants.find(|entrant| entrant.name == name)?;
         let mut shown = name.to_owned();
-        if self.scores.iter().any(|score| score.is_time()) {
-            shown += &Totals(&entrant.rows).clock_mark();
+        for quantity in quantities_of(self.scores) {
+            shown += &quantity.footnote(&entrant.rows);
         }
         let own = columns.iter().filter(|(owner, _)| *owner == name);
         Some(Series {

@@ -7,15 +7,12 @@ use super::document::{ReportDocument, Section};
 use super::informative::is_informative;
 use super::quantities::Quantity;
 use super::selection::Selection;
-use super::stored::StudyCopy;
 use super::{across, anytime, charts, curves, pieces, profiles, scatter, stages, tables};
 use crate::export::chart::Chart;
 use crate::harness::groups::distinct;
-use crate::harness::plan::pieces::Statistic;
 use crate::harness::plan::report_options::Average;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::ablation;
-use crate::harness::statistics::totals::Totals;
 use crate::harness::store::results::Results;
 use crate::support::error::Result;
 
@@ -120,19 +117,14 @@ fn sections(selection: &Selection<'_>) -> Result<Vec<Section>> {
     let [cases, overlaid, sweeps] = [Overlay::Never, Overlay::Always, Overlay::BesideSweep]
         .map(|overlay| ReportCase::all(selection, overlay));
     let (on_results, on_ratios) = explanations(selection);
-    let stored = StudyCopy::new(selection.results);
     let baseline = selection.strategies.get(selection.baseline);
     let baseline = baseline.map_or("", |strategy| &strategy.name);
-    let average = match selection.average {
-        Average::Median => Statistic::Median,
-        Average::Mean => Statistic::Mean,
-    };
     let mut sections = vec![
-        pieces::section(&cases, &stored, baseline)?,
+        pieces::section(selection, &cases, baseline)?,
         Section {
             title: "Strategies side by side",
             text: ON_ACROSS.into(),
-            tables: across::tables(&cases, &stored, average),
+            tables: across::tables(selection, &cases),
             charts: Vec::new(),
         },
         Section {
@@ -199,8 +191,7 @@ fn explanations(selection: &Selection<'_>) -> (String, String) {
         on_results += ON_OWN_AVERAGES;
         on_ratios += ON_OWN_RATIOS;
     }
-    let clock_notes = Totals(&selection.rows).clock_notes();
-    (on_results + &clock_notes, on_ratios + &clock_notes)
+    (on_results, on_ratios)
 }
 
 /// Extends each id that an earlier chart has. A chart's id joins several of the user's names, so

@@ -6,8 +6,10 @@ use std::collections::HashMap;
 use super::cases::{ReportCase, value_of};
 use super::charts::{ChartPlan, sample_sizes};
 use super::quantities::{Averaged, Quantity, Source, with_unit};
+use super::scores::Score;
 use crate::export::chart::{Axis, AxisUnit, Chart, ChartKind, ChartPoint};
 use crate::harness::groups::grouped;
+use crate::harness::plan::pieces::Statistic;
 use crate::harness::plan::report_options::Average;
 use crate::harness::row::Row;
 use crate::harness::statistics::quantiles::share_interval;
@@ -39,7 +41,7 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
 }
 
 /// The runs of a case, grouped by the value of the swept parameter.
-pub(super) struct SweptRuns<'a> {
+struct SweptRuns<'a> {
     case: &'a ReportCase<'a>,
     parameter: &'a str,
     /// The values of the parameter, in rising order.
@@ -54,7 +56,7 @@ struct SweptValue<'a> {
 }
 
 impl<'a> SweptRuns<'a> {
-    pub(super) fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
+    fn of(case: &'a ReportCase<'a>, parameter: &'a str) -> Self {
         let mut values = Vec::<SweptValue<'_>>::new();
         let mut places = HashMap::new();
         for (entrant, rows) in case.runs().into_iter().enumerate() {
@@ -78,11 +80,13 @@ impl<'a> SweptRuns<'a> {
         }
     }
 
-    /// A copy that keeps only the runs over which `quantity` is averaged.
-    fn averaged(&self, quantity: &Quantity) -> Self {
+    /// A copy that keeps only the runs that `score` covers.
+    fn covered(&self, score: Score<'_>) -> Self {
         let values = self.values.iter().map(|value| SweptValue {
             x: value.x,
-            runs: self.case.averaged_runs(quantity, &value.runs),
+            runs: self
+                .case
+                .in_each_layer(&value.runs, |runs| score.covered(runs)),
         });
         Self {
             values: values.collect(),
@@ -96,19 +100,19 @@ impl<'a> SweptRuns<'a> {
     }
 
     /// The plan of a chart that shows `y` against the swept parameter.
-    fn plan(&self, id: &str, y: Axis, note: String) -> ChartPlan {
+    fn plan(&self, id: &str, y: Axis, note: String) -> ChartPlan<'a> {
         ChartPlan {
             id: id.into(),
             kind: ChartKind::Lines,
             x: Axis::new(&self.x_label(), AxisUnit::Parameter),
             y,
             note,
-            shows_times: false,
+            quantity: None,
         }
     }
 
     /// The name of the swept parameter, followed by its unit if the unit is known.
-    pub(super) fn x_label(&self) -> String {
+    fn x_label(&self) -> String {
         let unit = match self.parameter {
             "length" | "total_length" | "step" => self.case.length_unit,
             "radius" | "mesh_radius" => "cells",
@@ -151,24 +155,19 @@ impl<'a> SweptRuns<'a> {
 fn averages(all: &SweptRuns<'_>, quantity: &Quantity) -> Option<Chart> {
     let case = all.case;
     let rows = Vec::from_iter(case.rows());
-    if quantity.source == Source::Wire && is_wire_fixed(&rows) {
+    if quantity.is_fixed(&rows) {
         return None;
     }
     let average = case.selection.average;
-    let runs = all.averaged(quantity);
+    let runs = all.covered(Score::Of(Statistic::Average(average), quantity));
     let y = quantity.axis(&rows, case.length_unit);
     let note = note_on_averages(quantity, average, &runs.sample_sizes());
     let mut plan = runs.plan(&quantity.id, y, note);
-    plan.shows_times = quantity.source == Source::Time;
+    plan.quantity = Some(quantity);
     plan.fill(case, |place, entrant| {
         // A strategy that does not report the quantity is left out. An empty line would look like
         // a failure.
-        let has_value = |row: &&Row| quantity.of(row).is_some();
-        let is_reported = match quantity.source {
-            Source::Time | Source::Wire => true,
-            Source::Pushes => entrant.rows.iter().all(has_value),
-            Source::CpuTime | Source::Own(_) => entrant.rows.iter().any(has_value),
-        };
+        let is_reported = quantity.is_known_for(&entrant.rows);
         let mut points = runs.line(place, |rows| average_point(rows, quantity, average));
         for point in &mut points {
             let rows = &all.values[point.place].runs[place];
@@ -178,19 +177,34 @@ fn averages(all: &SweptRuns<'_>, quantity: &Quantity) -> Option<Chart> {
     })
 }
 
-/// Whether the wire lengths of `rows` say nothing about the strategies. That is so if every routing
-/// is as long as its problem asks, or if the strategies tie on every problem that several routed.
-fn is_wire_fixed(rows: &[&Row]) -> bool {
-    let mut routed = rows.to_vec();
-    routed.retain(|row| row.wire_length.is_some());
-    let is_as_asked = |row: &&Row| row.wire_length == row.size.map(|size| size.total_length);
-    let problems = grouped(routed.iter().copied(), |row| row.problem_key());
-    let is_tie = |rows: &[&Row]| {
-        rows.iter()
-            .all(|row| row.wire_length == rows[0].wire_length)
+/// The chart of `score` for a piece, without an id. `None` if `case` has no sweep.
+pub(super) fn of_score(case: &ReportCase<'_>, score: Score<'_>) -> Option<Chart> {
+    let runs = SweptRuns::of(case, case.swept?).covered(score);
+    let y = match score.quantity().map(|it| &it.source) {
+        Some(Source::Time | Source::CpuTime) => Axis::new(&score.label(), AxisUnit::Seconds),
+        Some(Source::Wire) => Axis::new(
+            &with_unit(&score.label(), case.length_unit),
+            AxisUnit::Amount,
+        ),
+        _ => Axis::new(&score.label(), AxisUnit::Amount),
     };
-    let is_contested = problems.len() < routed.len();
-    routed.iter().all(is_as_asked) || is_contested && problems.iter().all(|(_, rows)| is_tie(rows))
+    let note = format!(
+        "Each mark has {} runs. {}",
+        runs.sample_sizes(),
+        score.explanation()
+    );
+    let mut plan = runs.plan("", y, note);
+    plan.quantity = score.quantity();
+    let limits = case.limits();
+    let point = |rows: &[&Row]| {
+        Some(ChartPoint {
+            y: score.of(rows, limits)?,
+            ..ChartPoint::default()
+        })
+    };
+    plan.fill(case, |place, _| {
+        Some(runs.line(place, point)).filter(|line| !line.is_empty())
+    })
 }
 
 /// A chart of the percentage of runs that satisfy `is_counted`.

@@ -54,7 +54,7 @@ pub(super) fn to_csv(id: &str, data: &[Datum]) -> String {
 pub(super) fn of_chart(chart: &Chart) -> Vec<Datum> {
     match chart.kind {
         ChartKind::Columns => return columns::data(chart),
-        ChartKind::Scatter { tie } => return scatter::data(chart, tie),
+        ChartKind::Scatter(contest) => return scatter::data(chart, contest),
         _ => {}
     }
     let is_bars = chart.kind == ChartKind::Bars;

@@ -35,6 +35,8 @@ pub(super) struct ReportTable {
     pub(super) spans: Vec<String>,
     /// The text below the table. It may be empty.
     pub(super) note: String,
+    /// Whether the note explains the cells. Otherwise the text of the table's section does.
+    pub(super) explains_itself: bool,
     pub(super) groups: Vec<RowGroup>,
     /// The numbers that the cells show, in full precision.
     pub(super) data: Vec<Datum>,

@@ -18,7 +18,7 @@ pub(super) fn is_informative(chart: &Chart) -> bool {
         // A single run has no distribution.
         ChartKind::Steps => points.iter().any(|point| point.samples > 1),
         ChartKind::Columns => points.iter().any(|point| point.y != 1.0),
-        ChartKind::Scatter { .. } => points.len() > 1 && points.iter().any(|it| it.x != it.y),
+        ChartKind::Scatter(_) => points.len() > 1 && points.iter().any(|it| it.x != it.y),
         ChartKind::Anytime | ChartKind::Dense => points.len() > 1,
     }
 }

@@ -27,6 +27,7 @@ mod pieces;
 mod profiles;
 mod quantities;
 mod ratios;
+mod relabelling;
 mod scatter;
 mod scores;
 mod selection;

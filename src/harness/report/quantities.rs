@@ -2,12 +2,15 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
+use std::sync::LazyLock;
 
 use super::ratios::{mean_ratio, of_counts, of_times};
 use crate::export::chart::{Axis, AxisUnit};
-use crate::harness::groups::grouped;
+use crate::harness::groups::{distinct, grouped};
+use crate::harness::plan::pieces::{OWN, QUANTITIES};
 use crate::harness::plan::report_options::Average;
-use crate::harness::row::Row;
+use crate::harness::row::{Clock, Row};
+use crate::harness::statistics::comparability::mixed_conditions;
 use crate::harness::statistics::quantiles::{MeanEstimate, mean, mean_reach};
 use crate::harness::statistics::totals::{
     PUSHES, SECONDS, Totals, WIRE, common_runs, routed_by_all, solved_by_all,
@@ -15,12 +18,12 @@ use crate::harness::statistics::totals::{
 use crate::harness::store::report_files::slug;
 use crate::support::text::{duration, rounded, thousands};
 
-/// The key, the name, the heading and the source of each quantity that lmroute measures itself.
-const BUILT_IN: [(&str, &str, &str, Source); 4] = [
-    ("time", "time", "Time", Source::Time),
-    ("pushes", "pushes", "Pushes", Source::Pushes),
-    ("wire", "wire length", "Wire length", Source::Wire),
-    ("cpu", "CPU time", "CPU time", Source::CpuTime),
+/// The name and the source of each entry of `QUANTITIES`.
+const BUILT_IN: [(&str, Source); QUANTITIES.len()] = [
+    ("time", Source::Time),
+    ("pushes", Source::Pushes),
+    ("wire length", Source::Wire),
+    ("CPU time", Source::CpuTime),
 ];
 /// An own figure gets a logarithmic axis if its values are positive and differ by this factor.
 const WIDE_RANGE: f64 = 30.0;
@@ -36,8 +39,6 @@ pub(super) struct Quantity {
     pub(super) id: String,
     /// The name to show within a phrase.
     pub(super) name: String,
-    /// The name to show at the head of a column.
-    pub(super) heading: String,
     pub(super) source: Source,
 }
 
@@ -62,18 +63,17 @@ pub(super) struct Averaged {
 impl Quantity {
     /// The built-in quantities, followed by each own figure that occurs in `rows`.
     pub(super) fn all(rows: &[Row]) -> Vec<Self> {
-        let mut all = Vec::from(BUILT_IN.map(|(key, name, heading, source)| Self {
+        let built_in = QUANTITIES.into_iter().zip(BUILT_IN);
+        let mut all = Vec::from_iter(built_in.map(|(key, (name, source))| Self {
             key: key.into(),
             id: key.into(),
             name: name.into(),
-            heading: heading.into(),
             source,
         }));
         let names = rows.iter().flat_map(|row| row.figures.keys());
         for name in BTreeSet::from_iter(names) {
-            let is_taken = BUILT_IN.iter().any(|(key, ..)| key == name);
-            let key = if is_taken {
-                format!("own {name}")
+            let key = if QUANTITIES.contains(&name.as_str()) {
+                format!("{OWN}{name}")
             } else {
                 name.clone()
             };
@@ -84,12 +84,31 @@ impl Quantity {
             all.push(Self {
                 id,
                 name: key.clone(),
-                heading: key.clone(),
                 key,
                 source: Source::Own(name.clone()),
             });
         }
         all
+    }
+
+    /// An own figure that no run has.
+    pub(super) fn absent() -> &'static Self {
+        static ABSENT: LazyLock<Quantity> = LazyLock::new(|| Quantity {
+            key: String::new(),
+            id: String::new(),
+            name: "figure without values".into(),
+            source: Source::Own(String::new()),
+        });
+        &ABSENT
+    }
+
+    /// The name to show at the head of a column. The user's names keep their spelling.
+    pub(super) fn heading(&self) -> String {
+        if self.is_own() {
+            self.name.clone()
+        } else {
+            capitalised(&self.name)
+        }
     }
 
     /// The quantity's value for one run, if the run has a value.
@@ -114,6 +133,79 @@ impl Quantity {
 
     pub(super) fn is_own(&self) -> bool {
         matches!(self.source, Source::Own(_))
+    }
+
+    /// Whether the quantity is known for the strategy that made the runs `rows`.
+    pub(super) fn is_known_for(&self, rows: &[&Row]) -> bool {
+        let has_value = |row: &&Row| self.of(row).is_some();
+        match self.source {
+            Source::Time | Source::CpuTime => {
+                rows.iter().filter(|it| it.is_solved()).all(has_value)
+            }
+            Source::Pushes => rows.iter().all(has_value),
+            Source::Wire => true,
+            Source::Own(_) => rows.iter().any(has_value),
+        }
+    }
+
+    /// Whether the values of the solved runs among `rows` can be compared on each problem. Times
+    /// from different processors cannot be compared.
+    pub(super) fn is_comparable<'a>(&self, rows: impl IntoIterator<Item = &'a Row>) -> bool {
+        if !self.is_seconds() {
+            return true;
+        }
+        let is_timed = |row: &&Row| row.is_solved() && self.of(row).is_some();
+        let problems = grouped(rows.into_iter().filter(is_timed), |row| row.problem_key());
+        let share_processor = |rows: &[&Row]| rows.iter().all(|row| row.cpu == rows[0].cpu);
+        problems.iter().all(|(_, rows)| share_processor(rows))
+    }
+
+    /// Whether the quantity is a wire length that says nothing about the strategies in `rows`. That
+    /// is so if every routing is as long as its problem asks, or if the strategies tie on every
+    /// problem that several routed.
+    pub(super) fn is_fixed(&self, rows: &[&Row]) -> bool {
+        if self.source != Source::Wire {
+            return false;
+        }
+        let mut routed = rows.to_vec();
+        routed.retain(|row| row.wire_length.is_some());
+        let is_as_asked = |row: &&Row| row.wire_length == row.size.map(|size| size.total_length);
+        let problems = grouped(routed.iter().copied(), |row| row.problem_key());
+        let is_tie = |rows: &[&Row]| rows.iter().all(|row| WIRE(row) == WIRE(rows[0]));
+        let is_contested = problems.len() < routed.len();
+        routed.iter().all(is_as_asked)
+            || is_contested && problems.iter().all(|(_, rows)| is_tie(rows))
+    }
+
+    /// The footnote symbols to print after a value that is computed from `rows`.
+    pub(super) fn footnote(&self, rows: &[&Row]) -> String {
+        match self.source {
+            Source::Time => Totals(rows).clock_mark(),
+            _ => String::new(),
+        }
+    }
+
+    /// The sentences that explain the footnotes of `rows`, and that warn of times which may not be
+    /// comparable. Each sentence begins with a space.
+    pub(super) fn cautions(&self, rows: &[&Row]) -> String {
+        match self.source {
+            Source::Time => Totals(rows).clock_notes(),
+            Source::CpuTime if rows.iter().any(|row| row.clock != Clock::Search) => {
+                let whole = " The CPU time of an outside program covers the whole program.";
+                whole.to_owned() + &mixed_conditions(rows)
+            }
+            Source::CpuTime => mixed_conditions(rows),
+            _ => String::new(),
+        }
+    }
+
+    /// The unit of the values in a data file. Lengths are in `length_unit`.
+    pub(super) fn unit<'a>(&self, length_unit: &'a str) -> &'a str {
+        match self.source {
+            Source::Time | Source::CpuTime => "s",
+            Source::Wire => length_unit,
+            Source::Pushes | Source::Own(_) => "",
+        }
     }
 
     /// The runs that each strategy's average covers. `runs` lists the runs of each strategy.
@@ -216,6 +308,20 @@ impl Quantity {
             format!("{sign}{}", thousands(value.abs().round() as u64))
         }
     }
+}
+
+/// The cautions of all `quantities` on `rows`, without repeating a sentence.
+pub(super) fn cautions<'a>(
+    quantities: impl IntoIterator<Item = &'a Quantity>,
+    rows: &[&Row],
+) -> String {
+    let texts = Vec::from_iter(quantities.into_iter().map(|it| it.cautions(rows)));
+    distinct(texts.iter().flat_map(|text| text.split_inclusive('.'))).concat()
+}
+
+/// `text` with a capital at its start, which must be an ASCII character.
+pub(super) fn capitalised(text: &str) -> String {
+    text[..1].to_uppercase() + &text[1..]
 }
 
 /// `name` followed by `unit` in brackets, or just `name` if the unit is empty.

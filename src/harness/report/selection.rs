@@ -8,7 +8,6 @@ use super::quantities::{Quantity, Source};
 use super::styles::DefaultLabels;
 use crate::export::chart::Style;
 use crate::harness::groups::{distinct, grouped};
-use crate::harness::plan::pieces::Cost;
 use crate::harness::plan::report_options::{Average, ReportOptions, stem};
 use crate::harness::row::Row;
 use crate::harness::store::report_files::slug;
@@ -23,7 +22,10 @@ pub(super) struct Selection<'a> {
     /// The valid runs of the picked strategies on the picked benchmarks, in the order in which the
     /// report shows them. The rows keep their stored names.
     pub(super) rows: Vec<&'a Row>,
+    /// The picked quantities, in order.
     pub(super) quantities: Vec<Quantity>,
+    /// All quantities of the results. A piece may show a quantity that is not picked.
+    pub(super) all_quantities: Vec<Quantity>,
     /// The label of the baseline.
     pub(super) baseline: &'a str,
     pub(super) average: Average,
@@ -59,10 +61,10 @@ impl<'a> Selection<'a> {
         let baseline = options.picked_baseline(&choices.strategies, &strategies)?;
         let names = choices.new_names(options)?;
         let mut quantities = choices.quantities(options)?;
-        for quantity in quantities.iter_mut().filter(|it| it.is_own()) {
-            if let Some(name) = names.get(&quantity.key) {
+        let mut all_quantities = choices.quantities.clone();
+        for quantity in quantities.iter_mut().chain(&mut all_quantities) {
+            if let Some(name) = names.get(&quantity.key).filter(|_| quantity.is_own()) {
                 quantity.name.clone_from(name);
-                quantity.heading.clone_from(name);
             }
         }
         let default_labels = DefaultLabels::read(&results.study_text);
@@ -75,6 +77,7 @@ impl<'a> Selection<'a> {
             results,
             rows: picked_rows(results, options, &benchmarks, &strategies),
             quantities,
+            all_quantities,
             baseline: baseline.unwrap_or(&results.origin.baseline),
             average: options.average,
             overlay: choices.overlay(options)?,
@@ -105,16 +108,6 @@ impl<'a> Selection<'a> {
         }
         check_distinct("benchmarks", benchmarks)?;
         check_distinct("quantities", self.quantities.iter().map(|it| &it.name[..]))
-    }
-
-    /// Whether `cost` is one of the picked quantities.
-    pub(super) fn shows(&self, cost: Cost) -> bool {
-        let source = match cost {
-            Cost::Time => Source::Time,
-            Cost::Pushes => Source::Pushes,
-            Cost::Wire => Source::Wire,
-        };
-        self.quantity(&source).is_some()
     }
 
     /// The picked quantity that has the given `source`, if there is one.

@@ -99,6 +99,7 @@ pub(super) fn tables(selection: &Selection<'_>) -> Vec<ReportTable> {
         caption: "What each stage gains".into(),
         header: HEADER.map(String::from).into(),
         spans: Vec::new(),
+        explains_itself: false,
         note: String::new(),
         groups: vec![RowGroup {
             title: String::new(),

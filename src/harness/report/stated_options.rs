@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::choices::Choices;
+use super::relabelling::Relabelling;
 use super::selection::Selection;
 use crate::harness::plan::report_options::{REPORT, ReportOptions};
 use crate::harness::store::results::{Results, STUDY};
@@ -23,6 +24,7 @@ impl Results {
                 return Ok(());
             };
             options.read(table)?;
+            Relabelling::of(self).apply_to(&mut options);
             if self.missing() > 0 {
                 Choices::of(&self.rows).forget_absent(&mut options);
             }
@@ -42,6 +44,7 @@ impl Results {
             let root = Field::root(&value);
             let table = root.open_table(&[REPORT])?.get(REPORT);
             options.read(table.unwrap_or(root))?;
+            Relabelling::of(self).apply_to(&mut options);
             let checked = self.check_options(&options);
             match table {
                 Some(table) => table.place(checked),

@@ -2,8 +2,9 @@
 
 use super::cases::{Entrant, ReportCase};
 use super::document::{Datum, ReportTable, RowGroup, TableRow};
-use super::quantities::{Quantity, Source, with_unit};
+use super::quantities::{Quantity, Source, cautions, with_unit};
 use super::ratios::mean_ratio;
+use super::selection::Selection;
 use crate::harness::groups::distinct;
 use crate::harness::plan::report_options::Average;
 use crate::harness::row::{OUTCOMES, Row};
@@ -22,11 +23,24 @@ struct ResultColumns<'a> {
     length_unit: Option<&'a str>,
 }
 
-/// The table of averages and totals. There is no table if no run had a valid problem.
+/// The tables of averages and totals. The benchmarks of multi-pin nets have a table of their own.
 pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
-    let Some(selection) = cases.first().map(|case| case.selection) else {
-        return Vec::new();
-    };
+    let is_multi_pin = |case: &&ReportCase<'_>| ["multicast", "mixed"].contains(&case.family());
+    let (multi_pin, others): (Vec<_>, Vec<_>) = cases.iter().partition(is_multi_pin);
+    let tables = [
+        results_table("results", "Results of each strategy", &others),
+        results_table(
+            "results-multi-pin",
+            "Results of each strategy on multi-pin nets",
+            &multi_pin,
+        ),
+    ];
+    tables.into_iter().flatten().collect()
+}
+
+/// The table of averages and totals for `cases`, or `None` if there are no cases.
+fn results_table(id: &str, caption: &str, cases: &[&ReportCase<'_>]) -> Option<ReportTable> {
+    let selection = cases.first()?.selection;
     let quantities = || selection.quantities.iter();
     let units = distinct(cases.iter().map(|case| case.length_unit));
     let columns = ResultColumns {
@@ -59,15 +73,17 @@ pub(super) fn results(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     let groups = cases
         .iter()
         .map(|case| results_of(case, &columns, &mut data));
-    vec![ReportTable {
-        id: "results".into(),
-        caption: "Results of each strategy".into(),
+    let rows = Vec::from_iter(cases.iter().flat_map(|case| case.rows()));
+    Some(ReportTable {
+        id: id.into(),
+        caption: caption.into(),
         header,
         spans: Vec::new(),
-        note: String::new(),
+        explains_itself: false,
+        note: cautions(quantities(), &rows).trim_start().into(),
         groups: groups.collect(),
         data,
-    }]
+    })
 }
 
 /// Creates a datum for `entrant` in `case`. The datum's value is filled in later.
@@ -197,16 +213,11 @@ impl<'a> ResultRow<'a> {
         samples: usize,
         suffix: &str,
     ) {
-        let (unit, mark) = match quantity.source {
-            Source::Time => ("s", Totals(&self.entrant.rows).clock_mark()),
-            Source::CpuTime => ("s", String::new()),
-            Source::Wire => (self.case.length_unit, String::new()),
-            Source::Pushes | Source::Own(_) => ("", String::new()),
-        };
+        let mark = quantity.footnote(&self.entrant.rows);
         let cell = value.map(|value| format!("{}{mark}{suffix}", quantity.cell(value)));
         self.cells.push(cell.unwrap_or(NONE.into()));
         self.data.push(Datum {
-            unit: unit.into(),
+            unit: quantity.unit(self.case.length_unit).into(),
             value,
             samples,
             ..datum(
@@ -226,15 +237,18 @@ pub(super) fn ratios(cases: &[ReportCase<'_>]) -> Vec<ReportTable> {
     if groups.is_empty() {
         return Vec::new();
     }
-    let quantities = &cases[0].selection.quantities;
+    let Selection {
+        quantities, rows, ..
+    } = cases[0].selection;
     let mut header = Vec::from(["Strategy", "Both solved", "Problems"].map(String::from));
-    header.extend(quantities.iter().map(|it| it.heading.clone()));
+    header.extend(quantities.iter().map(Quantity::heading));
     vec![ReportTable {
         id: "ratios".into(),
         caption: "Ratios to the baseline".into(),
         header,
         spans: Vec::new(),
-        note: String::new(),
+        explains_itself: false,
+        note: cautions(quantities, rows).trim_start().into(),
         groups,
         data,
     }]
@@ -281,10 +295,8 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
         for quantity in &case.selection.quantities {
             let estimate = quantity.ratio(&pairs);
             data.push(datum(&quantity.name).with_ratio(estimate));
-            let mut cell = ratio_cell(estimate);
-            if quantity.source == Source::Time {
-                cell += &Totals(pairs.as_flattened()).clock_mark();
-            } else if let Some(MeanEstimate { samples, .. }) = estimate
+            let mut cell = ratio_cell(estimate) + &quantity.footnote(pairs.as_flattened());
+            if let Some(MeanEstimate { samples, .. }) = estimate
                 && quantity.is_own()
                 && samples < distinct
             {

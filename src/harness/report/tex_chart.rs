@@ -142,7 +142,7 @@ fn begin_axis(chart: &Chart, axes: &PgfAxes) -> String {
             format!("width=42mm, height={height:.1}mm, xmajorgrids, clip=false")
         }
         ChartKind::Columns => format!("width={WIDTH}mm, height=42mm, ymajorgrids, clip=false"),
-        ChartKind::Scatter { .. } => "width=60mm, height=60mm, grid=major, clip=false".into(),
+        ChartKind::Scatter(_) => "width=60mm, height=60mm, grid=major, clip=false".into(),
         _ => format!("width={WIDTH}mm, height=42mm, grid=major"),
     };
     if !chart.title.is_empty() {
@@ -217,7 +217,7 @@ fn plots(chart: &Chart, axes: &PgfAxes) -> String {
             bars.chain([line]).collect()
         }
         ChartKind::Columns => places.map(|place| columns(axes, chart, place)).collect(),
-        ChartKind::Scatter { .. } => scattered(axes, chart),
+        ChartKind::Scatter(_) => scattered(axes, chart),
         _ => places.map(|place| curve(axes, chart, place)).collect(),
     }
 }
