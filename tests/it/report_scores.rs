@@ -6,7 +6,7 @@ use std::fs;
 
 use tempfile::TempDir;
 
-use crate::made_up::{Run, paper_results, results_of};
+use crate::made_up::{Run, paper_results, replace_in, results_of};
 use crate::support::{in_repository, lmroute};
 
 /// The pushes of `base` and of `fast` on each problem, or `None` for a run that reached the limit
@@ -291,6 +291,14 @@ fn pieces_show_own_figures_and_cpu_times() {
     assert_near(&report.values("piece-c"), &[40.0, -5.0, 27.5, 10.0]);
     assert_near(&report.values("piece-r"), &[1.0, 75.0 / 70.0]);
     assert_near(&report.values("piece-s")[..4], &[2.0, 2.0, 1.0, 1.0]);
+    assert!(!report.read("report.html").contains("negative,"));
+
+    let piece = "pieces = [{ name = 'R', kind = 'columns', show = ['solved', 'total skew'] }]";
+    let negative = folder_with_figures(piece);
+    replace_in(&negative, "runs.csv", ",-20\n", ",-200\n");
+    let report = Report::of(negative);
+    assert_near(&report.values("piece-r"), &[1.0, 1.25]);
+    assert!(report.read("report.html").contains("negative,"));
 
     let misspelt = folder_with_figures(&pieces.replace("mean skew", "mean skwe"));
     let (status, _, error) = lmroute(misspelt.path(), "report .", "");

@@ -38,9 +38,12 @@ impl ColumnPlan<'_> {
     fn chart(&self, cases: &[&ReportCase<'_>]) -> Option<Chart> {
         let mut x = Axis::new("", AxisUnit::Parameter);
         let mut columns = Vec::new();
+        let mut has_empty_slot = false;
         for &score in self.scores {
             for case in cases {
-                columns.extend(self.ratios(case, score, x.slots.len()));
+                let ratios = self.ratios(case, score, x.slots.len());
+                has_empty_slot |= ratios.is_empty();
+                columns.extend(ratios);
                 x.slots.push(Slot {
                     panel: score.label(),
                     name: case.name.clone(),
@@ -54,6 +57,10 @@ impl ColumnPlan<'_> {
             sample_sizes(columns.iter().map(|(_, point)| point.samples)),
             explanations(self.scores)
         );
+        if has_empty_slot {
+            note += " A group is empty if its scores give no ratio: the baseline's score is zero or \
+                     unknown, a score is negative, or the times cannot be compared.";
+        }
         let rows = Vec::from_iter(cases.iter().flat_map(|case| case.rows()));
         note += &cautions(quantities_of(self.scores), &rows);
         let series = self.strategies.iter();
