@@ -9,6 +9,7 @@ use super::exit::{CommandResult, Exit};
 use super::flags::{GATE, ToleranceFlags};
 use super::outputs::refuse_to_overwrite;
 use super::own::additions;
+use crate::harness::history::Commit;
 use crate::harness::{Comparison, Results};
 use crate::support::error::Result;
 use crate::support::output::write_whole;
@@ -61,14 +62,19 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 fn of_folders(args: &Args) -> Result<Comparison> {
     let [old, new] = [Results::read(&args.old)?, Results::read(&args.new)?];
     let mut comparison = Comparison::of_results(&old, &new, args.tolerance.rules().tolerance)?;
-    // Each result folder names the commit that produced it. If the two commits differ and are both
-    // in this repository, the suggested commands profile their builds. Otherwise the commands
-    // profile the running program.
-    let commits = [&old, &new].map(|it| revision(it.commit().as_ref()).map(|(_, commit)| commit));
-    let builds: Vec<OsString> = match commits {
+    // Without two different commits, the suggested commands profile the running program.
+    let builds: Vec<OsString> = match [&old, &new].map(commit_behind) {
         [Some(old), Some(new)] if old != new => vec![old.short_id().into(), new.short_id().into()],
         _ => Vec::new(),
     };
     comparison.add_commands(|number, runs| profile_command(&args.new, &builds, number, runs));
     Ok(comparison)
+}
+
+/// The commit that did all the runs of `results`, if the current repository has that commit.
+fn commit_behind(results: &Results) -> Option<Commit> {
+    if results.rows_of_other_builds().next().is_some() {
+        return None;
+    }
+    revision(results.commit().as_ref()).map(|(_, commit)| commit)
 }

@@ -11,8 +11,8 @@ use std::time::Instant;
 use tempfile::TempDir;
 
 use super::exit::{CommandResult, Exit};
+use super::flags::{PhysicsFlags, TaskFlags};
 use crate::harness::part::{PARTS, Part, PartTimes};
-use crate::mesh::GraphCache;
 use crate::problem::options::Options;
 use crate::problem::{ChipState, Entry, Instance, Paths, Solution, Status, read_problems};
 use crate::router::Router;
@@ -39,11 +39,24 @@ pub(super) struct Answered<'a> {
     pub(super) solution: Solution,
 }
 
+/// Where some problems came from, and the flags that were applied to them.
+#[derive(Clone, Copy)]
+pub(super) struct ProblemSource<'a> {
+    /// The file that holds the problems, unless they come from a study.
+    pub(super) file: Option<&'a Path>,
+    pub(super) task: &'a TaskFlags,
+    pub(super) physics: &'a PhysicsFlags,
+}
+
 /// The problems of one file after they were routed once, with the input of every part.
 pub(super) struct RoutedFile<'a> {
+    source: ProblemSource<'a>,
+    /// The source's file, or a temporary copy of the problems.
     path: PathBuf,
-    /// The folder of `path`, if `path` is a temporary copy of the problems.
+    /// The folder of `path`, if `path` is a temporary copy.
     _folder: Option<TempDir>,
+    /// The problems as they were read from `path`.
+    entries: Vec<Entry>,
     options: &'a Options,
     router: Router,
     problems: Vec<Answered<'a>>,
@@ -52,16 +65,23 @@ pub(super) struct RoutedFile<'a> {
     routings: Vec<(usize, Vec<Paths>)>,
 }
 
+impl ProblemSource<'_> {
+    /// Whether `--losses` is absent, or names a file that can be read again.
+    fn can_reread_losses(&self) -> bool {
+        self.physics.losses.as_deref().is_none_or(can_be_read_again)
+    }
+}
+
 impl<'a> RoutedFile<'a> {
-    /// Prepares to repeat the work on `problems`, which `router` has answered. `file` is the file
-    /// that holds the problems, if there is such a file.
+    /// Prepares to repeat the work on `problems`, which `router` has answered.
     pub(super) fn new(
-        file: Option<&Path>,
+        source: ProblemSource<'a>,
         options: &'a Options,
         mut router: Router,
         problems: Vec<Answered<'a>>,
     ) -> Result<Self> {
-        let (path, folder) = match file.filter(|file| can_be_read_again(file)) {
+        let file = source.file.filter(|file| can_be_read_again(file));
+        let (path, folder) = match file.filter(|_| source.can_reread_losses()) {
             Some(file) => (file.to_owned(), None),
             None => {
                 let folder = temporary_folder()?;
@@ -77,14 +97,27 @@ impl<'a> RoutedFile<'a> {
         }
         router.set_options(options.clone());
         steady_the_allocator();
-        Ok(Self {
+        let mut routed = Self {
+            source,
             path,
             _folder: folder,
+            entries: Vec::new(),
             options,
             router,
             problems,
             routings,
-        })
+        };
+        routed.entries = routed.read()?;
+        Ok(routed)
+    }
+
+    fn read(&self) -> Result<Vec<Entry>> {
+        if self.source.can_reread_losses() {
+            self.source.task.read(&self.path, self.source.physics)
+        } else {
+            // The temporary copy of the problems already holds the losses.
+            read_problems(&self.path)
+        }
     }
 
     /// Whether `part` has any work to do on these problems.
@@ -96,12 +129,12 @@ impl<'a> RoutedFile<'a> {
     /// keeps the router's scratch space.
     pub(super) fn repeat(&mut self, part: Part) -> Result<()> {
         match part {
-            Part::Reading => _ = black_box(read_problems(&self.path)?),
+            Part::Reading => _ = black_box(self.read()?),
             Part::Graph => {
-                let graphs = GraphCache::default();
-                for problem in self.problems.iter().map(|it| it.instance.problem()) {
-                    black_box(Instance::on(graphs.graph(&problem.mesh)?, problem.clone())?);
+                for entry in &self.entries {
+                    black_box(entry.instance()?);
                 }
+                Entry::forget_graphs(&mut self.entries);
             }
             Part::Setup => {
                 let mut router = Router::new(self.options.clone());
@@ -166,9 +199,9 @@ impl<'a> RoutedFile<'a> {
     }
 }
 
-/// Routes the `entries` of `file`, and prints the time of each part in place of the answers.
+/// Routes the `entries` of `source`, and prints the time of each part in place of the answers.
 pub(super) fn print_times(
-    file: &Path,
+    source: ProblemSource<'_>,
     entries: &[Entry],
     options: &Options,
     as_json: bool,
@@ -181,7 +214,7 @@ pub(super) fn print_times(
         state: None,
         solution: router.route(instance),
     }));
-    let mut routed = RoutedFile::new(Some(file), options, router, problems)?;
+    let mut routed = RoutedFile::new(source, options, router, problems)?;
     let mut times = Vec::new();
     for (name, part) in PARTS {
         if routed.has(part) {

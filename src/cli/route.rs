@@ -9,7 +9,7 @@ use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
-use super::parts::{as_line, print_times};
+use super::parts::{ProblemSource, as_line, print_times};
 use super::settings_table::SettingsTable;
 use crate::export::{Export, draw_routing, draw_search, sax_netlist};
 use crate::problem::options::{Observer, Options};
@@ -154,7 +154,12 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
     };
     let entries = args.task.read(&args.file, &args.physics)?;
     if args.parts {
-        return print_times(&args.file, &entries, &options, args.json, out);
+        let source = ProblemSource {
+            file: Some(&args.file),
+            task: &args.task,
+            physics: &args.physics,
+        };
+        return print_times(source, &entries, &options, args.json, out);
     }
     let count = entries.len();
     let outputs = args.outputs(count);

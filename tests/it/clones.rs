@@ -8,7 +8,7 @@ use std::process::Command;
 use tempfile::TempDir;
 
 use crate::history::STAND_IN;
-use crate::support::git;
+use crate::support::{git, path_with_toolchain};
 
 const STUDY: &str =
     "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 1, length = 12 }]";
@@ -95,6 +95,7 @@ impl Scratch {
         command.arg("--study").arg(self.path("study.toml"));
         command.env("LMROUTE_CACHE", self.path("cache/lmroute"));
         command.env("CARGO_HOME", self.path("home"));
+        command.env("PATH", path_with_toolchain());
         // The stand-ins compile faster without optimisation.
         command.env("CARGO_PROFILE_RELEASE_OPT_LEVEL", "0");
         command.env("CARGO_PROFILE_RELEASE_DEBUG_ASSERTIONS", "false");

@@ -1,7 +1,6 @@
 //! `compare` and `profile` on the parts of the command, and `compare` on runs that have no answer.
 
-use std::fs;
-use std::path::Path;
+use std::{env, fs};
 
 use serde_json::Value;
 use tempfile::TempDir;
@@ -13,7 +12,7 @@ const STUDY: &str = "strategies = ['h-lm', 'lemar']
 
 /// The names of the parts that `route --parts --json` times for `problem`.
 fn timed_parts(problem: &str) -> Vec<String> {
-    let (_, out, errors) = lmroute(Path::new("."), "route - --parts --json", problem);
+    let (_, out, errors) = lmroute(&env::temp_dir(), "route - --parts --json", problem);
     let line: Value = serde_json::from_str(&out).expect(&errors);
     let parts = line["parts"].as_object().unwrap();
     let times = Vec::from_iter(parts.values().map(|it| it.as_f64().unwrap()));
@@ -27,7 +26,7 @@ fn timed_parts(problem: &str) -> Vec<String> {
 
 #[test]
 fn route_times_the_parts_that_have_work() {
-    let generated = |arguments| lmroute(Path::new("."), arguments, "").1;
+    let generated = |arguments| lmroute(&env::temp_dir(), arguments, "").1;
     let routable = generated("generate ottd --radius 3");
     assert_eq!(
         timed_parts(&routable).join(" "),
@@ -65,7 +64,7 @@ fn stand_ins(builds: &[(&str, &str)]) -> TempDir {
                 echo "{{\"seconds\":1,\"parts\":{{$parts}}}}"
                 exit;;
             esac
-            saved=$(echo "$* $problem" | cksum)
+            saved=${{0%/*}}/$(echo "$* $problem" | cksum)
             [ -e "$saved" ] || echo "$problem" | '{real}' "$@" |
                 sed 's/"seconds":[^}}]*/"seconds":0.01/' > "$saved"
             cat "$saved""#
@@ -106,7 +105,8 @@ fn a_slower_part_is_named_once_for_all_strategies() {
 #[test]
 fn a_build_without_parts_is_compared_by_its_whole_time() {
     let refusal = r#"case "$*" in *--parts*) exit 2;; esac"#;
-    let folder = stand_ins(&[("old", refusal), ("new", "sleep 0.2")]);
+    let slow_work = r#"case "$*" in *--help*) ;; *) sleep 0.2;; esac"#;
+    let folder = stand_ins(&[("old", refusal), ("new", slow_work), ("late", "sleep 0.1")]);
     let study = "strategies = ['h-lm']\nbenchmarks = [{ family = 'ottd', radius = 3, count = 1 }]";
     fs::write(folder.path().join("s.toml"), study).unwrap();
     let phrases = [
@@ -115,6 +115,8 @@ fn a_build_without_parts_is_compared_by_its_whole_time() {
         "--svg regression-1.svg\n",
     ];
     check(&folder, "old new", 1, &phrases);
+    // A program that is only slow to start has no regression.
+    check(&folder, "old late", 0, &["starting the program takes"]);
 }
 
 #[cfg(unix)]
@@ -184,6 +186,34 @@ fn a_comparison_in_which_nothing_was_solved_fails() {
     }
 }
 
+#[test]
+fn a_grown_folder_says_which_runs_were_not_done_again() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    fs::write(folder.join("s.toml"), STUDY).unwrap();
+    fs::write(folder.join("more.toml"), STUDY.replace("= 2", "= 3")).unwrap();
+    for arguments in [
+        "study s.toml --out before",
+        "study s.toml --out again",
+        "merge before --out grown",
+        "study more.toml --out grown",
+    ] {
+        let (status, _, errors) = lmroute(folder, arguments, "");
+        assert_eq!(status, 0, "{errors}");
+    }
+    let compare = |new| lmroute(folder, &format!("compare before {new}"), "").1;
+    assert!(compare("grown").contains("4 runs were done only once"));
+    assert!(!compare("again").contains("done only once"));
+}
+
+#[test]
+fn the_parts_are_timed_with_losses_that_can_be_read_only_once() {
+    let examples = in_repository("examples");
+    let arguments = "route ring.toml --parts --loss-db 0.5 --losses -";
+    let (status, _, errors) = lmroute(&examples, arguments, "coupler,loss_db\n\"-2,1,0\",0.25\n");
+    assert_eq!(status, 0, "{errors}");
+}
+
 #[cfg(feature = "profile")]
 #[test]
 fn two_profiles_are_compared_on_the_parts_that_both_have() {
@@ -225,8 +255,13 @@ fn each_part_of_a_profile_holds_its_own_functions() {
     for part in "reading graph setup search settings check writing".split(' ') {
         assert!(out.contains(&format!("\n{part} ")), "{out}");
     }
+    let (_, functions) = out.split_once("function in the search\n").expect(&out);
+    let (of_search, _) = functions.split_once("\n\n").expect(&out);
+    assert!(!of_search.contains("problem::read::"), "{out}");
     for (part, module, other) in [
-        ("graph", ";mesh::graph::", ";meander::"),
+        ("reading", ";cli::flags::TaskFlags::read;", ";meander::"),
+        ("writing", ";cli::parts::as_line;", ";meander::"),
+        ("graph", "::Entry::instance;mesh::", ";meander::"),
         (
             "check",
             ";problem::verify::",

@@ -9,10 +9,11 @@ use std::process::Command;
 
 use tempfile::TempDir;
 
-use crate::support::git;
+use crate::support::{git, path_with_toolchain};
 
-/// The source of the stand-in. A comparison asks the same question hundreds of times, so each answer
-/// of the real program is saved in a file and reused.
+/// The source of the stand-in. A comparison asks the same question hundreds of times, so each
+/// answer of the real program is saved in a file and reused. The stand-in times no parts, which
+/// halves the number of turns.
 pub const STAND_IN: &str = r#"
     use std::hash::{DefaultHasher, Hash, Hasher};
     use std::{env, fs, io, path::Path, process::Command};
@@ -24,6 +25,7 @@ pub const STAND_IN: &str = r#"
 
     fn main() {
         let arguments: Vec<_> = env::args().skip(1).collect();
+        if arguments.contains(&"--parts".into()) { return }
         let problems = io::read_to_string(io::stdin()).unwrap();
         let mut hasher = DefaultHasher::new();
         (&arguments, &problems).hash(&mut hasher);
@@ -89,6 +91,7 @@ fn lmroute(folder: &TempDir, arguments: &str) -> (i32, String, usize) {
         .args(arguments.split(' '))
         .args(["--study", "my study.toml"]);
     command.env("LMROUTE_CACHE", folder.path().join("cache"));
+    command.env("PATH", path_with_toolchain());
     // A git hook sets this variable, which must not lead the builds into the user's repository.
     command.env("GIT_DIR", folder.path().join("clone/.git"));
     let output = command
@@ -150,7 +153,8 @@ fn bisect_follows_the_part_that_slowed_down_most() {
     let folder = history_of(&commits, |number| {
         let seconds = if number < 2 { "1e-5" } else { "3e-5" };
         let answer = format!(r#"set(&set(answer, "\"check\":", "{seconds}"), "#);
-        STAND_IN.replace("set(answer, ", &answer)
+        let with_parts = STAND_IN.replace("{ return }", "{}");
+        with_parts.replace("set(answer, ", &answer)
     });
     let (status, text, _) = lmroute(&folder, "bisect c0");
     assert!(

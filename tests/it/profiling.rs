@@ -189,7 +189,7 @@ fn a_profile_names_the_engine_s_functions_and_stages() {
         assert_eq!(status, 0, "{arguments}: {errors}");
         out
     };
-    let out = profile("project/out --run 0,2,6 --svg a.svg --folded a.folded");
+    let out = profile("project/out --run 6,0,2 --svg a.svg --folded a.folded");
     assert!(
         out.contains("3 routed") && out.contains("\nanneal "),
         "{out}"

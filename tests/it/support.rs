@@ -238,6 +238,14 @@ pub fn git(folder: &Path, arguments: &[&str]) -> String {
     String::from_utf8(output.stdout).unwrap()
 }
 
+/// The `PATH`, with the folder of the running Cargo in front. Each call of `cargo` or `rustc` is
+/// then spared the time that rustup takes to find the toolchain.
+#[cfg(unix)]
+pub fn path_with_toolchain() -> String {
+    let toolchain = Path::new(env!("CARGO")).parent().unwrap();
+    format!("{}:{}", toolchain.display(), std::env::var("PATH").unwrap())
+}
+
 /// Returns `text` in the encodings and with the line ends that editors on other systems use.
 pub fn encodings(text: &str) -> Vec<Vec<u8>> {
     let windows = text.replace('\n', "\r\n");

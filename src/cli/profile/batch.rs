@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::Args;
 use crate::cli::own::additions;
-use crate::cli::parts::{Answered, RoutedFile};
+use crate::cli::parts::{Answered, ProblemSource, RoutedFile};
 use crate::harness::part::{PARTS, Part};
 use crate::harness::profile::{Profile, Sampler};
 use crate::harness::{Replay, Results};
@@ -103,8 +103,9 @@ impl Workload {
                 .earlier
                 .map(|solution| Kept::Solution(solution.into()));
             let is_alike = |it: &&mut Batch| {
-                (it.options.flags(), it.options.limits)
-                    == (replay.options.flags(), replay.options.limits)
+                it.kept.is_none()
+                    && it.options.flags() == replay.options.flags()
+                    && it.options.limits == replay.options.limits
             };
             match batches.iter_mut().find(is_alike) {
                 Some(batch) if kept.is_none() => batch.instances.push(replay.instance),
@@ -147,7 +148,7 @@ impl Batch {
     }
 
     /// Routes the problems once, and adds their outcomes and their stages to `checked`.
-    fn route(&self, checked: &mut CheckedPass) -> Result<RoutedFile<'_>> {
+    fn route<'a>(&'a self, args: &'a Args, checked: &mut CheckedPass) -> Result<RoutedFile<'a>> {
         let mut router = Router::new(Options {
             count_stages: true,
             ..self.options.clone()
@@ -166,7 +167,12 @@ impl Batch {
                 solution,
             });
         }
-        RoutedFile::new(self.file.as_deref(), &self.options, router, answered)
+        let source = ProblemSource {
+            file: self.file.as_deref(),
+            task: &args.task,
+            physics: &args.physics,
+        };
+        RoutedFile::new(source, &self.options, router, answered)
     }
 }
 
@@ -240,7 +246,7 @@ pub(super) fn profile(batches: &[Batch], args: &Args) -> Result<(Profile, Checke
     let mut profile = Profile::default();
     let mut checked = CheckedPass::default();
     let sampler = Sampler::start(args.frequency)?;
-    let files = batches.iter().map(|batch| batch.route(&mut checked));
+    let files = batches.iter().map(|batch| batch.route(args, &mut checked));
     let mut files = files.collect::<Result<Vec<_>>>()?;
     let first_search = seconds(&mut files, Part::Search)?;
     // Counting the stages would distort the profile of a short search. So the samples of the first
@@ -274,10 +280,15 @@ fn seconds(files: &mut [RoutedFile<'_>], part: Part) -> Result<f64> {
     with_part.map(|file| file.seconds(part)).sum()
 }
 
-/// Gives each of `parts` its fraction of the sampling time.
+/// Gives each of `parts` its fraction of the sampling time. Even a short search gets as much time
+/// as if it took half of a pass, because the search is what most users tune.
 fn sampling_shares(files: &mut [RoutedFile<'_>], parts: &[Part]) -> Result<Vec<(Part, f64)>> {
     let times = parts.iter().map(|&part| seconds(files, part));
-    let times = times.collect::<Result<Vec<_>>>()?;
+    let mut times = times.collect::<Result<Vec<_>>>()?;
+    if let Some(search) = parts.iter().position(|&part| part == Part::Search) {
+        let others = times.iter().sum::<f64>() - times[search];
+        times[search] = times[search].max(others);
+    }
     let whole = times.iter().sum::<f64>().max(f64::MIN_POSITIVE);
     let equal = EQUAL_SHARE / parts.len() as f64;
     let shares = times

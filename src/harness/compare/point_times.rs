@@ -52,7 +52,7 @@ impl Comparer<'_> {
             return Ok(());
         }
         let runs = &mut Vec::from_iter(runs);
-        let change = time_until_sure(&mut self.turns, runs, figure, Margins::of_a_point(figure))?;
+        let change = self.change_of_command(runs)?;
         // A slower part also slows the whole command, which then needs no finding of its own.
         let of_this_point = &self.findings.list[earlier_findings..];
         let is_news = |it: &TimeChange| of_this_point.iter().all(|f| f.verdict != it.verdict);
@@ -62,7 +62,21 @@ impl Comparer<'_> {
         }
     }
 
-    /// Compares the parts other than the search. They depend little on the strategy, so each
+    /// The change in the time of the whole command, unless the programs' start explains the change.
+    /// A program starts more slowly if it is larger, is on another disk, or has a wrapper.
+    fn change_of_command(&mut self, runs: &mut [&mut TimedRun<'_>]) -> Result<Option<TimeChange>> {
+        let figure = RunFigure::CommandTime;
+        let start = self.turns.start_seconds;
+        let margins = Margins::of_a_point(figure).allowing_for_start(start.unwrap_or_default());
+        let change = time_until_sure(&mut self.turns, runs, figure, margins)?;
+        if change.is_none() || start.is_some() {
+            return Ok(change);
+        }
+        self.turns.time_the_start(&runs[0].trial)?;
+        self.change_of_command(runs)
+    }
+
+    /// Compares the parts other than the search. These parts depend little on the strategy, so each
     /// problem is timed with only the first strategy that solved it.
     fn compare_parts(&mut self, runs: &mut [TimedRun<'_>]) -> Result<()> {
         let figures = Vec::from_iter(part_figures().filter(|&it| self.rules.looks_at(it)));
@@ -175,13 +189,15 @@ impl Comparer<'_> {
             self.findings.add(ChangeVerdict::Note, text);
         }
         if let Some(ratio) = self.overall_ratio(runs, RunFigure::CommandTime) {
-            let text = format!("the whole command: x{ratio:.2} over {} runs", runs.len());
+            let mut text = format!("the whole command: x{ratio:.2} over {} runs", runs.len());
+            if let Some([old, new]) = self.turns.start_seconds.map(|it| it.map(duration)) {
+                text += &format!("; starting the program takes {old} -> {new}, and is not judged");
+            }
             self.findings.add(ChangeVerdict::Note, text);
         }
         if let Some(who) = self.turns.builds_without_parts() {
             let text = format!(
-                "{who} time the parts outside the search, so those parts are compared only through \
-                 the time of the whole command"
+                "{who} time the parts outside the search, so only the whole command covers them"
             );
             self.findings.add(ChangeVerdict::Note, text);
         }

@@ -100,8 +100,22 @@ pub(super) fn compare(old: &Results, new: &Results, tolerance: AllowedChange) ->
     if added > 0 {
         findings.add(ChangeVerdict::Note, format!("{added} runs are new"));
     }
+    note_copies(&mut findings, &pairs);
     compare_times(&mut findings, [old, new], pairs);
     Ok(findings)
+}
+
+/// Adds a note if some of the `pairs` hold one stored run twice. A study that grows keeps its old
+/// rows, so a user may wrongly believe that a new build has done those runs.
+fn note_copies(findings: &mut Findings, pairs: &[[&Row; 2]]) {
+    let is_copy = |[old, new]: &&[&Row; 2]| old.seconds > 0.0 && old.is_same_execution(new);
+    if let count @ 1.. = pairs.iter().filter(is_copy).count() {
+        let text = format!(
+            "{count} runs were done only once and are stored in both folders, so they cannot show \
+             a change"
+        );
+        findings.add(ChangeVerdict::Note, text);
+    }
 }
 
 /// Whether one run was solved, and the other run may have reached its time limit only because it

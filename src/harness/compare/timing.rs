@@ -67,6 +67,15 @@ impl Margins {
         }
     }
 
+    /// Widens the margins for programs that take `old` and `new` seconds to start. The difference
+    /// counts twice, because it varies from one process to the next.
+    pub(super) fn allowing_for_start(self, [old, new]: [f64; 2]) -> Self {
+        Self {
+            least_seconds: self.least_seconds + 2.0 * (new - old).abs(),
+            ..self
+        }
+    }
+
     /// The value ln(new time / old time), or 0 if the two times count as equal.
     fn log_ratio(self, [old, new]: [f64; 2]) -> f64 {
         if (new - old).abs() < self.least_seconds {

@@ -21,6 +21,8 @@ use crate::support::error::Result;
 const TURN_SECONDS: f64 = 5e-3;
 /// The maximum number of times that a problem is routed in one turn.
 const MOST_COPIES: f64 = 12.0;
+/// The number of pairs of turns that time the start of the two programs.
+const START_PAIRS: usize = 12;
 
 /// One run of the study, to be done by both builds.
 #[derive(Clone, Copy)]
@@ -40,6 +42,8 @@ pub(super) struct BuildTurns<'a> {
     pauses: Pauses,
     /// Whether the old build and the new build can time their parts, once they have been asked.
     report_parts: Option<[bool; 2]>,
+    /// The seconds that the old program and the new program take to start, once they are measured.
+    pub(super) start_seconds: Option<[f64; 2]>,
 }
 
 impl<'a> BuildTurns<'a> {
@@ -49,6 +53,7 @@ impl<'a> BuildTurns<'a> {
             pairs: 0,
             pauses: Pauses::watch(),
             report_parts: None,
+            start_seconds: None,
         }
     }
 
@@ -207,6 +212,19 @@ impl<'a> BuildTurns<'a> {
             [true, false] => Some("the new build cannot"),
             [false, false] => Some("neither build can"),
         }
+    }
+
+    /// Measures `start_seconds`, as the time that each program takes to print the help for the
+    /// command of `trial`.
+    pub(super) fn time_the_start(&mut self, trial: &Trial<'_>) -> Result<()> {
+        let instance = trial.task.build()?;
+        let mut pairs = Vec::new();
+        for _ in 0..START_PAIRS {
+            pairs.push(self.pair(trial, &instance, &["--help"])?);
+        }
+        let seconds = [0, 1].map(|side| median(pairs.iter().map(|ends| ends[side].seconds)));
+        self.start_seconds = Some(seconds);
+        Ok(())
     }
 
     /// The stage statistics of the old build and the new build. Each stage's time is the median

@@ -37,6 +37,13 @@ impl Profile {
         parts
     }
 
+    /// Splits the profile into the search and all the other parts.
+    pub(super) fn search_and_rest(&self) -> [Self; 2] {
+        let stacks = self.stacks.clone().into_iter();
+        let halves = stacks.partition(|(stack, _)| part_of(stack) == Some(Part::Search));
+        <[_; 2]>::from(halves).map(|stacks| Self { stacks, samples: 0 })
+    }
+
     /// Reduces two profiles to the parts that both cover, and returns the parts that were dropped.
     /// Beside a profile with parts, a profile without parts stands for the search, because earlier
     /// releases profiled nothing else.

@@ -25,6 +25,9 @@ const DEPENDENCIES: &str = env!("LMROUTE_DEPENDENCIES");
 const SAT_SOLVER: &str = "batsat";
 /// The modules that merely wrap the router. Their functions are omitted from a profile.
 const CALLERS: [&str; 4] = ["cli::", "harness::profile::", "python::", "main"];
+/// The type that repeats the parts of a command. All that it calls is work to profile, even in a
+/// module of `CALLERS`.
+const REPEATER: &str = "lmroute::cli::parts::RoutedFile::";
 /// No samples are taken inside these libraries, because unwinding the stack there can deadlock or
 /// crash.
 const UNSAFE_TO_UNWIND: [&str; 2] = ["libgcc", "vdso"];
@@ -158,6 +161,10 @@ fn is_shown(path: &str) -> bool {
 /// The names under which a stack of `paths` appears in a profile. The stack starts where lmroute
 /// was called, and lmroute's own functions lose the crate's name.
 fn shown_names(paths: &[String]) -> Vec<String> {
+    if let Some(repeater) = paths.iter().rposition(|path| path.starts_with(REPEATER)) {
+        let name = |path: &String| path.strip_prefix(LMROUTE).unwrap_or(path).to_owned();
+        return paths[repeater + 1..].iter().map(name).collect();
+    }
     // The stack of a thread that the user's strategy started may hold no function of lmroute.
     let start = paths.iter().position(|path| path.starts_with(LMROUTE));
     let name = |path: &String| match path.strip_prefix(LMROUTE) {
@@ -275,5 +282,15 @@ mod tests {
             "other::cost",
         ];
         assert_eq!(names(&stack), ["a::run", "mine::cli::key", "other::cost"]);
+    }
+
+    #[test]
+    fn the_work_of_a_part_is_shown_even_in_the_command_line_module() {
+        let stack = [
+            "lmroute::cli::run",
+            "lmroute::cli::parts::RoutedFile::repeat",
+            "lmroute::cli::parts::as_line",
+        ];
+        assert_eq!(names(&stack), ["cli::parts::as_line"]);
     }
 }

@@ -6,10 +6,26 @@ use std::collections::BTreeMap;
 use super::stacks::{PICOSECOND, Profile};
 use crate::support::text::{Align, columns, duration};
 
+/// The functions outside the search are listed if they take more than this share of the time.
+const NOTABLE_SHARE: f64 = 0.1;
+
 impl Profile {
-    /// A table of the functions that take the most time, not counting time in the functions that
-    /// they call. `count` limits the number of rows.
+    /// Lists the `count` functions that take the most time. The search has a table of its own, so
+    /// that the other parts cannot crowd out the functions of a short search.
     pub(crate) fn top_functions(&self, count: usize) -> String {
+        let [search, rest] = self.search_and_rest();
+        if search.stacks.is_empty() || rest.stacks.is_empty() {
+            return self.function_table("function", count);
+        }
+        let mut tables = vec![search.function_table("function in the search", count)];
+        if rest.seconds() > NOTABLE_SHARE * self.seconds() {
+            tables.push(rest.function_table("function outside the search", count));
+        }
+        tables.join("\n")
+    }
+
+    /// A table of the `count` functions with the most own time. `heading` stands above their names.
+    fn function_table(&self, heading: &str, count: usize) -> String {
         let whole = self.seconds();
         let percent = |seconds: f64| format!("{:.1}%", 100.0 * seconds / whole);
         let mut functions = Vec::from_iter(self.functions());
@@ -20,7 +36,7 @@ impl Profile {
             [
                 ("own", Align::Right),
                 ("with calls", Align::Right),
-                ("function", Align::Left),
+                (heading, Align::Left),
             ],
             rows.map(|(name, time)| [percent(time.own), percent(time.total), name.into()]),
         )

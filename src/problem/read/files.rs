@@ -64,6 +64,15 @@ impl Entry {
         });
         instance.map_err(|error| place(error, &self.file, self.line))
     }
+
+    /// Drops the graphs that `entries` have built, so that building them can be timed again.
+    #[cfg(feature = "cli")]
+    pub(crate) fn forget_graphs(entries: &mut [Self]) {
+        let graphs = Arc::default();
+        for entry in entries {
+            entry.graphs = Arc::clone(&graphs);
+        }
+    }
 }
 
 /// Reads a file of problems. The path `-` means standard input. In a `.jsonl` file, a bad line
