@@ -8,7 +8,7 @@ use super::contenders::{contenders, find_all, find_one, keep_columns_apart};
 use super::extras::Extras;
 use super::files::files;
 use super::pieces::{KnownNames, check_pieces};
-use super::points::{Tally, require_distinct, of_family, of_files};
+use super::points::{Tally, of_family, of_files, require_distinct};
 use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
