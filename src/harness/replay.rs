@@ -43,7 +43,8 @@ impl Replay {
                 .variation
                 .earlier(&instance, task.benchmark.limits),
             options,
-            is_foreign: !contender.is_on_command_line(),
+            is_foreign: contender.program.is_some()
+                || !contender.options.strategy.is_on_command_line,
             inputs: task.benchmark.files.clone(),
             instance,
         }

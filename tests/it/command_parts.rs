@@ -192,15 +192,17 @@ fn a_grown_folder_says_which_runs_were_not_done_again() {
     let folder = folder.path();
     fs::write(folder.join("s.toml"), STUDY).unwrap();
     fs::write(folder.join("more.toml"), STUDY.replace("= 2", "= 3")).unwrap();
-    for arguments in [
-        "study s.toml --out before",
-        "study s.toml --out again",
-        "merge before --out grown",
-        "study more.toml --out grown",
-    ] {
+    let study = |arguments| {
         let (status, _, errors) = lmroute(folder, arguments, "");
         assert_eq!(status, 0, "{errors}");
+    };
+    study("study s.toml --out before");
+    study("study s.toml --out again");
+    fs::create_dir(folder.join("grown")).unwrap();
+    for file in fs::read_dir(folder.join("before")).unwrap().flatten() {
+        fs::copy(file.path(), folder.join("grown").join(file.file_name())).unwrap();
     }
+    study("study more.toml --out grown");
     let compare = |new| lmroute(folder, &format!("compare before {new}"), "").1;
     assert!(compare("grown").contains("4 runs were done only once"));
     assert!(!compare("again").contains("done only once"));
@@ -260,7 +262,7 @@ fn each_part_of_a_profile_holds_its_own_functions() {
     assert!(!of_search.contains("problem::read::"), "{out}");
     for (part, module, other) in [
         ("reading", ";cli::flags::TaskFlags::read;", ";meander::"),
-        ("writing", ";cli::parts::as_line;", ";meander::"),
+        ("writing", ";problem::solution::write::", ";meander::"),
         ("graph", "::Entry::instance;mesh::", ";meander::"),
         (
             "check",

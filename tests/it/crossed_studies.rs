@@ -139,7 +139,8 @@ fn an_old_folder_keeps_its_wire_lengths_when_it_gains_a_seed() {
         for file in ["runs.csv", "summary.csv", "origin.json", "study.toml"] {
             fs::copy(stored.join(file), folder.join(file)).unwrap();
         }
-        let text = format!("seeds = [0, 1]\n{}", read(folder, "study.toml"));
+        let text = read(folder, "study.toml").replace("seeds = [3]\n", "");
+        let text = format!("seeds = [0, 3]\n{text}");
         let grown = run(&text, folder, |options| options.join = true).unwrap();
         assert!(grown.rows().iter().all(|it| it.length_unit == "waveguides"));
         assert!(!notes(&grown).contains("units differ"));

@@ -85,11 +85,6 @@ impl Contender {
         Self::labelled(plain(strategy.name()), Options::new(strategy))
     }
 
-    /// Whether this program's command `route` can run the contender.
-    pub(crate) fn is_on_command_line(&self) -> bool {
-        self.program.is_none() && self.options.strategy.is_on_command_line
-    }
-
     fn labelled(label: String, options: Options) -> Self {
         let parameters = options.strategy.parameters().iter();
         let settings = parameters.map(|it| (it.name.clone(), plain(it.value())));

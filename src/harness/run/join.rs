@@ -9,12 +9,10 @@ use std::path::Path;
 use crate::harness::plan::Study;
 use crate::harness::plan::numbering::number_problems_like;
 use crate::harness::plan::outline::Outline;
-use crate::harness::plan::report_options::REPORT;
 use crate::harness::row::Row;
-use crate::harness::store::origin::Origin;
 use crate::harness::store::results::Results;
 use crate::support::error::{Error, Result};
-use crate::support::input::{is_one_of, quoted};
+use crate::support::input::quoted;
 use crate::support::text::plain;
 
 /// The cure for a label that stands for different runs in two folders.
@@ -53,22 +51,6 @@ pub(super) fn join(folders: Vec<(&Path, Results)>, names: &[String]) -> Result<R
     results.origin.headline = Default::default();
     results.origin.outline = Some(outline);
     Ok(results)
-}
-
-/// The study file for a merged folder with `origin`. `text` is the first folder's study file.
-///
-/// If that study's strategies have new labels, its report options and pieces are left out, because
-/// they use the old labels. `origin` still holds the whole text.
-pub(super) fn joined_study_text(text: String, origin: &Origin) -> String {
-    let mut labels = origin.joined.iter().take(1).flat_map(|study| &study.labels);
-    if labels.all(|(new, old)| new == old) {
-        return text;
-    }
-    let Ok(mut study) = text.parse::<toml::Table>() else {
-        return text;
-    };
-    study.retain(|key, _| !is_one_of(key, [REPORT, "pieces"]));
-    study.to_string()
 }
 
 fn name_shared_strategies(parts: &mut [Part<'_>], names: &[String]) -> Result<()> {

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 use std::path::Path;
 
 use super::figures::copy_figures;
-use super::join::{join, joined_study_text};
+use super::join::join;
 use crate::harness::plan::shard::Shard;
 use crate::harness::row::Row;
 use crate::harness::statistics::summary::summary_csv;
@@ -42,7 +42,6 @@ pub(crate) fn merge_named(
         origin, mut rows, ..
     } = combined(folders, names, out)?;
     let study_text = decode(&read_bytes(&folders[0].join(STUDY))?)?;
-    let study_text = joined_study_text(study_text, &origin);
     let mut folder = ResultFolder::open(out, &origin, &study_text, overwrite)?;
     update_held_rows(&mut folder, &rows, out)?;
     let held = &folder.results.rows;

@@ -89,7 +89,8 @@ fn key(rows: &[&Row], has_figures: bool) -> String {
         _ => "each chip's unit",
     };
     let mut key = format!(
-        "{KEY} Wire is the mean length, in {unit}, on the n problems that all with a figure routed."
+        "{KEY} Wire is the mean length in {unit}, over the n problems that were routed by every \
+         strategy whose wire is shown."
     );
     if has_figures {
         key += " Your own figures are means on the same problems.";

@@ -31,6 +31,7 @@ pub struct Strategy {
     /// Whether the strategy comes from outside this crate.
     pub(crate) is_foreign: bool,
     /// Whether this program's flag `--strategy` selects the strategy.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) is_on_command_line: bool,
     /// Whether the strategy has fields or captured values. If it does, the same code may behave in
     /// different ways.
