@@ -101,6 +101,9 @@ pub(super) fn lone(job: &mut Lone<'_>, budget: &mut Budget) -> Decision<Joined, 
     stop_if_decided(budget.within(first_work, |it| job.search(it)))?;
 
     let mut turns = Turns::new(job, budget);
+    if turns.job.can_count() {
+        turns.run(Count, Lone::count_waveguides)?;
+    }
     while let Some(work) = turns.next_round(first_work, 4) {
         turns.run_within(Flow, work, Lone::flow)?;
         turns.run_within(Alone, work * 4, Lone::search)?;
@@ -132,6 +135,10 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     let mut turns = Turns::new(job, budget);
 
     turns.run(Arithmetic, |job, it| arithmetic(job, first_work, it))?;
+    if turns.job.can_count() {
+        turns.run(Count, Nets::count_waveguides)?;
+        turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(18, it))?;
+    }
     if turns.job.count() <= 8 && turns.job.are_lines() && turns.job.fit(tuning.direct_room) {
         turns.run(Direct, Nets::direct)?;
     }
@@ -239,6 +246,9 @@ pub(super) fn schematic(
     let mut turns = Turns::new(job, budget);
 
     turns.run(Arithmetic, Placing::arithmetic)?;
+    if turns.job.can_count() {
+        turns.run(Count, Placing::count_waveguides)?;
+    }
 
     while let Some(work) = turns.next_round(200_000, 2) {
         turns.run(Place, Placing::place)?;

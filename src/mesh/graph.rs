@@ -1,7 +1,7 @@
 //! The routing resource graph. It has a node for each arc, and keeps the successors in CSR arrays.
 //! A pass that a fault blocks is left out of those arrays.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use bitvec::vec::BitVec;
 
@@ -14,6 +14,7 @@ use super::names::{ArcName, CouplerName, Pin};
 use super::naming::Naming;
 use super::netlist::Numbering;
 use super::shape::{Blueprint, Mesh};
+use super::spread::Spread;
 use super::steps::Steps;
 use crate::support::error::{Error, Result};
 use crate::support::hash::{IntMap, IntSet};
@@ -25,6 +26,11 @@ pub struct Graph {
     csr: Csr,
     /// The number of steps in each waveguide. A step is the unit in which searches measure paths.
     pub(crate) steps: Steps,
+    /// How much the waveguides differ. It is `None` unless they are nearly equal, and also if the
+    /// graph is even.
+    pub(crate) spread: Option<Spread>,
+    /// The result of `even_twin`, once it has been built. Any change to the graph discards it.
+    even_twin: Arc<OnceLock<Self>>,
     /// The number of waveguides between couplers.
     waveguide_count: usize,
     /// The sum of the lengths of all waveguides.
@@ -93,6 +99,8 @@ impl Graph {
         Self {
             csr,
             steps: Steps::even(),
+            spread: None,
+            even_twin: Arc::default(),
             waveguide_count,
             capacity: waveguide_count,
             ports: Arc::new(ports),
@@ -107,12 +115,29 @@ impl Graph {
     /// Gives each waveguide its length from `lengths`. The graph must come from a netlist.
     pub(crate) fn with_lengths(self, lengths: &[u32]) -> Self {
         let steps = Steps::of_lengths(&self.csr, lengths);
+        let inner = self.csr.is_port.iter_zeros().map(|it| lengths[it]);
+        let ports = self.ports().iter().map(|port| lengths[port.waveguide()]);
         Self {
+            spread: Spread::of(inner.collect(), ports),
+            even_twin: Arc::default(),
             capacity: lengths.iter().map(|&length| length as usize).sum(),
             lookahead: self.lookahead.with_steps(&self.csr, &steps),
             steps,
             ..self
         }
+    }
+
+    /// The same chip, with the same faults and held waveguides, but with every waveguide between
+    /// couplers of length 1. A routing on the twin has the same arcs as on this graph.
+    pub(crate) fn even_twin(&self) -> &Self {
+        self.even_twin.get_or_init(|| Self {
+            steps: Steps::even(),
+            spread: None,
+            even_twin: Arc::default(),
+            capacity: self.waveguide_count,
+            lookahead: self.lookahead.in_passes(),
+            ..self.clone()
+        })
     }
 
     /// A copy of this graph with `faults` built in. This graph must have no faults itself.
@@ -146,6 +171,8 @@ impl Graph {
             lookahead: self.lookahead.with_faults(&csr, &self.steps),
             csr,
             steps: self.steps.clone(),
+            spread: self.spread,
+            even_twin: Arc::default(),
             waveguide_count: self.waveguide_count,
             capacity: self.capacity,
             ports: self.ports.clone(),
@@ -159,6 +186,7 @@ impl Graph {
     /// Marks the waveguides of `arcs` as held by a fixed route, or as free again. `meander` avoids
     /// held waveguides.
     pub(crate) fn set_held(&mut self, arcs: impl IntoIterator<Item = ArcId>, is_held: bool) {
+        self.even_twin = Arc::default();
         self.held.resize(self.arc_count() / 2, false);
         for arc in arcs {
             self.held.set(arc.waveguide(), is_held);
@@ -174,6 +202,7 @@ impl Graph {
     /// Forbids splitters on the couplers that `arcs` enter. Holding a waveguide does not forbid a
     /// splitter next to it, because pins are held too, and a splitter may stand next to a pin.
     pub(crate) fn occupy(&mut self, arcs: impl IntoIterator<Item = ArcId>) {
+        self.even_twin = Arc::default();
         for arc in arcs {
             let key = self.coupler_key(arc);
             self.occupied.extend(key);

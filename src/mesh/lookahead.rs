@@ -112,6 +112,17 @@ impl Lookahead {
         self
     }
 
+    /// The lookahead of this chip if every waveguide counts as one step.
+    pub(super) fn in_passes(&self) -> Self {
+        let mut even = self.clone();
+        if let LookaheadSource::Tables(tables) = &mut even.source {
+            tables.uneven = None;
+            tables.by_steps = tables.by_passes.clone();
+            even.period = tables.by_passes.period;
+        }
+        even
+    }
+
     /// The lookahead of this chip once faults are added. The distance bounds still hold. A
     /// netlist's parity is computed again, because a fault may break a loop and so increase the
     /// period.

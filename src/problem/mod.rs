@@ -41,6 +41,7 @@ pub use devices::{Arms, Device, Mzi, Ring};
 pub(crate) use ids::{PathId, Terminal};
 pub(crate) use instance::Bounded;
 pub use instance::Instance;
+pub(crate) use instance::counts::CountScale;
 pub(crate) use instance::loss_table::{LossTable, decibels};
 pub(crate) use instance::matches::Mismatch;
 pub(crate) use instance::nets::{End, NetPins, Paths, SinkPin, wire_length};

@@ -9,7 +9,7 @@ pub(crate) enum Proof {
     /// Every path's length is `residue` modulo `period`, but no allowed length has that remainder.
     Parity { residue: u32, period: u32 },
     /// The allowed lengths lie in a gap: no path has a length strictly between `below` and `above`.
-    Gap { below: u32, above: u32 },
+    Gap { below: i32, above: i32 },
     /// Light from the source can reach the sink's waveguide, but only in the wrong direction. This
     /// happens on square and triangular lattices, where light can travel around each cell in only
     /// one direction.
@@ -76,7 +76,7 @@ pub(crate) enum Measure {
 
 impl Proof {
     /// Describes the proof in a phrase for the user. The function `written` formats each length.
-    pub(crate) fn worded(self, written: impl Fn(u32) -> String) -> String {
+    pub(crate) fn worded(self, written: impl Fn(i64) -> String) -> String {
         match self {
             Self::Parity { residue, period: 2 } => {
                 let parity = if residue == 0 { "even" } else { "odd" };
@@ -88,8 +88,8 @@ impl Proof {
             ),
             Self::Gap { below, above } => format!(
                 "wrong parity: no path between these pins is longer than {} and shorter than {}",
-                written(below),
-                written(above)
+                written(below.into()),
+                written(above.into())
             ),
             Self::WrongSense => String::from(
                 "on this lattice light from the source only ever passes the sink's waveguide the \
@@ -104,7 +104,7 @@ impl Proof {
             Self::TooShort { shortest } => {
                 format!(
                     "shorter than the shortest path, which is {}",
-                    written(shortest)
+                    written(shortest.into())
                 )
             }
             Self::Estimate {
@@ -112,11 +112,13 @@ impl Proof {
             } => {
                 format!(
                     "shorter than the shortest path, which is at least {}",
-                    written(length)
+                    written(length.into())
                 )
             }
             Self::Estimate { at_least: None } => "no path is that short".into(),
-            Self::TooLong { at_most } => format!("more than fits (at most {})", written(at_most)),
+            Self::TooLong { at_most } => {
+                format!("more than fits (at most {})", written(at_most.into()))
+            }
             Self::NoRing => {
                 "no such path after a full search: the chip has no ring of that length".into()
             }

@@ -134,8 +134,8 @@ impl Ends {
         let above = between.checked_mul(shortest)?.checked_add(last)?;
         let below = between.checked_sub(period)? * longest + last;
         (steps.most < above && above <= Span::ANY.most).then(|| Proof::Gap {
-            below: self.length(graph, below),
-            above: self.length(graph, above),
+            below: self.length(graph, below) as i32,
+            above: self.length(graph, above) as i32,
         })
     }
 

@@ -6,6 +6,7 @@
 use std::borrow::Cow;
 use std::slice;
 
+use super::count;
 use crate::meander::connect::least_saving;
 use crate::meander::context::Context;
 use crate::meander::prove::flow::Flow;
@@ -14,7 +15,9 @@ use crate::meander::schedule;
 use crate::meander::turns::Job;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Length, NetPins, Paths, Schematic};
-use crate::search::{Answer, Best, Budget, Ends, Proof, Refutation, Verdict, least_wire_length};
+use crate::search::{
+    Answer, Best, Budget, Effort, Ends, Proof, Refutation, Verdict, least_wire_length,
+};
 
 /// The stage `flow` runs only if it has enough pushes to sweep the corridor this many times.
 const FLOW_SWEEPS: u64 = 10;
@@ -90,6 +93,31 @@ impl Lone<'_> {
     /// Runs the searches for one connection.
     pub(in crate::meander) fn search(&mut self, budget: &mut Budget) -> Answer<Joined> {
         self.search_at(self.net.sinks[0].length, budget)
+    }
+
+    /// Whether the connection has a length, and the chip's waveguides are nearly equal.
+    pub(in crate::meander) fn can_count(&self) -> bool {
+        self.graph.spread.is_some() && self.net.sinks[0].length.is_some()
+    }
+
+    /// Routes or refutes the connection by its number of waveguides.
+    pub(in crate::meander) fn count_waveguides(&mut self, budget: &mut Budget) -> Answer<Joined> {
+        if !self.can_count() {
+            return Answer::Open;
+        }
+        let line = &Schematic::of_fixed(slice::from_ref(self.net));
+        let partial = &mut Vec::new();
+        match count::decide(
+            self.context,
+            self.graph,
+            line,
+            Effort::Trial,
+            partial,
+            budget,
+        ) {
+            Answer::Refuted(Refutation::Connection { proof, .. }) => Answer::Refuted(proof),
+            answer => self.joined_by_prover(answer),
+        }
     }
 
     /// Puts prices on the waveguides in the connection's corridor, and then runs a search that is

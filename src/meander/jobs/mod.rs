@@ -2,10 +2,12 @@
 //! known pins, and a schematic that must be placed.
 //!
 //! A job has a method for each of its stages, and keeps what one stage leaves for the next.
+//! All three jobs share the stage in `count.rs`.
 //!
 //! This folder may import from `connect`, `nets`, `place`, `prove`, and the folders that `meander`
 //! imports from.
 
+mod count;
 pub(super) mod lone;
 pub(super) mod nets;
 pub(super) mod schematic;

@@ -3,6 +3,7 @@
 use std::borrow::Cow;
 use std::mem;
 
+use super::count;
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, direct, exchange, shorten};
 use crate::meander::prove::flow::Flow;
@@ -139,6 +140,12 @@ impl Nets<'_> {
             .any(|net| net.sinks.iter().any(|sink| has_detour(net, sink)))
     }
 
+    /// Whether some net has a length, and the chip's waveguides are nearly equal.
+    pub(in crate::meander) fn can_count(&self) -> bool {
+        let mut sinks = self.nets.iter().flat_map(|net| &net.sinks);
+        self.graph.spread.is_some() && sinks.any(|sink| sink.length.is_some())
+    }
+
     /// Whether the caller expects a conflict, and only wants to know if a routing exists.
     pub(in crate::meander) fn is_trial(&self) -> bool {
         self.effort == Effort::Trial
@@ -171,6 +178,21 @@ impl Nets<'_> {
         }
         let needed = self.needed;
         (!self.fit(1)).then_some(Refutation::Overfull { needed })
+    }
+
+    /// Routes or refutes the nets by their numbers of waveguides. If some nets then miss their
+    /// lengths, the next negotiation starts from the routes of the others.
+    pub(in crate::meander) fn count_waveguides(&mut self, budget: &mut Budget) -> NetsAnswer {
+        let Self { graph, nets, .. } = *self;
+        if !self.can_count() {
+            return Answer::Open;
+        }
+        let schematic = &Schematic::of_fixed(nets);
+        let partial = &mut self.partial;
+        let answer = count::decide(self.context, graph, schematic, self.effort, partial, budget);
+        let resumed = || Negotiation::new(self.context, graph, nets, partial.clone());
+        self.negotiation = answer.is_open().then(resumed);
+        answer
     }
 
     /// Routes the nets one after another, with no rip-up.

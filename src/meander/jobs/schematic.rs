@@ -3,6 +3,7 @@
 
 use std::borrow::Cow;
 
+use super::count;
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, shorten};
 use crate::meander::place::{Floorplan, Planner, Unplaced};
@@ -89,6 +90,17 @@ impl Placing<'_> {
         Some(Negotiation::size(self.graph, &plan.nets, self.needed))
     }
 
+    /// Whether the schematic has a length or a relation, and the chip's waveguides are nearly
+    /// equal.
+    pub(in crate::meander) fn can_count(&self) -> bool {
+        let Schematic {
+            nets, relations, ..
+        } = self.schematic;
+        let mut sinks = nets.iter().flat_map(|net| &net.sinks);
+        self.graph.spread.is_some()
+            && (!relations.is_empty() || sinks.any(|sink| sink.length.is_some()))
+    }
+
     /// Whether a group could not be placed, and that group is smaller than the whole schematic.
     pub(in crate::meander) fn has_suspects(&self) -> bool {
         (1..self.schematic.nets.len()).contains(&self.unplaced.len())
@@ -100,6 +112,30 @@ impl Placing<'_> {
     /// Refutes the schematic by parity, distance or the size of the chip, without a search.
     pub(in crate::meander) fn arithmetic(&mut self, _: &mut Budget) -> PlacingAnswer {
         plain_refutation(self.graph, self.schematic).map_or(Answer::Open, Answer::Refuted)
+    }
+
+    /// Places and routes the schematic by its numbers of waveguides, or refutes it.
+    pub(in crate::meander) fn count_waveguides(&mut self, budget: &mut Budget) -> PlacingAnswer {
+        let Self {
+            graph,
+            schematic,
+            effort,
+            ..
+        } = *self;
+        if !self.can_count() {
+            return Answer::Open;
+        }
+        // The twin's planner overwrites the tables that this job's planner has measured.
+        self.planner = None;
+        count::decide(
+            self.context,
+            graph,
+            schematic,
+            effort,
+            &mut self.partial,
+            budget,
+        )
+        .map(|routing| Floorplan::of_routing(graph, schematic, routing))
     }
 
     /// Tries to place every group of nets. Each call tries harder than the call before.

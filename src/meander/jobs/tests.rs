@@ -69,7 +69,8 @@ impl Referee<'_> {
 
     fn check_connection(&mut self, context: &mut Context, net: &NetPins) {
         let nets = std::slice::from_ref(net);
-        let stages: [StageMethod<Lone<'_>, _, _>; 3] = [Lone::search, Lone::flow, Lone::sat];
+        let stages: [StageMethod<Lone<'_>, _, _>; 4] =
+            [Lone::search, Lone::count_waveguides, Lone::flow, Lone::sat];
         if let Some(joined) = self.run(&mut Lone::new(context, self.graph, net), &stages) {
             self.verify(nets, &[vec![joined.path]]);
         }
@@ -96,8 +97,9 @@ impl Referee<'_> {
     }
 
     fn check_nets(&mut self, context: &mut Context, nets: &[NetPins]) {
-        let stages: [StageMethod<Nets<'_>, _, _>; 12] = [
+        let stages: [StageMethod<Nets<'_>, _, _>; 13] = [
             |job, _| job.arithmetic().map_or(Answer::Open, Answer::Refuted),
+            Nets::count_waveguides,
             Nets::direct,
             Nets::room,
             Nets::backjump,
@@ -117,8 +119,9 @@ impl Referee<'_> {
     }
 
     fn check_schematic(&mut self, context: &mut Context, instance: &Instance) {
-        let stages: [StageMethod<Placing<'_>, _, _>; 6] = [
+        let stages: [StageMethod<Placing<'_>, _, _>; 7] = [
             Placing::arithmetic,
+            Placing::count_waveguides,
             Placing::place,
             Placing::negotiate,
             |job, it| job.chain(1000, it),

@@ -1,6 +1,7 @@
 //! Proofs and bounds that use only a schematic's lengths and relations. They hold for any placement
 //! of the splitters.
 
+use super::counts::with_possible_counts;
 use super::parity::residue;
 use super::rings::lacks_ring;
 use crate::mesh::{ArcId, Graph};
@@ -32,14 +33,7 @@ fn path_proof(graph: &Graph, schematic: &Schematic, (net, sink): PathId) -> Opti
     if let (Anchor::Arc(source), Anchor::Arc(arc)) = (*source, end) {
         return plain_proof(graph, source, SinkPin { arc, length });
     }
-    let length = length?;
-    let sum = Sum {
-        add: vec![(net, sink)],
-        subtract: Vec::new(),
-        least: length.least.into(),
-        most: length.most.into(),
-    };
-    sum_proof(graph, schematic, &sum)
+    sum_proof(graph, schematic, &Sum::of_path((net, sink), length?))
 }
 
 /// A proof, found without routing, that the relation `sum` cannot hold.
@@ -102,7 +96,11 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
     if !graph.steps.are_even() {
         let arcs = plain_bound(graph, schematic).div_ceil(graph.steps.longest_of_all.into());
         let from_outside = nets.iter().filter(|net| net.source.terminal().is_none());
-        return arcs.saturating_sub(from_outside.count() as u64);
+        let counted = graph
+            .spread
+            .and_then(|_| with_possible_counts(graph, schematic).ok());
+        let by_counts = counted.map_or(0, |counted| least_passes(graph.even_twin(), &counted));
+        return by_counts.max(arcs.saturating_sub(from_outside.count() as u64));
     }
     let beyond_wire = nets.iter().map(|net| passes_beyond_wire(graph, net)).sum();
     plain_bound(graph, schematic).saturating_add_signed(beyond_wire)

@@ -3,11 +3,13 @@
 //!
 //! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
-//! `ruler` defines the unit of length, and `wording` formats lengths for the user.
+//! `ruler` defines the unit of length, and `wording` formats lengths for the user. `counts`
+//! converts between lengths and numbers of waveguides.
 //!
 //! This folder may import from `devices`, and the folders that `problem` imports from.
 
 mod build;
+pub(super) mod counts;
 pub(super) mod loss_table;
 pub(super) mod matches;
 pub(super) mod nets;

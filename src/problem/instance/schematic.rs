@@ -4,6 +4,7 @@
 use super::nets::{NetPins, Paths, SinkPin, wire_length};
 use crate::mesh::{ArcId, Graph, Site, TERMINALS};
 use crate::problem::ids::{PathId, Terminal};
+use crate::problem::types::Length;
 use crate::support::hash::IntSet;
 
 /// Where a path starts or ends.
@@ -107,6 +108,16 @@ impl NetPins<Anchor> {
 }
 
 impl Sum {
+    /// The relation that requires `path` to have the given `length`.
+    pub(crate) fn of_path(path: PathId, length: Length) -> Self {
+        Self {
+            add: vec![path],
+            subtract: Vec::new(),
+            least: length.least.into(),
+            most: length.most.into(),
+        }
+    }
+
     pub(crate) fn paths(&self) -> impl Iterator<Item = PathId> + '_ {
         self.add.iter().chain(&self.subtract).copied()
     }
@@ -311,6 +322,27 @@ impl Schematic {
             .iter()
             .enumerate()
             .flat_map(|(index, net)| (0..net.sinks.len()).map(move |sink| (index, sink)))
+    }
+
+    /// Removes from `routing` each net that misses its length, and the nets of each broken
+    /// relation. Returns whether any net was removed.
+    pub(crate) fn clear_misses(&self, graph: &Graph, routing: &mut [Paths]) -> bool {
+        let before = routing.iter().filter(|paths| paths.is_empty()).count();
+        for (net, paths) in self.nets.iter().zip(routing.iter_mut()) {
+            let misses = |(sink, path): (&SinkPin<Anchor>, &Vec<ArcId>)| {
+                let allows = |it: Length| (it.least..=it.most).contains(&graph.path_length(path));
+                !sink.length.is_none_or(allows)
+            };
+            if net.sinks.iter().zip(&*paths).any(misses) {
+                paths.clear();
+            }
+        }
+        for sum in &self.relations {
+            if sum.is_broken(graph, routing) {
+                sum.paths().for_each(|(net, _)| routing[net].clear());
+            }
+        }
+        routing.iter().filter(|paths| paths.is_empty()).count() > before
     }
 
     /// The length of the waveguides that the nets of `routing` use. Drains do not count.

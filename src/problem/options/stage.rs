@@ -51,6 +51,7 @@ stages! {
     Schedule       "schedule"         NEEDED   "The work that is done between the other stages"
     Strategy       "strategy"         NEEDED   "The whole search of a strategy other than meander"
     Sizes          "sizes"            NEEDED   "Tries the sizes within a device's tolerance, the nearest first"
+    Count          "count"            OPTIONAL "Routes and refutes by the number of waveguides, on a chip where they are nearly equal"
 
     DepthFirst     "depth-first"      OPTIONAL "Searches depth first for one connection: briefly at first, and in full later"
     Shortest       "shortest"         NEEDED   "Finds the shortest legal path of a connection, by A*"

@@ -70,7 +70,7 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
             let asked = instance.schematic.nets[net].sinks[sink].length;
             let why = asked
                 .and_then(|asked| on_a_layout(instance, proof, asked.least.into(), written))
-                .unwrap_or_else(|| proof.worded(|length| written(length.into())));
+                .unwrap_or_else(|| proof.worded(written));
             with_conflict(format!("{}: {why}", connection(instance, (net, sink))))
         }
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
@@ -252,7 +252,10 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         Proof::Parity { residue, period } => {
             format!("wrong parity: it is {residue} modulo {period} in every routing")
         }
-        _ => proof.worded(|length| written(length.into())),
+        Proof::Gap { below, above } => {
+            format!("on this chip it has no value between {below} and {above}")
+        }
+        _ => proof.worded(written),
     });
     match size {
         Some(size) => format!("{}: {why}", asked(instance, size)),

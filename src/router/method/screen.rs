@@ -8,9 +8,9 @@ use crate::support::hash::IntSet;
 /// Tests lengths for the sizes of one instance, and remembers which ring lengths are impossible.
 pub(super) struct Screen<'a> {
     instance: &'a Instance,
-    /// The lengths that no ring on this chip can have. Ruling out a length takes a search of the
+    /// The ranges of lengths that no ring on this chip can have. Ruling out a range takes a search of the
     /// whole chip, so all devices share this set.
-    missing_rings: IntSet<i64>,
+    missing_rings: IntSet<(i64, i64)>,
 }
 
 impl<'a> Screen<'a> {
@@ -21,21 +21,21 @@ impl<'a> Screen<'a> {
         }
     }
 
-    /// Whether `sum` might have the value `length`. Returns `false` only if a quick proof shows
-    /// that the value is impossible.
-    pub(super) fn admits(&mut self, sum: &Sum, length: i64) -> bool {
+    /// Whether `sum` might have a value from `least` to `most`. Returns `false` only if a quick
+    /// proof shows that those values are impossible.
+    pub(super) fn admits(&mut self, sum: &Sum, least: i64, most: i64) -> bool {
         let schematic = &self.instance.schematic;
-        if self.missing_rings.contains(&length) && is_ring(schematic, sum) {
+        if self.missing_rings.contains(&(least, most)) && is_ring(schematic, sum) {
             return false;
         }
-        let exact = Sum {
-            least: length,
-            most: length,
+        let narrowed = Sum {
+            least,
+            most,
             ..sum.clone()
         };
-        let proof = sum_proof(self.instance.graph(), schematic, &exact);
+        let proof = sum_proof(self.instance.graph(), schematic, &narrowed);
         if matches!(proof, Some(Proof::NoRing)) {
-            self.missing_rings.insert(length);
+            self.missing_rings.insert((least, most));
         }
         proof.is_none()
     }

@@ -2,27 +2,24 @@
 //! the size's target.
 
 use super::screen::Screen;
+use crate::meander::prove::Clusters;
+use crate::mesh::Waveguides;
 use crate::problem::{DeviceSize, Instance, PathId, Paths, Scale, Schematic, Sum, Target};
 
-/// If all waveguides are equally long, up to this many lengths are tried individually for each
-/// size. The length nearest to the target is tried first. The remaining lengths are covered by one
-/// search over the whole tolerance.
+/// Up to this many ranges are tried individually for each size, the nearest to the target first.
+/// The remaining lengths are covered by one search over the whole tolerance.
 const MOST_CANDIDATES: usize = 16;
-/// If the waveguides differ in length, the first attempt at a size allows only `1 / NARROWING` of
-/// the size's tolerance. A higher number gives more exact sizes, but makes the search harder.
-const NARROWING: i64 = 32;
 
 /// The range of lengths allowed for one size of a device. The range includes both of its ends.
 #[derive(Clone, Copy)]
 pub(super) struct SizeRange<'a> {
-    size: &'a DeviceSize,
+    pub(super) size: &'a DeviceSize,
     target: Target,
     scale: Scale,
     least: i64,
     most: i64,
-    /// Whether this range originally covered the whole tolerance. If it did, the size in a routing
-    /// may be far from the target.
-    pub(super) is_fallback: bool,
+    /// The length by which this range is ranked among the others.
+    centre: i64,
 }
 
 /// The ranges that have not yet been tried for one size.
@@ -58,43 +55,43 @@ impl<'a> SizeRange<'a> {
             scale,
             least,
             most,
-            is_fallback: true,
+            centre: target.ideal(scale),
         })
     }
 
-    fn subrange(self, least: i64, most: i64) -> Self {
+    /// The part of this range that is nearer to `centre` than to the lengths that are `width` away
+    /// from `centre`.
+    fn around(self, centre: i64, width: i64) -> Self {
         Self {
-            least,
-            most,
-            is_fallback: false,
+            least: self.least.max(centre - width / 2),
+            most: self.most.min(centre + (width - 1) / 2),
+            centre,
             ..self
         }
     }
 
-    /// Returns a narrower range around the target. The distance from the target to each end is
-    /// divided by `NARROWING`.
-    fn middle(self) -> Self {
-        let ideal = self.target.ideal(self.scale);
-        self.subrange(
-            ideal - (ideal - self.least) / NARROWING,
-            ideal + (self.most - ideal) / NARROWING,
-        )
-    }
-
-    /// Finds the lengths in this range that are nearest to the target and that `screen` accepts.
-    /// Returns each as a range of one length, with the nearest last.
-    fn nearest_lengths(self, instance: &Instance, screen: &mut Screen<'_>) -> Vec<Self> {
+    /// Divides the lengths near the target into ranges that are one waveguide wide. If the
+    /// waveguides are equal, each range is a single length. If they are nearly equal, each range
+    /// surrounds the usual length of one number of waveguides.
+    fn parts(self, instance: &Instance) -> Vec<Self> {
+        let graph = instance.graph();
         let sum = &self.size.sums(&instance.schematic)[0];
-        let ideal = self.target.ideal(self.scale);
-        let reach = MOST_CANDIDATES as i64 * i64::from(instance.graph().lookahead.ring);
-        let near = (ideal - reach).max(self.least)..=(ideal + reach).min(self.most);
-        let mut lengths: Vec<_> = near
-            .filter(|&length| screen.admits(sum, length))
-            .map(|length| self.subrange(length, length))
-            .collect();
-        lengths.sort_by(|one, other| other.worst_error().total_cmp(&one.worst_error()));
-        lengths.drain(..lengths.len().saturating_sub(MOST_CANDIDATES));
-        lengths
+        let reach = MOST_CANDIDATES as i64 * i64::from(graph.lookahead.ring);
+        let Some(clusters) = Clusters::of(graph, &instance.schematic, sum) else {
+            let width = graph.steps.for_waveguides(Waveguides::ONE).into();
+            let part = |offset| self.around(self.centre + offset * width, width);
+            return (-reach..=reach).map(part).collect();
+        };
+        let scale = clusters.scale;
+        let ideal = scale.count_below(self.centre);
+        let scatter = scale.scatter(ideal);
+        let [first, last] = clusters.centred_in(
+            (self.least - scatter).max(scale.centre(ideal - reach)),
+            (self.most + scatter).min(scale.centre(ideal + reach)),
+        );
+        let counts = (first..=last).step_by(clusters.period as usize);
+        let part = |count| self.around(scale.centre(count), scale.usual);
+        counts.map(part).collect()
     }
 
     /// How far `length` is from the target, in the target's unit.
@@ -102,10 +99,9 @@ impl<'a> SizeRange<'a> {
         self.target.error(length, self.scale)
     }
 
-    /// The greatest distance from the target to any length in the range, as a fraction of the
-    /// target.
-    fn worst_error(&self) -> f64 {
-        self.error_at(self.least).max(self.error_at(self.most)) / self.target.value.abs()
+    /// The distance from the target to the centre of the range, as a fraction of the target.
+    fn error(&self) -> f64 {
+        self.error_at(self.centre) / self.target.value.abs()
     }
 
     /// Narrows this range to the lengths that are at least as close to the target as the size that
@@ -121,8 +117,8 @@ impl<'a> SizeRange<'a> {
     }
 
     /// Shrinks the range by one at the end that is further from the target. In a tie, shrinks the
-    /// range at both ends.
-    pub(super) fn drop_furthest_length(&mut self) {
+    /// range at both ends. Returns whether any length is left.
+    pub(super) fn drop_furthest_length(&mut self) -> bool {
         let error_below = self.error_at(self.least);
         let error_above = self.error_at(self.most);
         if error_below >= error_above {
@@ -131,21 +127,19 @@ impl<'a> SizeRange<'a> {
         if error_above >= error_below {
             self.most -= 1;
         }
+        self.least <= self.most
     }
 }
 
 impl<'a> SizeChoice<'a> {
-    /// Lists the ranges to try for `size`. If all waveguides are equally long, each range is a
-    /// single length. Otherwise an exact length is unlikely to be routable, so there are two
-    /// ranges: a narrow one, and one that covers the whole tolerance.
+    /// Lists the ranges to try for `size`: those nearest to its target that `screen` accepts.
     pub(super) fn new(instance: &Instance, size: &'a DeviceSize, screen: &mut Screen<'_>) -> Self {
-        let untried = match SizeRange::whole(instance, size) {
-            Some(whole) if instance.graph().steps.are_even() => {
-                whole.nearest_lengths(instance, screen)
-            }
-            Some(whole) => vec![whole, whole.middle()],
-            None => Vec::new(),
-        };
+        let sum = &size.sums(&instance.schematic)[0];
+        let whole = SizeRange::whole(instance, size);
+        let mut untried = whole.map_or_else(Vec::new, |whole| whole.parts(instance));
+        untried.retain(|it| it.least <= it.most && screen.admits(sum, it.least, it.most));
+        untried.sort_by(|one, other| other.error().total_cmp(&one.error()));
+        untried.drain(..untried.len().saturating_sub(MOST_CANDIDATES));
         Self { size, untried }
     }
 
@@ -162,7 +156,7 @@ impl<'a> SizeChoice<'a> {
     /// no such range.
     pub(super) fn next_error(&self) -> f64 {
         match &self.untried[..] {
-            [.., next, _] => next.worst_error(),
+            [.., next, _] => next.error(),
             _ => f64::INFINITY,
         }
     }

@@ -6,7 +6,9 @@ use std::borrow::Cow;
 use super::matching::{narrow_to_matching, route_matched};
 use super::screen::Screen;
 use super::size_ranges::{SizeChoice, SizeRange, narrowed};
+use crate::meander::prove::Clusters;
 use crate::meander::schedule;
+use crate::mesh::Graph;
 use crate::problem::{DeviceSize, Instance, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
 use crate::search::{Best, Budget, Refutation, Verdict};
@@ -99,7 +101,8 @@ fn nearest_first(
                 .collect(),
             Verdict::Refuted(Refutation::Nets(nets)) => nets,
             Verdict::Refuted(refutation) => blamed(instance.graph(), &sized, &refutation),
-            Verdict::Routed(best) if !instance.graph().steps.are_even() => {
+            Verdict::Routed(best) if differ_widely(instance.graph()) => {
+                let pushes = pushes / MOST_IMPROVEMENTS as u64;
                 let (best, sized) = close_in(instance, ranges, best, pushes, budget, route);
                 return Some((Verdict::Routed(best), sized));
             }
@@ -117,12 +120,17 @@ fn nearest_first(
     None
 }
 
-/// Moves the sizes in the routing `best` closer to their targets. This is for chips whose
-/// waveguides differ in length. Returns the improved routing and a narrowed schematic. The
-/// schematic allows no size to move away from its target again.
+/// Whether the chip's waveguides are neither equal nor nearly equal.
+fn differ_widely(graph: &Graph) -> bool {
+    !graph.steps.are_even() && graph.spread.is_none()
+}
+
+/// Moves the sizes in the routing `best` closer to their targets, as long as that takes no more
+/// waveguides. Returns the improved routing and a narrowed schematic. The schematic allows no size
+/// to move away from its target again.
 ///
-/// A size is improved only if its range covered the whole tolerance. Each search must bring one of
-/// these sizes closer to its target, without moving any other size further from its own target.
+/// Each search must bring one size closer to its target, without moving any other size further from
+/// its own target.
 fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
@@ -139,18 +147,21 @@ fn close_in(
     };
     tighten(&mut ranges, &best);
     for index in 0..ranges.len() {
-        if !ranges[index].is_fallback {
-            continue;
-        }
+        let size = ranges[index].size;
+        let waveguides = |best: &Best| -> usize {
+            let paths = size.sums(whole).iter().flat_map(Sum::paths);
+            paths.map(|(net, sink)| best.routing[net][sink].len()).sum()
+        };
         for _ in 0..MOST_IMPROVEMENTS {
-            if !budget.has_time() {
+            let mut nearer = ranges.clone();
+            if !nearer[index].drop_furthest_length() || !budget.has_time() {
                 break;
             }
-            let mut nearer = ranges.clone();
-            nearer[index].drop_furthest_length();
             let sized = narrowed(whole, &nearer);
             match budget.within(pushes, |budget| route(&sized, budget)) {
-                Verdict::Routed(improved) => best = improved,
+                Verdict::Routed(nearer) if waveguides(&nearer) <= waveguides(&best) => {
+                    best = nearer
+                }
                 _ => break,
             }
             tighten(&mut ranges, &best);
@@ -167,29 +178,41 @@ pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
     let mut has_choice = false;
     let mut screen = Screen::new(instance);
     for size in &instance.sizes {
-        let sums = size.sums(&instance.schematic);
-        let sum = &sums[0];
-        let lengths = sum.least..=sum.most;
-        // If a size has a `match`, its sums may have different values, so screen each sum.
-        // Otherwise all the sums are equal, and it is enough to screen the first.
-        let distinct = if size.matching.is_some() {
-            sums
-        } else {
-            &sums[..1]
-        };
-        let mut is_possible = |&length: &i64| distinct.iter().any(|sum| screen.admits(sum, length));
-        let least = lengths
-            .clone()
-            .take(MOST_SCREENED)
-            .find(&mut is_possible)
-            .unwrap_or(sum.least);
-        let most = lengths
-            .rev()
-            .take(MOST_SCREENED)
-            .find(is_possible)
-            .unwrap_or(sum.most);
+        let (least, most) = trimmed(instance, size, &mut screen);
         has_choice |= least < most;
         size.narrow(&mut schematic, least, most);
     }
     has_choice.then_some(schematic)
+}
+
+/// The bounds of `size`, without the obviously impossible lengths at each end.
+fn trimmed(instance: &Instance, size: &DeviceSize, screen: &mut Screen<'_>) -> (i64, i64) {
+    let sums = size.sums(&instance.schematic);
+    let Sum { least, most, .. } = sums[0];
+    // If a size has a `match`, its sums may have different values, so screen each sum. Otherwise
+    // all the sums are equal, and it is enough to screen the first.
+    let distinct = if size.matching.is_some() {
+        sums
+    } else {
+        &sums[..1]
+    };
+    if instance.graph().steps.are_fine() {
+        // Screening a few lengths of so fine a unit would trim next to nothing.
+        let by_counts = |sum| {
+            let clusters = Clusters::of(instance.graph(), &instance.schematic, sum)?;
+            let [first, last] = clusters.possible(least, most).ok()?;
+            let [[low, _], [_, high]] = [first, last].map(|count| clusters.scale.bounds(count));
+            Some((low.max(least), high.min(most)))
+        };
+        let each = distinct
+            .iter()
+            .map(|sum| by_counts(sum).unwrap_or((least, most)));
+        return each.fold((most, least), |all, one| {
+            (all.0.min(one.0), all.1.max(one.1))
+        });
+    }
+    let mut is_possible = |&it: &i64| distinct.iter().any(|sum| screen.admits(sum, it, it));
+    let first = (least..=most).take(MOST_SCREENED).find(&mut is_possible);
+    let last = (least..=most).rev().take(MOST_SCREENED).find(is_possible);
+    (first.unwrap_or(least), last.unwrap_or(most))
 }
