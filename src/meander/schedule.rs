@@ -311,6 +311,9 @@ pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
     while turns.job.gap() > 0
         && let Some(work) = turns.next_round(8_000_000, 4)
     {
+        if turns.job.can_count() {
+            turns.improve(Count, work, LeastWireJob::count_waveguides);
+        }
         turns.improve(LeastWire, work, LeastWireJob::minimise);
     }
 }
@@ -338,6 +341,11 @@ pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: 
         }
         let starts = (work / work_per_effort).saturating_mul(turns.tuning().fresh_starts);
         turns.improve(FreshStarts, work, |job, it| job.fresh_starts(starts, it));
+        if options.optimal && turns.job.can_count() {
+            turns.improve(Count, work * 16, |job, it| {
+                job.count_waveguides(options, it)
+            });
+        }
         if options.optimal {
             turns.improve(LeastLoss, work * 16, LeastLossJob::minimise);
         }

@@ -3,83 +3,147 @@
 
 use crate::meander::context::Context;
 use crate::meander::prove::{in_lengths, with_likely_counts, with_possible_counts};
+use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
-use crate::problem::{Paths, Schematic};
+use crate::problem::{PathId, Paths, Schematic};
 use crate::search::{Allowance, Answer, Budget, Effort, Refutation, Verdict, routed_count};
 
 /// The pushes for routing the likely counts, before all possible counts are allowed. The number
 /// grows with the number of nets.
 const LIKELY_PUSHES: Allowance = Allowance::new(10_000_000, 400_000);
-/// If a routing has the right counts but misses a length, this many others are tried.
-const RETRIES: usize = 12;
-/// The pushes for all retries together. The number grows with the number of nets.
-const RETRY_PUSHES: Allowance = Allowance::new(100_000, 20_000);
+/// If a placement has the right counts but misses a length, up to this many others are tried.
+const RETRIES: usize = 24;
+/// The retries together get twice the pushes of the first try, plus this number. If tries are
+/// costly, a search by the real lengths is the better use of pushes.
+const RETRY_PUSHES: u64 = 200_000;
 
-/// Routes or refutes `schematic` by counting waveguides. If the answer is open, `partial` receives
-/// the routed nets that meet their lengths, unless it already has more nets.
-pub(super) fn decide(
-    context: &mut Context,
-    graph: &Graph,
-    schematic: &Schematic,
-    effort: Effort,
-    partial: &mut Vec<Paths>,
-    budget: &mut Budget,
-) -> Answer<Vec<Paths>, Refutation> {
-    let mut counted = match with_likely_counts(graph, schematic) {
-        Ok(likely) => likely,
-        Err(refutation) => return Answer::Refuted(refutation),
-    };
-    let mut route = |counted: &Schematic, budget: &mut Budget| {
-        context.route(graph.even_twin(), counted, effort, budget)
-    };
-    let mut checked = |verdict| {
-        let (mut routing, is_whole) = match verdict {
-            Verdict::Routed(best) => (best.routing, true),
-            Verdict::Unknown { partial, .. } => (partial, false),
-            _ => return None,
+pub(super) struct Counting<'a> {
+    pub(super) context: &'a mut Context,
+    pub(super) graph: &'a Graph,
+    pub(super) schematic: &'a Schematic,
+    pub(super) effort: Effort,
+    /// The best partial routing so far. All of its routes meet their real lengths.
+    pub(super) partial: &'a mut Vec<Paths>,
+}
+
+impl Counting<'_> {
+    /// Routes or refutes the schematic.
+    pub(super) fn decide(mut self, budget: &mut Budget) -> Answer<Vec<Paths>, Refutation> {
+        let before = budget.pushes();
+        let (counted, routing) = match self.on_twin(budget) {
+            Answer::Found(found) => found,
+            other => return other.of_a_part(),
         };
-        if !schematic.clear_misses(graph, &mut routing) && is_whole {
-            return Some(routing);
+        let pushes = RETRY_PUSHES + 2 * (budget.pushes() - before);
+        budget
+            .within(pushes, |it| self.meet_lengths(&counted, routing, it))
+            .into()
+    }
+
+    /// Looks for a routing with suitable counts, and returns it with the restated schematic that it
+    /// obeys.
+    fn on_twin(&mut self, budget: &mut Budget) -> Answer<(Schematic, Vec<Paths>), Refutation> {
+        let Self {
+            graph, schematic, ..
+        } = *self;
+        let restated = with_possible_counts(graph, schematic)
+            .and_then(|possible| Ok((possible, with_likely_counts(graph, schematic)?)));
+        let (possible, likely) = match restated {
+            Ok(both) => both,
+            Err(refutation) => return Answer::Refuted(refutation),
+        };
+        if !have_same_bounds(&likely, &possible) {
+            let pushes = LIKELY_PUSHES.at(schematic.nets.len());
+            if let Answer::Found(routing) = budget.within(pushes, |it| self.route(&likely, it)) {
+                return Answer::Found((likely, routing));
+            }
         }
-        if routed_count(&routing) > routed_count(partial) {
-            *partial = routing;
-        }
-        None
-    };
-    let nets = schematic.nets.len();
-    let mut verdict = budget.within(LIKELY_PUSHES.at(nets), |it| route(&counted, it));
-    if !matches!(verdict, Verdict::Routed(_))
-        && let Ok(possible) = with_possible_counts(graph, schematic)
-    {
-        let is_proof =
-            matches!(verdict, Verdict::Refuted(_)) && have_same_bounds(&counted, &possible);
-        if !is_proof {
-            checked(verdict);
-            counted = possible;
-            verdict = route(&counted, budget);
-        }
-        if let Verdict::Refuted(refutation) = verdict {
-            return Answer::Refuted(in_lengths(graph, schematic, refutation));
+        let answer = self.route(&possible, budget);
+        answer
+            .map(|routing| (possible, routing))
+            .map_why(|refutation| in_lengths(graph, schematic, refutation))
+    }
+
+    fn route(
+        &mut self,
+        counted: &Schematic,
+        budget: &mut Budget,
+    ) -> Answer<Vec<Paths>, Refutation> {
+        match self
+            .context
+            .route(self.graph.even_twin(), counted, self.effort, budget)
+        {
+            Verdict::Unknown { mut partial, .. } => {
+                self.schematic.clear_misses(self.graph, &mut partial);
+                self.remember(partial);
+                Answer::Open
+            }
+            verdict => verdict.into_answer().map(|best| best.routing),
         }
     }
-    // Placing is random, so another try gives other waveguides. Nets with known pins would mostly
-    // get the same routes again.
-    let retries = match schematic.fixed_nets() {
-        Some(_) => 0,
-        None => RETRIES,
-    };
-    let first = checked(verdict);
-    let retry = |budget: &mut Budget| {
-        (0..retries).find_map(|_| budget.push().then(|| checked(route(&counted, budget)))?)
-    };
-    first
-        .or_else(|| budget.within(RETRY_PUSHES.at(nets), retry))
-        .into()
+
+    /// Returns `routing` if it meets the real lengths, and otherwise looks for one that does.
+    fn meet_lengths(
+        &mut self,
+        counted: &Schematic,
+        mut routing: Vec<Paths>,
+        budget: &mut Budget,
+    ) -> Option<Vec<Paths>> {
+        for retries in 0.. {
+            if !self.schematic.clear_misses(self.graph, &mut routing) {
+                return Some(routing);
+            }
+            self.remember(routing.clone());
+            // Placing is random, so another try gives other waveguides. Nets with known pins would
+            // mostly get the same routes again.
+            if retries == RETRIES || self.schematic.fixed_nets().is_some() || !budget.push() {
+                break;
+            }
+            if let Some(whole) = self.completed(routing, budget) {
+                return Some(whole);
+            }
+            routing = self.route(counted, budget).found()?;
+        }
+        None
+    }
+
+    /// Keeps the independent parts of the schematic that are complete in `routing`, and routes the
+    /// other parts round them. Returns `None` if that fails, or if no part is complete.
+    fn completed(&mut self, mut routing: Vec<Paths>, budget: &mut Budget) -> Option<Vec<Paths>> {
+        let Self {
+            graph, schematic, ..
+        } = *self;
+        let is_complete = |part: &Vec<usize>| part.iter().all(|&net| !routing[net].is_empty());
+        let (held, wanted): (Vec<_>, Vec<_>) = schematic.parts().into_iter().partition(is_complete);
+        let [mut held, mut wanted] = [held.concat(), wanted.concat()];
+        if held.is_empty() {
+            return None;
+        }
+        held.sort_unstable();
+        wanted.sort_unstable();
+        let sites = Sites::of(graph, schematic, &routing, held.iter().copied());
+        let roles = Roles {
+            held: &held,
+            wanted: &wanted,
+        };
+        let rest = Subproblem::new(graph, schematic, &routing, roles, &sites)?;
+        let verdict = self
+            .context
+            .route(&rest.graph, &rest.schematic, self.effort, budget);
+        rest.put(verdict.into_answer().found()?.routing, &mut routing);
+        Some(routing)
+    }
+
+    fn remember(&mut self, routing: Vec<Paths>) {
+        if routed_count(&routing) > routed_count(self.partial) {
+            *self.partial = routing;
+        }
+    }
 }
 
 /// Whether two restatements of one schematic allow the same counts.
 fn have_same_bounds(one: &Schematic, other: &Schematic) -> bool {
-    let length = |it: &Schematic, (net, sink): (usize, usize)| it.nets[net].sinks[sink].length;
+    let length = |it: &Schematic, (net, sink): PathId| it.nets[net].sinks[sink].length;
     let mut relations = one.relations.iter().zip(&other.relations);
     one.paths()
         .all(|path| length(one, path) == length(other, path))

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::slice;
 
-use super::count;
+use super::count::Counting;
 use crate::meander::connect::least_saving;
 use crate::meander::context::Context;
 use crate::meander::prove::flow::Flow;
@@ -105,16 +105,14 @@ impl Lone<'_> {
         if !self.can_count() {
             return Answer::Open;
         }
-        let line = &Schematic::of_fixed(slice::from_ref(self.net));
-        let partial = &mut Vec::new();
-        match count::decide(
-            self.context,
-            self.graph,
-            line,
-            Effort::Trial,
-            partial,
-            budget,
-        ) {
+        let counting = Counting {
+            context: self.context,
+            graph: self.graph,
+            schematic: &Schematic::of_fixed(slice::from_ref(self.net)),
+            effort: Effort::Trial,
+            partial: &mut Vec::new(),
+        };
+        match counting.decide(budget) {
             Answer::Refuted(Refutation::Connection { proof, .. }) => Answer::Refuted(proof),
             answer => self.joined_by_prover(answer),
         }

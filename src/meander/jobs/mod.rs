@@ -4,8 +4,8 @@
 //! A job has a method for each of its stages, and keeps what one stage leaves for the next.
 //! All three jobs share the stage in `count.rs`.
 //!
-//! This folder may import from `connect`, `nets`, `place`, `prove`, and the folders that `meander`
-//! imports from.
+//! This folder may import from `connect`, `nets`, `place`, `prove`, `subproblem`, and the folders
+//! that `meander` imports from.
 
 mod count;
 pub(super) mod lone;

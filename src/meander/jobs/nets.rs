@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem;
 
-use super::count;
+use super::count::Counting;
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, direct, exchange, shorten};
 use crate::meander::prove::flow::Flow;
@@ -187,10 +187,19 @@ impl Nets<'_> {
         if !self.can_count() {
             return Answer::Open;
         }
-        let schematic = &Schematic::of_fixed(nets);
-        let partial = &mut self.partial;
-        let answer = count::decide(self.context, graph, schematic, self.effort, partial, budget);
-        let resumed = || Negotiation::new(self.context, graph, nets, partial.clone());
+        let counting = Counting {
+            context: self.context,
+            graph,
+            schematic: &Schematic::of_fixed(nets),
+            // The routing is shortened later, by its real lengths.
+            effort: match self.effort {
+                Effort::Shorten(_) => Effort::Shorten(0),
+                Effort::Trial => Effort::Trial,
+            },
+            partial: &mut self.partial,
+        };
+        let answer = counting.decide(budget);
+        let resumed = || Negotiation::new(self.context, graph, nets, self.partial.clone());
         self.negotiation = answer.is_open().then(resumed);
         answer
     }

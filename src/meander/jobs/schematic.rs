@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::count;
+use super::count::Counting;
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, shorten};
 use crate::meander::place::{Floorplan, Planner, Unplaced};
@@ -116,26 +116,20 @@ impl Placing<'_> {
 
     /// Places and routes the schematic by its numbers of waveguides, or refutes it.
     pub(in crate::meander) fn count_waveguides(&mut self, budget: &mut Budget) -> PlacingAnswer {
-        let Self {
-            graph,
-            schematic,
-            effort,
-            ..
-        } = *self;
         if !self.can_count() {
             return Answer::Open;
         }
         // The twin's planner overwrites the tables that this job's planner has measured.
         self.planner = None;
-        count::decide(
-            self.context,
-            graph,
-            schematic,
-            effort,
-            &mut self.partial,
-            budget,
-        )
-        .map(|routing| Floorplan::of_routing(graph, schematic, routing))
+        let counting = Counting {
+            context: self.context,
+            graph: self.graph,
+            schematic: self.schematic,
+            effort: self.effort,
+            partial: &mut self.partial,
+        };
+        let plan = |routing| Floorplan::of_routing(self.graph, self.schematic, routing);
+        counting.decide(budget).map(plan)
     }
 
     /// Tries to place every group of nets. Each call tries harder than the call before.

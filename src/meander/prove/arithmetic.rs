@@ -1,7 +1,7 @@
 //! Proofs and bounds that use only a schematic's lengths and relations. They hold for any placement
 //! of the splitters.
 
-use super::counts::with_possible_counts;
+use super::counts::relaxed_to_counts;
 use super::parity::residue;
 use super::rings::lacks_ring;
 use crate::mesh::{ArcId, Graph};
@@ -96,9 +96,7 @@ pub(crate) fn least_passes(graph: &Graph, schematic: &Schematic) -> u64 {
     if !graph.steps.are_even() {
         let arcs = plain_bound(graph, schematic).div_ceil(graph.steps.longest_of_all.into());
         let from_outside = nets.iter().filter(|net| net.source.terminal().is_none());
-        let counted = graph
-            .spread
-            .and_then(|_| with_possible_counts(graph, schematic).ok());
+        let counted = relaxed_to_counts(graph, schematic);
         let by_counts = counted.map_or(0, |counted| least_passes(graph.even_twin(), &counted));
         return by_counts.max(arcs.saturating_sub(from_outside.count() as u64));
     }

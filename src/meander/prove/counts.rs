@@ -85,6 +85,13 @@ pub(crate) fn with_possible_counts(
     restated(graph, schematic, Clusters::possible)
 }
 
+/// The relaxation of `with_possible_counts`, for use in bounds. Returns `None` if the waveguides are
+/// not nearly equal, or if some length has no possible count.
+pub(crate) fn relaxed_to_counts(graph: &Graph, schematic: &Schematic) -> Option<Schematic> {
+    graph.spread?;
+    with_possible_counts(graph, schematic).ok()
+}
+
 /// Restates `schematic` for the even twin, and allows only the counts that will most likely meet
 /// the lengths. Fails if some length has no possible count.
 pub(crate) fn with_likely_counts(

@@ -24,5 +24,7 @@ pub(crate) use alone::Doubts;
 pub(crate) use arithmetic::{least_passes, plain_bound, plain_refutation, sum_proof};
 pub(crate) use backjump::Backjump;
 pub(crate) use chain::broken_chain;
-pub(crate) use counts::{Clusters, in_lengths, with_likely_counts, with_possible_counts};
+pub(crate) use counts::{
+    Clusters, in_lengths, relaxed_to_counts, with_likely_counts, with_possible_counts,
+};
 pub(crate) use rings::is_ring;

@@ -99,10 +99,8 @@ impl Instance {
                      give such a target, or a match of twice the tolerance"
                 )));
             }
-            for (place, one) in sums.iter().enumerate() {
-                let pairs = sums[..place].iter().map(|other| one.near(other, apart));
-                schematic.to_mut().relations.extend(pairs);
-            }
+            let pairs = size.pairs(&self.schematic, apart);
+            schematic.to_mut().relations.extend(pairs);
         }
         Ok(schematic)
     }

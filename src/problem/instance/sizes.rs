@@ -76,6 +76,17 @@ impl DeviceSize {
             .filter(|rule| least < most && !rule.allows(least, most))
     }
 
+    /// Relations that keep each two of this size's sums within `apart` of each other.
+    pub(crate) fn pairs(&self, schematic: &Schematic, apart: i64) -> Vec<Sum> {
+        let sums = self.sums(schematic);
+        let with_earlier = |place: usize| {
+            sums[..place]
+                .iter()
+                .map(move |other| sums[place].near(other, apart))
+        };
+        (0..sums.len()).flat_map(with_earlier).collect()
+    }
+
     /// The least and the greatest value of this size in `routing`. A sum is ignored if any of its
     /// paths is not routed.
     pub(crate) fn extremes(

@@ -6,10 +6,11 @@ use std::collections::{HashSet, VecDeque};
 use super::nearest::nearest_lengths;
 use super::trial::try_problem;
 use crate::meander::Context;
+use crate::meander::prove::Clusters;
 use crate::mesh::{ArcId, Graph, Pin, Waveguides};
 use crate::problem::{
     Anchor, Bounded, DeviceSize, Instance, Length, Net, PathId, Paths, Problem, Sink, Solution,
-    Target, Violation,
+    Sum, Target, Violation,
 };
 use crate::router::explain::reasons::listed_in_full;
 use crate::search::{Allowance, Answer, Budget};
@@ -111,6 +112,44 @@ fn nearest_in_words(
     }
 }
 
+/// The ranges of lengths to try for `bounded`, in pairs: one below `least`, and one above `most`.
+/// The nearest pair comes first.
+///
+/// If a waveguide is many units long, each range is half a waveguide wide. If the waveguides are
+/// also nearly equal, each range surrounds the usual length of one number of waveguides.
+fn ranges_beside(
+    instance: &Instance,
+    bounded: &Bounded,
+    [least, most]: [i64; 2],
+) -> impl Iterator<Item = [[i64; 2]; 2]> + use<> {
+    let (graph, schematic) = (instance.graph(), &instance.schematic);
+    let sum = match bounded {
+        &Bounded::Path(path) => &Sum::of_path(path, Length::exact(0)),
+        Bounded::Sums(sums) => &schematic.relations[sums.start],
+    };
+    let (width, clusters) = match graph.steps.are_fine() {
+        true => (
+            i64::from(graph.steps.for_waveguides(Waveguides::ONE) / 2),
+            Clusters::of(graph, schematic, sum),
+        ),
+        false => (1, None),
+    };
+    // Where the first range on each side starts, and the distance from one range to the next.
+    let (starts, stride) = clusters.map_or(([least - width, most + 1], width), |clusters| {
+        let scale = clusters.scale;
+        let [above, below] = clusters.centred_in(most + 1 - width / 4, least - 1 + width / 4);
+        let starts = [below, above].map(|count| scale.centre(count) - width / 2);
+        (starts, clusters.period * scale.usual)
+    });
+    (0..REACH).map(move |turn| {
+        let [below, above] = [starts[0] - turn * stride, starts[1] + turn * stride];
+        [
+            [below, (below + width).min(least) - 1],
+            [above.max(most + 1), above + width - 1],
+        ]
+    })
+}
+
 impl Explorer<'_> {
     /// Calls `built` to make a changed instance, and routes that instance. Nothing is tried if the
     /// budget is spent. If the instance is refuted, the answer names the nets on which the proof
@@ -169,26 +208,16 @@ impl Explorer<'_> {
     }
 
     /// Searches below `least` and above `most` for the nearest lengths that make the problem
-    /// routable. `in_words` formats each length found. If a waveguide is many units long, each
-    /// attempt covers a range of lengths instead of a single length. The width of the range is half
-    /// a typical waveguide.
+    /// routable. `in_words` formats each length found.
     fn nearest(
         &mut self,
         bounded: Bounded,
         [least, most]: [i64; 2],
         in_words: impl Fn(i64) -> String,
     ) -> Option<String> {
-        let steps = &self.instance.graph().steps;
-        let width = i64::from(if steps.are_fine() {
-            steps.for_waveguides(Waveguides::ONE) / 2
-        } else {
-            1
-        });
         let mut found = [None; 2];
-        for distance in (0..REACH).map(|count| count * width) {
-            let below = [least - distance - width, least - distance - 1];
-            let above = [most + distance + 1, most + distance + width];
-            for (nearest, bounds) in found.iter_mut().zip([below, above]) {
+        for ranges in ranges_beside(self.instance, &bounded, [least, most]) {
+            for (nearest, bounds) in found.iter_mut().zip(ranges) {
                 if nearest.is_none() {
                     *nearest = self.length_within(&bounded, bounds);
                 }

@@ -10,13 +10,17 @@ use super::retries::RetryQueue;
 use crate::meander::prove::plain_bound;
 use crate::problem::{DeviceSize, Instance, Mismatch, Paths, Schematic, Sum};
 use crate::router::explain::conflict::blamed;
-use crate::search::{Allowance, Budget, Refutation, Verdict, routed_count};
+use crate::search::{Allowance, Best, Budget, Refutation, Verdict, routed_count};
 
 /// The push limit for the first attempt at a case, if other cases are waiting. The limit grows with
 /// the number of nets.
 const FIRST_PUSHES: Allowance = Allowance::new(400_000, 20_000);
 /// When a case runs out of pushes, its allowance for the next turn is multiplied by this factor.
 const GROWTH: u64 = 2;
+/// The push limit for `route_paired`. The limit grows with the number of nets.
+const PAIRED_PUSHES: Allowance = Allowance::new(3_000_000, 100_000);
+/// `route_paired` adds relations for a device only if the device has at most this many sizes.
+const MOST_PAIRED: usize = 16;
 
 /// One branch of the search: the schematic with narrower ranges for some of its sizes.
 #[derive(Clone, Default)]
@@ -54,6 +58,11 @@ pub(super) fn route_matched(
                     }
                     return Verdict::Routed(best);
                 };
+                if case.ranges.is_empty()
+                    && let Some(best) = route_paired(instance, sized, budget, &mut route)
+                {
+                    return Verdict::Routed(best);
+                }
                 conflict.extend(mismatch.size.nets(sized));
                 for half in case.halves(&schematic, mismatch, instance) {
                     cases.push_subcase(&queued, half);
@@ -76,6 +85,36 @@ pub(super) fn route_matched(
     conflict.sort_unstable();
     conflict.dedup();
     Verdict::Refuted(Refutation::Nets(conflict))
+}
+
+/// Routes `sized` with a relation between each two sizes that must match. On nearly equal
+/// waveguides this is quicker than branching, because the stage `count` then retries only the
+/// devices that miss. The relations may be stricter than the `match`, so a failure proves nothing.
+fn route_paired(
+    instance: &Instance,
+    sized: &Schematic,
+    budget: &mut Budget,
+    route: impl FnOnce(&Schematic, &mut Budget) -> Verdict,
+) -> Option<Best> {
+    instance.graph().spread?;
+    let mut paired = sized.clone();
+    for size in instance
+        .sizes
+        .iter()
+        .filter(|it| it.sums.len() <= MOST_PAIRED)
+    {
+        if let Some(rule) = size.binding_match(sized) {
+            let Sum { least, most, .. } = size.sums(sized)[0];
+            let apart = (rule.reach(least, most) - least).min(most - rule.reach(most, least));
+            paired.relations.extend(size.pairs(sized, apart));
+        }
+    }
+    let pushes = PAIRED_PUSHES.at(sized.nets.len());
+    let verdict = budget.within(pushes, |budget| route(&paired, budget));
+    let Best { routing, bound } = verdict.into_answer().found()?;
+    let bound = bound.min(plain_bound(instance.graph(), sized));
+    let is_matched = instance.mismatches(&routing).is_empty();
+    is_matched.then_some(Best { routing, bound })
 }
 
 /// Narrows the range of each size in `schematic`, so that any two lengths in the range are close

@@ -152,7 +152,7 @@ impl Solver {
         // The bounds so far hold only for the sizes that were picked. The bounds in the answer must
         // hold for all sizes within the tolerances.
         if let Cow::Owned(_) = schematic
-            && let Some(open) = targets::with_all_sizes(instance)
+            && let Some(open) = targets::with_all_sizes(instance, &schematic)
         {
             is_least_for_sizes = match losses {
                 Some(losses) => loss_bound == Some(losses.total(&schematic, &best.routing)),

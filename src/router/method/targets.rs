@@ -171,18 +171,25 @@ fn close_in(
 }
 
 /// Returns a schematic in which each size may have any length within its tolerance. Lengths that
-/// are obviously impossible are trimmed from both ends of each range. Returns `None` if, after
-/// trimming, no size has more than one length.
-pub(super) fn with_all_sizes(instance: &Instance) -> Option<Schematic> {
+/// are obviously impossible are trimmed from both ends of each range. Returns `None` if `picked`
+/// already allows every length that is left.
+pub(super) fn with_all_sizes(instance: &Instance, picked: &Schematic) -> Option<Schematic> {
     let mut schematic = instance.schematic.clone();
-    let mut has_choice = false;
+    let mut is_wider = false;
     let mut screen = Screen::new(instance);
     for size in &instance.sizes {
         let (least, most) = trimmed(instance, size, &mut screen);
-        has_choice |= least < most;
+        // On equal waveguides, a picked size is one length. `narrowed` has also renumbered the
+        // relations there, so `size` cannot be looked up in `picked`.
+        is_wider |= if instance.graph().steps.are_even() {
+            least < most
+        } else {
+            let picked = &size.sums(picked)[0];
+            least < picked.least || picked.most < most
+        };
         size.narrow(&mut schematic, least, most);
     }
-    has_choice.then_some(schematic)
+    is_wider.then_some(schematic)
 }
 
 /// The bounds of `size`, without the obviously impossible lengths at each end.

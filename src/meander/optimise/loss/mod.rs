@@ -16,7 +16,7 @@ use self::conflict_based::Bundle;
 use self::pieces::Pieces;
 use self::placements::least_placed_loss;
 use crate::meander::context::Context;
-use crate::meander::prove::least_passes;
+use crate::meander::prove::{least_passes, relaxed_to_counts};
 use crate::meander::schedule;
 use crate::meander::turns::{ImprovingJob, Job};
 use crate::mesh::{Graph, Waveguides};
@@ -38,6 +38,9 @@ pub(in crate::meander) struct LeastLossJob<'a> {
     /// splitter, and is not part of a relation. The list is sorted by the net's number, which is
     /// the first field of each entry.
     lines: Vec<(usize, TwoPin)>,
+    /// The schematic in numbers of waveguides, if the chip's waveguides are nearly equal. It is
+    /// dropped once its least loss is known.
+    counted: Option<Schematic>,
 }
 
 /// Lowers the loss of `routing`, with as much work as the effort allows. If `options.optimal` is
@@ -62,6 +65,7 @@ pub(crate) fn lower_loss(
         context,
         cheapest: Cheapest::default(),
         bound: least_passes(&graph, schematic) * losses.least,
+        counted: relaxed_to_counts(&graph, schematic),
         graph,
         schematic,
         losses,
@@ -96,6 +100,10 @@ impl LeastLossJob<'_> {
     /// Whether any net has one sink, touches no splitter, and is not part of a relation.
     pub(in crate::meander) fn has_lines(&self) -> bool {
         !self.lines.is_empty()
+    }
+
+    pub(in crate::meander) fn can_count(&self) -> bool {
+        self.counted.is_some()
     }
 
     /// Whether the whole problem is one connection that requires no length.
@@ -136,6 +144,33 @@ impl LeastLossJob<'_> {
         let passes_of_others = least_passes(&self.graph, &self.schematic.selected(&others));
         let bound = lowered.bound + passes_of_others * self.losses.least;
         self.bound = self.bound.max(bound);
+    }
+
+    /// Lowers the loss on the chip's even twin. The twin's bound holds for the chip too, and its
+    /// routing is adopted if it meets the real lengths.
+    pub(in crate::meander) fn count_waveguides(&mut self, options: &Options, budget: &mut Budget) {
+        let Some(counted) = &self.counted else {
+            return;
+        };
+        let Self { losses, .. } = *self;
+        let twin = self.graph.even_twin();
+        let mut routing = self.routing.clone();
+        let bound = lower_loss(
+            self.context,
+            twin,
+            counted,
+            losses,
+            &mut routing,
+            options,
+            budget,
+        );
+        if bound == losses.total(counted, &routing) {
+            self.counted = None;
+        }
+        self.bound = self.bound.max(bound);
+        if !self.schematic.clear_misses(&self.graph, &mut routing) {
+            *self.routing = routing;
+        }
     }
 
     /// Raises the bound with the SAT solver, which may also find a routing with less loss.
