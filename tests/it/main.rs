@@ -39,6 +39,7 @@ mod memory;
 mod merges;
 mod mesh;
 mod names;
+mod nearly_equal;
 mod netlists;
 mod open_ends;
 mod outcomes;

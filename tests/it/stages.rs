@@ -336,7 +336,8 @@ fn the_command_lists_shows_and_refuses() {
 #[test]
 fn every_stage_is_in_the_ablation_and_in_the_manual() {
     Study::load("ablation", &[]).unwrap();
-    let study = fs::read_to_string(in_repository("studies/ablation.toml")).unwrap();
+    let read = |name| fs::read_to_string(in_repository(&format!("studies/{name}.toml"))).unwrap();
+    let study = read("ablation") + &read("ablation-suites");
     let manual = fs::read_to_string(in_repository("docs/studying/stages.md")).unwrap();
     for stage in Tuning::stages() {
         assert_eq!(

@@ -142,15 +142,16 @@ fn stages_may_run_in_any_order() {
     let context = &mut Context::default();
     let mut decided = [0; 2];
     for suite in [
-        "odd",
-        "chip",
-        "requests",
-        "netlists",
-        "uneven",
-        "multicast",
-        "mzis",
+        "suites/odd",
+        "suites/chip",
+        "suites/requests",
+        "suites/netlists",
+        "suites/uneven",
+        "suites/multicast",
+        "suites/mzis",
+        "unequal/nearly-equal",
     ] {
-        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data/suites");
+        let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");
         let entries = read_problems(folder.join(format!("{suite}.jsonl"))).unwrap();
         for entry in entries {
             let instance = Instance::new(entry.problem.unwrap()).unwrap();

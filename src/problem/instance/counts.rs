@@ -86,6 +86,11 @@ impl CountScale {
         [first, last]
     }
 
+    /// Whether a value from `least` to `most` proves that the count lies from `first` to `last`.
+    pub(super) fn implies(&self, [least, most]: [i64; 2], [first, last]: [i64; 2]) -> bool {
+        self.bounds(first - 1)[1] < least && most < self.bounds(last + 1)[0]
+    }
+
     /// The value of the sum at `count`, if every waveguide had the usual length.
     pub(crate) fn centre(&self, count: i64) -> i64 {
         count * self.usual + self.ports[0].midpoint(self.ports[1])

@@ -179,7 +179,7 @@ impl Instance {
                     (sum.least, sum.most) = (least, most);
                 }
                 for size in changed.sizes.iter_mut().filter(|size| size.sums == sums) {
-                    size.target = None;
+                    (size.target, size.given) = (None, None);
                     let middle = least.midpoint(most);
                     size.matching = size.matching.map(|rule| rule.for_target_at(middle));
                 }

@@ -50,26 +50,26 @@ impl Ruler {
         Ok(ruler)
     }
 
-    /// Returns the quantity in which `problem` gives its lengths, or `None` if the lengths are
-    /// counts of waveguides. If the problem gives no lengths, the result is micrometres. Fails if
-    /// the problem mixes incompatible units.
+    /// Returns the physical quantity in which `problem` gives its lengths, or `None` if all of them
+    /// are counts of waveguides. If the problem gives no lengths, the result is micrometres. Fails
+    /// if the problem mixes incompatible quantities.
     fn asked_for(&self, problem: &Problem, draft: &SchematicDraft) -> Result<Option<Quantity>> {
-        let mut demands = demands(problem, draft);
-        let Some((first, place)) = demands.next() else {
+        let mut demands = demands(problem, draft).peekable();
+        if demands.peek().is_none() {
             return Ok(Some(Quantity::LengthUm));
+        }
+        let mut physical = demands.filter_map(|(quantity, place)| Some((quantity?, place)));
+        let Some((first, place)) = physical.next() else {
+            return Ok(None);
         };
         // If a pass through a coupler has no delay, a path's delay is proportional to its physical
         // length. A problem may then mix picoseconds and micrometres.
-        let are_alike = |other: Option<Quantity>| {
-            other == first || other.and(first).is_some() && self.pass_ps == Some(0.0)
-        };
-        let in_words = |quantity: Option<Quantity>| quantity.map_or("waveguides", Quantity::unit);
-        match demands.find(|&(other, _)| !are_alike(other)) {
-            None => Ok(first),
+        match physical.find(|&(other, _)| other != first && self.pass_ps != Some(0.0)) {
+            None => Ok(Some(first)),
             Some((other, other_place)) => Err(other_place.error(format!(
                 "it is in {}, and {place} in {}; on a layout, give all lengths in one of the two",
-                in_words(other),
-                in_words(first)
+                other.unit(),
+                first.unit()
             ))),
         }
     }

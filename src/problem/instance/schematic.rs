@@ -330,8 +330,8 @@ impl Schematic {
         let before = routing.iter().filter(|paths| paths.is_empty()).count();
         for (net, paths) in self.nets.iter().zip(routing.iter_mut()) {
             let misses = |(sink, path): (&SinkPin<Anchor>, &Vec<ArcId>)| {
-                let allows = |it: Length| (it.least..=it.most).contains(&graph.path_length(path));
-                !sink.length.is_none_or(allows)
+                sink.length
+                    .is_some_and(|it| !it.contains(graph.path_length(path)))
             };
             if net.sinks.iter().zip(&*paths).any(misses) {
                 paths.clear();

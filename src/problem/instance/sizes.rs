@@ -1,7 +1,9 @@
 //! Converts device sizes and physical targets into bounds on the lengths in a schematic.
 
 use std::ops::Range;
+use std::slice;
 
+use super::counts::CountScale;
 use super::nets::Paths;
 use super::ruler::Ruler;
 use super::schematic::{Schematic, Sum};
@@ -29,6 +31,8 @@ pub(crate) struct DeviceSize {
     /// are needed only if a tolerance would otherwise let the sums differ.
     pub(crate) ties: Range<usize>,
     pub(crate) target: Option<Target>,
+    /// The size as a plain number, if the problem gives it so.
+    pub(crate) given: Option<i64>,
     /// The limit on the difference between the `sums`, for a chip with unequal waveguides. On such
     /// a chip, `ties` is empty, and the limit is not expressed as a relation in the schematic.
     pub(crate) matching: Option<Match>,
@@ -139,29 +143,79 @@ impl Sizer<'_> {
         Ok(target.lengths(scale).into_inner())
     }
 
-    /// Sets the bounds of each relation that has a target.
+    /// Converts a range of plain numbers to the range of lengths that each of `sums` may have.
+    ///
+    /// If the ruler has a physical unit, the numbers count waveguides. They are converted only if a
+    /// length proves its count, because the searches and the verifier see nothing but lengths.
+    fn plain(
+        &self,
+        sums: &[Terms],
+        (first, last): (i64, i64),
+        place: KeyPath,
+    ) -> Result<(i64, i64)> {
+        let Some((quantity, _)) = self.ruler.unit else {
+            return Ok((first, last));
+        };
+        let scale = |terms: &Terms| CountScale::of(self.graph, self.schematic, &terms.within(0, 0));
+        let scales: Option<Vec<_>> = sums.iter().map(scale).collect();
+        let converted = scales.and_then(|scales| {
+            let least = scales
+                .iter()
+                .map(|it| it.bounds(first)[0])
+                .min()
+                .unwrap_or(0);
+            let most = scales
+                .iter()
+                .map(|it| it.bounds(last)[1])
+                .max()
+                .unwrap_or(0);
+            let is_exact = scales
+                .iter()
+                .all(|it| it.implies([least, most], [first, last]));
+            is_exact.then_some((least, most))
+        });
+        converted.ok_or_else(|| {
+            let unit = quantity.unit();
+            place.error(format!(
+                "it is in waveguides, and other lengths are in {unit}; this chip's waveguides \
+                 differ too much to convert it, so give all lengths in one of the two"
+            ))
+        })
+    }
+
+    /// Sets the bounds of each relation that the problem states.
     fn bound_relations(&mut self, problem: &Problem) -> Result<()> {
         for (index, relation) in problem.relations.iter().enumerate() {
-            if let Some(target) = relation.target {
-                let place = KeyPath::new("relations", index).key(target.quantity.key());
-                let sum = &self.schematic.relations[index];
+            let place = KeyPath::new("relations", index);
+            let sum = &self.schematic.relations[index];
+            let bounds = if let Some(target) = relation.target {
                 let passes = self.schematic.spare_passes_of(self.graph, sum);
-                let bounds = self.lengths(target, passes, place)?;
-                let sum = &mut self.schematic.relations[index];
-                (sum.least, sum.most) = bounds;
-            }
+                self.lengths(target, passes, place.key(target.quantity.key()))?
+            } else {
+                self.plain(&[Terms::of(sum)], (sum.least, sum.most), place)?
+            };
+            let sum = &mut self.schematic.relations[index];
+            (sum.least, sum.most) = bounds;
         }
         Ok(())
     }
 
-    /// Sets the range of lengths of each sink that has a target.
+    /// Sets the range of lengths of each sink that has a target, or a length to convert.
     fn bound_sinks(&mut self, problem: &Problem) -> Result<()> {
         for (net, sinks) in problem.nets.iter().map(|net| &net.sinks).enumerate() {
-            let targets = sinks.iter().enumerate();
-            for (sink, target) in targets.filter_map(|(sink, it)| Some((sink, it.target?))) {
+            for (sink, asked) in sinks.iter().enumerate() {
                 let place = KeyPath::new("nets", net).key("sinks").item(sink);
-                let passes = self.schematic.spare_passes(self.graph, (net, sink));
-                let (least, most) = self.lengths(target, passes, place)?;
+                let (least, most) = match (asked.target, asked.length) {
+                    (Some(target), _) => {
+                        let passes = self.schematic.spare_passes(self.graph, (net, sink));
+                        self.lengths(target, passes, place)?
+                    }
+                    (None, Some(Length { least, most })) if self.ruler.unit.is_some() => {
+                        let path = Terms::total(vec![(net, sink)]);
+                        self.plain(&[path], (least.into(), most.into()), place)?
+                    }
+                    _ => continue,
+                };
                 let within = |length: i64| length.clamp(0, MAX_LENGTH.into()) as u32;
                 let is_empty = most < least.max(0);
                 self.schematic.nets[net].sinks[sink].length = (!is_empty).then(|| Length {
@@ -171,25 +225,20 @@ impl Sizer<'_> {
                 // If no length meets the target, the range is empty. A sink cannot store an empty
                 // range, so add an impossible relation instead.
                 if is_empty {
-                    self.add(Terms::total(vec![(net, sink)]), (most + 1, most));
+                    self.add(&Terms::total(vec![(net, sink)]), (most + 1, most));
                 }
             }
         }
         Ok(())
     }
 
-    fn add(&mut self, Terms { add, subtract }: Terms, (least, most): (i64, i64)) {
-        self.schematic.relations.push(Sum {
-            add,
-            subtract,
-            least,
-            most,
-        });
+    fn add(&mut self, terms: &Terms, (least, most): (i64, i64)) {
+        self.schematic.relations.push(terms.within(least, most));
     }
 
     fn bounds_of(&self, size: &DraftSize) -> Result<(i64, i64)> {
         match size.size {
-            GivenSize::Length(length) => Ok((length, length)),
+            GivenSize::Length(length) => self.plain(&size.sums, (length, length), size.place),
             GivenSize::Target(target) => self.lengths(target, 0, size.place),
         }
     }
@@ -205,10 +254,17 @@ impl Sizer<'_> {
         } in &draft.differences
         {
             let size = &draft.sizes[draft.sizes.partition_point(|size| size.device < *device)];
-            let (least, most) = self.bounds_of(size)?;
-            let leeway = i64::from(!self.graph.steps.are_even()) * (most - least).max(0) / 2;
             let length = i64::from(*length);
-            self.add(terms.clone(), (length - leeway, length + leeway));
+            let has_target = matches!(size.size, GivenSize::Target(_));
+            let bounds = if has_target && (length == 0 || self.ruler.unit.is_none()) {
+                let (least, most) = self.bounds_of(size)?;
+                let leeway = i64::from(!self.graph.steps.are_even()) * (most - least).max(0) / 2;
+                (length - leeway, length + leeway)
+            } else {
+                let place = KeyPath::new("devices", *device).key("difference");
+                self.plain(slice::from_ref(terms), (length, length), place)?
+            };
+            self.add(terms, bounds);
         }
         Ok(())
     }
@@ -223,7 +279,7 @@ impl Sizer<'_> {
         let (least, most) = self.bounds_of(size)?;
         let first = self.schematic.relations.len();
         for terms in &size.sums {
-            self.add(terms.clone(), (least, most));
+            self.add(terms, (least, most));
         }
         let sums = first..self.schematic.relations.len();
         if least < most && self.graph.steps.are_even() {
@@ -231,9 +287,9 @@ impl Sizer<'_> {
             let ties: Vec<_> = pairs.map(|pair| pair[0].near(&pair[1], 0)).collect();
             self.schematic.relations.extend(ties);
         }
-        let target = match size.size {
-            GivenSize::Length(_) => None,
-            GivenSize::Target(target) => Some(target),
+        let (given, target) = match size.size {
+            GivenSize::Length(length) => (Some(length), None),
+            GivenSize::Target(target) => (None, Some(target)),
         };
         let may_differ = sums.len() > 1 && !self.graph.steps.are_even();
         let matching = target.filter(|_| may_differ).and_then(|target| {
@@ -247,7 +303,28 @@ impl Sizer<'_> {
             ties: sums.end..self.schematic.relations.len(),
             sums,
             target,
+            given,
             matching,
         })
+    }
+}
+
+impl Terms {
+    fn of(sum: &Sum) -> Self {
+        Self {
+            add: sum.add.clone(),
+            subtract: sum.subtract.clone(),
+        }
+    }
+
+    /// The relation that keeps these terms from `least` to `most`.
+    fn within(&self, least: i64, most: i64) -> Sum {
+        let Self { add, subtract } = self.clone();
+        Sum {
+            add,
+            subtract,
+            least,
+            most,
+        }
     }
 }

@@ -256,7 +256,7 @@ impl Explorer<'_> {
                 let value = rounded(quantity.of(scale.amount(length)));
                 format!("{value} {} (length {length})", quantity.unit())
             }
-            None => format!("length {length}"),
+            None => format!("length {}", instance.ruler.written(length, 0)),
         };
         let asked = [sum.least.min(capacity), sum.most.max(-capacity)];
         let lengths = self.nearest(Bounded::Sums(size.sums.clone()), asked, in_words)?;

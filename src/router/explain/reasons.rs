@@ -174,7 +174,7 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
         .and_then(|net| net.sinks.get(sink));
     if let Some(target) = own.and_then(|sink| sink.target) {
         words += &format!(", {target}");
-    } else if let Some(length) = sinks[sink].length {
+    } else if let Some(length) = own.and_then(|sink| sink.length).or(sinks[sink].length) {
         words += &format!(", length {length}");
     }
     words
@@ -307,7 +307,7 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
         Some(target) => format!("device {name} at {target}"),
         None => {
             let kind = instance.problem().devices[size.device].size_kind();
-            let length = instance.written_for_sum(sum, sum.least);
+            let length = size.given.unwrap_or(sum.least);
             let of_device = instance.sizes.iter().filter(|it| it.device == size.device);
             let which = match of_device.count() {
                 1 => format!("{} {kind}", kind.article()),

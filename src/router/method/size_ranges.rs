@@ -104,16 +104,16 @@ impl<'a> SizeRange<'a> {
         self.error_at(self.centre) / self.target.value.abs()
     }
 
-    /// Narrows this range to the lengths that are at least as close to the target as the size that
-    /// `routing` achieves.
+    /// Sets this range to the lengths within the tolerance that are at least as close to the target
+    /// as the size that `routing` achieves.
     pub(super) fn tighten_to(&mut self, instance: &Instance, routing: &[Paths]) {
         let length = |(net, sink): PathId| instance.graph().path_length(&routing[net][sink]);
         let sums = self.size.sums(&instance.schematic);
         let errors = sums.iter().map(|sum| self.error_at(sum.value(length)));
         let achieved_error = errors.fold(0.0, f64::max);
         let as_near = self.target.within(achieved_error).lengths(self.scale);
-        self.least = self.least.max(*as_near.start());
-        self.most = self.most.min(*as_near.end());
+        self.least = sums[0].least.max(*as_near.start());
+        self.most = sums[0].most.min(*as_near.end());
     }
 
     /// Shrinks the range by one at the end that is further from the target. In a tie, shrinks the

@@ -55,9 +55,8 @@ fn choose_sizes<'a>(
 ) -> (Verdict, Cow<'a, Schematic>) {
     let whole = &instance.schematic;
     let has_a_choice = |size: &&DeviceSize| {
-        size.sums(whole)
-            .iter()
-            .any(|sum| sum.least < sum.most && is_open(sum))
+        let is_undecided = |sum: &Sum| sum.least < sum.most && is_open(sum);
+        size.target.is_some() && size.sums(whole).iter().any(is_undecided)
     };
     let screen = &mut Screen::new(instance);
     let choices: Vec<_> = instance
@@ -125,12 +124,12 @@ fn differ_widely(graph: &Graph) -> bool {
     !graph.steps.are_even() && graph.spread.is_none()
 }
 
-/// Moves the sizes in the routing `best` closer to their targets, as long as that takes no more
-/// waveguides. Returns the improved routing and a narrowed schematic. The schematic allows no size
-/// to move away from its target again.
+/// Moves the sizes in the routing `best` closer to their targets. Returns the improved routing and
+/// a narrowed schematic. The schematic allows no size to move away from its target again.
 ///
 /// Each search must bring one size closer to its target, without moving any other size further from
-/// its own target.
+/// its own target. In a fine unit, a longer route could nearly always come a little closer, so there
+/// the size must not take more waveguides either.
 fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
@@ -152,6 +151,9 @@ fn close_in(
             let paths = size.sums(whole).iter().flat_map(Sum::paths);
             paths.map(|(net, sink)| best.routing[net][sink].len()).sum()
         };
+        let is_fine = instance.graph().steps.are_fine();
+        let is_worth_it =
+            |nearer: &Best, best: &Best| !is_fine || waveguides(nearer) <= waveguides(best);
         for _ in 0..MOST_IMPROVEMENTS {
             let mut nearer = ranges.clone();
             if !nearer[index].drop_furthest_length() || !budget.has_time() {
@@ -159,9 +161,7 @@ fn close_in(
             }
             let sized = narrowed(whole, &nearer);
             match budget.within(pushes, |budget| route(&sized, budget)) {
-                Verdict::Routed(nearer) if waveguides(&nearer) <= waveguides(&best) => {
-                    best = nearer
-                }
+                Verdict::Routed(nearer) if is_worth_it(&nearer, &best) => best = nearer,
                 _ => break,
             }
             tighten(&mut ranges, &best);

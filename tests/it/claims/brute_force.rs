@@ -4,7 +4,7 @@ use lmroute::{Conflict, Instance, Objective, Options, Router, Solution, Status, 
 use rand_chacha::ChaCha8Rng;
 use serde_json::Value;
 
-use super::draw::{often_routable, one_in, tiny, tiny_and_full};
+use super::draw::{FINE, often_routable, one_in, tiny, tiny_and_full};
 use super::edit::{PASS_PS, items, spelt_out, text, with_only};
 use super::kept::{Earlier, check_changes};
 use super::oracle::Oracle;
@@ -119,7 +119,7 @@ fn the_counting_bounds_hold_beside_every_feature() {
 
 /// Routes a problem with `options`, and checks the answer's claims against all routings. The status
 /// `unknown` claims nothing.
-fn check_tuned(
+pub(super) fn check_tuned(
     problem: &Value,
     instance: &Instance,
     mut options: Options,
@@ -261,31 +261,25 @@ fn check_least(
     }
 }
 
-/// Checks that a device with a tolerance gets the nearest size that routes. On unequal waveguides,
-/// any size within a 32nd of the tolerance is accepted too.
+/// Checks that a device with a tolerance gets the nearest size that routes. In a fine unit, the
+/// size may be further from the target by up to one waveguide.
 fn check_nearest(problem: &Value, solutions: &[&Solution], findings: &mut Findings) {
     let device = &problem["devices"][0];
-    let (Some(delay_ps), Some(tolerance)) =
-        (device["delay_ps"].as_f64(), device["tolerance"].as_f64())
-    else {
+    let Some(delay_ps) = device["delay_ps"].as_f64() else {
         return;
     };
     let ideal = delay_ps / PASS_PS as f64;
     let mut least = f64::INFINITY;
     Oracle::new(problem)
         .for_each(|routing| least = least.min((routing.size() as f64 - ideal).abs()));
-    let near_enough = if problem["mesh"]["lengths"].is_null() {
-        0.0
-    } else {
-        ideal * tolerance / 32.0 + 0.5
-    };
+    let lengths = problem["mesh"]["lengths"].as_object().into_iter().flatten();
+    let longest = lengths.filter_map(|(_, length)| length.as_u64()).max();
+    let leeway = longest.filter(|&it| it >= FINE as u64).unwrap_or(0) as f64;
     for solution in solutions {
         let error = (solution.achieved[0].length as f64 - ideal).abs();
-        findings.check(
-            "the nearest size",
-            error <= least.max(near_enough) + 1e-9,
-            || format!("{problem} {least} {}", solution.to_json()),
-        );
+        findings.check("the nearest size", error <= least + leeway + 1e-9, || {
+            format!("{problem} {least} {}", solution.to_json())
+        });
     }
 }
 

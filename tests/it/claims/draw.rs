@@ -10,7 +10,7 @@ use super::edit::{PASS_PS, TERMINALS, measured};
 use crate::support::below;
 
 /// The rough length of a short waveguide, on a chip that counts lengths in a fine unit.
-const FINE: usize = 1000;
+pub const FINE: usize = 1000;
 
 /// Rough upper limits on a random problem's splitters, nets and path lengths.
 #[derive(Clone, Copy)]
@@ -178,11 +178,12 @@ pub fn random_wiring(couplers: usize, rng: &mut ChaCha8Rng) -> Value {
         .map(|(number, terminal)| (format!("p{number}"), terminal.clone()));
     let mut mesh = json!({"shape": "netlist", "connections": Value::from_iter(connections), "ports": Value::from_iter(ports)});
     if one_in(rng, 2) {
-        let choices: &[usize] = match below(rng, 5) {
+        let choices: &[usize] = match below(rng, 6) {
             0 => &[1, 1, 2, 3],
             1 => &[1, 1, 3],
             2 => &[FINE, FINE, 2 * FINE],
             3 => &[FINE, FINE + 1, FINE + 2, FINE + 3],
+            4 => &[FINE, FINE + 40, FINE + 41, FINE + 90, FINE + 400],
             _ => &[FINE, FINE + 2, FINE + 137, FINE + 500, 2 * FINE + 1],
         };
         let length = |pair: &[String]| (pair[0].clone(), choices[below(rng, choices.len())]);

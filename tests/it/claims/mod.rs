@@ -7,6 +7,7 @@
 mod brute_force;
 mod cases;
 mod consistency;
+mod counts;
 mod crossed;
 mod draw;
 mod edit;
