@@ -98,6 +98,6 @@ fn sizes_may_be_in_waveguides_beside_picoseconds() {
     let refuted = route(&mixed("as-made", 8).unwrap(), "meander");
     assert_eq!(refuted.status, Status::Infeasible);
     assert!(refuted.reason.unwrap().contains("round trip of length 8:"));
-    let refusal = mixed("bricks", 10).unwrap_err();
+    let refusal = mixed("measured", 30).unwrap_err();
     assert!(refusal.contains("differ too much"), "{refusal}");
 }

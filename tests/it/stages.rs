@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex};
 use lmroute::study::Study;
 use lmroute::{
     ChipState, Instance, Objective, Observer, Options, Router, Solution, Status, Tuning,
+    read_problems,
 };
 
 use crate::problems::{generated, suite};
@@ -167,6 +168,8 @@ fn tasks_for_every_stage() -> Vec<Task> {
     tasks.extend([of_suite("odd", 4), of_suite("requests", 13)]);
     tasks.extend((0..3).map(|index| of_suite("tight", index)));
     tasks.extend(of_family("orr", "", 1));
+    let measured = read_problems(in_repository("tests/data/unequal/nearly-equal.jsonl")).unwrap();
+    tasks.push(Task::new(measured[0].instance().unwrap()));
     tasks.push(Task::new(example("beamformer")).optimal());
     // `restart` has its turn only after `least-wire` has had millions of pushes.
     tasks.push(

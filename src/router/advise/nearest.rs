@@ -103,12 +103,16 @@ impl NearestSearch<'_> {
     /// that it can route. This is needed only on a chip with unequal waveguides, where an attempt
     /// may return any length in its range.
     fn nearer(&mut self, mut found: u32, mut wanted: u32) -> Result<u32, Violation> {
+        let half_a_waveguide = self.graph.spread.map_or(0, |spread| spread.usual / 2);
         while !self.graph.steps.are_even() && found.abs_diff(wanted) > 1 {
             let middle = found.midpoint(wanted);
             let least = middle.min(wanted + 1);
             let most = middle.max(wanted.saturating_sub(1));
             match self.attempt(least, most)? {
                 Answer::Found(length) => found = length,
+                // Among nearly equal waveguides, any closer length differs from `found` only by
+                // their small differences, and the remaining attempts would be just as hard.
+                Answer::Open if found.abs_diff(middle) < half_a_waveguide => break,
                 Answer::Refuted(_) | Answer::Open => wanted = middle,
             }
         }

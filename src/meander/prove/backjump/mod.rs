@@ -16,7 +16,7 @@ mod tips;
 use self::tips::{MOST_CHOICES, MOST_NETS, Reason, TipSet, Tips, Ways, tips_of};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
-use crate::search::{Answer, Budget};
+use crate::search::{Answer, Budget, Ends};
 
 /// The number of dead ends before the first restart. The number grows by 50% after each restart.
 const FIRST_RESTART: u32 = 12;
@@ -39,8 +39,7 @@ impl Backjump {
     /// nets that cannot be routed together.
     ///
     /// The search includes only nets with one sink, and no more than the first `MOST_NETS` of
-    /// those. It reports a routing only if it included every net in `nets`. The caller must have
-    /// checked the nets with `plain_proof`.
+    /// those. It reports a routing only if it included every net in `nets`.
     pub(crate) fn decide(
         &mut self,
         graph: &Graph,
@@ -58,8 +57,13 @@ impl Backjump {
         chosen.sort_unstable();
         self.grown
             .start(graph, chosen.iter().map(|&net| &nets[net]));
+        // The search ignores a length that has the wrong parity, so its routing would miss it.
+        let has_parity =
+            |net: &NetPins| Ends::of_line(net).steps(graph, net.sinks[0].length).is_ok();
         match self.search_with_restarts(graph, budget) {
-            Answer::Found(()) if chosen.len() == nets.len() => Answer::Found(self.grown.routing()),
+            Answer::Found(()) if chosen.len() == nets.len() && nets.iter().all(has_parity) => {
+                Answer::Found(self.grown.routing())
+            }
             Answer::Refuted(reason) => {
                 debug_assert_eq!(reason.choices, 0, "a refutation rests on no choice");
                 let blamed = (0..chosen.len()).filter(|&net| reason.pins & tips_of(net) != 0);
