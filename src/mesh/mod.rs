@@ -6,7 +6,7 @@
 //! |---|---|
 //! | The numbers of arcs, and the CSR arrays of their successors | `arc.rs`, `csr.rs` |
 //! | The bitset arc states, which the arena engine uses and `meander` does not | `states.rs` |
-//! | Waveguides of unequal length, and the units of a search | `steps.rs`, `units.rs` |
+//! | Waveguides of unequal length, and the units of a search | `steps.rs`, `spread.rs`, `units.rs` |
 //! | Lower bounds on distance, and parity | `lookahead.rs`, `spot.rs` |
 //! | What a problem says of its mesh | `shape.rs`, `read.rs` |
 //! | The two ways to build a graph | `lattice/`, `netlist/` |
