@@ -1,5 +1,5 @@
-//! The stage `count`, for chips whose waveguides are nearly equal. It works on the chip's even twin,
-//! where paths have a parity and exact bounds, and then checks the real lengths.
+//! The stage `count`, for chips whose waveguides are nearly equal. It works on the chip's even
+//! twin, where paths have a parity and exact bounds, and then checks the real lengths.
 
 use crate::meander::context::Context;
 use crate::meander::prove::{in_lengths, with_likely_counts, with_possible_counts};

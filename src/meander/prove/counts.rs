@@ -2,8 +2,8 @@
 //! nearly equal.
 //!
 //! On such a chip, the values of a length form clusters, one for each count that has the right
-//! parity. A routing that meets a range of lengths has a count whose cluster overlaps that range. So
-//! if the twin has no routing with such counts, the chip has none with the lengths.
+//! parity. A routing that meets a range of lengths has a count whose cluster overlaps that range.
+//! So if the twin has no routing with such counts, the chip has none with the lengths.
 
 use super::parity::residue;
 use crate::mesh::Graph;
@@ -85,8 +85,8 @@ pub(crate) fn with_possible_counts(
     restated(graph, schematic, Clusters::possible)
 }
 
-/// The relaxation of `with_possible_counts`, for use in bounds. Returns `None` if the waveguides are
-/// not nearly equal, or if some length has no possible count.
+/// The relaxation of `with_possible_counts`, for use in bounds. Returns `None` if the waveguides
+/// are not nearly equal, or if some length has no possible count.
 pub(crate) fn relaxed_to_counts(graph: &Graph, schematic: &Schematic) -> Option<Schematic> {
     graph.spread?;
     with_possible_counts(graph, schematic).ok()

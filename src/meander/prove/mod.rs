@@ -3,8 +3,8 @@
 //! Begin with `arithmetic`, whose proofs need no search. `alone`, `chain` and `room` refute a
 //! single connection, a chain of splitters, and nets that need more room than the chip has.
 //! `backjump`, `flow` and `sat` are complete searches, so they may also find a routing.
-//! `counts` restates lengths as numbers of waveguides, so that these proofs apply to measured chips.
-//! `docs/reference/proofs.md` gives each argument.
+//! `counts` restates lengths as numbers of waveguides, so that these proofs apply to measured
+//! chips. `docs/reference/proofs.md` gives each argument.
 //!
 //! This folder may import from `connect`, and the folders that `meander` imports from.
 

@@ -8,8 +8,8 @@ use crate::support::hash::IntSet;
 /// Tests lengths for the sizes of one instance, and remembers which ring lengths are impossible.
 pub(super) struct Screen<'a> {
     instance: &'a Instance,
-    /// The ranges of lengths that no ring on this chip can have. Ruling out a range takes a search of the
-    /// whole chip, so all devices share this set.
+    /// The ranges of lengths that no ring on this chip can have. Ruling out a range takes a search
+    /// of the whole chip, so all devices share this set.
     missing_rings: IntSet<(i64, i64)>,
 }
 

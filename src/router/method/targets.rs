@@ -128,8 +128,8 @@ fn differ_widely(graph: &Graph) -> bool {
 /// a narrowed schematic. The schematic allows no size to move away from its target again.
 ///
 /// Each search must bring one size closer to its target, without moving any other size further from
-/// its own target. In a fine unit, a longer route could nearly always come a little closer, so there
-/// the size must not take more waveguides either.
+/// its own target. In a fine unit, a longer route could nearly always come a little closer, so
+/// there the size must not take more waveguides either.
 fn close_in(
     instance: &Instance,
     mut ranges: Vec<SizeRange<'_>>,
