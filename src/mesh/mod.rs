@@ -6,7 +6,7 @@
 //! |---|---|
 //! | The numbers of arcs, and the CSR arrays of their successors | `arc.rs`, `csr.rs` |
 //! | The bitset arc states, which the arena engine uses and `meander` does not | `states.rs` |
-//! | Waveguides of unequal length, and the units of a search | `steps.rs`, `units.rs` |
+//! | Waveguides of unequal length, and the units of a search | `steps.rs`, `spread.rs`, `units.rs` |
 //! | Lower bounds on distance, and parity | `lookahead.rs`, `spot.rs` |
 //! | What a problem says of its mesh | `shape.rs`, `read.rs` |
 //! | The two ways to build a graph | `lattice/`, `netlist/` |
@@ -37,6 +37,7 @@ mod read;
 mod shape;
 mod site;
 mod spot;
+mod spread;
 mod states;
 mod steps;
 mod terminal;
@@ -65,6 +66,7 @@ pub(crate) use read::MeshReader;
 pub use shape::{Mesh, Shape};
 pub(crate) use site::Site;
 pub(crate) use spot::Spot;
+pub(crate) use spread::Spread;
 pub use states::ArcState;
 pub(crate) use states::ArcStates;
 pub(crate) use steps::{MAX_LENGTH, Steps};

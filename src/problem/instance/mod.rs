@@ -3,11 +3,13 @@
 //!
 //! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
-//! `ruler` defines the unit of length, and `wording` formats lengths for the user.
+//! `ruler` defines the unit of length, and `wording` formats lengths for the user. `counts`
+//! converts between lengths and numbers of waveguides.
 //!
 //! This folder may import from `devices`, and the folders that `problem` imports from.
 
 mod build;
+pub(super) mod counts;
 pub(super) mod loss_table;
 pub(super) mod matches;
 pub(super) mod nets;
@@ -177,7 +179,7 @@ impl Instance {
                     (sum.least, sum.most) = (least, most);
                 }
                 for size in changed.sizes.iter_mut().filter(|size| size.sums == sums) {
-                    size.target = None;
+                    (size.target, size.given) = (None, None);
                     let middle = least.midpoint(most);
                     size.matching = size.matching.map(|rule| rule.for_target_at(middle));
                 }

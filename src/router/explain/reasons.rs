@@ -70,7 +70,7 @@ pub(crate) fn infeasible(instance: &Instance, refutation: &Refutation, core: &Co
             let asked = instance.schematic.nets[net].sinks[sink].length;
             let why = asked
                 .and_then(|asked| on_a_layout(instance, proof, asked.least.into(), written))
-                .unwrap_or_else(|| proof.worded(|length| written(length.into())));
+                .unwrap_or_else(|| proof.worded(written));
             with_conflict(format!("{}: {why}", connection(instance, (net, sink))))
         }
         Refutation::Relation { relation, proof } => unmet(instance, relation, proof),
@@ -174,7 +174,7 @@ fn connection(instance: &Instance, (net, sink): PathId) -> String {
         .and_then(|net| net.sinks.get(sink));
     if let Some(target) = own.and_then(|sink| sink.target) {
         words += &format!(", {target}");
-    } else if let Some(length) = sinks[sink].length {
+    } else if let Some(length) = own.and_then(|sink| sink.length).or(sinks[sink].length) {
         words += &format!(", length {length}");
     }
     words
@@ -252,7 +252,10 @@ fn unmet(instance: &Instance, relation: usize, proof: Proof) -> String {
         Proof::Parity { residue, period } => {
             format!("wrong parity: it is {residue} modulo {period} in every routing")
         }
-        _ => proof.worded(|length| written(length.into())),
+        Proof::Gap { below, above } => {
+            format!("on this chip it has no value between {below} and {above}")
+        }
+        _ => proof.worded(written),
     });
     match size {
         Some(size) => format!("{}: {why}", asked(instance, size)),
@@ -304,7 +307,7 @@ fn asked(instance: &Instance, size: &DeviceSize) -> String {
         Some(target) => format!("device {name} at {target}"),
         None => {
             let kind = instance.problem().devices[size.device].size_kind();
-            let length = instance.written_for_sum(sum, sum.least);
+            let length = size.given.unwrap_or(sum.least);
             let of_device = instance.sizes.iter().filter(|it| it.device == size.device);
             let which = match of_device.count() {
                 1 => format!("{} {kind}", kind.article()),
