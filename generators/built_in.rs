@@ -7,8 +7,8 @@ use super::family::{Family, Recipe};
 use super::parameters::Parameters;
 use super::planter::{Patience, Planter};
 use super::refusal::{cure, why_not_planted};
-use super::requests;
-use crate::mesh::{FaultState, Graph, Mesh};
+use super::{measured, requests};
+use crate::mesh::{FaultState, Graph};
 use crate::problem::{Fault, Length, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::memory::BUILDING;
@@ -21,6 +21,9 @@ const ARC_BYTES: usize = 30;
 /// The approximate extra memory, in bytes per arc, that the family `tight` needs to compute a
 /// maximum flow.
 const FLOW_BYTES: usize = 100;
+/// The approximate extra memory, in bytes per arc, that the family `measured` needs to write its
+/// netlist as JSON and to read it back.
+const NETLIST_BYTES: usize = 500;
 
 /// Generates the instance of `family` that `seed` and `index` select, and gives it the `name`.
 pub(super) fn instance(
@@ -32,8 +35,7 @@ pub(super) fn instance(
 ) -> Result<Problem> {
     let mut rng = ChaCha8Rng::seed_from_u64(seed);
     rng.set_stream(index);
-    let mesh = Mesh::with_radius(parameters.lattice, parameters.radius);
-    let mut problem = Problem::new(mesh, Vec::new());
+    let mut problem = Problem::new(parameters.mesh(), Vec::new());
     problem.name = name;
     let mut graph = Graph::new(&problem.mesh)?;
     ensure_room(family, parameters, &graph)?;
@@ -54,6 +56,10 @@ pub(super) fn instance(
             }
             why_not_planted(family, plant, parameters, &mut planter)
         }
+        Recipe::Placed(place) => match place(&graph, parameters, &mut rng, &mut problem) {
+            Ok(()) => return Ok(problem),
+            Err(why_not) => why_not.to_string(),
+        },
         Recipe::Drawn(draw) => {
             for _ in 0..Patience::FULL.attempts {
                 let mut drawn = problem.clone();
@@ -72,8 +78,11 @@ pub(super) fn instance(
 /// Refuses to go on if generating a problem on `graph` would not fit into memory.
 fn ensure_room(family: &Family, parameters: &Parameters, graph: &Graph) -> Result<()> {
     let faults = parameters.faults * (graph.arc_count() / 4) as f64;
-    let needs_flow = family.name == requests::TIGHT.name;
-    let arc_bytes = ARC_BYTES + if needs_flow { FLOW_BYTES } else { 0 };
+    let arc_bytes = match family.name {
+        name if name == requests::TIGHT.name => ARC_BYTES + FLOW_BYTES,
+        name if name == measured::FAMILY.name => ARC_BYTES + NETLIST_BYTES,
+        _ => ARC_BYTES,
+    };
     BUILDING.ensure(arc_bytes * graph.arc_count() + FAULT_BYTES * faults as usize)
 }
 

@@ -6,6 +6,7 @@ use super::parameters::Parameters;
 use super::planter::Plant;
 use crate::mesh::Graph;
 use crate::problem::Problem;
+use crate::support::error::Result;
 
 /// A built-in family of problems.
 pub(crate) struct Family {
@@ -23,12 +24,15 @@ pub(crate) struct Family {
     pub(super) recipe: Recipe,
 }
 
-/// The function with which a family makes a problem. If its random choices lead to no usable
-/// problem, the function returns `None` and is called again.
+/// The function with which a family makes a problem. A function that returns `None` has made random
+/// choices that lead to no usable problem, and is called again.
 #[derive(Clone, Copy)]
 pub(super) enum Recipe {
     /// The problem is built together with a routing.
     Planted(Plant),
+    /// The problem has splitters to place, and is built together with a placement and a routing.
+    /// The error says why there is no such problem.
+    Placed(fn(&Graph, &Parameters, &mut ChaCha8Rng, &mut Problem) -> Result<()>),
     /// The problem is generated at random, and may have no routing.
     Drawn(fn(&Graph, &Parameters, &mut ChaCha8Rng, &mut Problem) -> Option<()>),
 }

@@ -14,7 +14,8 @@
 //! ```
 //!
 //! Each built-in family is a short file, and `orr.rs` is the simplest. The planted families place
-//! their nets with `planter.rs`, which gets its random paths from `sketch.rs`.
+//! their nets with `planter.rs`, which gets its random paths from `sketch.rs`. The family `packed`
+//! plants whole filters instead: `filter_kinds.rs` lists them, and `fitter.rs` finds room for each.
 //!
 //! This folder may import from `meander`, `mesh`, `problem`, `search`, `support`.
 
@@ -22,13 +23,17 @@ mod built_in;
 mod crowded;
 mod custom;
 mod family;
+mod filter_kinds;
 mod filters;
+mod fitter;
 mod long;
+mod measured;
 mod mixed;
 mod multicast;
 mod mzi;
 mod orr;
 mod ottd;
+mod packed;
 mod parameters;
 mod planter;
 mod refusal;
@@ -48,7 +53,7 @@ use crate::support::error::Result;
 use crate::support::input::keyword;
 
 /// All built-in families.
-pub(crate) const FAMILIES: [Family; 13] = [
+pub(crate) const FAMILIES: [Family; 15] = [
     mzi::FAMILY,
     orr::FAMILY,
     ottd::FAMILY,
@@ -62,6 +67,8 @@ pub(crate) const FAMILIES: [Family; 13] = [
     requests::PERMUTATIONS,
     requests::TIGHT,
     filters::FAMILY,
+    packed::FAMILY,
+    measured::FAMILY,
 ];
 
 /// A family of problems, with values for its parameters.
@@ -136,7 +143,7 @@ impl Generator {
     /// family can always be routed, unless the parameter `impossible` is set.
     pub fn is_planted(&self) -> bool {
         match self.kind {
-            FamilyKind::BuiltIn(family, _) => matches!(family.recipe, Recipe::Planted(_)),
+            FamilyKind::BuiltIn(family, _) => !matches!(family.recipe, Recipe::Drawn(_)),
             FamilyKind::Custom(_) => false,
         }
     }

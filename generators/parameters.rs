@@ -1,13 +1,17 @@
 //! The parameters of the built-in families.
 
-use crate::mesh::Lattice;
+use crate::mesh::{Lattice, Mesh, Shape};
 use crate::problem::MAX_LENGTH;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value};
 
 /// The name of every parameter, with its line in `--help`.
-pub(crate) const PARAMETERS: [(&str, &str); 16] = [
+pub(crate) const PARAMETERS: [(&str, &str); 19] = [
     ("radius", "Rings of cells round the centre of the mesh"),
+    (
+        "columns",
+        "Make the mesh a strip with this many cells in each of its 2 × radius + 1 rows",
+    ),
     ("lattice", "hexagonal, square or triangular"),
     ("faults", "The share of couplers that are broken, 0 to 1"),
     ("impossible", "Give one length the wrong parity"),
@@ -40,7 +44,15 @@ pub(crate) const PARAMETERS: [(&str, &str); 16] = [
     ("stages", "The most stages or rings of a filter"),
     (
         "ports",
-        "The share of the devices whose ports are given, 0 to 1",
+        "The share of the devices, or of the packed chips, whose ports are given, 0 to 1",
+    ),
+    (
+        "density",
+        "The filters as a share of those that fill the chip, 0 to 1",
+    ),
+    (
+        "spread",
+        "How many µm a waveguide may differ from 300, 0 to 100. With 0, the chip is ideal",
     ),
 ];
 
@@ -52,6 +64,7 @@ const MAX_DETOURS: u32 = 100_000_000;
 #[derive(Clone, Default)]
 pub(super) struct Parameters {
     pub(super) radius: u32,
+    pub(super) columns: Option<u32>,
     pub(super) lattice: Lattice,
     pub(super) faults: f64,
     pub(super) impossible: bool,
@@ -67,9 +80,20 @@ pub(super) struct Parameters {
     pub(super) devices: u32,
     pub(super) stages: u32,
     pub(super) ports: f64,
+    pub(super) density: f64,
+    pub(super) spread: f64,
 }
 
 impl Parameters {
+    /// The mesh that the problems lie on.
+    pub(super) fn mesh(&self) -> Mesh {
+        let rows = 2 * self.radius + 1;
+        match self.columns {
+            Some(cols) => Mesh::new(self.lattice, Shape::Rectangle { rows, cols }),
+            None => Mesh::with_radius(self.lattice, self.radius),
+        }
+    }
+
     /// Sets the parameter `name` from `text`. The name must be one of `PARAMETERS`.
     pub(super) fn set(&mut self, name: &str, text: &str) -> Result<()> {
         if let Some(rival) = self.rival_of(name) {
@@ -95,6 +119,7 @@ impl Parameters {
         let field = Field::root(&value);
         match name {
             "radius" => self.radius = field.integer(0..=1000)?,
+            "columns" => self.columns = Some(field.integer(1..=5000)?),
             "lattice" => self.lattice = text.parse()?,
             "faults" => self.faults = field.number(0.0..=1.0)?,
             "impossible" => self.impossible = field.switch()?,
@@ -109,6 +134,8 @@ impl Parameters {
             "nets" => self.nets = field.integer(1..=100_000)?,
             "stages" => self.stages = field.integer(1..=1000)?,
             "ports" => self.ports = field.number(0.0..=1.0)?,
+            "density" => self.density = field.number(0.0..=1.0)?,
+            "spread" => self.spread = field.number(0.0..=100.0)?,
             _ => self.devices = field.integer(0..=10_000)?,
         }
         Ok(())

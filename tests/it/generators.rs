@@ -32,7 +32,9 @@ fn a_seed_yields_the_same_problems_in_every_release() {
             "requests 9bcd5acf5d5b64f5",
             "permutation 6fbd043a0c11dbf8",
             "tight 749e5d5afb9100e7",
-            "filters 04f31a58cac9d344"
+            "filters 04f31a58cac9d344",
+            "packed c92b4cd4359dc6bb",
+            "measured 4e54fd391b1e6936"
         ]
     );
 }
