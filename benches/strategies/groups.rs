@@ -21,7 +21,9 @@ const PAPER_FAMILIES: [(&str, [u32; 5]); 4] = [
     ("ottd", [10, 14, 18, 22, 26]),
     ("multicast", [20, 24, 28, 32, 36]),
 ];
-const SUITES: [&str; 7] = ["odd", "paper", "chip", "long", "crowded", "mzis", "filters"];
+const SUITES: [&str; 8] = [
+    "odd", "paper", "chip", "long", "crowded", "mzis", "filters", "packed",
+];
 
 /// All groups, in the order in which they run.
 pub fn all(is_smoke_test: bool) -> Vec<Group> {

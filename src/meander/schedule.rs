@@ -259,6 +259,15 @@ pub(super) fn schematic(
             let pushes = negotiation_pushes(size, turns.tuning()).saturating_mul(1 << doublings);
             turns.run_within(Negotiate, pushes, Placing::negotiate)?;
         }
+        if let parts @ 2.. = turns.job.part_count() {
+            // The first turn is short, because the parts may not fit at all.
+            let round = turns.round;
+            let pushes = match round {
+                1 => Allowance::new(0, 50_000).at(parts),
+                _ => work * turns.tuning().pack_share,
+            };
+            turns.run(Pack, |job, it| job.pack(round, pushes, it))?;
+        }
         if turns.round == 1 {
             turns.run(Chain, |job, it| job.chain(pushes_per_chain, it))?;
         }
@@ -271,6 +280,12 @@ pub(super) fn schematic(
         turns.run_within(Sat, pushes, Placing::sat)?;
     }
     Continue(())
+}
+
+/// Looks for a cheaper place for a group that is being packed. This stage runs whenever the stage
+/// `pack` moves a group.
+pub(super) fn slide(find: impl FnOnce(&mut Budget) -> bool, budget: &mut Budget) {
+    budget.attempt(Slide, find);
 }
 
 // Improving a routing

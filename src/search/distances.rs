@@ -56,8 +56,29 @@ impl Distances {
         if graph.steps.are_even() {
             self.spread_by_levels(graph, near_ends, most, is_free);
         } else {
-            self.spread_nearest_first(graph, most, is_free);
+            self.spread_nearest_first(graph, most, |arc| graph.steps.of(arc), is_free);
         }
+        &self.queue
+    }
+
+    /// Computes the least cost from each arc to any of `ends`, up to a cost of `most`. Each arc of
+    /// a walk except the first adds its `cost`. Returns the arcs that were reached.
+    pub(crate) fn fill_by_cost(
+        &mut self,
+        graph: &Graph,
+        ends: impl IntoIterator<Item = ArcId>,
+        most: u32,
+        cost: impl Fn(ArcId) -> u32,
+    ) -> &[ArcId] {
+        self.prepare(graph);
+        self.queue.clear();
+        self.add_ends(ends, 0);
+        self.spread_nearest_first(graph, most, cost, |_| true);
+        &self.queue
+    }
+
+    /// The arcs that the latest search reached, the nearest first.
+    pub(crate) fn reached(&self) -> &[ArcId] {
         &self.queue
     }
 
@@ -97,11 +118,17 @@ impl Distances {
         }
     }
 
-    /// Runs Dijkstra's algorithm. An arc's key in the heap is its distance plus its own steps, and
+    /// Runs Dijkstra's algorithm. An arc's key in the heap is its distance plus its own cost, and
     /// this key becomes the distance of the arc's predecessors. Keys are popped in ascending order,
     /// so the first distance assigned to an arc is final.
-    fn spread_nearest_first(&mut self, graph: &Graph, most: u32, is_free: impl Fn(ArcId) -> bool) {
-        let entry = |steps: u32, arc| Reverse((steps + graph.steps.of(arc), arc));
+    fn spread_nearest_first(
+        &mut self,
+        graph: &Graph,
+        most: u32,
+        cost: impl Fn(ArcId) -> u32,
+        is_free: impl Fn(ArcId) -> bool,
+    ) {
+        let entry = |steps: u32, arc| Reverse((steps + cost(arc), arc));
         let of_end = |&end: &ArcId| Some(entry(self.steps.get(end.index())?, end));
         self.heap.clear();
         self.heap.extend(self.queue.iter().filter_map(of_end));

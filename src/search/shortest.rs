@@ -15,15 +15,25 @@ use super::proof::Proof;
 use super::stamped::Stamped;
 use crate::mesh::{ArcId, Graph};
 
-/// The goal of a shortest-path search, described by three functions that each take an arc.
-pub(crate) struct Goal<E, S, M> {
+/// The goal of a shortest-path search, described by four functions that each take an arc.
+pub(crate) struct Goal<E, C, S, M> {
     /// Whether a path may end at the arc.
     pub(crate) is_end: E,
-    /// A lower bound on the number of steps from the arc to any arc where a path may end.
-    pub(crate) steps_from: S,
+    /// What the arc adds to a path, which must be at least 1. Usually this is the arc's steps.
+    pub(crate) cost: C,
+    /// A lower bound on the cost from the arc to any arc where a path may end.
+    pub(crate) cost_from: S,
     /// Whether a path may use the arc.
     pub(crate) may_enter: M,
 }
+
+/// The type of a `Goal`'s tests.
+pub(crate) trait ArcTest: Fn(ArcId) -> bool {}
+impl<F: Fn(ArcId) -> bool> ArcTest for F {}
+
+/// The type of a `Goal`'s costs.
+pub(crate) trait ArcCost: Fn(ArcId) -> u32 {}
+impl<F: Fn(ArcId) -> u32> ArcCost for F {}
 
 /// A case of the search, which bans a set of arcs. The set is the arc `banned`, plus all arcs that
 /// are banned in the parent case, `earlier`.
@@ -72,19 +82,20 @@ impl ShortestPath {
         let bound = graph.lookahead.goal(sink);
         let goal = Goal {
             is_end: |arc| arc == sink,
-            steps_from: |arc| bound.steps_from(arc),
+            cost: |arc| graph.steps.of(arc),
+            cost_from: |arc| bound.steps_from(arc),
             may_enter: |arc| arc == sink || is_free(arc),
         };
         self.find_any(graph, starts, &goal, budget, path)
     }
 
-    /// Finds the legal path with the fewest steps from any arc in `starts` to any end arc of
+    /// Finds the legal path with the least cost from any arc in `starts` to any end arc of
     /// `goal`. Stores the result in `path`, including its first and last arcs.
     pub(crate) fn find_any(
         &mut self,
         graph: &Graph,
         starts: &[ArcId],
-        goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+        goal: &Goal<impl ArcTest, impl ArcCost, impl ArcCost, impl ArcTest>,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
     ) -> Answer {
@@ -92,7 +103,7 @@ impl ShortestPath {
         self.open.clear();
         self.open.push((Reverse(0), None));
         let mut best: Option<Vec<ArcId>> = None;
-        let steps = |path: &[ArcId]| graph.steps.along(path);
+        let steps = |path: &[ArcId]| path[1..].iter().copied().map(&goal.cost).sum::<u32>();
         while let Some((Reverse(bound), case)) = self.open.pop() {
             if best.as_ref().is_some_and(|best| steps(best) <= bound) {
                 break;
@@ -153,7 +164,7 @@ impl ShortestPath {
         &mut self,
         graph: &Graph,
         starts: &[ArcId],
-        goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+        goal: &Goal<impl ArcTest, impl ArcCost, impl ArcCost, impl ArcTest>,
         case: Option<usize>,
         budget: &mut Budget,
         path: &mut Vec<ArcId>,
@@ -190,20 +201,21 @@ impl ShortestPath {
 fn a_star(
     graph: &Graph,
     starts: &[ArcId],
-    goal: &Goal<impl Fn(ArcId) -> bool, impl Fn(ArcId) -> u32, impl Fn(ArcId) -> bool>,
+    goal: &Goal<impl ArcTest, impl ArcCost, impl ArcCost, impl ArcTest>,
     labels: &mut ArcLabels,
     agenda: &mut impl Agenda,
     budget: &mut Budget,
 ) -> Answer<ArcId> {
     let Goal {
         is_end,
-        steps_from,
+        cost,
+        cost_from,
         may_enter,
     } = goal;
     // To keep the keys small, find the least estimate among the start arcs, and subtract it from
     // every key.
-    let floor = starts.iter().map(|&arc| steps_from(arc)).min().unwrap_or(0);
-    let key = |arc, steps: u32| (steps + steps_from(arc)).saturating_sub(floor);
+    let floor = starts.iter().map(|&arc| cost_from(arc)).min().unwrap_or(0);
+    let key = |arc, steps: u32| (steps + cost_from(arc)).saturating_sub(floor);
     agenda.clear();
     for &arc in starts {
         labels.set(arc.index(), (0, arc.0));
@@ -220,7 +232,7 @@ fn a_star(
             return Answer::Found(arc);
         }
         for &next in graph.successors(arc).iter().rev() {
-            let steps = steps + graph.steps.of(next);
+            let steps = steps + cost(next);
             if may_enter(next) && least(labels, next).is_none_or(|least| steps < least) {
                 if !budget.push_at(next) {
                     return Answer::Open;

@@ -44,6 +44,7 @@ mod netlists;
 mod open_ends;
 mod outcomes;
 mod own_figures;
+mod packing;
 mod parameters;
 mod phases;
 mod physics;

@@ -8,7 +8,6 @@ use std::sync::{Arc, Mutex};
 use lmroute::study::Study;
 use lmroute::{
     ChipState, Instance, Objective, Observer, Options, Router, Solution, Status, Tuning,
-    read_problems,
 };
 
 use crate::problems::{generated, suite};
@@ -168,8 +167,8 @@ fn tasks_for_every_stage() -> Vec<Task> {
     tasks.extend([of_suite("odd", 4), of_suite("requests", 13)]);
     tasks.extend((0..3).map(|index| of_suite("tight", index)));
     tasks.extend(of_family("orr", "", 1));
-    let measured = read_problems(in_repository("tests/data/unequal/nearly-equal.jsonl")).unwrap();
-    tasks.push(Task::new(measured[0].instance().unwrap()));
+    tasks.extend(of_family("measured", "", 1));
+    tasks.extend(of_family("packed", "", 2));
     tasks.push(Task::new(example("beamformer")).optimal());
     // `restart` has its turn only after `least-wire` has had millions of pushes.
     tasks.push(
@@ -339,8 +338,7 @@ fn the_command_lists_shows_and_refuses() {
 #[test]
 fn every_stage_is_in_the_ablation_and_in_the_manual() {
     Study::load("ablation", &[]).unwrap();
-    let read = |name| fs::read_to_string(in_repository(&format!("studies/{name}.toml"))).unwrap();
-    let study = read("ablation") + &read("ablation-suites");
+    let study = fs::read_to_string(in_repository("studies/ablation.toml")).unwrap();
     let manual = fs::read_to_string(in_repository("docs/studying/stages.md")).unwrap();
     for stage in Tuning::stages() {
         assert_eq!(

@@ -55,7 +55,8 @@ impl Context {
                 graph.successors(arc).is_empty()
                     && (exit == ChipExit::AnyOutlet || graph.leaves_by_named_port(arc))
             },
-            steps_from: |arc| distances.steps_from(arc).unwrap_or(0),
+            cost: |arc| graph.steps.of(arc),
+            cost_from: |arc| distances.steps_from(arc).unwrap_or(0),
             may_enter: |arc| self.board.is_free(arc) && distances.steps_from(arc).is_some(),
         };
         shortest.find_any(graph, &[from], &goal, budget, path)

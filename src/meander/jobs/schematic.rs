@@ -6,7 +6,7 @@ use std::borrow::Cow;
 use super::count::Counting;
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, shorten};
-use crate::meander::place::{Floorplan, Planner, Unplaced};
+use crate::meander::place::{Floorplan, Packer, Planner, Unplaced};
 use crate::meander::prove::sat::Prover;
 use crate::meander::prove::{broken_chain, plain_bound, plain_refutation, suspects};
 use crate::meander::schedule;
@@ -27,6 +27,8 @@ pub(in crate::meander) struct Placing<'a> {
     /// The best partial routing so far, which is the routing in which the most nets are complete.
     partial: Vec<Paths>,
     planner: Option<Planner<'a>>,
+    /// The negotiation among the groups, while it has overlaps left.
+    packer: Option<Packer<'a>>,
     /// The last placement, if it has nets that are yet to be routed.
     plan: Option<Floorplan>,
     /// The nets of the first group that could not be placed in the latest call to `place`.
@@ -67,6 +69,7 @@ impl<'a> Placing<'a> {
             needed: plain_bound(graph, schematic),
             partial: vec![Paths::new(); schematic.nets.len()],
             planner: None,
+            packer: None,
             plan: None,
             unplaced: Vec::new(),
             routing_pushes: 0,
@@ -88,6 +91,11 @@ impl Placing<'_> {
     pub(in crate::meander) fn size_to_negotiate(&self) -> Option<u64> {
         let plan = self.plan.as_ref()?;
         Some(Negotiation::size(self.graph, &plan.nets, self.needed))
+    }
+
+    /// The number of parts of the schematic that no splitter or relation ties together.
+    pub(in crate::meander) fn part_count(&self) -> usize {
+        self.schematic.parts().len()
     }
 
     /// Whether the schematic has a length or a relation, and the chip's waveguides are nearly
@@ -119,8 +127,8 @@ impl Placing<'_> {
         if !self.can_count() {
             return Answer::Open;
         }
-        // The twin's planner overwrites the tables that this job's planner has measured.
-        self.planner = None;
+        // Placing on the twin overwrites the tables that the planner and the packer rely on.
+        (self.planner, self.packer) = (None, None);
         let counting = Counting {
             context: self.context,
             graph: self.graph,
@@ -147,6 +155,29 @@ impl Placing<'_> {
                 self.unplaced = nets;
                 self.remember(&routing);
             }
+        }
+        Answer::Open
+    }
+
+    /// Lets the groups negotiate for room, with a limit of `pushes`. Each call goes on from where
+    /// the call before stopped. A higher `round` tries harder to place a group at all.
+    pub(in crate::meander) fn pack(
+        &mut self,
+        round: u32,
+        pushes: u64,
+        budget: &mut Budget,
+    ) -> PlacingAnswer {
+        let is_packed = budget.within(pushes, |it| {
+            if self.packer.is_none() {
+                self.packer = Packer::new(self.context, self.graph, self.schematic, round, it);
+            }
+            (self.packer.as_mut()).is_some_and(|packer| packer.negotiate(self.context, it))
+        });
+        if let Some(packer) = self.packer.take_if(|_| is_packed) {
+            return Answer::Found(packer.finish(self.context, self.effort.units(), budget));
+        }
+        if let Some(packer) = &self.packer {
+            self.remember(&packer.partial_routing());
         }
         Answer::Open
     }

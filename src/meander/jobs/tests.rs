@@ -119,10 +119,11 @@ impl Referee<'_> {
     }
 
     fn check_schematic(&mut self, context: &mut Context, instance: &Instance) {
-        let stages: [StageMethod<Placing<'_>, _, _>; 7] = [
+        let stages: [StageMethod<Placing<'_>, _, _>; 8] = [
             Placing::arithmetic,
             Placing::count_waveguides,
             Placing::place,
+            |job, it| job.pack(0, 5000, it),
             Placing::negotiate,
             |job, it| job.chain(1000, it),
             Placing::suspects,
@@ -149,6 +150,7 @@ fn stages_may_run_in_any_order() {
         "suites/uneven",
         "suites/multicast",
         "suites/mzis",
+        "suites/packed",
         "unequal/nearly-equal",
     ] {
         let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/data");

@@ -35,6 +35,21 @@ pub(crate) struct Negotiation {
 }
 
 impl Context {
+    /// Routes a net through the free waveguides, and leaves the board as it was. Meanwhile, the
+    /// board knows the net by `number`.
+    pub(crate) fn route_in_free_space(
+        &mut self,
+        graph: &Graph,
+        number: u32,
+        pins: &NetPins,
+        budget: &mut Budget,
+    ) -> Option<Paths> {
+        let mut wire = Wire::new(graph, number, pins);
+        let is_routed = wire.route_in_free_space(self, graph, budget);
+        wire.lift(&mut self.board);
+        is_routed.then(|| wire.paths())
+    }
+
     /// Completes `routing` by negotiation. A net that has no route yet rips up other nets only
     /// where necessary.
     pub(crate) fn complete(
@@ -137,8 +152,8 @@ impl Negotiation {
         }
     }
 
-    /// Gives the next net its turn; broken nets come before short ones. Returns `false` if no net is
-    /// waiting, or if the budget is spent.
+    /// Gives the next net its turn; broken nets come before short ones. Returns `false` if no net
+    /// is waiting, or if the budget is spent.
     pub(super) fn take_turn(
         &mut self,
         context: &mut Context,
@@ -206,8 +221,8 @@ impl Negotiation {
         }
     }
 
-    /// Ends a trial. Its changes are kept if every net is done again and the total wire is less, and
-    /// are undone otherwise. Says whether they were kept.
+    /// Ends a trial. Its changes are kept if every net is done again and the total wire is less,
+    /// and are undone otherwise. Says whether they were kept.
     pub(super) fn end_trial(&mut self, board: &mut Board, graph: &Graph) -> bool {
         let journal = self.journal.take().unwrap_or_default();
         let changed = || journal.iter().map(|&(net, _)| net);

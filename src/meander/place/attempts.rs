@@ -11,7 +11,7 @@ use crate::support::random::Random;
 
 /// The number of search widths. Successive attempts cycle through the widths. A narrow attempt is
 /// quick and gives a compact placement, while a wide attempt can escape from dead ends.
-const WIDTHS: u64 = 8;
+pub(super) const WIDTHS: u64 = 8;
 /// The number of nearby arcs that are searched for a splitter's site. A wider attempt searches more
 /// arcs.
 const SITE_ARCS: Allowance = Allowance::new(24, 10);
@@ -55,7 +55,7 @@ impl Attempts<'_> {
     /// less wire. `effort` scales the number of further attempts.
     pub(super) fn best(&mut self, effort: u32, budget: &mut Budget) -> Option<Placed> {
         let graph = self.graph;
-        let most_failures = budget.tuning.place_attempts << self.round.min(MOST_DOUBLINGS);
+        let most_failures = self.most_failures(budget);
         let mut failures = 0;
         let mut best = loop {
             if failures == most_failures || budget.is_spent() {
@@ -82,12 +82,17 @@ impl Attempts<'_> {
         Some(best)
     }
 
+    /// The number of failed attempts after which the group is given up for this round.
+    pub(super) fn most_failures(&self, budget: &Budget) -> u64 {
+        budget.tuning.place_attempts << self.round.min(MOST_DOUBLINGS)
+    }
+
     /// The factor by which the usual number of retries is multiplied. `cost` is the wire length of
     /// the best placement so far, and `bound` is a lower bound on the group's wire length.
     fn retry_factor(&self, cost: u64, bound: u64) -> u64 {
         let splitters = &self.group.schematic.splitters;
         let [cost, bound] = [cost, bound].map(|it| self.graph.steps.in_waveguides(it));
-        if cost <= bound && !self.group.paths.iter().any(|path| path.is_branch) {
+        if cost <= bound && !self.group.has_trees() {
             0
         } else if !splitters.is_empty() && splitters.iter().all(|splitter| splitter.at.is_some()) {
             RETRIES_IF_NAMED
@@ -98,7 +103,13 @@ impl Attempts<'_> {
         }
     }
 
+    /// Makes one attempt. Its `number` and the round decide its width.
     fn attempt(&mut self, number: u64, budget: &mut Budget) -> Option<Placed> {
+        let width = (number + u64::from(self.round)) % WIDTHS;
+        self.attempt_of_width(width as usize, budget)
+    }
+
+    pub(super) fn attempt_of_width(&mut self, width: usize, budget: &mut Budget) -> Option<Placed> {
         let Self {
             graph,
             group,
@@ -113,7 +124,6 @@ impl Attempts<'_> {
             true => lookahead.period.min(lookahead.ring).into(),
             false => 2 * typical,
         };
-        let width = ((number + u64::from(round)) % WIDTHS) as usize;
         let waits = context.rng.one_in(WAITING_ONE_IN);
         let attempt = Attempt {
             arcs: SITE_ARCS.at(width) as usize,

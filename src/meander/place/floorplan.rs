@@ -1,14 +1,9 @@
-//! Places a whole schematic, one group at a time. The result is a list of nets whose pins and
-//! lengths are all known.
+//! The result of placing: a list of nets whose pins and lengths are all known.
 
-use super::attempts::Attempts;
 use super::group::Group;
-use super::placer::{Placed, Use};
-use crate::meander::connect::Board;
-use crate::meander::context::Context;
+use super::outline::Outline;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, Length, NetPins, Paths, Schematic, Sum};
-use crate::search::Budget;
 use crate::support::hash::IntSet;
 
 /// A schematic's nets with an arc for every pin.
@@ -20,19 +15,12 @@ pub(crate) struct Floorplan {
     pub(crate) routing: Vec<Paths>,
 }
 
-/// The result of a round in which some group found no place.
-pub(crate) struct Unplaced {
-    /// The nets of the first group that found no place.
-    pub(crate) nets: Vec<usize>,
-    /// The routes of the groups that were placed successfully.
-    pub(crate) routing: Vec<Paths>,
-}
-
-/// Places a schematic in repeated rounds, and remembers which groups were hard to place.
-pub(crate) struct Planner<'a> {
+/// A floorplan to which groups are still being added.
+pub(super) struct Draft<'a> {
     schematic: &'a Schematic,
-    groups: Vec<Group>,
-    rounds: u32,
+    /// The ends and the length of each path of each net.
+    pinned: Vec<Vec<Pinned>>,
+    pub(super) routing: Vec<Paths>,
 }
 
 /// The ends and the length that placing has chosen for a path. `length` is enforced only if the
@@ -68,11 +56,7 @@ impl Floorplan {
 
     /// The floorplan that a complete routing of `schematic` implies.
     pub(crate) fn of_routing(graph: &Graph, schematic: &Schematic, routing: Vec<Paths>) -> Self {
-        let pin = |path: &Vec<ArcId>| Pinned {
-            from: path[0],
-            to: path[path.len() - 1],
-            length: Length::exact(graph.path_length(path)),
-        };
+        let pin = |path: &Vec<ArcId>| Pinned::of_route(graph, path);
         let pinned: Vec<_> = routing
             .iter()
             .map(|paths| paths.iter().map(pin).collect())
@@ -118,57 +102,49 @@ impl Floorplan {
     }
 }
 
-impl<'a> Planner<'a> {
-    pub(crate) fn new(graph: &Graph, schematic: &'a Schematic) -> Self {
+impl<'a> Draft<'a> {
+    pub(super) fn new(schematic: &'a Schematic) -> Self {
         Self {
             schematic,
-            groups: Group::all(graph, schematic),
-            rounds: 0,
+            pinned: schematic.nets.iter().map(given_pins).collect(),
+            routing: vec![Paths::new(); schematic.nets.len()],
         }
     }
 
-    /// Places every group. `effort` scales the work that is spent on improving each group's
-    /// placement. Each call tries harder than the previous call.
-    pub(crate) fn plan(
-        &mut self,
-        context: &mut Context,
-        graph: &Graph,
-        effort: u32,
-        budget: &mut Budget,
-    ) -> Result<Floorplan, Unplaced> {
-        let nets = &self.schematic.nets;
-        let pins = || nets.iter().flat_map(NetPins::pins);
-        if self.rounds == 0 && pins().any(|pin| matches!(pin, Anchor::AnyPort | Anchor::Outlet)) {
-            context.outlets.measure(graph);
-        }
-        context
-            .board
-            .clear(graph, Use::COUNT, pins().filter_map(Anchor::arc));
-        let mut pinned: Vec<_> = nets.iter().map(given_pins).collect();
-        let mut routing = vec![Paths::new(); nets.len()];
-        let mut first_failure = None;
-        for (number, group) in self.groups.iter().enumerate() {
-            let mut attempts = Attempts {
-                context,
-                graph,
-                group,
-                round: self.rounds,
-            };
-            match attempts.best(effort, budget) {
-                Some(placed) => adopt(&mut context.board, group, placed, &mut pinned, &mut routing),
-                None => first_failure = first_failure.or(Some(number)),
+    /// Records the `routes` of the paths of `group`, apart from those that are empty.
+    pub(super) fn add_routes(&mut self, graph: &Graph, group: &Group, routes: Vec<Vec<ArcId>>) {
+        for ((net, sink), route) in group.schematic.paths().zip(routes) {
+            if !route.is_empty() {
+                self.pinned[group.nets[net]][sink] = Pinned::of_route(graph, &route);
+                self.routing[group.nets[net]].push(route);
             }
         }
-        self.rounds += 1;
-        let Some(failure) = first_failure else {
-            return Ok(Floorplan::new(graph, self.schematic, routing, &pinned));
-        };
-        // The group that could not be placed goes first in the next round.
-        self.groups[..=failure].rotate_right(1);
-        Err(Unplaced {
-            nets: self.groups[0].nets.clone(),
-            routing,
-        })
+    }
+
+    /// Records the ends and the lengths that `outline` gives to the branches of the group's trees.
+    pub(super) fn add_branches(&mut self, group: &Group, outline: &Outline) {
+        for (path, (net, sink)) in group.schematic.paths().enumerate() {
+            if group.paths[path].is_branch {
+                let [from, to] = outline.ends_of_placed(path);
+                let length = group.allowed(path, outline.ranges[path].least as u32);
+                self.pinned[group.nets[net]][sink] = Pinned { from, to, length };
+            }
+        }
+    }
+
+    /// The floorplan, once every group has been added.
+    pub(super) fn finish(self, graph: &Graph) -> Floorplan {
+        Floorplan::new(graph, self.schematic, self.routing, &self.pinned)
+    }
+}
+
+impl Pinned {
+    fn of_route(graph: &Graph, route: &[ArcId]) -> Self {
+        Self {
+            from: route[0],
+            to: route[route.len() - 1],
+            length: Length::exact(graph.path_length(route)),
+        }
     }
 }
 
@@ -184,35 +160,4 @@ fn given_pins(net: &NetPins<Anchor>) -> Vec<Pinned> {
             length: Length::exact(0),
         })
         .collect()
-}
-
-/// Puts a placed group on the board permanently, and records the ends and the route of each of its
-/// paths.
-fn adopt(
-    board: &mut Board,
-    group: &Group,
-    placed: Placed,
-    pinned: &mut [Vec<Pinned>],
-    routing: &mut [Paths],
-) {
-    let Placed {
-        outline,
-        routes,
-        held,
-    } = placed;
-    for (arc, purpose) in held {
-        board.take(&[arc], purpose as u32);
-    }
-    for (path, ((net, sink), route)) in group.schematic.paths().zip(routes).enumerate() {
-        let net = group.nets[net];
-        let length = group.allowed(path, outline.ranges[path].least as u32);
-        if let (Some(&from), Some(&to)) = (route.first(), route.last()) {
-            pinned[net][sink] = Pinned { from, to, length };
-            routing[net].push(route);
-        } else {
-            let [from, to] =
-                outline.ends[path].map(|arc| arc.expect("a placed branch has both of its ends"));
-            pinned[net][sink] = Pinned { from, to, length };
-        }
-    }
 }

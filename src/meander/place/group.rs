@@ -5,7 +5,7 @@ use std::cmp::Reverse;
 use std::collections::BTreeSet;
 
 use super::ranges::{LengthRange, RelatedPaths};
-use crate::mesh::Graph;
+use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, Length, MAX_LENGTH, PathId, Schematic, Terminal};
 
 /// The score that a splitter gets if the problem names its coupler. Splitters with higher scores
@@ -65,6 +65,12 @@ impl Path {
                 == 1
     }
 
+    /// Whether the path has a splitter at just one end, and may have any length.
+    pub(super) fn is_lead(&self) -> bool {
+        let [source, sink] = self.anchors.map(|anchor| anchor.terminal().is_some());
+        source != sink && self.length.is_none() && self.family.is_none() && !self.is_branch
+    }
+
     /// Whether the path joins two splitters.
     pub(super) fn is_inner(&self) -> bool {
         self.anchors
@@ -78,6 +84,12 @@ impl Path {
 }
 
 impl PathEnd {
+    /// The arc at this end, given the `routes` of all the group's paths.
+    pub(super) fn arc_in(self, routes: &[Vec<ArcId>]) -> ArcId {
+        let route = &routes[self.path];
+        [route[0], route[route.len() - 1]][self.end]
+    }
+
     /// The other end of the same path.
     pub(super) fn far(self) -> Self {
         Self {
@@ -90,11 +102,8 @@ impl PathEnd {
 impl Group {
     /// The groups in `whole` that have splitters, `any` pins or relations. The most constrained
     /// groups come first.
-    pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
-        let mut groups: Vec<_> = whole
-            .split()
-            .map(|(nets, part)| Self::new(graph, part, nets))
-            .collect();
+    pub(super) fn to_place(graph: &Graph, whole: &Schematic) -> Vec<Self> {
+        let mut groups = Self::all(graph, whole);
         groups.retain(|group| group.schematic.fixed_nets().is_none());
         groups.sort_by_key(|group| {
             let has_pins = group
@@ -110,6 +119,14 @@ impl Group {
             Reverse((has_couplers, has_pins, group.order.len()))
         });
         groups
+    }
+
+    /// The groups in `whole`, counting a net between known pins as a group too.
+    pub(super) fn all(graph: &Graph, whole: &Schematic) -> Vec<Self> {
+        let groups = whole.split();
+        groups
+            .map(|(nets, part)| Self::new(graph, part, nets))
+            .collect()
     }
 
     fn new(graph: &Graph, schematic: Schematic, nets: Vec<usize>) -> Self {
@@ -193,6 +210,15 @@ impl Group {
     pub(super) fn ends_at(&self, splitter: usize) -> impl Iterator<Item = (usize, PathEnd)> {
         let terminals = self.at_terminals[splitter].iter().enumerate();
         terminals.flat_map(|(terminal, ends)| ends.iter().map(move |&at| (terminal, at)))
+    }
+
+    pub(super) fn has_trees(&self) -> bool {
+        self.paths.iter().any(|path| path.is_branch)
+    }
+
+    /// The arcs that the problem fixes as ends of the group's paths.
+    pub(super) fn pins(&self) -> impl Iterator<Item = ArcId> {
+        self.ends().filter_map(|at| self.anchor(at).arc())
     }
 
     pub(super) fn anchor(&self, at: PathEnd) -> Anchor {

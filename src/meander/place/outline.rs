@@ -33,6 +33,11 @@ impl Outline {
         self.ends[at.path][at.end]
     }
 
+    /// The first and the last arc of a path whose ends have been placed.
+    pub(super) fn ends_of_placed(&self, path: usize) -> [ArcId; 2] {
+        self.ends[path].map(|arc| arc.expect("a placed path has both of its ends"))
+    }
+
     pub(super) fn has_both_ends(&self, path: usize) -> bool {
         self.ends[path].iter().all(Option::is_some)
     }

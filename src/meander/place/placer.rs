@@ -6,6 +6,7 @@ use super::group::{Group, PathEnd};
 use super::outline::Outline;
 use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, PerWaveguide, Site};
+use crate::problem::{Anchor, NetPins, Schematic};
 use crate::search::Budget;
 
 /// The cost per waveguide of wire, which is used to rank sites and ports.
@@ -26,10 +27,12 @@ pub(super) enum Use {
     /// A splitter's terminal that no net uses. Paths must avoid its waveguide, but a spare terminal
     /// of another splitter may share the waveguide.
     Spare,
+    /// The tree that is being routed, which must tell its own waveguides from all others.
+    Tree,
 }
 
 impl Use {
-    pub(super) const COUNT: usize = 3;
+    const COUNT: usize = 4;
 }
 
 /// The settings of one attempt to place a group.
@@ -109,6 +112,21 @@ impl Placed {
             .map(length)
             .sum()
     }
+}
+
+/// Measures the distances to the chip's edge, if `schematic` has a path that may end anywhere
+/// there.
+pub(super) fn measure_outlets(context: &mut Context, graph: &Graph, schematic: &Schematic) {
+    let mut pins = schematic.nets.iter().flat_map(NetPins::pins);
+    if pins.any(|pin| matches!(pin, Anchor::AnyPort | Anchor::Outlet)) {
+        context.outlets.measure(graph);
+    }
+}
+
+/// Frees every waveguide of the board, except the pins of `schematic`.
+pub(super) fn clear_board(context: &mut Context, graph: &Graph, schematic: &Schematic) {
+    let pins = schematic.nets.iter().flat_map(NetPins::pins);
+    (context.board).clear(graph, Use::COUNT, pins.filter_map(Anchor::arc));
 }
 
 /// Tries once to place `group`, and leaves the board as it was.

@@ -67,6 +67,8 @@ stages! {
     TreeRipUp      "tree-rip-up"      OPTIONAL "Joins a branch of a tree through other nets"
     Exchange       "exchange"         OPTIONAL "Exchanges stretches between nets that only just fit, by simulated annealing"
     Place          "place"            OPTIONAL "Places splitters one at a time, and routes each path once both its ends are known"
+    Pack           "pack"             OPTIONAL "Lets groups of splitters overlap at a rising toll, and places each anew until none overlap"
+    Slide          "slide"            OPTIONAL "While packing: moves a group to the cheapest place for a shape that it has had"
 
     Arithmetic     "arithmetic"       NEEDED   "Refutes by parity, distance and the size of the chip, without a search"
     Room           "room"             OPTIONAL "Refutes nets that need more waveguides than can be in use at once"

@@ -89,6 +89,8 @@ parameters! {
         "The attempts at placing a group of splitters, in the first round"
     place_retries "place-retries" = 2 in 0..=1000
         "The extra placements that are tried in search of less wire, for each unit of effort"
+    pack_share "pack-share" = 8 in 1..=1000
+        "The work for the pack stage, as a multiple of the round's work. More routes a full chip sooner, and refutes later"
     tighten_rounds "tighten-rounds" = 2 in 1..=1000
         "Tightening stops after this many rounds without a gain, for each unit of effort"
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
