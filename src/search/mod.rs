@@ -34,6 +34,6 @@ pub(crate) use ledger::Standing;
 pub(crate) use proof::{Bottleneck, Measure, Proof, Refutation};
 pub(crate) use shortest::{Goal, ShortestPath};
 pub(crate) use shrink::Shrinker;
-pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof};
+pub(crate) use span::{Ends, Span, inner, least_length, least_wire_length, plain_proof, remainder};
 pub(crate) use stamped::{Stamped, zeroed};
 pub(crate) use verdict::{Best, Effort, Verdict, routed_count};

@@ -54,11 +54,23 @@ impl Span {
     /// Narrows the span until both of its limits equal `residue` modulo `period`. Returns `None` if
     /// no number in the span has that residue.
     fn aligned(self, residue: u32, period: u32) -> Option<Self> {
-        let least = self.least + (residue + period - self.least % period) % period;
+        let modulo = |number: i64| remainder(number, period.into()) as u32;
+        let least = self.least + modulo(i64::from(residue) - i64::from(self.least));
         (least <= self.most).then(|| Self {
             least,
-            most: self.most - (self.most - least) % period,
+            most: self.most - modulo((self.most - least).into()),
         })
+    }
+}
+
+/// `number` modulo `period`, which is never negative. Most periods are 1, 2 or 4, and need no slow
+/// division.
+#[inline]
+pub(crate) fn remainder(number: i64, period: i64) -> i64 {
+    if period & (period - 1) == 0 {
+        number & (period - 1)
+    } else {
+        number.rem_euclid(period)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use crate::problem::{PathId, Schematic, Sum};
-use crate::search::Budget;
+use crate::search::{Budget, remainder};
 use crate::support::hash::IntMap;
 
 /// The lengths from `least` to `most`, both included, in steps of `period`.
@@ -36,9 +36,9 @@ impl LengthRange {
         if least <= self.least && self.most <= most {
             return false;
         }
-        self.least += ((least - self.least).max(0) + self.period - 1) / self.period * self.period;
-        self.most =
-            self.least + (self.most.min(most) - self.least).div_euclid(self.period) * self.period;
+        let (least, most) = (least.max(self.least), most.min(self.most));
+        self.least = least + remainder(self.least - least, self.period);
+        self.most = most - remainder(most - self.least, self.period);
         true
     }
 
