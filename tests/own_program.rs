@@ -195,6 +195,10 @@ fn a_profile_names_the_functions_of_the_user(folder: &Path) {
         assert_has(&stacks, ";own_program::");
         assert!(!stacks.contains("own_program::main"), "{stacks}");
     }
+    let printed = own(folder, "profile results --run 2 --seconds 0.3");
+    let (_, yours) = printed.split_once("your function\n").expect(&printed);
+    let mut rows = yours.lines().take_while(|row| !row.is_empty());
+    assert!(rows.all(|row| row.contains(" own_program::")), "{printed}");
 }
 
 /// Pairs each check with its name.

@@ -1,8 +1,10 @@
 //! The targets for `meander` on whole circuits: many nets, trees and devices.
 
+use std::time::Duration;
+
 use lmroute::{Instance, Status};
 
-use crate::measure::{Scope, meander, median, peak_bytes, total_seconds};
+use crate::measure::{Scope, meander, median, peak_bytes, total_seconds, tuned};
 use crate::problems;
 use crate::table::Threshold::{AtLeast, AtMost};
 use crate::table::report;
@@ -22,6 +24,42 @@ pub fn run(scope: Scope) {
         .map(|size| problems::generated("filters", &format!("{size} ports=0"), count));
     scaling(scope, "50 devices on 3,367 cells over 5 on 331", &devices);
     beamformers(scope);
+    packed(scope);
+    let filters = [6, scope.pick(84, 12)]
+        .map(|it| problems::generated("packed", &format!("columns={it} density=0.8"), count));
+    scaling(
+        scope,
+        "ten times the packed filters, on 420 cells and on 30",
+        &filters,
+    );
+    measured(scope);
+}
+
+fn packed(scope: Scope) {
+    let suite = scope.suite("packed", |_| true);
+    let mut router = tuned(|options| options.limits.time = Some(Duration::from_secs(1)));
+    let [mut routed, mut wire, mut witness] = [0.0; 3];
+    for (instance, known) in &suite {
+        if let Some((own, known)) = router.route(instance).wire_length.zip(known.wire_length) {
+            routed += 1.0;
+            wire += own as f64;
+            witness += known as f64;
+        }
+    }
+    let among = format!("of {}", suite.len());
+    report("`packed`: routed in 1 s", routed, &among, AtLeast(55.0));
+    let what = "the same: wire length over the witnesses'";
+    report(what, wire / witness, "", AtMost(1.0));
+}
+
+/// Compares devices on waveguides that differ by up to 1% with the same devices on equal ones.
+fn measured(scope: Scope) {
+    let [ideal, real] = ["spread=0", "spread=3"]
+        .map(|spread| problems::generated("measured", spread, scope.pick(200, 2)));
+    let [equal, unequal] =
+        scope.race([&mut || total_seconds(&ideal), &mut || total_seconds(&real)]);
+    let what = "devices on a measured chip over the same on an ideal chip: time";
+    report(what, unequal / equal, "", AtMost(3.0));
 }
 
 fn crowded(scope: Scope) {

@@ -3,43 +3,65 @@
 
 use std::collections::BTreeMap;
 
-use super::stacks::{PICOSECOND, Profile};
+use super::stacks::{FunctionTime, PICOSECOND, Profile};
 use crate::support::text::{Align, columns, duration};
 
 /// The functions outside the search are listed if they take more than this share of the time.
 const NOTABLE_SHARE: f64 = 0.1;
+/// The first words of the names of lmroute's functions: its modules, and its SAT solver.
+const OUR_MODULES: &str = "batsat cli engine export generators harness meander mesh optics \
+    problem published router search support";
 
 impl Profile {
     /// Lists the `count` functions that take the most time. The search has a table of its own, so
     /// that the other parts cannot crowd out the functions of a short search.
     pub(crate) fn top_functions(&self, count: usize) -> String {
         let [search, rest] = self.search_and_rest();
+        let mut tables = Vec::new();
         if search.stacks.is_empty() || rest.stacks.is_empty() {
-            return self.function_table("function", count);
+            tables.push(self.by_own_time("function", count));
+        } else {
+            tables.push(search.by_own_time("function in the search", count));
+            if rest.seconds() > NOTABLE_SHARE * self.seconds() {
+                tables.push(rest.by_own_time("function outside the search", count));
+            }
         }
-        let mut tables = vec![search.function_table("function in the search", count)];
-        if rest.seconds() > NOTABLE_SHARE * self.seconds() {
-            tables.push(rest.function_table("function outside the search", count));
-        }
+        tables.extend(search.functions_of_the_user(count));
         tables.join("\n")
     }
 
     /// A table of the `count` functions with the most own time. `heading` stands above their names.
-    fn function_table(&self, heading: &str, count: usize) -> String {
-        let whole = self.seconds();
-        let percent = |seconds: f64| format!("{:.1}%", 100.0 * seconds / whole);
+    fn by_own_time(&self, heading: &str, count: usize) -> String {
         let mut functions = Vec::from_iter(self.functions());
         functions.retain(|(_, time)| time.own > 0.0);
         functions.sort_by(|(_, one), (_, other)| other.own.total_cmp(&one.own));
-        let rows = functions.into_iter().take(count);
-        columns(
-            [
-                ("own", Align::Right),
-                ("with calls", Align::Right),
-                (heading, Align::Left),
-            ],
-            rows.map(|(name, time)| [percent(time.own), percent(time.total), name.into()]),
-        )
+        functions.truncate(count);
+        self.function_table(heading, functions)
+    }
+
+    /// A table of the functions from outside lmroute, if there are any. They are ranked by their
+    /// time with calls, because a key or a rule spends most of its time in lmroute's functions.
+    fn functions_of_the_user(&self, count: usize) -> Option<String> {
+        let is_ours = |module| OUR_MODULES.split(' ').any(|ours| ours == module);
+        let mut functions = Vec::from_iter(self.functions());
+        functions.retain(|(name, _)| name.split_once("::").is_some_and(|it| !is_ours(it.0)));
+        functions.sort_by(|(_, one), (_, other)| other.total.total_cmp(&one.total));
+        functions.truncate(count);
+        (!functions.is_empty()).then(|| self.function_table("your function", functions))
+    }
+
+    fn function_table(&self, heading: &str, functions: Vec<(&str, FunctionTime)>) -> String {
+        let whole = self.seconds();
+        let percent = |seconds: f64| format!("{:.1}%", 100.0 * seconds / whole);
+        let row = |(name, time): (&str, FunctionTime)| {
+            [percent(time.own), percent(time.total), name.into()]
+        };
+        let header = [
+            ("own", Align::Right),
+            ("with calls", Align::Right),
+            (heading, Align::Left),
+        ];
+        columns(header, functions.into_iter().map(row))
     }
 
     /// A table of each part's time in the profile `old` and in this profile.
