@@ -222,7 +222,7 @@ pub(super) fn pin_access(reserve: impl FnOnce() -> bool, budget: &mut Budget) {
 
 /// Connects a tree to one of its disconnected pieces. Returns whether that succeeded.
 pub(super) fn branch(job: &mut Branching<'_>, may_rip_up: bool, budget: &mut Budget) -> bool {
-    job.join_directly(u32::MAX, budget)
+    job.join_directly(budget)
         || budget.attempt(RoundWalls, |it| job.join_round_walls(it))
         || may_rip_up && budget.attempt(TreeRipUp, |it| job.join_through_nets(50_000, it))
 }

@@ -70,6 +70,40 @@ impl Context {
             .search(graph, &mut self.board, probe, bound, budget)
     }
 
+    /// Runs a depth-first search over the free waveguides, from the link's end back to its start.
+    /// Returns whether it found a path, and copies that path into `path` in the link's direction.
+    pub(in crate::meander) fn probe_backwards(
+        &mut self,
+        graph: &Graph,
+        link: Link,
+        nodes: u64,
+        path: &mut Vec<ArcId>,
+        budget: &mut Budget,
+    ) -> bool {
+        let exits = graph.successors(link.from).iter().copied();
+        let mut open = exits.filter(|&exit| exit == link.to || self.board.is_free(exit));
+        // If the path can leave its start by only one arc, aiming at that arc prunes more.
+        let (aim, steps_beyond) = match (open.next(), open.next()) {
+            (Some(exit), None) => (exit, graph.steps.of(link.from)),
+            _ => (link.from, 0),
+        };
+        let goal = graph.lookahead.goal(aim.opposite());
+        let probe = Probe {
+            link: link.reversed(graph),
+            nodes,
+            most_price: 0,
+            coins: self.rng.next_u64(),
+        };
+        let bound = |arc| goal.steps_from(arc) + steps_beyond;
+        let search = &mut self.depth_first;
+        let answer = search.search(graph, &mut self.board, probe, bound, budget);
+        path.clear();
+        path.push(link.from);
+        path.extend(search.found().rev().map(ArcId::opposite));
+        path.push(link.to);
+        answer.is_found()
+    }
+
     /// Computes each arc's distance to the arc `to`, using only free waveguides. The search stops
     /// at a distance of `most_steps`. Returns the number of arcs that were reached.
     pub(in crate::meander) fn measure_distances(

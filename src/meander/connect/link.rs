@@ -28,6 +28,22 @@ impl Link {
         Ends::new(self.from, self.to)
     }
 
+    /// The link for the same paths in the opposite direction.
+    pub(super) fn reversed(self, graph: &Graph) -> Self {
+        // A path's steps include its last arc but not its first, and the two arcs change places.
+        let [first, last] = [graph.steps.of(self.from), graph.steps.of(self.to)];
+        let turned = |steps: u32| (steps + first).saturating_sub(last);
+        Self {
+            net: self.net,
+            from: self.to.opposite(),
+            to: self.from.opposite(),
+            steps: Span {
+                least: turned(self.steps.least),
+                most: turned(self.steps.most),
+            },
+        }
+    }
+
     /// Whether `path` joins the link's ends, has an allowed number of steps, and is recorded on the
     /// board for the link's net.
     pub(super) fn is_joined_by(self, graph: &Graph, board: &Board, path: &[ArcId]) -> bool {

@@ -5,13 +5,14 @@ use crate::meander::connect::{Growth, Link, PricedRequest};
 use crate::meander::context::Context;
 use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::search::{Budget, Ends, PathAllowance, Span, inner};
+use crate::support::random::Random;
 
 /// If a branch needs a detour of at most this length, the search looks directly for the required
 /// length. For a longer detour, the shortest path is found and then grown.
 const DIRECT_SLACK: Waveguides = Waveguides(20);
 /// How many forks are tried for one branch, the cheapest first. If these forks fail, further forks
 /// rarely succeed.
-const FORKS_TRIED: usize = 10;
+const FORKS_TRIED: usize = 16;
 /// The amount by which a branch may exceed the shortest possible branch from the same fork. A
 /// greater amount gives longer trees.
 const BRANCH_SLACK: Waveguides = Waveguides(6);
@@ -57,26 +58,28 @@ impl<'a> Branching<'a> {
     }
 
     /// Joins the piece to the tree by a branch of free waveguides, using the lookahead to estimate
-    /// distances. The branch's number of steps must not exceed `most_steps`.
-    pub(in crate::meander) fn join_directly(
-        &mut self,
-        most_steps: u32,
-        budget: &mut Budget,
-    ) -> bool {
+    /// distances.
+    pub(in crate::meander) fn join_directly(&mut self, budget: &mut Budget) -> bool {
         let graph = self.graph;
-        let to = self.root_arc();
-        let goal = graph.lookahead.goal(to);
-        let is_open = |&next: &ArcId| next == to || self.context.board.is_free(next);
-        let distance = |arc| {
-            let has_way_out = graph.successors(arc).iter().any(is_open);
-            has_way_out.then(|| goal.steps_from(arc))
-        };
-        self.forest
-            .list_forks(graph, self.root, most_steps, distance);
+        self.list_open_forks(u32::MAX);
         self.try_forks(|context, link, nodes, branch| {
             let answer = context.probe(graph, link, nodes, 0, budget);
             context.depth_first.copy_path(link, branch);
             answer.is_found()
+        })
+    }
+
+    /// Joins the piece to the tree by a branch of free waveguides that has at most `most_steps`.
+    ///
+    /// The search runs from the piece to the fork. A random search makes its detours first, so the
+    /// detours then lie near the piece, where they offer forks to the sinks nearby.
+    pub(super) fn join_backwards(&mut self, most_steps: u32, budget: &mut Budget) -> bool {
+        let graph = self.graph;
+        self.list_open_forks(most_steps);
+        // Forks that are equally cheap are tried in a random order.
+        self.context.rng.shuffle(&mut self.forest.forks);
+        self.try_forks(|context, link, nodes, branch| {
+            context.probe_backwards(graph, link, nodes, branch, budget)
         })
     }
 
@@ -145,6 +148,23 @@ impl<'a> Branching<'a> {
 
     fn root_arc(&self) -> ArcId {
         self.forest.nodes[self.root].arc
+    }
+
+    /// Lists the forks from which a branch of free waveguides might reach the piece within
+    /// `most_steps`. A fork's distance is measured by way of its free exit, because the tree itself
+    /// holds the other exit.
+    fn list_open_forks(&mut self, most_steps: u32) {
+        let graph = self.graph;
+        let to = self.root_arc();
+        let goal = graph.lookahead.goal(to);
+        let distance = |arc| {
+            let exits = graph.successors(arc).iter().copied();
+            let open = exits.filter(|&exit| exit == to || self.context.board.is_free(exit));
+            open.map(|exit| graph.steps.of(exit) + goal.steps_from(exit))
+                .min()
+        };
+        self.forest
+            .list_forks(graph, self.root, most_steps, distance);
     }
 
     /// Finds the cheapest path from any fork to the piece, and returns that fork's node. The path

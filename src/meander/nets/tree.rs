@@ -167,7 +167,7 @@ impl Tree {
     }
 
     /// Removes the arcs of the tree that lie within `radius` of `centre`.
-    pub(super) fn rip_up_round(&mut self, context: &mut Context, centre: Spot, radius: Waveguides) {
+    fn rip_up_round(&mut self, context: &mut Context, centre: Spot, radius: Waveguides) {
         let stub = if context.rng.one_in(NO_STUB_ONE_IN) {
             0
         } else {

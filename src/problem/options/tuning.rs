@@ -92,7 +92,7 @@ parameters! {
     tighten_rounds "tighten-rounds" = 2 in 1..=1000
         "Tightening stops after this many rounds without a gain, for each unit of effort"
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
-        "The annealing moves for each sink of a tree and each unit of effort. Eight times as many save under 1% of wire"
+        "The most annealing moves for each sink of a tree and each unit of effort. With more, annealing also waits longer for a gain"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
         "How often each part of a circuit is routed anew in search of less loss, for each unit of effort"
     move_work "move-work" = 40 in 0..=1_000_000
