@@ -150,12 +150,16 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
     if may_knot {
         turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(3, it))?;
         turns.run_within(Backjump, backjumping, Nets::backjump)?;
-        turns.run_within(Negotiate, first_work, |job, it| job.negotiate_until(18, it))?;
-        turns.run_within(Backjump, backjumping * 2, Nets::backjump)?;
-        // The pushes are capped because a large circuit usually needs only a little more
-        // negotiation, not a long search by prices.
-        let pushes = (first_work * tuning.flow_share).min(400_000);
-        turns.run_within(Flow, pushes, Nets::quick_flow)?;
+        // Nothing tells in advance which method will be quickest, so they take short turns. The
+        // provers' pushes do not grow with the circuit, because a large circuit that stalls usually
+        // needs only a little more negotiation.
+        for (repairs, scale) in [(12, 1), (36, 4), (108, 16)] {
+            turns.run_within(Negotiate, first_work, |job, it| {
+                job.negotiate_until(repairs, it)
+            })?;
+            turns.run_within(Backjump, scale * backjumping / 2, Nets::backjump)?;
+            turns.run_within(Flow, scale * 4000 * tuning.flow_share, Nets::quick_flow)?;
+        }
     }
 
     while let Some(work) = turns.next_round(first_work, 2) {
@@ -163,9 +167,14 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
         if !turns.job.has_measured_room() {
             turns.run_within(Room, work, Nets::room)?;
         }
-        turns.run_within(Flow, work * tuning.flow_share, Nets::flow)?;
         if turns.job.fill(FULL) && turns.job.are_lines() {
-            turns.run_within(Exchange, work * tuning.exchange_share, Nets::exchange)?;
+            // On a full chip, `flow` refutes soon or else takes long. So its first turn is short.
+            for share in [1, tuning.flow_share] {
+                turns.run_within(Flow, work * share, Nets::flow)?;
+                turns.run_within(Exchange, work * tuning.exchange_share / 2, Nets::exchange)?;
+            }
+        } else {
+            turns.run_within(Flow, work * tuning.flow_share, Nets::flow)?;
         }
         turns.run(Alone, |job, it| job.alone(work / 4, it))?;
         // The SAT solver is poor at proving that nets lack room. So the first rounds skip the

@@ -22,7 +22,7 @@ use crate::search::{
 const FLOW_SWEEPS: u64 = 40;
 /// The stage `quick_flow` must be able to afford this many sweeps over the nets' corridors. This
 /// number is higher than `FLOW_SWEEPS`, so the stage includes fewer nets and stays cheap.
-const QUICK_FLOW_SWEEPS: u64 = 300;
+const QUICK_FLOW_SWEEPS: u64 = 100;
 
 type NetsAnswer = Answer<Vec<Paths>, Refutation>;
 
@@ -240,10 +240,10 @@ impl Nets<'_> {
     }
 
     /// A cheaper form of `flow`, which may leave out more nets. Starts a search only if no net was
-    /// left out, and the prices nearly refute the nets.
+    /// left out.
     pub(in crate::meander) fn quick_flow(&mut self, budget: &mut Budget) -> NetsAnswer {
         self.price(QUICK_FLOW_SWEEPS, budget).or_else(|| {
-            if self.flow.get_or_insert_default().nearly_refutes() {
+            if self.flow.get_or_insert_default().has_all_nets() {
                 self.search_under_prices(budget)
             } else {
                 Answer::Open

@@ -81,7 +81,7 @@ parameters! {
         "The pushes for backjumping when negotiation first stalls. They are wasted if the circuit can be routed"
     flow_share "flow-share" = 4 in 1..=1000
         "The work for the flow stage, as a multiple of the round's work. More refutes sooner, and routes later"
-    exchange_share "exchange-share" = 32 in 1..=1000
+    exchange_share "exchange-share" = 16 in 1..=1000
         "The work for the exchange stage on a nearly full chip, as a multiple of the round's work"
     sat_share "sat-share" = 8 in 1..=1000
         "The work for the SAT solver, as a multiple of the round's work. More refutes sooner, and routes later"

@@ -18,7 +18,7 @@ use crate::mesh::{ArcId, Graph};
 use crate::problem::{NetPins, Paths};
 use crate::search::{Answer, Budget};
 
-/// The number of dead ends before the first restart. The number grows by 50% after each restart.
+/// The number of dead ends before the first restart. The number doubles after each restart.
 const FIRST_RESTART: u32 = 12;
 /// A tip's urgency is `blame / (CHOICES_OFFSET + n)`, where `n` is the number of choices that led
 /// to the tip. A smaller offset keeps the search nearer to the pins.
@@ -82,7 +82,7 @@ impl Backjump {
                 return answer;
             }
             self.grown.undo_to(start);
-            patience = patience.saturating_add(patience / 2);
+            patience = patience.saturating_mul(2);
             for blame in &mut self.blame {
                 *blame = 1.0 + *blame / 2.0;
             }

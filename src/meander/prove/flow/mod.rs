@@ -40,10 +40,7 @@ const BYTES_PER_NODE: u64 = 1000;
 /// Building this many nodes of a corridor takes as long as one push.
 const LAID_PER_PUSH: usize = 2;
 /// How many times the prices are adjusted before the search branches.
-const FIRST_ROUNDS: u32 = 30;
-/// The prices nearly refute a problem if the cheapest walks cost at least this percentage of the
-/// sum of all prices. Branching then usually finishes sooner than negotiation does.
-const NEAR_PERCENT: u64 = 92;
+const FIRST_ROUNDS: u32 = 10;
 
 type FlowAnswer = Answer<Vec<Paths>, Refutation>;
 
@@ -142,12 +139,9 @@ impl Flow {
         }
     }
 
-    /// Whether the prices nearly refute the problem, as defined by `NEAR_PERCENT`. Returns `false`
-    /// if any net was left out of the search.
-    pub(crate) fn nearly_refutes(&self) -> bool {
-        let paid: u64 = self.search.costs.iter().sum();
-        let is_near = |root: &FlowCase| 100 * paid >= NEAR_PERCENT * root.prices.total();
-        self.has_all && self.cases.first().is_some_and(is_near)
+    /// Whether the latest call to `price` had room for the corridors of all nets.
+    pub(crate) fn has_all_nets(&self) -> bool {
+        self.has_all
     }
 
     /// Runs the branch-and-bound search on the undecided cases. The search resumes where `price` or

@@ -14,7 +14,7 @@ pub(super) const MOST_COST: u32 = 500 * UNIT;
 const STEP: f32 = 0.72 * UNIT as f32;
 /// Each price changes at a speed of its own. This fraction of the speed is kept from one round to
 /// the next.
-const MOMENTUM: f32 = 0.9;
+const MOMENTUM: f32 = 0.95;
 
 #[derive(Clone)]
 pub(super) struct Prices {

@@ -23,7 +23,7 @@ const UNREACHABLE: u64 = u64::MAX / 2;
 const LEAST_SHARE: f64 = 1e-12;
 /// In a corridor with cycles, the weight of each step is multiplied by this factor. A node has up
 /// to two successors, so the factor must be below 0.5 to keep the total weight of all walks finite.
-const DAMPING: f64 = 0.45;
+const DAMPING: f64 = 0.49;
 
 /// The bit that marks a node as able to reach the sink.
 const LEADS_ON: u32 = 1;
