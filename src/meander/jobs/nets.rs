@@ -110,6 +110,12 @@ impl Nets<'_> {
         self.nets.iter().all(NetPins::is_line)
     }
 
+    /// Whether some sink has no required length.
+    pub(in crate::meander) fn have_open_length(&self) -> bool {
+        let mut sinks = self.nets.iter().flat_map(|net| &net.sinks);
+        sinks.any(|sink| sink.length.is_none())
+    }
+
     /// Whether the wire that the nets need, multiplied by `times`, fits within the chip's capacity.
     pub(in crate::meander) fn fit(&self, times: u64) -> bool {
         self.needed * times <= self.graph.capacity() as u64
