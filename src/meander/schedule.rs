@@ -159,8 +159,8 @@ pub(super) fn nets(job: &mut Nets<'_>, budget: &mut Budget) -> Decision<Vec<Path
             })?;
             turns.run_within(Backjump, scale * backjumping / 2, Nets::backjump)?;
             // `flow` is slow to refute nets that have no length, and the SAT solver is not.
-            if scale == 16 && turns.job.have_open_length() {
-                turns.run_within(Sat, 80_000 * tuning.sat_share, Nets::sat)?;
+            if scale > 1 && turns.job.have_open_length() {
+                turns.run_within(Sat, scale * 10_000 * tuning.sat_share, Nets::sat)?;
             }
             turns.run_within(Flow, scale * 4000 * tuning.flow_share, Nets::quick_flow)?;
         }

@@ -88,6 +88,8 @@ struct Encoder<'a> {
     anchors: Anchors,
     counters: Counters,
     claims: Claims,
+    /// Whether a net with one sink must claim its waveguides.
+    needs_claims: bool,
     built: Encoding,
 }
 
@@ -110,16 +112,24 @@ impl Encoding {
         let room = most_nodes.checked_sub(free_splitters.count() * graph.arc_count())?;
         let mut built = Self::without_paths(schematic.nets.len(), wanted);
         let pins = schematic.nets.iter().flat_map(NetPins::pins);
+        let pins: IntSet<_> = pins.filter_map(Anchor::arc).map(ArcId::waveguide).collect();
+        // The couplers' states never merge two paths, and no path runs over a pin. So lines between
+        // fixed pins of their own stay apart without claims, and are refuted sooner without them.
+        // The formulas that want all nets keep their claims, because they serve to optimise.
+        let are_fixed_lines = schematic.splitters.is_empty()
+            && schematic.nets.iter().all(NetPins::is_line)
+            && pins.len() == 2 * schematic.nets.len();
         let mut encoder = Encoder {
             graph,
             schematic,
             details,
             corridors,
             room,
-            pins: pins.filter_map(Anchor::arc).map(ArcId::waveguide).collect(),
+            pins,
             anchors: Anchors::new(&mut built.formula, graph, schematic),
             counters: Counters::new(graph),
             claims: Claims::default(),
+            needs_claims: wanted == Wanted::All || !are_fixed_lines,
             built,
         };
         for net in 0..schematic.nets.len() {
@@ -233,6 +243,7 @@ impl Encoder<'_> {
             formula,
             anchors: &self.anchors,
             claims: &mut self.claims,
+            needs_claims: self.needs_claims,
             is_wanted,
         };
         steps.add(&mut path, states, budget)?;

@@ -16,6 +16,8 @@ pub(super) struct StepEncoder<'a> {
     pub(super) formula: &'a mut Formula,
     pub(super) anchors: &'a Anchors,
     pub(super) claims: &'a mut Claims,
+    /// Whether a net with one sink must claim its waveguides.
+    pub(super) needs_claims: bool,
     /// The literal that requires the path's net to be routed.
     pub(super) is_wanted: Lit,
 }
@@ -52,7 +54,7 @@ impl StepEncoder<'_> {
                         arc.is_fed_crosswise.is(way),
                     ]);
                 }
-            } else {
+            } else if self.needs_claims {
                 self.claims.add(path.net, node.arc, is_on);
             }
         }
