@@ -11,8 +11,8 @@ use crate::support::random::Random;
 /// The limit on moves is proportional to the number of sinks, but at most this many sinks are
 /// counted. A tree with more sinks still takes longer, because each move costs more.
 const MOST_SINKS: usize = 24;
-/// Annealing stops after a run of moves without a gain. The run is proportional to the tree's excess
-/// over its lower bound. At this excess, the run equals the limit on moves for one sink.
+/// Annealing stops after a run of moves without a gain. The run is proportional to the tree's
+/// excess over its lower bound. At this excess, the run equals the limit on moves for one sink.
 const EXCESS_PER_RUN: Waveguides = Waveguides(25);
 /// The probability, in percent, that a move is allowed to lengthen the tree by one more waveguide.
 /// Accepting a longer tree lets the search escape from a poor shape. The heat stays constant,
@@ -99,8 +99,8 @@ impl Tree {
         });
     }
 
-    /// Joins the loose pieces to the tree. Returns whether the tree is complete again and its number
-    /// of steps does not exceed `most`.
+    /// Joins the loose pieces to the tree. Returns whether the tree is complete again and its
+    /// number of steps does not exceed `most`.
     fn rebuild(
         &mut self,
         context: &mut Context,
