@@ -81,7 +81,7 @@ parameters! {
         "The pushes for backjumping when negotiation first stalls. They are wasted if the circuit can be routed"
     flow_share "flow-share" = 4 in 1..=1000
         "The work for the flow stage, as a multiple of the round's work. More refutes sooner, and routes later"
-    exchange_share "exchange-share" = 32 in 1..=1000
+    exchange_share "exchange-share" = 16 in 1..=1000
         "The work for the exchange stage on a nearly full chip, as a multiple of the round's work"
     sat_share "sat-share" = 8 in 1..=1000
         "The work for the SAT solver, as a multiple of the round's work. More refutes sooner, and routes later"
@@ -94,7 +94,7 @@ parameters! {
     tighten_rounds "tighten-rounds" = 2 in 1..=1000
         "Tightening stops after this many rounds without a gain, for each unit of effort"
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
-        "The annealing moves for each sink of a tree and each unit of effort. Eight times as many save under 1% of wire"
+        "The most annealing moves for each sink of a tree and each unit of effort. With more, annealing also waits longer for a gain"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
         "How often each part of a circuit is routed anew in search of less loss, for each unit of effort"
     move_work "move-work" = 40 in 0..=1_000_000
