@@ -35,18 +35,11 @@ pub fn cp_sat(scope: Scope) {
     }
     let filters = known_as("filters", &DECIDED);
     compare("`filters`", &filters, "fastest", [Some(30.0), None]);
-    // CP-SAT's model of a larger packed chip takes very long to build.
-    let small = &known_as("packed", &DECIDED)[..30];
-    let mut router = tuned(|options| options.limits.time = Some(Duration::from_secs(1)));
-    let ours = Vec::from_iter(small.iter().map(|(instance, _)| router.route(instance)));
-    for (solver, answers) in [
-        ("`meander`", ours),
-        ("CP-SAT", peer::answers(small, "fastest", 1)),
-    ] {
-        let routed = answers.iter().filter(|it| it.status == Status::Routed);
-        let what = format!("`packed` on up to 19 cells: routed in 1 s by {solver}");
-        note(&what, routed.count() as f64, "of 30");
-    }
+    let packed = known_as("packed", &DECIDED);
+    let answers = peer::answers(&packed, "fastest", 1);
+    let routed = answers.iter().filter(|it| it.status == Status::Routed);
+    let what = "`packed`: routed in 1 s by CP-SAT's fastest model";
+    note(what, routed.count() as f64, &format!("of {}", packed.len()));
 }
 
 pub fn minisat(scope: Scope) {

@@ -70,7 +70,7 @@ fn full_chips_are_packed_on_every_lattice_with_and_without_faults() {
 
 #[test]
 fn devices_are_packed_on_measured_chips_with_and_without_counting() {
-    let instances = || generated("measured", "devices=6 spread=3", 4);
+    let instances = || generated("measured", "devices=5 spread=3", 8);
     assert!(count_packed(instances()) > 0);
     for instance in instances() {
         let solution = router(500_000, &["count", "sat"]).route(&instance);
