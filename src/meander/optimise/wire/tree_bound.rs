@@ -55,8 +55,10 @@ pub(super) fn tree_bound(
         .or_else(|| all_corridors(graph, net, None, corridors, budget))
         .unwrap_or_default();
     let mut accounts = Accounts::default();
+    // If time runs out, some sinks get no front. The bound holds for any subset of the sinks.
     let mut fronts: Vec<_> = of_sinks
         .into_iter()
+        .take_while(|_| budget.has_time())
         .map(|nodes| Front::new(graph, nodes, &mut accounts))
         .collect();
     // Each round raises the bound by one part of a waveguide's length (see `PARTS`).
