@@ -12,6 +12,8 @@ use crate::{cloned, graphs, outside, problems};
 const PROBLEMS: u64 = 5;
 /// The limit on pushes for a generated problem. It keeps the slow strategies' benches short.
 const MAX_PUSHES: u64 = 500_000;
+/// The limit for the family `packed`, which no slow strategy attempts.
+const PACKED_PUSHES: u64 = 20_000_000;
 /// The limit on pushes when the smoke test runs the many benches of a line plot.
 const SMOKE_TEST_PUSHES: u64 = 5_000;
 /// The paper's families, each with the lengths of its line plot.
@@ -42,7 +44,11 @@ pub fn all(is_smoke_test: bool) -> Vec<Group> {
 /// The group that compares the strategies on `family`. A family from the paper gets a second group,
 /// for the baseline with cloned vectors.
 fn of_family(family: &'static str) -> Vec<Group> {
-    let batch = generated(family, String::new(), MAX_PUSHES);
+    let max_pushes = match family {
+        "packed" => PACKED_PUSHES,
+        _ => MAX_PUSHES,
+    };
+    let batch = generated(family, String::new(), max_pushes);
     let group = |kind, name: &str, strategies: Vec<Strategy>| Group {
         kind,
         benches: Vec::from_iter(strategies.into_iter().map(|it| batch.bench(name, it, None))),
