@@ -78,7 +78,7 @@ def main() -> int:
     ours = route(args.binary, problems)
     theirs = [solve_by_minisat(read_problem(problem), TIME_LIMIT) for problem in problems]
     pairs = list(zip(ours, theirs, strict=True))
-    for status in ["routed", "infeasible"]:
+    for status in ["routed", "infeasible", "unknown"]:
         half = [pair for pair in pairs if any(answer["status"] == status for answer in pair)]
         if half:
             own, minisat = (sum(pair[side]["stats"]["seconds"] for pair in half) for side in range(2))
