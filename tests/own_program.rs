@@ -197,7 +197,7 @@ fn a_profile_names_the_functions_of_the_user(folder: &Path) {
     }
     let printed = own(folder, "profile results --run 2 --seconds 0.3");
     let (_, yours) = printed.split_once("your function\n").expect(&printed);
-    let mut rows = yours.lines().take_while(|row| !row.is_empty());
+    let mut rows = yours.lines().take_while(|row| row.contains('%'));
     assert!(rows.all(|row| row.contains(" own_program::")), "{printed}");
 }
 
