@@ -369,7 +369,7 @@ pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: 
         }
         let starts = (work / work_per_effort).saturating_mul(turns.tuning().fresh_starts);
         turns.improve(FreshStarts, work, |job, it| job.fresh_starts(starts, it));
-        if options.optimal && turns.job.can_count() {
+        if turns.job.can_count() {
             turns.improve(Count, work * 16, |job, it| {
                 job.count_waveguides(options, it)
             });

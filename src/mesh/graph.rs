@@ -232,6 +232,7 @@ impl Graph {
 
     /// Whether light that goes from `arc` to its successor `next` crosses the coupler between them.
     /// Otherwise the light passes the coupler in bar.
+    #[inline]
     pub fn is_cross(&self, arc: ArcId, next: ArcId) -> bool {
         self.exits(arc).is_some_and(|[_, cross]| cross == next)
     }

@@ -5,7 +5,7 @@ use crate::meander::context::Context;
 use crate::meander::prove::{in_lengths, with_likely_counts, with_possible_counts};
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
-use crate::problem::{PathId, Paths, Schematic};
+use crate::problem::{NetPins, PathId, Paths, Schematic, Sum};
 use crate::search::{Allowance, Answer, Budget, Effort, Refutation, Verdict, routed_count};
 
 /// The pushes for routing the likely counts, before all possible counts are allowed. The number
@@ -24,6 +24,16 @@ pub(super) struct Counting<'a> {
     pub(super) effort: Effort,
     /// The best partial routing so far. All of its routes meet their real lengths.
     pub(super) partial: &'a mut Vec<Paths>,
+}
+
+/// Whether the chip's waveguides are nearly equal, and there is a length or a relation to count.
+pub(super) fn is_countable<Place>(
+    graph: &Graph,
+    nets: &[NetPins<Place>],
+    relations: &[Sum],
+) -> bool {
+    let mut sinks = nets.iter().flat_map(|net| &net.sinks);
+    graph.spread.is_some() && (!relations.is_empty() || sinks.any(|sink| sink.length.is_some()))
 }
 
 impl Counting<'_> {

@@ -6,7 +6,7 @@
 use std::borrow::Cow;
 use std::slice;
 
-use super::count::Counting;
+use super::count::{Counting, is_countable};
 use crate::meander::connect::least_saving;
 use crate::meander::context::Context;
 use crate::meander::prove::flow::Flow;
@@ -97,7 +97,7 @@ impl Lone<'_> {
 
     /// Whether the connection has a length, and the chip's waveguides are nearly equal.
     pub(in crate::meander) fn can_count(&self) -> bool {
-        self.graph.spread.is_some() && self.net.sinks[0].length.is_some()
+        is_countable(self.graph, slice::from_ref(self.net), &[])
     }
 
     /// Routes or refutes the connection by its number of waveguides.

@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::mem;
 
-use super::count::Counting;
+use super::count::{Counting, is_countable};
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, direct, exchange, shorten};
 use crate::meander::prove::flow::Flow;
@@ -148,8 +148,7 @@ impl Nets<'_> {
 
     /// Whether some net has a length, and the chip's waveguides are nearly equal.
     pub(in crate::meander) fn can_count(&self) -> bool {
-        let mut sinks = self.nets.iter().flat_map(|net| &net.sinks);
-        self.graph.spread.is_some() && sinks.any(|sink| sink.length.is_some())
+        is_countable(self.graph, self.nets, &[])
     }
 
     /// Whether the caller expects a conflict, and only wants to know if a routing exists.

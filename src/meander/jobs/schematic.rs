@@ -3,7 +3,7 @@
 
 use std::borrow::Cow;
 
-use super::count::Counting;
+use super::count::{Counting, is_countable};
 use crate::meander::context::Context;
 use crate::meander::nets::{Negotiation, shorten};
 use crate::meander::place::{Floorplan, Packer, Planner, Unplaced};
@@ -101,12 +101,7 @@ impl Placing<'_> {
     /// Whether the schematic has a length or a relation, and the chip's waveguides are nearly
     /// equal.
     pub(in crate::meander) fn can_count(&self) -> bool {
-        let Schematic {
-            nets, relations, ..
-        } = self.schematic;
-        let mut sinks = nets.iter().flat_map(|net| &net.sinks);
-        self.graph.spread.is_some()
-            && (!relations.is_empty() || sinks.any(|sink| sink.length.is_some()))
+        is_countable(self.graph, &self.schematic.nets, &self.schematic.relations)
     }
 
     /// Whether a group could not be placed, and that group is smaller than the whole schematic.

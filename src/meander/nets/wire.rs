@@ -84,3 +84,20 @@ impl Wire {
         }
     }
 }
+
+impl Context {
+    /// Routes a net through the free waveguides, and leaves the board as it was. Meanwhile, the
+    /// board knows the net by `number`.
+    pub(crate) fn route_in_free_space(
+        &mut self,
+        graph: &Graph,
+        number: u32,
+        pins: &NetPins,
+        budget: &mut Budget,
+    ) -> Option<Paths> {
+        let mut wire = Wire::new(graph, number, pins);
+        let is_routed = wire.route_in_free_space(self, graph, budget);
+        wire.lift(&mut self.board);
+        is_routed.then(|| wire.paths())
+    }
+}

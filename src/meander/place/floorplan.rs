@@ -126,7 +126,7 @@ impl<'a> Draft<'a> {
         for (path, (net, sink)) in group.schematic.paths().enumerate() {
             if group.paths[path].is_branch {
                 let [from, to] = outline.ends_of_placed(path);
-                let length = group.allowed(path, outline.ranges[path].least as u32);
+                let length = outline.length_of_branch(group, path);
                 self.pinned[group.nets[net]][sink] = Pinned { from, to, length };
             }
         }

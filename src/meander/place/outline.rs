@@ -38,6 +38,11 @@ impl Outline {
         self.ends[path].map(|arc| arc.expect("a placed path has both of its ends"))
     }
 
+    /// The lengths that a placed branch of a tree may have.
+    pub(super) fn length_of_branch(&self, group: &Group, path: usize) -> Length {
+        group.allowed(path, self.ranges[path].least as u32)
+    }
+
     pub(super) fn has_both_ends(&self, path: usize) -> bool {
         self.ends[path].iter().all(Option::is_some)
     }

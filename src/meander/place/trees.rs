@@ -55,7 +55,7 @@ impl Placed {
         let mut pins = net.moved_to(ends(first)[0], branches.clone().map(|path| ends(path)[1]));
         for (sink, path) in pins.sinks.iter_mut().zip(branches) {
             if group.paths[path].family.is_some() {
-                sink.length = Some(group.allowed(path, self.outline.ranges[path].least as u32));
+                sink.length = Some(self.outline.length_of_branch(group, path));
             }
         }
         pins

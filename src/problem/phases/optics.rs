@@ -103,7 +103,7 @@ impl<'a> Optics<'a> {
     /// The factor by which the optical field is multiplied as it passes through a coupler from the
     /// arc `from` to the arc `to`.
     pub(crate) fn between(&self, from: ArcId, to: ArcId) -> Complex64 {
-        let crosses = self.graph.exits(from).is_some_and(|[_, cross]| cross == to);
+        let crosses = self.graph.is_cross(from, to);
         self.through(from, if crosses { Pass::Cross } else { Pass::Bar })
     }
 

@@ -109,10 +109,8 @@ fn splitter_setting(
     let [in0, out0] =
         [0, 2].map(|number| entries[number].or_else(|| graph.twin(entries[number + 1]?)));
     // Whether light from `in0` to `out0` crosses the coupler.
-    let is_twisted = in0.zip(out0).is_some_and(|(in0, out0)| {
-        graph
-            .exits(in0)
-            .is_some_and(|[_, cross]| cross == out0.opposite())
-    });
+    let is_twisted = in0
+        .zip(out0)
+        .is_some_and(|(in0, out0)| graph.is_cross(in0, out0.opposite()));
     Some((coupler, shares[usize::from(!is_twisted)]))
 }

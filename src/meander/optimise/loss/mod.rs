@@ -38,7 +38,7 @@ pub(in crate::meander) struct LeastLossJob<'a> {
     /// splitter, and is not part of a relation. The list is sorted by the net's number, which is
     /// the first field of each entry.
     lines: Vec<(usize, TwoPin)>,
-    /// The schematic in numbers of waveguides, if the chip's waveguides are nearly equal. It is
+    /// The schematic in numbers of waveguides, with `--optimal` on nearly equal waveguides. It is
     /// dropped once its least loss is known.
     counted: Option<Schematic>,
 }
@@ -65,7 +65,10 @@ pub(crate) fn lower_loss(
         context,
         cheapest: Cheapest::default(),
         bound: least_passes(&graph, schematic) * losses.least,
-        counted: relaxed_to_counts(&graph, schematic),
+        counted: options
+            .optimal
+            .then(|| relaxed_to_counts(&graph, schematic))
+            .flatten(),
         graph,
         schematic,
         losses,

@@ -51,7 +51,7 @@ impl<'a> Packer<'a> {
             graph,
             schematic,
             members: members.collect::<Option<_>>()?,
-            tolls: Tolls::new(graph, &context.board, true),
+            tolls: Tolls::default(),
             buffers: SlideBuffers::new(graph),
         })
     }

@@ -40,6 +40,7 @@ impl Demand {
 
 /// The tolls, and the demands that they follow from. The board is kept in step with the demands, so
 /// that the placer sees which waveguides are in use.
+#[derive(Default)]
 pub(super) struct Tolls {
     demands: Vec<Demand>,
     tolls: Vec<u32>,

@@ -229,9 +229,7 @@ impl<'a> CorridorBuilder<'a> {
         }
         for &next in graph.successors(node.arc) {
             if is_open(next) || pin == Some(next) {
-                let is_cross = graph
-                    .exits(node.arc)
-                    .is_some_and(|[_, cross]| cross == next);
+                let is_cross = graph.is_cross(node.arc, next);
                 self.nodes[index].next[usize::from(is_cross)] =
                     self.node_at(next, node.length, node.spread);
             }

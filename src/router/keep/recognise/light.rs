@@ -104,10 +104,7 @@ impl LightTracer<'_> {
         let mut powers: IntMap<ArcId, [f64; 2]> = IntMap::default();
         for (path, demand) in paths.iter().zip(demands) {
             for step in path.windows(2) {
-                let crosses = self
-                    .graph
-                    .exits(step[0])
-                    .is_some_and(|[_, cross]| cross == step[1]);
+                let crosses = self.graph.is_cross(step[0], step[1]);
                 powers.entry(step[0]).or_default()[usize::from(crosses)] += demand;
             }
         }
