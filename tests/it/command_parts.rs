@@ -244,16 +244,14 @@ fn two_profiles_are_compared_on_the_parts_that_both_have() {
 #[cfg(can_sample)]
 #[test]
 fn each_part_of_a_profile_holds_its_own_functions() {
+    use crate::support::profile_until;
+
     let folder = tempfile::tempdir().unwrap();
     let problem = lmroute(folder.path(), "generate long-line --radius 6", "").1;
-    let profile = |flags: &str| {
-        let arguments = format!("profile - --seconds 0.3 --folded stacks {flags}");
-        let (status, out, errors) = lmroute(folder.path(), &arguments, problem.as_str());
-        assert_eq!(status, 0, "{errors}");
-        let stacks = fs::read_to_string(folder.path().join("stacks")).unwrap();
-        (out, stacks)
-    };
-    let (out, _) = profile("");
+    let stacks = || fs::read_to_string(folder.path().join("stacks")).unwrap();
+    let out = profile_until(folder.path(), "-", &problem, |out| {
+        out.contains("function in the search\n")
+    });
     for part in "reading graph setup search settings check writing".split(' ') {
         assert!(out.contains(&format!("\n{part} ")), "{out}");
     }
@@ -270,11 +268,12 @@ fn each_part_of_a_profile_holds_its_own_functions() {
             ";problem::solution::settings",
         ),
     ] {
-        let (_, stacks) = profile(&format!("--part {part}"));
+        let arguments = format!("- --folded stacks --part {part}");
+        profile_until(folder.path(), &arguments, &problem, |_| {
+            stacks().contains(module)
+        });
+        let stacks = stacks();
         let is_only_part = stacks.lines().all(|line| line.starts_with(part));
-        assert!(
-            is_only_part && stacks.contains(module) && !stacks.contains(other),
-            "{stacks}"
-        );
+        assert!(is_only_part && !stacks.contains(other), "{stacks}");
     }
 }

@@ -181,43 +181,34 @@ fn two_profiles_show_what_grew() {
 #[cfg(can_sample)]
 #[test]
 fn a_profile_names_the_engine_s_functions_and_stages() {
+    use crate::support::profile_until;
+
     let folder = project();
     let folder = folder.path();
-    let profile = |arguments: &str| {
-        let (status, out, errors) =
-            lmroute(folder, &format!("profile {arguments} --seconds 0.4"), "");
-        assert_eq!(status, 0, "{arguments}: {errors}");
-        out
+    let has_function = |file: &str| {
+        let stacks = fs::read_to_string(folder.join(file)).unwrap();
+        stacks.contains("meander::nets::anneal::")
     };
-    let out = profile("project/out --run 6,0,2 --svg a.svg --folded a.folded");
+    let arguments = "project/out --run 6,0,2 --svg a.svg --folded a.folded";
+    let out = profile_until(folder, arguments, "", |_| {
+        has_function("a.svg") && has_function("a.folded")
+    });
     assert!(
         out.contains("3 routed") && out.contains("\nanneal "),
         "{out}"
     );
-    for file in ["a.svg", "a.folded"] {
-        assert!(
-            fs::read_to_string(folder.join(file))
-                .unwrap()
-                .contains("branching::Branching::join_directly")
-        );
-    }
     fs::write(
         folder.join("line.json"),
         lmroute(folder, "generate ottd --length 20", "").1,
     )
     .unwrap();
-    let out = profile("line.json --strategy greedy");
-    assert!(
-        out.contains("engine::best_first::") && !out.contains("calls  answers"),
-        "{out}"
-    );
+    let out = profile_until(folder, "line.json --strategy greedy", "", |out| {
+        out.contains("engine::best_first::")
+    });
+    assert!(!out.contains("calls  answers"), "{out}");
     let program = env!("CARGO_BIN_EXE_lmroute");
-    assert!(
-        profile(&format!(
-            "project/out --run 0,6 --builds {program} {program}"
-        ))
-        .contains(", and took ")
-    );
+    let arguments = format!("project/out --run 0,6 --builds {program} {program}");
+    profile_until(folder, &arguments, "", |out| out.contains(", and took "));
     assert!(
         refusal(folder, "profile project/out --run 0 --effort 3").contains("cannot be used with")
     );

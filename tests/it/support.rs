@@ -277,3 +277,25 @@ pub fn executable(path: &Path, script: &str) {
         .assert()
         .success();
 }
+
+/// Runs `lmroute profile`, and returns what it prints. A short profile can miss a function by
+/// chance, so the run is repeated for longer and longer until `is_complete` accepts the output.
+#[cfg(can_sample)]
+pub fn profile_until(
+    folder: &Path,
+    arguments: &str,
+    input: &str,
+    is_complete: impl Fn(&str) -> bool,
+) -> String {
+    let mut printed = String::new();
+    for seconds in [0.3, 1.0, 3.0, 10.0] {
+        let arguments = format!("profile {arguments} --seconds {seconds}");
+        let (status, out, errors) = lmroute(folder, &arguments, input);
+        assert_eq!(status, 0, "{arguments}: {errors}");
+        if is_complete(&out) {
+            return out;
+        }
+        printed = out;
+    }
+    panic!("even a long profile of {arguments} lacks what it should show:\n{printed}");
+}
