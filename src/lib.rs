@@ -36,19 +36,20 @@ pub use engine::{
     Candidate, Connection, Key, Outcome, PartialPath, Rule, Search, Start, Visit, Visited,
 };
 pub use mesh::{
-    ArcId, ArcName, ArcState, CouplerName, FaultState, FeedForward, Graph, Lattice, Mesh, Netlist,
-    PartName, Pin, Shape, Turn,
+    ArcId, ArcName, ArcState, CouplerName, FaultState, FeedForward, Graph, Heaters, Lattice, Mesh,
+    Netlist, PartName, Pin, Selection, Shape, ShifterPlaces, Turn,
 };
 pub use problem::options::{
     Estimator, Limits, Observer, Options, Parameter, Progress, StageInfo, TieBreak, Tuning,
 };
 pub use problem::{
     Achieved, AchievedSize, Arms, Arrival, Changes, ChipState, ChosenPort, Compound, Conflict,
-    CouplerLoss, CouplerPass, CouplerSetting, CouplerState, Device, Drain, Entry, Failure, Fault,
-    Instance, Length, Limit, MissingNet, Mzi, Net, Objective, Partial, PathName, PhaseSetting,
-    PlacedSplitter, Problem, Quantity, Relation, Ring, RoutedNet, Shifters, Sink, Solution,
-    Splitter, StageStats, Stats, Status, Target, Unit, Violation, read_loss_column, read_losses,
-    read_problems, read_solutions, read_states, verify,
+    CouplerLoss, CouplerPass, CouplerSetting, CouplerState, Crosstalk, CrosstalkPair, Device,
+    Drain, Drive, Entry, Failure, Fault, Heat, Instance, Length, Limit, MissingNet, Mzi, Net,
+    Objective, Partial, PathName, PhaseSetting, PlacedSplitter, Problem, Quantity, Relation, Ring,
+    RoutedNet, Shifter, ShifterOffset, Shifters, Sink, Solution, Splitter, StageStats, Stats,
+    Status, Target, Unit, Violation, read_loss_column, read_losses, read_problems, read_solutions,
+    read_states, verify,
 };
 pub use published::{Circuit, CircuitRouter, DsLm, Greedy, HLm, Lemar};
 pub use router::advise::{DeviceLengths, Lengths};

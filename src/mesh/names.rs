@@ -122,6 +122,12 @@ impl fmt::Display for PartName {
 }
 
 impl ArcName {
+    /// Reads an arc's name when it is not known whether the chip is a lattice or a netlist. Text
+    /// that does not parse as coordinates is treated as a name in a netlist.
+    pub(crate) fn of_any_chip(text: &str) -> Self {
+        text.parse().unwrap_or_else(|_| Self::named(text))
+    }
+
     /// Creates the name of an arc in a netlist. `text` is the terminal that the arc enters, such as
     /// `c1,in0`. For an arc that leaves the chip, `text` is the name of the port.
     pub fn named(text: &str) -> Self {

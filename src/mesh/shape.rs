@@ -5,6 +5,7 @@ use serde::Serialize;
 use super::coordinates::{Cell, MAX_COORDINATE};
 use super::lattice::Lattice;
 use super::netlist::{FeedForward, Netlist, Warning};
+use super::shifter_places::ShifterPlaces;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntSet;
 use crate::support::memory::BUILDING;
@@ -121,6 +122,14 @@ impl Mesh {
         match &self.shape {
             Shape::Netlist(netlist) => netlist.warnings(),
             _ => &[],
+        }
+    }
+
+    /// The phase shifters that the chip's netlist draws or declares. It is `None` for a lattice.
+    pub(crate) fn shifters(&self) -> Option<&ShifterPlaces> {
+        match &self.shape {
+            Shape::Netlist(netlist) => Some(netlist.shifters()),
+            _ => None,
         }
     }
 

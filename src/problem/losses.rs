@@ -1,4 +1,4 @@
-//! The measured losses of couplers, and the choice between minimising wire and minimising loss.
+//! The measured losses of couplers, and the choice of what the router minimises.
 
 use serde::Serialize;
 
@@ -30,9 +30,16 @@ pub enum Objective {
     Wire,
     /// The sum of the losses of all paths.
     Loss,
+    /// The number of shared couplers, and then the wire length. A coupler is shared if nets pass it
+    /// twice, so that each pass leaks into the other.
+    Leakage,
 }
 
-const OBJECTIVES: [(&str, Objective); 2] = [("wire", Objective::Wire), ("loss", Objective::Loss)];
+const OBJECTIVES: [(&str, Objective); 3] = [
+    ("wire", Objective::Wire),
+    ("loss", Objective::Loss),
+    ("leakage", Objective::Leakage),
+];
 keywords!(Objective, "objective", OBJECTIVES);
 serialize_as_text!(Objective);
 

@@ -20,6 +20,7 @@
 mod assemble;
 mod chip_state;
 mod devices;
+mod heat;
 mod ids;
 mod instance;
 mod losses;
@@ -38,6 +39,7 @@ pub use devices::compound::Compound;
 pub(crate) use devices::target::Scale;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
+pub use heat::{Crosstalk, CrosstalkPair, Drive, Heat, Shifter, ShifterOffset};
 pub(crate) use ids::{PathId, Terminal};
 pub(crate) use instance::Bounded;
 pub use instance::Instance;

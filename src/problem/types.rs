@@ -8,10 +8,11 @@ use serde::{Serialize, Serializer};
 
 use super::devices::target::Target;
 use super::devices::{Arms, Device};
+use super::heat::Heat;
 use super::losses::{CouplerLoss, Objective};
 use super::shifters::Shifters;
 pub(crate) use crate::mesh::MAX_LENGTH;
-use crate::mesh::{Concern, CouplerName, FaultState, Mesh, Pin};
+use crate::mesh::{Concern, CouplerName, FaultState, Mesh, Pin, ShifterPlaces};
 
 /// The newest version of the problem and solution formats.
 pub(crate) const FORMAT_VERSION: u32 = 1;
@@ -58,9 +59,20 @@ pub struct Problem {
     /// The group index of a layout's waveguides, which sets their delays. The default is 4.2.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub group_index: Option<f64>,
-    /// Where the chip has its phase shifters.
+    /// Where the chip has its phase shifters. A layout that draws its heaters overrides this.
     #[serde(skip_serializing_if = "is_usual")]
     pub shifters: Shifters,
+    /// The chip's phase shifters, part by part. They override those of a layout. If they are given,
+    /// `shifters` must keep its default.
+    #[serde(rename = "shifters", skip_serializing_if = "Option::is_none")]
+    pub shifter_places: Option<ShifterPlaces>,
+    /// How the shifters respond to drive. If it is given, the solution lists each shifter's drive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heat: Option<Heat>,
+    /// Whether the solution also sets the idle couplers, so that stray light is kept out of the
+    /// circuit.
+    #[serde(skip_serializing_if = "is_usual")]
+    pub set_idle: bool,
     /// The measured losses of single couplers. They override the loss in `coupler_pass`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub losses: Vec<CouplerLoss>,
@@ -200,6 +212,9 @@ impl Problem {
             coupler_pass: None,
             group_index: None,
             shifters: Shifters::default(),
+            shifter_places: None,
+            heat: None,
+            set_idle: false,
             losses: Vec::new(),
             objective: Objective::Wire,
             tags: BTreeMap::new(),

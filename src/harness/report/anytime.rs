@@ -88,7 +88,7 @@ fn chart(
     }
     let cost = match objective {
         Objective::Loss => "loss",
-        Objective::Wire => "wire",
+        Objective::Wire | Objective::Leakage => "wire",
     };
     Chart {
         id: format!("best-{cost}-{}-{}", work.id, case.id),
@@ -151,7 +151,7 @@ fn single_step(row: &Row, objective: Objective, against: Against) -> Option<Vec<
     };
     let cost = match objective {
         Objective::Loss => row.loss_db?,
-        Objective::Wire => WIRE(row)?,
+        Objective::Wire | Objective::Leakage => WIRE(row)?,
     };
     Some(vec![Stair { work, cost }])
 }

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use super::bypass::Bypass;
 use super::lengths::WaveguideLengths;
 use crate::mesh::names::{ArcForm, ArcName, CouplerForm, CouplerName};
+use crate::mesh::shifter_places::ShifterPlaces;
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, TerminalName, place_in};
 use crate::mesh::word::Word;
 
@@ -28,6 +29,10 @@ impl Netlist {
         &self.0.account.warnings
     }
 
+    pub(in crate::mesh) fn shifters(&self) -> &ShifterPlaces {
+        &self.0.shifters
+    }
+
     pub(in crate::mesh) fn coupler_count(&self) -> usize {
         self.0.couplers.len()
     }
@@ -46,6 +51,8 @@ pub(super) struct Parts {
     pub(super) caveats: Vec<String>,
     /// The waveguides that start at a port and reach no coupler, sorted by the name of that port.
     pub(super) bypasses: Vec<Bypass>,
+    /// The phase shifters that the netlist draws or declares.
+    pub(super) shifters: ShifterPlaces,
     pub(super) account: Account,
 }
 

@@ -218,6 +218,7 @@ impl NetlistDraft {
             ports: self.ports,
             caveats: self.caveats,
             bypasses: self.bypasses,
+            shifters: Default::default(),
             account: self.account,
         })))
     }

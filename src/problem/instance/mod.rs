@@ -296,7 +296,7 @@ fn losses(
     problem: &Problem,
     sibling: Option<&Instance>,
 ) -> Result<Option<Arc<LossTable>>> {
-    if problem.losses.is_empty() && problem.objective == Objective::Wire {
+    if problem.losses.is_empty() && problem.objective != Objective::Loss {
         return Ok(None);
     }
     let is_alike = |it: &&Instance| {

@@ -29,7 +29,7 @@ pub(crate) const CHIP_KEYS: [&str; 7] = [
     "losses",
     "loss_column",
 ];
-const KEYS: [&str; 16] = [
+const KEYS: [&str; 17] = [
     "version",
     "name",
     "mesh",
@@ -45,6 +45,7 @@ const KEYS: [&str; 16] = [
     "losses",
     "loss_column",
     "objective",
+    "set_idle",
     "tags",
 ];
 
@@ -123,6 +124,9 @@ impl Reader {
         problem.objective = table
             .optional("objective", |field| field.parse())?
             .unwrap_or_default();
+        problem.set_idle = table
+            .optional("set_idle", |field| field.switch())?
+            .unwrap_or(false);
         problem.tags = table.optional("tags", tags)?.unwrap_or_default();
         Ok(problem)
     }

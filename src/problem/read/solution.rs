@@ -11,7 +11,7 @@ use crate::problem::solution::{
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
-const KEYS: [&str; 28] = [
+const KEYS: [&str; 29] = [
     "version",
     "name",
     "status",
@@ -22,6 +22,7 @@ const KEYS: [&str; 28] = [
     "wire_bound",
     "loss_db",
     "loss_bound_db",
+    "shared_couplers",
     "least_for_sizes",
     "changes",
     "conflict",
@@ -69,6 +70,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.wire_bound = table.optional("wire_bound", count)?;
     solution.loss_db = table.optional("loss_db", amount)?;
     solution.loss_bound_db = table.optional("loss_bound_db", amount)?;
+    solution.shared_couplers = table.optional("shared_couplers", count)?;
     solution.least_for_sizes = table
         .optional("least_for_sizes", |field| field.switch())?
         .unwrap_or(false);
@@ -151,13 +153,7 @@ fn count(field: Field<'_>) -> Result<u64> {
 }
 
 fn arc(field: Field<'_>) -> Result<ArcName> {
-    field.text().map(arc_of_any_chip)
-}
-
-/// Parses an arc's name without knowing the chip, because a solution does not describe its chip. If
-/// the text cannot be parsed as lattice coordinates, it is treated as a name from a netlist.
-pub(super) fn arc_of_any_chip(text: &str) -> ArcName {
-    text.parse().unwrap_or_else(|_| ArcName::named(text))
+    field.text().map(ArcName::of_any_chip)
 }
 
 fn coupler(field: Field<'_>) -> Result<CouplerName> {

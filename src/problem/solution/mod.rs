@@ -31,6 +31,7 @@ pub use self::routes::{ChosenPort, Drain, MissingNet, Partial, PlacedSplitter, R
 pub use self::settings::{CouplerSetting, CouplerState};
 pub use self::stats::{StageStats, Stats};
 pub use self::unit::Unit;
+use super::heat::Drive;
 use super::ids::PathId;
 use super::shifters::PhaseSetting;
 use super::types::FORMAT_VERSION;
@@ -76,6 +77,10 @@ pub struct Solution {
     /// loss. If it equals `loss_db`, no routing has less loss.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub loss_bound_db: Option<f64>,
+    /// The number of couplers that nets pass twice. It is present only for a routed problem that
+    /// minimises leakage.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_couplers: Option<u64>,
     /// Whether the routing is proved optimal for the device sizes in `achieved`. This can be `true`
     /// only if a tolerance allows other sizes too. `wire_bound` and `loss_bound_db` hold for all
     /// the allowed sizes, so they may still be lower than this routing's wire length and loss.
@@ -104,6 +109,10 @@ pub struct Solution {
     /// problem depends on phases.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub unset_phases: Option<Vec<String>>,
+    /// How hard to drive each shifter. It is present if the status is `routed` and the problem has
+    /// [`heat`](crate::Problem::heat). A shifter that is not listed gets no drive.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub drive: Option<Vec<Drive>>,
     /// If the status is `routed`, the coupler of each splitter.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub splitters: Vec<PlacedSplitter>,
@@ -201,6 +210,8 @@ impl Solution {
             wire_length: None,
             phases: None,
             unset_phases: None,
+            drive: None,
+            shared_couplers: None,
             nets: Vec::new(),
             couplers: Vec::new(),
             arrivals: Vec::new(),
@@ -278,6 +289,7 @@ impl Solution {
             couplers: Vec::new(),
             phases: self.phases.clone(),
             unset_phases: self.unset_phases.clone(),
+            drive: self.drive.clone(),
             splitters: self.splitters.clone(),
             drains: self.drains.clone(),
             ports: self.ports.clone(),

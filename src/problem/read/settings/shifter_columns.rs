@@ -1,10 +1,10 @@
 //! Reads the columns for heaters and phases in a table of settings.
 
+use crate::mesh::ArcName;
 use crate::problem::chip_state::ChipState;
 use crate::problem::origin::RowOrigin;
 use crate::problem::read::coupler_table::{CouplerRow, CouplerTable, decimal};
 use crate::problem::read::headings::bare;
-use crate::problem::read::solution::arc_of_any_chip;
 use crate::problem::shifters::{HEATER_COLUMNS, PHASE_COLUMNS, PHASE_CURE, PHASES, PhaseSetting};
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
@@ -51,7 +51,7 @@ impl ShifterColumns {
         match self.phases.map(|column| row.value(column)) {
             [None, None] => {}
             [Some(arc), Some(phase)] => {
-                let arc = arc_of_any_chip(from_csv_cell(arc));
+                let arc = ArcName::of_any_chip(from_csv_cell(arc));
                 let phase = angle(phase)?;
                 let phases = state.phases.get_or_insert_default();
                 phases.push((PhaseSetting { arc, phase }, origin.clone()));
