@@ -106,7 +106,7 @@ impl PyLight {
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();
-            let optics = state.optics(graph, chip.problem().shifters)?;
+            let optics = state.optics(chip)?;
             let setting = |(&key, ratio)| {
                 let coupler = graph.naming.coupler_ahead(key);
                 json!({"coupler": coupler, "ratio": ratio, "heaters": optics.heaters.get(&key)})

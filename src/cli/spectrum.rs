@@ -95,8 +95,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 fn given_state(path: &Path, chip: &Instance) -> Result<ChipState> {
     let states = read_states(path)?;
     let state = ChipState::for_problem(&states, &chip.problem().name, 0, 1)?;
-    let assumed = state.assumed_phases(chip.graph());
-    let doubts = state.doubt.clone().into_iter().chain(assumed);
+    let assumed = state.assumed_phases(chip);
+    let doubts = state.doubts(chip).into_iter().chain(assumed);
     for caveat in chip.caveats().into_iter().chain(doubts) {
         note(format_args!("note: {}", plain(&caveat)));
     }

@@ -18,8 +18,8 @@ use crate::support::text::plain;
 pub(super) struct Args {
     /// A chip file, or a problem file that supplies the mesh, faults and losses
     chip: PathBuf,
-    /// A solution, or a table with the columns `coupler` and either `state` or `ratio`; use - for
-    /// standard input
+    /// A solution, or a table of the couplers' states, ratios, heaters or drive; use - for standard
+    /// input
     settings: PathBuf,
     /// The port where the light enters; may be repeated [default: every port whose light leaves the
     /// chip again]
@@ -78,7 +78,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         let chip = entry.instance()?;
         let is_new_chip = index == 0 || chips.len() > 1;
         if is_new_chip {
-            for caveat in chip.caveats().iter().chain(&state.doubt) {
+            for caveat in chip.caveats().iter().chain(&state.doubts(&chip)) {
                 note(format_args!("note: {}", plain(caveat)));
             }
         }

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use super::exit::{CommandResult, Exit, complain, note};
 use super::flags::PhysicsFlags;
 use crate::harness::Results;
-use crate::problem::{Instance, Solution, read_problems, read_solutions, verify};
+use crate::problem::{Instance, Optics, Solution, read_problems, read_solutions, verify};
 use crate::support::error::Error;
 use crate::support::input::{quoted, source_name};
 use crate::support::text::plain;
@@ -85,10 +85,14 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 }
 
 /// Prints notes about a legal `solution` to standard error. They list device sizes that do not
-/// match, phases that are not set, and values that could not be checked.
+/// match, shifters that the layout lacks, phases that are not set, and values that could not be checked.
 fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     for warning in instance.unmatched_sizes(&solution.nets) {
         note(format_args!("{name}: warning: {warning}"));
+    }
+    let phases = solution.phases.as_deref().unwrap_or_default();
+    if let Some(misfit) = Optics::new(instance, &solution.couplers, phases).misfit(instance) {
+        note(format_args!("{name}: warning: {}", plain(&misfit)));
     }
     for net in solution.unset_phases.iter().flatten() {
         note(format_args!(
@@ -103,7 +107,7 @@ fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     }
 }
 
-/// Lists the quantities in `solution` (losses or delays) that cannot be checked, because the
+/// Lists the quantities in `solution` (losses, delays or drives) that cannot be checked, because the
 /// problem lacks the necessary data. Each entry also names the flags that would supply the data.
 fn unchecked(
     instance: &Instance,
@@ -116,5 +120,7 @@ fn unchecked(
     let has_losses = pass.loss_db.is_some() || !instance.problem().losses.is_empty();
     let losses = (states_losses && !has_losses).then_some(("losses", "--losses or --loss-db"));
     let delays = (states_delays && pass.delay_ps.is_none()).then_some(("delays", "--delay-ps"));
-    losses.into_iter().chain(delays)
+    let lacks_heat = solution.drive.is_some() && instance.heat.is_none();
+    let drives = lacks_heat.then_some(("drives", "--crosstalk and --offsets"));
+    losses.into_iter().chain(delays).chain(drives)
 }

@@ -24,7 +24,7 @@ const ECHOES_IN_LEGEND: usize = 3;
 /// the first traces are drawn, and the legend says so.
 pub fn draw_trace(chip: &Instance, state: &ChipState, traces: &[Trace]) -> Result<String> {
     let graph = chip.graph();
-    let ratios = state.ratios(chip.graph())?;
+    let ratios = state.optics(chip)?.ratios;
     let state_of = |(&key, &ratio): (&ArcId, &f64)| {
         Some((graph.naming.coupler_ahead(key)?, CouplerState::of(ratio)))
     };

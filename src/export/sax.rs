@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::sax_names::{instance_names, port_names, terminal_names};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
-    CouplerSetting, Instance, Optics, Shifters, Solution, Violation, meetings, settings, verify,
+    CouplerSetting, Instance, Optics, Solution, Violation, meetings, settings, verify,
 };
 use crate::support::hash::{IntMap, IntSet};
 
@@ -15,7 +15,7 @@ use crate::support::hash::{IntMap, IntSet};
 /// couplers that the solution sets, and the waveguides between them. If light cannot enter a ring,
 /// one waveguide of that ring is omitted, because SAX cannot solve the closed ring.
 ///
-/// Each coupler is a `tunable_coupler`, or a `heated_mzi` if the chip has heaters. Its ports are
+/// Each coupler is a `tunable_coupler`, or a `heated_mzi` if it has heaters. Its ports are
 /// `in0`, `in1`, `out0` and `out1`. The bar state joins `in0` to `out0`, and `in1` to `out1`. A
 /// waveguide with its own phase or delay becomes an extra `tunable_coupler` in the bar state.
 ///
@@ -27,9 +27,8 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     verify(instance, solution)?;
     let graph = instance.graph();
     let settings = settings(instance, &solution.nets, &solution.drains);
-    let has_heaters = instance.problem().shifters == Shifters::Couplers;
     let phases = solution.phases.as_deref().unwrap_or_default();
-    let mut optics = Optics::new(graph, has_heaters, &solution.couplers, phases);
+    let mut optics = Optics::new(instance, &solution.couplers, phases).as_intended(instance);
     let mut ratios = IntMap::default();
     for setting in &settings {
         let entries = graph.naming.entries(setting.coupler).unwrap_or_default();
@@ -102,14 +101,14 @@ impl<'a> CircuitWriter<'a> {
         let graph = self.instance.graph();
         let in0 = graph.naming.entries(setting.coupler).unwrap_or_default()[0];
         let (component, mut settings) = match self.optics.heaters_ahead(in0) {
-            Some(heaters) if self.optics.has_heaters => {
+            Some(heaters) => {
                 let arm = graph.naming.arm_ahead(in0);
                 (
                     "heated_mzi",
                     json!({"heater0": heaters[arm], "heater1": heaters[1 - arm]}),
                 )
             }
-            _ => ("tunable_coupler", json!({"coupling": setting.ratio})),
+            None => ("tunable_coupler", json!({"coupling": setting.ratio})),
         };
         if let Some(delay_ps) = self.instance.ruler.delay_ps(1, 0.0) {
             settings["delay_ps"] = delay_ps.into();

@@ -20,6 +20,11 @@ impl ArcId {
         (self.0 >> 1) as usize
     }
 
+    /// The first of the two arcs of the waveguide with this index.
+    pub(crate) fn of_waveguide(index: usize) -> Self {
+        Self((index as u32) << 1)
+    }
+
     /// The arc that runs the other way on the same waveguide.
     #[inline]
     #[must_use]

@@ -100,7 +100,7 @@ pub fn spectrum(
     sweep: Sweep,
 ) -> Result<Spectrum> {
     check(chip, sweep)?;
-    let optics = state.optics(chip.graph(), chip.problem().shifters)?;
+    let optics = state.optics(chip)?;
     let sources = source_arcs(chip, state, &optics, sources)?;
     // A strand graph can be large, so only one is kept in memory at a time. Each graph is therefore
     // built twice: first to choose the range of frequencies, and then to compute the curves.

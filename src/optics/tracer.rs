@@ -201,7 +201,7 @@ impl<'a> Tracer<'a> {
     fn new(chip: &'a Instance, state: &ChipState) -> Result<Self> {
         Ok(Self {
             chip,
-            optics: state.optics(chip.graph(), chip.problem().shifters)?,
+            optics: state.optics(chip)?,
             has_phases: state.has_phases(),
             nodes: Vec::new(),
             numbers: IntMap::default(),

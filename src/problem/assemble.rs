@@ -1,17 +1,21 @@
 //! Assembles a solution from the paths of a routing, and has the verifier check it.
 
+use std::mem::{replace, take};
+
 use super::instance::Instance;
 use super::instance::loss_table::decibels;
 use super::instance::nets::{NetPins, Paths};
 use super::instance::schematic::Anchor;
-use super::phases::{EarlierPhases, set_phases};
+use super::phases::{EarlierDrive, EarlierPhases, set_drive, set_phases};
 use super::solution::achieved::achieved;
 use super::solution::arrivals::arrivals;
 use super::solution::meetings::splitter_settings;
 use super::solution::routing::paths_by_name;
 use super::solution::settings::settings;
 use super::solution::stray::stray_light;
-use super::solution::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
+use super::solution::{
+    ChosenPort, Drain, Partial, PlacedSplitter, RoutedNet, Solution, Status, Unit,
+};
 use super::verify::phases::verify_phases;
 use super::verify::routing::verify_routing;
 use super::verify::sizes::{Age, verify_matches};
@@ -75,7 +79,10 @@ impl Solution {
                 quoted(name)
             )));
         }
-        Self::of_routing(instance, &routing)
+        let mut solution = Self::of_routing(instance, &routing)?;
+        // The paths are legal even if no drive is found. The router reports that failure later.
+        solution.try_drive(instance, &EarlierDrive::default()).ok();
+        Ok(solution)
     }
 
     /// Adds whatever follows from the paths of this verified routing, if an outside router has left
@@ -123,6 +130,7 @@ impl Solution {
         let mut solution = Self::with_settings(instance, routing);
         solution.add_figures(instance, routing);
         set_phases(&mut solution, instance, routing, None);
+        solution.try_drive(instance, &EarlierDrive::default()).ok();
         solution
     }
 
@@ -130,7 +138,7 @@ impl Solution {
     #[cfg(feature = "cli")]
     pub(crate) fn check_again(&self, instance: &Instance) -> Result<(), Violation> {
         self.check_paths(instance)?;
-        verify_phases(instance, self)
+        verify_phases(instance, self, Age::New)
     }
 
     /// A solution that names the paths of `routing`, and has the coupler settings for those paths.
@@ -196,7 +204,45 @@ impl Solution {
         earlier: Option<&EarlierPhases<'_>>,
     ) -> Result<(), Violation> {
         set_phases(self, instance, routing, earlier);
-        verify_phases(instance, self)
+        verify_phases(instance, self, Age::New)
+    }
+
+    /// Adds the drive to a routed solution that lacks it, if the chip has `heat`, and verifies it.
+    /// The solution's phases must be set. If no drive is found, the status becomes `unknown`.
+    pub(crate) fn add_drive(&mut self, instance: &Instance, earlier: &EarlierDrive) {
+        if instance.heat.is_none() || self.status != Status::Routed || self.drive.is_some() {
+            return;
+        }
+        if let Err(why) = self.try_drive(instance, earlier) {
+            let reason = format!("the nets were routed, but no drive was found: {why}");
+            let routed = self.give_way_to(Self::unknown(reason));
+            self.partial = Some(Partial {
+                wire_length: routed.wire_length.unwrap_or(0),
+                nets: routed.nets,
+                missing: Vec::new(),
+            });
+        } else if let Err(violation) = verify_phases(instance, self, Age::New) {
+            self.give_way_to(Self::rejected(&violation));
+        }
+    }
+
+    /// Replaces this solution by `failure`, but keeps its name and its record of the search.
+    /// Returns what was replaced.
+    fn give_way_to(&mut self, failure: Self) -> Self {
+        let mut old = replace(self, failure);
+        self.name = take(&mut old.name);
+        self.figures = take(&mut old.figures);
+        self.stages = take(&mut old.stages);
+        (self.limit, self.stats) = (old.limit, old.stats);
+        old
+    }
+
+    /// Sets the drive if the chip has `heat`. The error says why no drive was found.
+    fn try_drive(&mut self, instance: &Instance, earlier: &EarlierDrive) -> Result<(), String> {
+        match &instance.heat {
+            Some(heat) => set_drive(self, instance, heat, &self.routing(instance), earlier),
+            None => Ok(()),
+        }
     }
 }
 

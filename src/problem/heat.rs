@@ -1,11 +1,21 @@
 //! How a chip's shifters respond to electrical power, and the drive of one shifter.
 
 use std::fmt;
+use std::ops::RangeInclusive;
+use std::sync::Arc;
 
-use serde::Serialize;
+use serde::{Serialize, Serializer};
 
 use super::origin::RowOrigin;
 use crate::mesh::{ArcName, CouplerName};
+
+/// The valid range of a share of crosstalk.
+pub(crate) const SHARES: RangeInclusive<f64> = 0.0..=1.0;
+/// The valid range of a power in milliwatts.
+pub(crate) const POWERS: RangeInclusive<f64> = 1e-6..=1e6;
+pub(super) const ARM_CURE: &str = "a coupler has the arms 0 and 1; write one of those";
+pub(super) const SHIFTER_CURE: &str =
+    "name one shifter: a heater by its coupler and its arm, or a waveguide's shifter by its arc";
 
 /// How the shifters of a real chip respond to drive. A shifter's phase is its offset, less its own
 /// drive, less the heat that reaches it from other shifters.
@@ -15,8 +25,8 @@ pub struct Heat {
     /// The share of each shifter's drive that reaches other shifters.
     pub crosstalk: Crosstalk,
     /// The shifters that have been measured. Any other shifter has the offset 0.
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    pub offsets: Vec<ShifterOffset>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty", serialize_with = "as_list")]
+    pub offsets: Arc<[ShifterOffset]>,
     /// The power in milliwatts that drives a shifter by π, unless `offsets` gives another.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pi_mw: Option<f64>,
@@ -36,7 +46,7 @@ pub enum Crosstalk {
     /// The same share reaches each of a shifter's neighbours.
     Share(f64),
     /// Measured shares. Between two shifters that are not listed, there is no crosstalk.
-    Pairs(Vec<CrosstalkPair>),
+    Pairs(#[serde(serialize_with = "as_list")] Arc<[CrosstalkPair]>),
 }
 
 /// The measured crosstalk from one shifter to another. It holds in that direction only.
@@ -100,6 +110,10 @@ pub struct Drive {
     /// The electrical power in milliwatts, if the problem gives the power for π.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub mw: Option<f64>,
+}
+
+fn as_list<T: Serialize, S: Serializer>(items: &[T], serializer: S) -> Result<S::Ok, S::Error> {
+    items.serialize(serializer)
 }
 
 impl Default for Crosstalk {

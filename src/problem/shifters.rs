@@ -12,7 +12,8 @@ use crate::support::input::{keywords, serialize_as_text};
 pub(crate) const PHASES: RangeInclusive<f64> = -1e4..=1e4;
 pub(crate) const PHASE_CURE: &str = "write a phase in radians, within ±10,000";
 
-/// Where a chip has its phase shifters.
+/// Where a chip has its phase shifters, if it has the same shifters everywhere. For any other chip,
+/// use [`ShifterPlaces`](crate::ShifterPlaces).
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Shifters {
@@ -44,3 +45,8 @@ pub struct PhaseSetting {
 pub(crate) const HEATER_COLUMNS: [&str; 2] = ["heater0_rad", "heater1_rad"];
 /// The headings of the two columns that give a waveguide and its phase in a table of settings.
 pub(crate) const PHASE_COLUMNS: [&str; 2] = ["arc", "phase_rad"];
+/// The headings of the columns of drive in a table of settings: for heater 0, for heater 1, and for
+/// the shifter on the row's waveguide.
+pub(crate) const DRIVE_COLUMNS: [&str; 3] = ["drive0_rad", "drive1_rad", "drive_rad"];
+/// The headings of the columns that give the drives of `DRIVE_COLUMNS` in milliwatts.
+pub(crate) const POWER_COLUMNS: [&str; 3] = ["drive0_mw", "drive1_mw", "drive_mw"];

@@ -4,12 +4,14 @@
 //! Begin with `Instance`, in this file, and then `schematic`, which is what the routers work on.
 //! `build`, `pins` and `sizes` make the schematic, and `parts` cuts it into smaller schematics.
 //! `ruler` defines the unit of length, and `wording` formats lengths for the user. `counts`
-//! converts between lengths and numbers of waveguides.
+//! converts between lengths and numbers of waveguides. `shifter_map` knows which phase shifters the
+//! chip has, and `heat_model` how they respond to drive.
 //!
 //! This folder may import from `devices`, and the folders that `problem` imports from.
 
 mod build;
 pub(super) mod counts;
+pub(super) mod heat_model;
 pub(super) mod loss_table;
 pub(super) mod matches;
 pub(super) mod nets;
@@ -17,17 +19,20 @@ mod parts;
 pub(super) mod pins;
 pub(super) mod ruler;
 pub(super) mod schematic;
+pub(super) mod shifter_map;
 pub(super) mod sizes;
 pub(super) mod wording;
 
 use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use self::heat_model::HeatModel;
 use self::loss_table::{LossTable, decibels};
 use self::nets::NetPins;
 use self::pins::{PinChecker, PinRole};
 use self::ruler::Ruler;
 use self::schematic::{Anchor, Schematic, SplitterSpec, Sum};
+use self::shifter_map::ShifterMap;
 use self::sizes::{DeviceSize, Sizer};
 use super::ids::PathId;
 use super::losses::Objective;
@@ -49,6 +54,9 @@ pub struct Instance {
     /// The loss of each coupler. It is `None` unless the problem has measured losses or minimises
     /// loss.
     pub(crate) losses: Option<Arc<LossTable>>,
+    pub(crate) shifters: Arc<ShifterMap>,
+    /// How the shifters respond to drive. It is `None` unless the problem has `heat`.
+    pub(crate) heat: Option<Arc<HeatModel>>,
     pub(crate) schematic: Schematic,
     /// The schematic's nets, with every pin given as an arc. It is `None` if the router still has
     /// to choose a pin, or if the schematic has relations.
@@ -140,6 +148,9 @@ impl Instance {
             unruled.clone()
         };
         let losses = losses(&graph, &problem, sibling)?;
+        let shifters = Arc::new(ShifterMap::new(&graph, &problem)?);
+        let model = |heat| HeatModel::new(unruled.clone(), shifters.clone(), heat).map(Arc::new);
+        let heat = problem.heat.as_ref().map(model).transpose()?;
         let mut schematic = build::schematic(&graph, &problem, draft)?;
         let mut sizer = Sizer {
             graph: &graph,
@@ -153,6 +164,8 @@ impl Instance {
             graph,
             ruler,
             losses,
+            shifters,
+            heat,
             fixed: schematic.fixed_nets(),
             schematic,
             devices: draft.nets.iter().map(|net| net.device).collect(),

@@ -99,6 +99,32 @@ impl Equation {
         }
     }
 
+    /// The number of each variable, with its coefficient.
+    pub(super) fn terms(&self) -> impl Iterator<Item = (usize, i64)> {
+        self.terms.iter().map(|&(it, factor)| (it.index(), factor))
+    }
+
+    pub(super) fn total(&self) -> f64 {
+        self.total
+    }
+
+    fn is_too_large(&self) -> bool {
+        let mut coefficients = self.terms.iter().map(|(_, it)| it.abs());
+        coefficients.any(|it| it > GREATEST_COEFFICIENT)
+    }
+
+    /// Takes one step of Euclid's algorithm with `row`, which must begin with the same variable.
+    /// Returns whether the two equations were swapped, because this one still has that variable.
+    fn reduce_by(&mut self, row: &mut Self) -> bool {
+        let (variable, coefficient) = self.terms[0];
+        *self = self.less(coefficient / row.terms[0].1, row);
+        let has_remainder = self.terms.first().is_some_and(|it| it.0 == variable);
+        if has_remainder {
+            std::mem::swap(self, row);
+        }
+        has_remainder
+    }
+
     /// Subtracts the equation `other`, multiplied by `times`, from this equation.
     fn less(&self, times: i64, other: &Self) -> Self {
         let others = other
@@ -150,6 +176,28 @@ pub(super) fn solve(equations: &[Equation], count: usize, error: f64) -> Assignm
         equations[peeled.equation].solve_for(peeled.own_term, &mut values);
     }
     Assignment { values, unmet }
+}
+
+/// Eliminates every variable whose cost is at most `dearest`. Returns what `equations` require of
+/// the other variables, in the order of the equations that raised each requirement.
+pub(super) fn eliminate(equations: &[Equation], dearest: TurnCost) -> Vec<Equation> {
+    let mut rows = IntMap::<Variable, Equation>::default();
+    let mut required = Vec::new();
+    for equation in equations {
+        let mut rest = equation.clone();
+        while let Some(&(variable, _)) = rest.terms.first().filter(|_| !rest.is_too_large()) {
+            if variable.cost > dearest {
+                required.push(rest);
+                break;
+            }
+            let Some(row) = rows.get_mut(&variable) else {
+                rows.insert(variable, rest);
+                break;
+            };
+            rest.reduce_by(row);
+        }
+    }
+    required
 }
 
 /// An equation that `peel` has removed. One of its variables appears in no remaining equation, so
@@ -230,12 +278,8 @@ impl Echelon {
         // turns out to be a contradiction.
         let mut replaced = Vec::new();
         let mut is_exact = true;
-        while let Some(&(variable, coefficient)) = rest.terms.first() {
-            if rest
-                .terms
-                .iter()
-                .any(|(_, it)| it.abs() > GREATEST_COEFFICIENT)
-            {
+        while let Some(&(variable, _)) = rest.terms.first() {
+            if rest.is_too_large() {
                 break;
             }
             if variable.cost == TurnCost::HalfTurn {
@@ -251,14 +295,8 @@ impl Echelon {
                 self.rows.insert(variable, rest);
                 return is_exact;
             };
-            rest = rest.less(coefficient / row.terms[0].1, row);
-            if rest
-                .terms
-                .first()
-                .is_some_and(|&(first, _)| first == variable)
-            {
-                replaced.push((variable, row.clone()));
-                std::mem::swap(row, &mut rest);
+            if rest.reduce_by(row) {
+                replaced.push((variable, rest.clone()));
             }
         }
         let holds = rest.terms.is_empty() && rest.total.abs() <= error;

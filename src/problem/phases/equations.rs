@@ -14,11 +14,12 @@ use num_complex::Complex64;
 
 use super::congruences::{Assignment, Equation, TurnCost, Variable, solve};
 use super::optics::Optics;
-use crate::mesh::ArcId;
+use crate::mesh::{ArcId, Heaters};
 use crate::problem::ids::{PathId, Terminal};
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::{NetPins, Paths};
 use crate::problem::instance::schematic::{Anchor, SplitterSpec};
+use crate::problem::instance::shifter_map::ShifterId;
 use crate::support::hash::{IntMap, IntSet};
 
 /// An angle that the phase equations can change.
@@ -76,13 +77,14 @@ struct SitedSplitter {
     is_twisted: bool,
     /// Whether both outputs get light from each input. This is true unless the ratio is 0 or 1.
     does_split: bool,
+    has_heaters: bool,
 }
 
 /// The phase equations of one routing on a programmed chip.
 pub(crate) struct Equations<'a> {
     instance: &'a Instance,
     routing: &'a [Paths],
-    optics: &'a Optics<'a>,
+    pub(super) optics: &'a Optics<'a>,
     /// For each splitter, its coupler and its phases. An entry is `None` if the splitter has nets
     /// at only one end, because no light then passes from one net to another.
     splitters: Vec<Option<SitedSplitter>>,
@@ -178,10 +180,17 @@ impl<'a> Equations<'a> {
     /// `cost` returns `None` for a knob, that knob is held fixed.
     pub(super) fn require(
         &mut self,
-        (net, sink): PathId,
+        path: PathId,
         phase: f64,
         cost: impl Fn(Knob) -> Option<TurnCost>,
     ) {
+        let (terms, total) = self.demand(path, phase);
+        self.add(terms, total, cost);
+    }
+
+    /// The knobs that affect the phase of a path, and the angle that they must add in total so that
+    /// the path has `phase`, as measured in the schematic.
+    pub(super) fn demand(&self, (net, sink): PathId, phase: f64) -> (Vec<(Knob, i64)>, f64) {
         let path = &self.routing[net][sink];
         let on_waveguides = path.iter().map(|&arc| self.optics.along(arc));
         let in_couplers = path
@@ -195,9 +204,15 @@ impl<'a> Equations<'a> {
             .filter_map(|pin| self.sited(pin))
         {
             present += sited.phases[terminal.number];
-            terms.extend(sited.knobs_at(terminal, self.optics.has_heaters));
+            terms.extend(sited.knobs_at(terminal));
         }
-        self.add(terms, phase - present, cost);
+        (terms, phase - present)
+    }
+
+    /// The flip of each splitter that has one, with the key of the splitter's coupler.
+    pub(super) fn flips(&self) -> impl Iterator<Item = (ArcId, Knob)> {
+        let splitters = self.splitters.iter().flatten();
+        splitters.filter_map(|it| Some((it.coupler, it.flip()?)))
     }
 
     /// Adds an equation that keeps the path's phase unchanged.
@@ -209,24 +224,36 @@ impl<'a> Equations<'a> {
         self.add(self.shifters_on(&self.routing[net][sink]), 0.0, cost);
     }
 
-    /// The shifters or heaters on `path`, each with the coefficient 1.
+    /// The shifters and the heaters on `path`, each with the coefficient 1.
     fn shifters_on(&self, path: &[ArcId]) -> Vec<(Knob, i64)> {
-        let graph = self.optics.graph;
-        let knobs: Vec<_> = if self.optics.has_heaters {
-            let passed = path[..path.len() - 1].iter();
-            let tunable = passed.filter(|&&arc| graph.fault_ahead(arc).is_none());
-            tunable
-                .filter_map(|&arc| graph.coupler_key(arc).map(Knob::Heaters))
-                .collect()
-        } else {
-            let inner = path.iter().filter(|&&arc| !graph.is_port(arc));
-            inner.copied().map(Knob::Waveguide).collect()
-        };
-        knobs.into_iter().map(|knob| (knob, 1)).collect()
+        let Optics {
+            graph, shifters, ..
+        } = *self.optics;
+        let passed = path[..path.len() - 1]
+            .iter()
+            .filter(|_| shifters.has_heaters());
+        let couplers = passed.filter_map(|&arc| graph.coupler_key(arc));
+        let heated = couplers.filter(|&it| shifters.working_heaters(graph, it).next().is_some());
+        let shifted = (path.iter().copied()).filter(|&it| shifters.has(graph, ShifterId::on(it)));
+        let knobs = heated
+            .map(Knob::Heaters)
+            .chain(shifted.map(Knob::Waveguide));
+        knobs.map(|knob| (knob, 1)).collect()
     }
 
-    /// Adds an equation: the sum of `terms` must equal `total`. A knob is left out of the sum if
-    /// `cost` returns `None` for it.
+    /// Whether `knob` can be turned by itself. A coupler needs two heaters for that, because a lone
+    /// heater is taken up by the coupler's ratio.
+    fn can_turn(&self, knob: Knob) -> bool {
+        match knob {
+            Knob::Heaters(coupler) | Knob::Flip { coupler, .. } => {
+                self.optics.shifters.heaters(coupler) == Heaters::Both
+            }
+            Knob::Gauge { .. } | Knob::Waveguide(_) => true,
+        }
+    }
+
+    /// Adds an equation: the sum of `terms` must equal `total`. A knob is left out of the sum if it
+    /// cannot be turned, or if `cost` returns `None` for it.
     fn add(
         &mut self,
         terms: Vec<(Knob, i64)>,
@@ -235,7 +262,9 @@ impl<'a> Equations<'a> {
     ) {
         let mut variables = Vec::with_capacity(terms.len());
         for (knob, factor) in terms {
-            let Some(cost) = cost(knob) else { continue };
+            let Some(cost) = cost(knob).filter(|_| self.can_turn(knob)) else {
+                continue;
+            };
             let number = *self.numbers.entry(knob).or_insert_with(|| {
                 self.knobs.push(knob);
                 self.knobs.len() - 1
@@ -300,8 +329,10 @@ impl SitedSplitter {
             let [out0, out1] = [0, 1].map(|output| excess(feeds[output], output));
             ([0.0, 0.0, out0, out1], [0, 1, feeds[0], feeds[1]])
         };
+        let coupler = graph.coupler_key(entries[0])?;
         Some(Self {
-            coupler: graph.coupler_key(entries[0])?,
+            coupler,
+            has_heaters: optics.shifters.heaters(coupler) != Heaters::None,
             phases,
             inputs,
             is_twisted: graph.exits(entries[0])?[1] == entries[2].opposite(),
@@ -309,23 +340,29 @@ impl SitedSplitter {
         })
     }
 
+    /// The splitter's flip, if it has heaters and does split the light.
+    ///
+    /// A flip adds π at both `in1` and `out1`. So the field changes sign on the pass from `in0` to
+    /// `out1`, and on the pass from `in1` to `out0`. The other two passes are unchanged.
+    fn flip(&self) -> Option<Knob> {
+        (self.has_heaters && self.does_split).then_some(Knob::Flip {
+            coupler: self.coupler,
+            is_bar: self.is_twisted,
+        })
+    }
+
     /// The knobs that affect the phase at `terminal`, each with its coefficient (1 or −1).
-    fn knobs_at(&self, terminal: Terminal, has_heaters: bool) -> impl Iterator<Item = (Knob, i64)> {
+    fn knobs_at(&self, terminal: Terminal) -> impl Iterator<Item = (Knob, i64)> {
         let gauge = Knob::Gauge {
             splitter: terminal.splitter,
             input: self.inputs[terminal.number],
         };
-        // A flip adds π at both `in1` and `out1`. So the field changes sign on the pass from `in0`
-        // to `out1`, and on the pass from `in1` to `out0`. The other two passes are unchanged.
-        let flip = Knob::Flip {
-            coupler: self.coupler,
-            is_bar: self.is_twisted,
-        };
         let is_output = terminal.end() == 1;
+        let flip = self.flip().filter(|_| terminal.digit() == 1);
         [
             Some((gauge, if is_output { -1 } else { 1 })),
-            (has_heaters && is_output).then_some((Knob::Heaters(self.coupler), 1)),
-            (has_heaters && self.does_split && terminal.digit() == 1).then_some((flip, 1)),
+            (self.has_heaters && is_output).then_some((Knob::Heaters(self.coupler), 1)),
+            flip.map(|flip| (flip, 1)),
         ]
         .into_iter()
         .flatten()

@@ -1,21 +1,21 @@
 //! Setting the shifters of a routed chip.
 
-use std::f64::consts::{PI, TAU};
+use std::f64::consts::PI;
 
 use super::congruences::wrapped;
 use super::equations::{Equations, Knob};
-use super::optics::{HEATER_ERROR, Optics, crossing_share};
-use crate::mesh::ArcId;
+use super::optics::{HEATER_ERROR, NOTHING, Optics, crossing_share, usual_heaters, within_a_turn};
+use super::signs::choose_signs;
+use crate::mesh::{ArcId, Heaters};
 use crate::problem::ids::PathId;
 use crate::problem::instance::Instance;
 use crate::problem::instance::nets::Paths;
-use crate::problem::shifters::{PhaseSetting, Shifters};
-use crate::problem::solution::Solution;
+use crate::problem::instance::shifter_map::ShifterId;
+use crate::problem::shifters::PhaseSetting;
+use crate::problem::solution::{CouplerSetting, Solution};
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
 
-/// An angle smaller than this, in radians, is treated as a rounding error and counts as 0.
-const NOTHING: f64 = 1e-9;
 /// An equation holds if its error is at most this many radians.
 pub(super) const EXACT: f64 = 1e-7;
 /// The greatest rounding error in a phase that is read from a table, in radians. It is the combined
@@ -43,47 +43,91 @@ pub(crate) fn set_phases(
     routing: &[Paths],
     earlier: Option<&EarlierPhases<'_>>,
 ) {
-    let has_heaters = instance.problem().shifters == Shifters::Couplers;
     let is_plain = instance.phases.is_empty() && instance.schematic.splitters.is_empty();
-    if is_plain && !has_heaters && earlier.is_none() {
+    if is_plain && !instance.shifters.has_heaters() && earlier.is_none() {
         return;
     }
-    let mut optics = Optics::new(instance.graph(), has_heaters, &solution.couplers, &[]);
+    let mut optics = Optics::new(instance, &solution.couplers, &[]);
     optics.heaters.clear();
     let kept = earlier.map_or_else(IntSet::default, |it| it.carry_over(routing, &mut optics));
+    choose_signs(instance, routing, &mut optics);
     let KnobTurns { angles, unset_nets } = turns(instance, routing, &optics, earlier, &kept);
     let is_stated = unset_nets.is_some() || !optics.phases.is_empty();
     for (knob, angle) in angles {
         turn(&mut optics, knob, angle);
     }
-    if has_heaters {
-        for setting in &mut solution.couplers {
-            let key = optics.graph.key_of(setting.coupler).ok();
-            setting.heaters = key.and_then(|key| optics.heaters_ahead(key));
-        }
-    }
-    solution.phases = (is_stated && !has_heaters).then(|| listed_phases(&optics, routing));
-    let name = |net: usize| instance.schematic.nets[net].name.clone();
-    solution.unset_phases = unset_nets.map(|nets| nets.into_iter().map(name).collect());
-    warn_of_unset_phases(solution, has_heaters);
-}
-
-/// Removes the solution's old warnings about unset phases, and adds a new warning for each net in
-/// `unset_phases`.
-fn warn_of_unset_phases(solution: &mut Solution, has_heaters: bool) {
-    solution
-        .warnings
-        .retain(|warning| !warning.starts_with(UNSET));
-    let lack = if has_heaters {
-        "it passes no tunable coupler whose phase is free"
-    } else {
-        "it has no waveguide between couplers whose phase is free"
-    };
-    let cure = "give it a longer way, or its splitters other couplers";
-    for net in solution.unset_phases.iter().flatten() {
-        let warning = format!("{UNSET}{} could not be set: {lack}; {cure}", quoted(net));
+    list_heaters(&mut solution.couplers, &optics);
+    // A chip without any shifter lists its phases too, which shows that they are all 0.
+    let has_phases = optics.shifters.has_waveguide_shifters() || !optics.shifters.has_heaters();
+    solution.phases = (is_stated && has_phases).then(|| listed_phases(&optics, routing));
+    (solution.warnings).retain(|warning| !warning.starts_with(UNSET));
+    let nets = &instance.schematic.nets;
+    for &net in unset_nets.iter().flatten() {
+        let why = why_unset(&optics, &routing[net]);
+        let warning = format!("{UNSET}{} could not be set: {why}", quoted(&nets[net].name));
         solution.warnings.push(warning);
     }
+    let name = |net: usize| nets[net].name.clone();
+    solution.unset_phases = unset_nets.map(|nets| nets.into_iter().map(name).collect());
+}
+
+/// Copies the phases of the heaters from `optics` into `couplers`.
+pub(super) fn list_heaters(couplers: &mut [CouplerSetting], optics: &Optics<'_>) {
+    if !optics.shifters.has_heaters() {
+        return;
+    }
+    for setting in couplers {
+        let Ok(key) = optics.graph.key_of(setting.coupler) else {
+            continue;
+        };
+        let heaters = optics.shifters.heaters(key);
+        setting.heaters = optics.heaters_ahead(key);
+        if let &[arm] = heaters.arms() {
+            setting.heated_arm = Some(arm);
+            // A stuck coupler is listed with a setting that will work once it is repaired.
+            if optics.graph.fault_ahead(key).is_some() {
+                setting.heaters = Some(usual_heaters(setting.ratio, heaters));
+            }
+        }
+    }
+}
+
+/// Explains why the phase of the net with these `paths` could not be set, and names a shifter that
+/// the net lacks.
+fn why_unset(optics: &Optics<'_>, paths: &Paths) -> String {
+    let Optics {
+        graph, shifters, ..
+    } = *optics;
+    let lack = match (shifters.has_heaters(), shifters.has_waveguide_shifters()) {
+        (true, false) => "it passes no tunable coupler whose phase is free",
+        (false, true) => "it has no waveguide between couplers whose phase is free",
+        _ => "it passes no shifter whose phase is free",
+    };
+    let passes = paths.iter().flat_map(|path| &path[..path.len() - 1]);
+    let couplers = passes.filter_map(|&arc| graph.coupler_key(arc));
+    let second_heater = couplers.filter_map(|coupler| match shifters.heaters(coupler) {
+        Heaters::Arm0 => Some(ShifterId::Heater { coupler, arm: 1 }),
+        Heaters::Arm1 => Some(ShifterId::Heater { coupler, arm: 0 }),
+        Heaters::None | Heaters::Both => None,
+    });
+    let arcs = paths.iter().flatten().copied();
+    let bare = arcs
+        .filter(|&arc| !shifters.has(graph, ShifterId::on(arc)))
+        .map(|arc| {
+            let kind = if graph.is_port(arc) {
+                "the lead"
+            } else {
+                "the waveguide"
+            };
+            format!("a shifter on {kind} {}", graph.pin(arc))
+        });
+    let missing = second_heater
+        .map(|it| it.name(graph).to_string())
+        .chain(bare)
+        .next();
+    let missing = missing.map(|it| format!(", and the chip lacks {it}"));
+    let cure = "give it a longer way, or its splitters other couplers";
+    format!("{lack}{}; {cure}", missing.unwrap_or_default())
 }
 
 /// The adjustments that make a chip's phases agree with the schematic.
@@ -178,15 +222,6 @@ fn turn(optics: &mut Optics<'_>, knob: Knob, angle: f64) {
     }
 }
 
-/// Reduces `angle` to the range from 0 up to 2π, since a heater can only add phase.
-fn within_a_turn(angle: f64) -> f64 {
-    if wrapped(angle).abs() < NOTHING {
-        0.0
-    } else {
-        angle.rem_euclid(TAU)
-    }
-}
-
 /// The settings of the shifters whose phase is not 0, in the order of the paths.
 fn listed_phases(optics: &Optics<'_>, routing: &[Paths]) -> Vec<PhaseSetting> {
     let mut left: IntMap<_, _> = optics.phases.clone();
@@ -207,18 +242,15 @@ impl EarlierPhases<'_> {
     /// the kept routes.
     fn carry_over(&self, routing: &[Paths], optics: &mut Optics<'_>) -> IntSet<Knob> {
         let graph = optics.graph;
-        if optics.has_heaters {
-            let still_suits = |(coupler, heaters): &(&ArcId, &[f64; 2])| {
-                let ratio = optics.ratios.get(coupler);
-                ratio.is_some_and(|it| (it - crossing_share(**heaters)).abs() < HEATER_ERROR)
-            };
-            optics.heaters = self
-                .optics
-                .heaters
-                .iter()
-                .filter(still_suits)
-                .map(|(&a, &b)| (a, b))
-                .collect();
+        let shifters = optics.shifters;
+        for (&coupler, &phases) in &self.optics.heaters {
+            let arms = shifters.heaters(coupler).arms();
+            let fits = |arm: u8| arms.contains(&arm) || phases[usize::from(arm)] == 0.0;
+            let ratio = optics.ratios.get(&coupler);
+            let suits = ratio.is_some_and(|it| (it - crossing_share(phases)).abs() < HEATER_ERROR);
+            if suits && !arms.is_empty() && fits(0) && fits(1) {
+                optics.heaters.insert(coupler, phases);
+            }
         }
         let mut knobs = IntSet::default();
         let kept = routing
@@ -226,14 +258,10 @@ impl EarlierPhases<'_> {
             .zip(&self.is_kept)
             .filter(|&(_, &is_kept)| is_kept);
         for &arc in kept.flat_map(|(paths, _)| paths.iter().flatten()) {
-            if optics.has_heaters {
-                let ends = [arc, arc.opposite()].map(|it| graph.coupler_key(it));
-                let heated = ends
-                    .into_iter()
-                    .flatten()
-                    .filter(|it| optics.heaters.contains_key(it));
-                knobs.extend(heated.map(Knob::Heaters));
-            } else {
+            let ends = [arc, arc.opposite()].map(|it| graph.coupler_key(it));
+            let heated = (ends.into_iter().flatten()).filter(|it| optics.heaters.contains_key(it));
+            knobs.extend(heated.map(Knob::Heaters));
+            if shifters.has(graph, ShifterId::on(arc)) {
                 let phase = self.optics.phases.get(&arc.waveguide());
                 optics.phases.extend(phase.map(|&it| (arc.waveguide(), it)));
                 knobs.insert(Knob::Waveguide(arc));

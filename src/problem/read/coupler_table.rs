@@ -52,6 +52,17 @@ impl CouplerTable {
         wanted: &[&dyn Fn(&str) -> bool],
         values: &str,
     ) -> Result<Self> {
+        Self::read_with(bytes, &[], wanted, values)
+    }
+
+    /// Reads a table like [`Self::read`]. In place of a column of couplers, the table may have a
+    /// column with one of the headings in `other_keys`, which are given without punctuation.
+    pub(crate) fn read_with(
+        bytes: &[u8],
+        other_keys: &[&str],
+        wanted: &[&dyn Fn(&str) -> bool],
+        values: &str,
+    ) -> Result<Self> {
         if bytes.starts_with(b"PK\x03\x04") || bytes.starts_with(b"\xD0\xCF\x11\xE0") {
             return Err(Error::new("it is a workbook; save it as CSV"));
         }
@@ -61,15 +72,12 @@ impl CouplerTable {
                 "it is empty; check the path, or the command that wrote it",
             ));
         }
+        let find_table = |fits: &dyn Fn(&StringRecord) -> bool| find_table(&text, other_keys, fits);
         let found = (wanted.iter())
-            .find_map(|is_value| find_table(&text, |cells| cells.iter().any(is_value)).transpose())
-            .or_else(|| find_table(&text, is_series).transpose())
+            .find_map(|is_value| find_table(&|cells| cells.iter().any(is_value)).transpose())
+            .or_else(|| find_table(&is_series).transpose())
             .transpose()?;
-        let any_table = || {
-            find_table(&text, |cells| !cells[0].is_empty())
-                .ok()
-                .flatten()
-        };
+        let any_table = || find_table(&|cells| !cells[0].is_empty()).ok().flatten();
         let Some((sheet, couplers)) = found.or_else(any_table) else {
             return Err(Error::new(format!(
                 "no line has the headings coupler and {values}; head the columns so"
@@ -82,6 +90,11 @@ impl CouplerTable {
             couplers,
             text,
         })
+    }
+
+    /// The column that names the couplers, or the column that `read_with` found in its place.
+    pub(crate) fn key_column(&self) -> usize {
+        self.couplers
     }
 
     /// Whether the couplers' names are taken from a column without a heading.
@@ -186,8 +199,14 @@ impl CouplerTable {
 
 /// Finds the first table that has a column of couplers and a header that passes the test `fits`.
 /// Returns the table and the index of the column of couplers.
-fn find_table(text: &str, fits: impl Fn(&StringRecord) -> bool) -> Result<Option<(Sheet, usize)>> {
-    for names in COUPLER_COLUMNS {
+fn find_table(
+    text: &str,
+    other_keys: &[&str],
+    fits: impl Fn(&StringRecord) -> bool,
+) -> Result<Option<(Sheet, usize)>> {
+    let [surest, likely, possible] = COUPLER_COLUMNS;
+    let others = other_keys.chunks(1);
+    for names in [surest, likely].into_iter().chain(others).chain([possible]) {
         let is_coupler = |heading: &str| names.contains(&bare(heading).as_str());
         if let Some(sheet) =
             Sheet::below(text, |cells| cells.iter().any(is_coupler) && fits(cells))?

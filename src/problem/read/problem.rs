@@ -5,11 +5,14 @@ use std::path::{Path, PathBuf};
 
 use super::calibration::{listed_losses, read_calibration};
 use super::device::device;
+use super::heat::HeatReader;
 use super::names::{Names, phase, share};
 use super::target::one_target;
-use crate::mesh::{CouplerName, MeshReader};
+use crate::mesh::{CouplerName, MeshReader, ShifterPlaces};
 use crate::problem::devices::expand::check_size;
+use crate::problem::heat::Heat;
 use crate::problem::losses::CouplerLoss;
+use crate::problem::shifters::Shifters;
 use crate::problem::types::{
     CouplerPass, FORMAT_VERSION, Fault, GROUP_INDICES, Length, MAX_LENGTH, Net, PHYSICAL, PathName,
     Problem, Relation, Sink, Splitter,
@@ -20,16 +23,17 @@ use crate::support::memory::{MemoryMeter, READING};
 
 /// The keys of a problem that describe its chip.
 #[cfg(feature = "cli")]
-pub(crate) const CHIP_KEYS: [&str; 7] = [
+pub(crate) const CHIP_KEYS: [&str; 8] = [
     "mesh",
     "faults",
     "coupler_pass",
     "group_index",
     "shifters",
+    "heat",
     "losses",
     "loss_column",
 ];
-const KEYS: [&str; 17] = [
+const KEYS: [&str; 18] = [
     "version",
     "name",
     "mesh",
@@ -42,6 +46,7 @@ const KEYS: [&str; 17] = [
     "coupler_pass",
     "group_index",
     "shifters",
+    "heat",
     "losses",
     "loss_column",
     "objective",
@@ -57,6 +62,7 @@ pub(crate) struct Reader {
     /// The calibrations that have been read so far, indexed by file and by the heading of the
     /// requested column.
     calibrations: HashMap<(PathBuf, Option<String>), Result<Vec<CouplerLoss>>>,
+    heat_tables: HeatReader,
     /// The number of losses that problems have copied from calibrations so far.
     pub(crate) copied_losses: usize,
     /// Checks that enough memory is available for the losses that problems copy from calibrations.
@@ -142,6 +148,8 @@ impl Reader {
                 chip.coupler_pass = known.coupler_pass;
                 chip.group_index = known.group_index;
                 chip.shifters = known.shifters;
+                chip.shifter_places = known.shifter_places.clone();
+                chip.heat = known.heat.clone();
                 chip.losses = known.losses.clone();
                 chip
             }
@@ -165,11 +173,19 @@ impl Reader {
         chip.group_index = table
             .optional("group_index", |field| field.number(GROUP_INDICES))?
             .or(chip.group_index);
-        chip.shifters = table
-            .optional("shifters", |field| field.parse())?
-            .unwrap_or(chip.shifters);
+        if let Some(stated) = table.optional("shifters", stated_shifters)? {
+            (chip.shifters, chip.shifter_places) = stated;
+        }
+        chip.heat = self.heat_of(table)?.or(chip.heat);
         chip.losses = self.losses_of(table)?.unwrap_or(chip.losses);
         Ok(chip)
+    }
+
+    /// Reads the key `heat`, if there is one.
+    pub(crate) fn heat_of(&mut self, table: &Table<'_>) -> Result<Option<Heat>> {
+        table.optional("heat", |field| {
+            self.heat_tables.heat(field, &mut self.meshes)
+        })
     }
 
     /// Reads the losses that the keys `losses` and `loss_column` give, if any.
@@ -207,6 +223,15 @@ impl Reader {
         memory.add(size_of_val(&losses[..]))?;
         self.copied_losses += losses.len();
         Ok(losses.clone())
+    }
+}
+
+/// Reads the key `shifters`, which is either a word or a table. Returns the values for the problem's
+/// fields `shifters` and `shifter_places`.
+pub(crate) fn stated_shifters(field: Field<'_>) -> Result<(Shifters, Option<ShifterPlaces>)> {
+    match field.value {
+        Value::Table(_) => Ok((Shifters::default(), Some(ShifterPlaces::read(field)?))),
+        _ => Ok((field.parse()?, None)),
     }
 }
 

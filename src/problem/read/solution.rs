@@ -1,5 +1,6 @@
 //! Reads a solution from parsed JSON. Unknown keys are ignored, since later releases may add keys.
 
+use super::heat::drive;
 use super::names::{phase, share};
 use super::problem::check_version;
 use crate::mesh::{ArcName, CouplerName};
@@ -11,7 +12,7 @@ use crate::problem::solution::{
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
-const KEYS: [&str; 29] = [
+const KEYS: [&str; 30] = [
     "version",
     "name",
     "status",
@@ -41,6 +42,7 @@ const KEYS: [&str; 29] = [
     "unit",
     "phases",
     "unset_phases",
+    "drive",
 ];
 
 impl Solution {
@@ -86,6 +88,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.couplers = table.each("couplers", setting)?;
     solution.phases = table.optional("phases", |field| field.each(phase_setting))?;
     solution.unset_phases = table.optional("unset_phases", |field| field.each(Field::name))?;
+    solution.drive = table.optional("drive", |field| field.each(drive))?;
     solution.unit = table.optional("unit", unit)?.flatten();
     solution.arrivals = table.each("arrivals", arrival)?;
     solution.partial = table.optional("partial", partial)?;
@@ -170,7 +173,7 @@ fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
-    let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
+    let table = field.open_table(&["coupler", "state", "ratio", "heaters", "heated_arm"])?;
     let coupler = coupler(table.require("coupler")?)?;
     let state = table.require("state")?.parse()?;
     Ok(CouplerSetting {
@@ -178,6 +181,7 @@ fn setting(field: Field<'_>) -> Result<CouplerSetting> {
         state,
         ratio: share(table.require("ratio")?)?,
         heaters: table.optional("heaters", heaters)?,
+        heated_arm: table.optional("heated_arm", |field| field.integer(0..=1))?,
     })
 }
 
@@ -249,7 +253,7 @@ fn achieved_size(field: Field<'_>) -> Result<AchievedSize> {
 
 fn changes(field: Field<'_>) -> Result<Changes> {
     let table = field.open_table(&[
-        "kept", "found", "moved", "routed", "dropped", "fewest", "couplers", "phases",
+        "kept", "found", "moved", "routed", "dropped", "fewest", "couplers", "phases", "drive",
     ])?;
     let names = |key| table.each(key, Field::name);
     Ok(Changes {
@@ -261,6 +265,7 @@ fn changes(field: Field<'_>) -> Result<Changes> {
         fewest: table.require("fewest")?.switch()?,
         couplers: table.each("couplers", setting)?,
         phases: table.each("phases", phase_setting)?,
+        drive: table.each("drive", drive)?,
     })
 }
 

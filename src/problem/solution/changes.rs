@@ -3,6 +3,7 @@
 use serde::Serialize;
 
 use super::settings::CouplerSetting;
+use crate::problem::heat::Drive;
 use crate::problem::shifters::PhaseSetting;
 
 /// How a routing differs from the earlier routing that the user asked to keep. Each net of the
@@ -32,4 +33,9 @@ pub struct Changes {
     /// A new phase may be 0.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub phases: Vec<PhaseSetting>,
+    /// The new drive of each shifter whose drive must change, which may be 0. This includes the
+    /// shifters of kept nets that must follow the heat of their new neighbours. On a chip with
+    /// `heat`, this list replaces `phases`, and `couplers` lists only the ratios that change.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub drive: Vec<Drive>,
 }

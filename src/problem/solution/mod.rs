@@ -101,8 +101,8 @@ pub struct Solution {
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
     /// How to program the shifters on the waveguides. It is present if the status is `routed` and
-    /// the problem depends on phases. A shifter that is not listed has the phase 0. A chip with its
-    /// shifters in the couplers uses [`CouplerSetting::heaters`] instead of this field.
+    /// the problem depends on phases. A shifter that is not listed has the phase 0. The phases of
+    /// the couplers' heaters are in [`CouplerSetting::heaters`].
     #[serde(skip_serializing_if = "Option::is_none")]
     pub phases: Option<Vec<PhaseSetting>>,
     /// The nets whose phases could not be set. It is present if the status is `routed` and the

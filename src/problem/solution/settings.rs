@@ -19,10 +19,13 @@ pub struct CouplerSetting {
     pub state: CouplerState,
     /// The share of the power that crosses: 0 for bar, 1 for cross.
     pub ratio: f64,
-    /// The phases of the heaters on arms 0 and 1, in radians, if the chip has its shifters in the
-    /// couplers.
+    /// The phases of arms 0 and 1, in radians, if the coupler has heaters. These are phases of the
+    /// field. For what to apply to a real heater, see [`Solution::drive`](crate::Solution::drive).
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heaters: Option<[f64; 2]>,
+    /// The arm with the heater, if the coupler has only one. The other arm has the phase 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub heated_arm: Option<u8>,
 }
 
 /// What a coupler does with its light.
@@ -65,6 +68,7 @@ impl CouplerSetting {
             state,
             ratio,
             heaters: None,
+            heated_arm: None,
         }
     }
 }

@@ -80,6 +80,7 @@ fn setting(
         state,
         ratio,
         heaters,
+        heated_arm,
     }: &CouplerSetting,
 ) {
     json.extend_from_slice(br#"{"coupler":"#);
@@ -100,6 +101,10 @@ fn setting(
     if let Some(heaters) = heaters {
         json.extend_from_slice(br#","heaters":"#);
         value(json, &heaters);
+    }
+    if let Some(arm) = heated_arm {
+        json.extend_from_slice(br#","heated_arm":"#);
+        value(json, &arm);
     }
     json.push(b'}');
 }

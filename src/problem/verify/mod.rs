@@ -4,12 +4,13 @@
 //!
 //! Begin with `verify`, in this file. The module `routing` checks that the routing is legal. It
 //! calls `paths` to check the nets, `splitters` to check the splitters' positions, and `programme`
-//! to check the coupler settings. The modules `sizes`, `figures` and `phases` check the rest of a
-//! solution. `vet` runs the verifier on the answer from a user's own router.
+//! to check the coupler settings. The modules `sizes`, `figures`, `phases` and `drive` check the
+//! rest of a solution. `vet` runs the verifier on the answer from a user's own router.
 //!
 //! This folder may import from `devices`, `instance`, `phases`, `solution`, and the folders that
 //! `problem` imports from.
 
+mod drive;
 mod figures;
 pub(super) mod paths;
 pub(super) mod phases;
@@ -31,7 +32,7 @@ use super::solution::{Solution, Status, Unit};
 
 /// Checks that `solution` is a complete, legal routing of `instance`, and that everything it states
 /// is correct. The check covers the coupler settings, the splitters' ratios and drains, the phases,
-/// the wire length, and any losses, delays and powers.
+/// the drive, the wire length, and any losses, delays and powers.
 ///
 /// A loss is checked only if the problem gives the couplers' losses, and likewise for a delay. A
 /// lower bound is not proved again: it only has to be at most the value that this routing achieves.
@@ -39,7 +40,12 @@ use super::solution::{Solution, Status, Unit};
 /// A solution from an earlier release may have a device whose sizes do not match. Such a solution
 /// is accepted. Call [`Instance::unmatched_sizes`] to get warnings about it.
 pub fn verify(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
-    verify_of_age(instance, solution, Age::Unknown)
+    verify_of_age(instance, solution, Age::Unknown)?;
+    require!(
+        instance.heat.is_none() || solution.drive.is_some(),
+        "it lists no drive, although the problem has heat"
+    );
+    Ok(())
 }
 
 fn verify_of_age(instance: &Instance, solution: &Solution, age: Age) -> Result<(), Violation> {
@@ -52,7 +58,7 @@ fn verify_of_age(instance: &Instance, solution: &Solution, age: Age) -> Result<(
     verify_matches(instance, solution, age)?;
     verify_wire_length(instance, solution, wire_length)?;
     verify_figures(instance, solution)?;
-    verify_phases(instance, solution)
+    verify_phases(instance, solution, age)
 }
 
 /// Checks the unit, the wire length and the bound that the solution states. `wire_length` is the

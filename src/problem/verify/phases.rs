@@ -3,11 +3,13 @@
 
 use std::collections::HashSet;
 
+use super::drive::driven_optics;
+use super::sizes::Age;
 use super::violation::{Violation, require};
-use crate::mesh::Graph;
 use crate::problem::instance::Instance;
+use crate::problem::instance::shifter_map::{ShifterId, ShifterMap};
 use crate::problem::phases::{Equations, HEATER_ERROR, Need, Optics, PhaseNeed, crossing_share};
-use crate::problem::shifters::{PhaseSetting, Shifters};
+use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::{CouplerSetting, Solution};
 use crate::support::hash::IntSet;
 use crate::support::input::quoted;
@@ -16,11 +18,16 @@ use crate::support::input::quoted;
 const PHASE_ERROR: f64 = 1e-4;
 
 /// Checks that the solution's phases or heaters give the chip the same spectrum as the schematic.
-/// If the solution lists neither phases nor heaters, the check succeeds.
+/// If the chip has `heat`, the phases are those that the solution's drive gives. If the solution
+/// lists no phases, heaters or drive, the check succeeds.
 ///
 /// If the solution has the field `unset_phases`, the check is stricter. Every net that the field
 /// does not list must have the right phase, even a net that enters or leaves a circuit.
-pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<(), Violation> {
+pub(crate) fn verify_phases(
+    instance: &Instance,
+    solution: &Solution,
+    age: Age,
+) -> Result<(), Violation> {
     if let Some(unset) = solution.unset_phases.as_ref().filter(|it| !it.is_empty()) {
         let nets: HashSet<_> = solution.nets.iter().map(|net| &net.name).collect();
         for name in unset {
@@ -31,38 +38,57 @@ pub(crate) fn verify_phases(instance: &Instance, solution: &Solution) -> Result<
             );
         }
     }
+    if let Some((heat, drive)) = instance.heat.as_ref().zip(solution.drive.as_ref()) {
+        check_listed(instance, solution, Age::New)?;
+        return check_paths(
+            instance,
+            solution,
+            &driven_optics(instance, heat, solution, drive)?,
+        );
+    }
     let states_heaters = solution.couplers.iter().any(|it| it.heaters.is_some());
     if solution.phases.is_none() && !states_heaters {
         return Ok(());
     }
-    let has_heaters = instance.problem().shifters == Shifters::Couplers;
-    let phases = solution.phases.as_deref().unwrap_or_default();
-    if has_heaters {
-        require!(
-            phases.is_empty(),
-            "it lists phases of waveguides, but the chip has its shifters in the couplers"
-        );
-        for setting in &solution.couplers {
-            check_heaters(instance, setting)?;
-        }
-    } else {
-        require!(
-            !states_heaters,
-            "it lists heaters, but the chip has its shifters on the waveguides"
-        );
+    let optics = check_listed(instance, solution, age)?;
+    for setting in &solution.couplers {
+        check_heaters(&optics, setting)?;
     }
-    check_shifters(instance.graph(), phases)?;
-    let optics = Optics::new(instance.graph(), has_heaters, &solution.couplers, phases);
     check_paths(instance, solution, &optics)
 }
 
-/// Checks that no two entries of `phases` name the same waveguide, and that each named waveguide
-/// has a shifter.
-fn check_shifters(graph: &Graph, phases: &[PhaseSetting]) -> Result<(), Violation> {
+/// Checks that each heater and each phase that `solution` lists is on a shifter that exists, and
+/// returns the chip with those settings.
+///
+/// A solution from an earlier release ignores the heaters that a layout draws. It is accepted if it
+/// suits the problem's `shifters`.
+fn check_listed<'a>(
+    instance: &'a Instance,
+    solution: &Solution,
+    age: Age,
+) -> Result<Optics<'a>, Violation> {
+    let graph = instance.graph();
+    let phases = solution.phases.as_deref().unwrap_or_default();
+    let mut optics = Optics::new(instance, &solution.couplers, phases);
+    if age == Age::Unknown {
+        optics = optics.as_intended(instance);
+        if optics.shifters != ShifterMap::uniform(instance.problem().shifters) {
+            optics.shifters = &instance.shifters;
+        }
+    }
+    let shifters = optics.shifters;
+    require!(
+        phases.is_empty() || shifters.has_waveguide_shifters(),
+        "it lists phases of waveguides, but the chip has its shifters in the couplers"
+    );
+    require!(
+        optics.heaters.is_empty() || shifters.has_heaters(),
+        "it lists heaters, but the chip has its shifters on the waveguides"
+    );
     let mut shifted = IntSet::default();
-    for setting in phases {
-        let name = setting.arc;
-        let Some(arc) = graph.arc(name).filter(|&arc| !graph.is_port(arc)) else {
+    for &PhaseSetting { arc: name, .. } in phases {
+        let is_shifter = |&arc: &_| !graph.is_port(arc) || shifters.has(graph, ShifterId::on(arc));
+        let Some(arc) = graph.arc(name).filter(is_shifter) else {
             let rule = format!("{name} has a phase, and is no waveguide between couplers");
             return Err(Violation::new(rule));
         };
@@ -71,13 +97,19 @@ fn check_shifters(graph: &Graph, phases: &[PhaseSetting]) -> Result<(), Violatio
             "the waveguide of {name} has two phases"
         );
     }
-    Ok(())
+    match optics.missing_in(shifters).map(|it| it.name(graph)) {
+        Some(missing) => Err(Violation::new(format!(
+            "it sets {missing}, which the chip lacks"
+        ))),
+        None => Ok(optics),
+    }
 }
 
 /// Checks that a healthy coupler's heaters produce the ratio that `setting` states.
-fn check_heaters(instance: &Instance, setting: &CouplerSetting) -> Result<(), Violation> {
+fn check_heaters(optics: &Optics<'_>, setting: &CouplerSetting) -> Result<(), Violation> {
     let CouplerSetting { coupler, ratio, .. } = *setting;
-    if instance.graph().fault(coupler).is_some() {
+    let is_heated = |key| (optics.shifters.working_heaters(optics.graph, key).next()).is_some();
+    if !optics.graph.key_of(coupler).is_ok_and(is_heated) {
         return Ok(());
     }
     let Some(share) = setting.heaters.map(crossing_share) else {

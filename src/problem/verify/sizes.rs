@@ -19,7 +19,8 @@ use crate::support::text::{plain, tidy};
 pub(crate) enum Age {
     /// A router has just found the solution.
     New,
-    /// The solution may come from an earlier release, which did not enforce a device's `match`.
+    /// The solution may come from an earlier release, which did not enforce a device's `match`, and
+    /// did not know the heaters of a layout.
     Unknown,
 }
 

@@ -4,6 +4,7 @@ use super::routing::verify_routing;
 use super::sizes::Age;
 use super::verify_of_age;
 use crate::problem::instance::Instance;
+use crate::problem::phases::EarlierDrive;
 use crate::problem::solution::{Solution, Status};
 
 /// Returns the part of another router's answer that can be trusted. A routing is kept if it passes
@@ -24,7 +25,7 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     let figures = std::mem::take(&mut given.figures);
     let mut solution = match status {
         Status::Routed => match verify_of_age(instance, &given, Age::New) {
-            Ok(()) => given,
+            Ok(()) => with_drive(instance, given),
             Err(violation) => Solution::rejected(&violation),
         },
         // The other router called the problem invalid, but lmroute has already found it valid. So
@@ -40,6 +41,20 @@ pub(crate) fn vetted(instance: &Instance, mut given: Solution) -> Solution {
     solution.stats = stats;
     solution.figures = figures;
     solution
+}
+
+/// Adds the drive to the legal routing `given`, if the chip needs a drive and the router gave none.
+fn with_drive(instance: &Instance, mut given: Solution) -> Solution {
+    if instance.heat.is_none() || given.drive.is_some() {
+        return given;
+    }
+    given.fill_in(instance);
+    let routing = given.routing(instance);
+    if let Err(violation) = given.set_phases(instance, &routing, None) {
+        return Solution::rejected(&violation);
+    }
+    given.add_drive(instance, &EarlierDrive::default());
+    given
 }
 
 fn verdict_only(status: Status, reason: Option<String>) -> Solution {

@@ -13,6 +13,7 @@
 //! This folder may import from `explain`, `method`, and the folders that `router` imports from.
 
 mod attempt;
+mod drive;
 mod fewest;
 mod keeper;
 mod legal;

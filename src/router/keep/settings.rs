@@ -7,10 +7,11 @@
 
 use std::collections::HashSet;
 
+use super::drive::drive_around_kept;
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
     Changes, ChipState, CouplerSetting, EarlierPhases, Instance, Optics, PhaseSetting, RoutedNet,
-    Shifters, Solution, Violation, wrapped,
+    ShifterId, Shifters, Solution, Status, Violation, wrapped,
 };
 use crate::support::error::Result;
 use crate::support::hash::IntSet;
@@ -41,25 +42,35 @@ pub(super) fn list_changes(
     let Some(mut changes) = solution.changes.take() else {
         return Ok(());
     };
-    let mut before = Optics::new(graph, false, &[], &[]);
-    if state.has_phases() {
-        before = state.optics(graph, instance.problem().shifters)?;
-        if before.has_heaters && instance.problem().shifters != Shifters::Couplers {
+    let mut before = Optics::new(instance, &[], &[]);
+    if state.lists_phases() {
+        before = state.listed_optics(instance)?;
+        if !before.heaters.is_empty() && !instance.shifters.has_heaters() {
             return Err(state.mismatch(Shifters::Couplers));
         }
         if let Err(violation) = carry_phases_over(solution, instance, &changes, &before) {
             *solution = Solution::rejected(&violation);
             return Ok(());
         }
-        list_idle_shifters(solution, graph, state);
     }
-    let switched: IntSet<_> = differing.iter().map(|(it, _)| it.coupler).collect();
-    let must_change =
-        |it: &CouplerSetting| switched.contains(&it.coupler) || heaters_change(it, &before);
+    let mut to_change: IntSet<_> = differing.iter().map(|(it, _)| it.coupler).collect();
+    if let Some(heat) = &instance.heat {
+        // Heat moves many phases that nobody sets, so only the drive is listed.
+        changes.drive = drive_around_kept(solution, instance, heat, state, &changes)?;
+    } else {
+        list_idle_shifters(solution, instance, state);
+        changes.phases = changed_shifters(solution, instance, state, &before);
+        // On a layout, the settings of plain lines need no heaters, since the ratios say it all.
+        let needs_heaters = solution.unset_phases.is_some()
+            || !state.heaters.is_empty()
+            || instance.problem().shifters == Shifters::Couplers;
+        let couplers = solution.couplers.iter();
+        let retuned = couplers.filter(|it| needs_heaters && heaters_change(it, &before));
+        to_change.extend(retuned.map(|it| it.coupler));
+    }
     let couplers = solution.couplers.iter().copied();
-    changes.couplers = couplers.filter(must_change).collect();
-    changes.phases = changed_shifters(solution, state, &before);
-    solution.changes = Some(changes);
+    changes.couplers = Vec::from_iter(couplers.filter(|it| to_change.contains(&it.coupler)));
+    solution.changes = (solution.status == Status::Routed).then_some(changes);
     Ok(())
 }
 
@@ -107,11 +118,13 @@ fn carry_phases_over(
 /// Adds the idle shifters to `solution`. A shifter is idle if `state` sets it, but it lies on no
 /// earlier route and no current route. Light that the problem does not describe may depend on an
 /// idle shifter, so the shifter keeps its phase.
-fn list_idle_shifters(solution: &mut Solution, graph: &Graph, state: &ChipState) {
+fn list_idle_shifters(solution: &mut Solution, instance: &Instance, state: &ChipState) {
+    let graph = instance.graph();
     let on_nets = arcs_of(graph, state.nets.iter().chain(&solution.nets));
     let mut settled: IntSet<_> = on_nets.map(ArcId::waveguide).collect();
     for setting in state.shifters().filter(|it| it.phase != 0.0) {
         if let Some(arc) = graph.arc(setting.arc)
+            && instance.shifters.has(graph, ShifterId::on(arc))
             && settled.insert(arc.waveguide())
         {
             solution.phases.get_or_insert_default().push(setting);
@@ -137,6 +150,7 @@ fn heaters_change(setting: &CouplerSetting, before: &Optics<'_>) -> bool {
 /// `before` is the optical model of the chip in `state`.
 fn changed_shifters(
     solution: &Solution,
+    instance: &Instance,
     state: &ChipState,
     before: &Optics<'_>,
 ) -> Vec<PhaseSetting> {
@@ -151,7 +165,10 @@ fn changed_shifters(
         let Some(arc) = graph.arc(setting.arc) else {
             continue;
         };
-        if seen.insert(arc.waveguide()) && differ(setting.phase, before.along(arc)) {
+        if instance.shifters.has(graph, ShifterId::on(arc))
+            && seen.insert(arc.waveguide())
+            && differ(setting.phase, before.along(arc))
+        {
             changed.push(setting);
         }
     }

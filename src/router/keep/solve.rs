@@ -25,6 +25,13 @@ pub(crate) fn solve(
     solver.ensure_room(instance)?;
     solver.options.check(true)?;
     state.check_routed()?;
+    // Listed phases say what the drive was meant to do, even if the calibration has changed since.
+    let driven;
+    let mut state = state;
+    if state.drive.is_some() && !state.lists_phases() {
+        driven = state.as_driven(instance)?;
+        state = &driven;
+    }
     let staying = staying_nets(instance, &solver.options.stay)?;
     let budget = &mut solver.start(instance.graph(), deadline);
     let mut task = KeepTask::new(solver, instance, routes_by_name(instance, state), staying);
@@ -59,7 +66,7 @@ fn recognise_and_route(
     let instance = task.instance;
     let ratios = state.ratios(instance.graph())?;
     let phases = if state.has_phases() {
-        Some(state.optics(instance.graph(), instance.problem().shifters)?)
+        Some(state.listed_optics(instance)?)
     } else {
         None
     };

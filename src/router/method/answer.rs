@@ -2,7 +2,7 @@
 //! it.
 
 use super::solver::{Finding, Solver};
-use crate::problem::{Conflict, Instance, Limit, Paths, Solution, decibels, vetted};
+use crate::problem::{Conflict, EarlierDrive, Instance, Limit, Paths, Solution, decibels, vetted};
 use crate::router::explain::blockers::partial_routing;
 use crate::router::explain::conflict::{self, Core, Minimality};
 use crate::router::explain::reasons::{self, warnings_about_the_chip};
@@ -45,7 +45,8 @@ impl Solver {
 
     fn solve_within(&mut self, instance: &Instance, budget: &mut Budget) -> Solution {
         let finding = self.search(instance, budget);
-        let solution = self.solution(instance, finding, budget);
+        let mut solution = self.solution(instance, finding, budget);
+        solution.add_drive(instance, &EarlierDrive::default());
         self.trim();
         solution
     }

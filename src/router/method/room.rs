@@ -2,7 +2,7 @@
 //! `--max-memory` does not cover them.
 
 use super::solver::Solver;
-use crate::problem::{Instance, Shifters};
+use crate::problem::Instance;
 use crate::support::error::Result;
 use crate::support::memory::ROUTING;
 
@@ -33,7 +33,7 @@ impl Solver {
             for_each_arc += PUBLISHED_BYTES;
         }
         let mut for_each_waveguide = PATH_BYTES;
-        if !instance.phases.is_empty() || instance.problem().shifters == Shifters::Couplers {
+        if !instance.phases.is_empty() || instance.shifters.has_heaters() {
             for_each_waveguide += PHASE_BYTES;
         }
         let bytes = for_each_arc * instance.graph().arc_count()

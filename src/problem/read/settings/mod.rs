@@ -9,13 +9,15 @@ mod problem_column;
 mod shifter_columns;
 
 use self::problem_column::ProblemColumn;
-use self::shifter_columns::ShifterColumns;
+use self::shifter_columns::{ShifterColumns, sets_shifters};
 use super::coupler_table::{CouplerRow, CouplerTable, decimal, is_blank};
 use super::headings::bare;
+use super::heat::drive;
 use super::solution::{heaters, phase_setting, solution};
 use crate::mesh::CouplerName;
 use crate::problem::chip_state::{ChipState, SETTING_FORMS};
 use crate::problem::origin::{RowOrigin, SourceTable};
+use crate::problem::phases::ratio_of_heaters;
 use crate::problem::solution::CouplerState;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, quoted};
@@ -25,14 +27,22 @@ const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossra
 
 impl ChipState {
     /// Reads a chip's state from a document. The document may be a solution, a list of settings in
-    /// the format of a solution's `couplers`, or a map from each coupler to its state or ratio.
+    /// the format of a solution's `couplers`, a solution's `drive` under that key, or a map from each
+    /// coupler to its state or ratio.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
         let mut state = Self::default();
         let mut couplers = root;
-        if let Ok(table) = root.open_table(&["status", "couplers", "phases"]) {
+        if let Ok(table) = root.open_table(&["status", "couplers", "phases", "drive"]) {
             if table.get("status").is_some() {
                 return Ok(Self::from(&solution(value)?));
+            }
+            // In a map from couplers to states, "drive" can only be the name of a coupler.
+            if let Some(field) = table.get("drive").filter(|it| is_list_of_drives(it.value)) {
+                state.drive = Some(field.each(|field| Ok((&drive(field)?).into()))?);
+                if table.get("couplers").is_none() {
+                    return Ok(state);
+                }
             }
             if let Some(field) = table.get("couplers") {
                 couplers = field;
@@ -47,7 +57,13 @@ impl ChipState {
             couplers.each(|field| state.add_listed(field))?;
         } else {
             for (name, field) in couplers.entries()? {
-                state.add_ratio(CouplerName::of_any_chip(name), keyed_ratio(field)?);
+                let coupler = CouplerName::of_any_chip(name);
+                state.add_coupler(
+                    coupler,
+                    keyed_ratio(field)?,
+                    [None; 2],
+                    &RowOrigin::default(),
+                );
             }
         }
         Ok(state)
@@ -59,19 +75,32 @@ impl ChipState {
         let [state, share] = ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
         let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
         let coupler = CouplerName::of_any_chip(&table.require("coupler")?.name()?);
-        if let Some(both) = table.optional("heaters", heaters)? {
-            self.heaters.push((coupler, both, RowOrigin::default()));
-        }
-        self.add_ratio(coupler, ratio);
+        let arms = table.optional("heaters", heaters)?;
+        let arms = arms.map_or([None; 2], |both| both.map(Some));
+        self.add_coupler(coupler, ratio, arms, &RowOrigin::default());
         Ok(())
     }
 
-    /// Sets `coupler` to `ratio`. With `None`, the coupler stays unset.
-    fn add_ratio(&mut self, coupler: CouplerName, ratio: Option<f64>) {
-        if let Some(ratio) = ratio {
-            self.ratios.push((coupler, ratio, RowOrigin::default()));
+    /// Sets `coupler` to `ratio`, and its heaters to the phases in `arms`. Without a ratio, the
+    /// heaters give the ratio. Without either, the coupler stays unset.
+    fn add_coupler(
+        &mut self,
+        coupler: CouplerName,
+        mut ratio: Option<f64>,
+        arms: [Option<f64>; 2],
+        origin: &RowOrigin,
+    ) {
+        if arms != [None; 2] {
+            ratio.get_or_insert(ratio_of_heaters(arms.map(|it| it.unwrap_or(0.0))));
+            self.heaters.push((coupler, arms, origin.clone()));
         }
+        self.ratios
+            .extend(ratio.map(|ratio| (coupler, ratio, origin.clone())));
     }
+}
+
+fn is_list_of_drives(value: &Value) -> bool {
+    matches!(value, Value::List(entries) if entries.iter().all(|it| matches!(it, Value::Table(_))))
 }
 
 /// Reads the value under a coupler's name: a state, a ratio, or a pair of both.
@@ -103,7 +132,7 @@ fn is_among(names: &[&str], heading: &str) -> bool {
     names.contains(&bare(heading).trim_end_matches("percent"))
 }
 
-/// The columns of a table that hold the couplers' states and ratios. At least one of them exists.
+/// The columns of a table that hold the couplers' states and ratios.
 struct RatioColumns<'a> {
     table: &'a CouplerTable,
     states: Option<usize>,
@@ -120,17 +149,20 @@ impl<'a> RatioColumns<'a> {
         let ratios = table
             .sheet
             .column(|heading| is_among(&RATIO_COLUMNS, heading))?;
+        let columns = Self {
+            table,
+            states,
+            ratios,
+        };
         let Some(column) = ratios.or(states) else {
+            if table.headings().any(|(_, heading)| sets_shifters(heading)) {
+                return Ok(columns);
+            }
             let found = format!(
                 "no heading is that of a setting (found {})",
                 table.listed_headings()
             );
             return Err(table.header_error(format!("{found}; head a column state or ratio")));
-        };
-        let columns = Self {
-            table,
-            states,
-            ratios,
         };
         // If every row has a state as well as a ratio, there is no need to check for decimal
         // commas. A ratio that was cut at its decimal comma would disagree with the row's state, so
@@ -172,7 +204,12 @@ impl<'a> RatioColumns<'a> {
 pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>> {
     let is_value =
         |heading: &str| is_among(&STATE_COLUMNS, heading) || is_among(&RATIO_COLUMNS, heading);
-    let table = CouplerTable::read(bytes, &[&is_value], "state or ratio")?;
+    let table = CouplerTable::read_with(
+        bytes,
+        &["arc"],
+        &[&is_value, &sets_shifters],
+        "state or ratio",
+    )?;
     let problems = ProblemColumn::of(&table)?;
     let ratios = RatioColumns::of(&table)?;
     let shifters = ShifterColumns::of(&table)?;
@@ -185,11 +222,12 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
         let origin = RowOrigin::new(&source, row.line);
         // A row may set only the shifter of a waveguide. In that case, the row need not name a
         // coupler.
-        if let Some(ratio) = ratio {
-            let setting = (row.coupler()?, ratio, origin.clone());
-            found[place].ratios.push(setting);
+        let arms = shifters.heaters(&row)?;
+        if ratio.is_some() || arms != [None; 2] {
+            found[place].add_coupler(row.coupler()?, ratio, arms, &origin);
         }
-        shifters.read(&row, &origin, &mut found[place])
+        shifters.read_phase(&row, &origin, &mut found[place])?;
+        shifters.read_drive(&row, &origin, &mut found[place])
     })?;
     Ok(found)
 }

@@ -3,8 +3,10 @@
 //! This folder may import from the folders that `explain` imports from.
 
 mod figures;
+mod shifters;
 
 use self::figures::{paths, sizes};
+use self::shifters::{drive, phases, settings_to_change};
 use crate::mesh::Graph;
 use crate::problem::{Changes, CouplerState, Drain, Instance, Partial, Solution, StageStats};
 use crate::support::text::{Align, columns, duration, plain, thousands, tidy};
@@ -25,7 +27,7 @@ pub(crate) fn summary(instance: &Instance, solution: &Solution) -> String {
         lines.push(format!("warning: {warning}"));
     }
     lines.extend(coupler_counts(solution));
-    lines.extend(phases(solution));
+    lines.extend(drive(solution).or_else(|| phases(solution)));
     lines.extend(solution.changes.iter().flat_map(changes));
     if !solution.stages.is_empty() {
         lines.extend(stages(&solution.stages).lines().map(String::from));
@@ -115,17 +117,6 @@ fn partial(Partial { nets, missing, .. }: &Partial) -> Vec<String> {
     lines
 }
 
-/// The line that says how the phases are set, or `None` if the solution sets none.
-fn phases(solution: &Solution) -> Option<String> {
-    let has_heaters = solution.couplers.iter().any(|it| it.heaters.is_some());
-    let shifters = solution.phases.as_ref().map(|all| match all.len() {
-        0 => "phases: all 0".into(),
-        1 => "phases: set on 1 waveguide".into(),
-        count => format!("phases: set on {count} waveguides"),
-    });
-    shifters.or(has_heaters.then(|| "phases: set by the heaters".into()))
-}
-
 /// The summary line that shows where the light in `drain` goes.
 fn drain(graph: &Graph, drain: &Drain) -> Option<String> {
     let outlet = match graph
@@ -158,22 +149,7 @@ fn changes(changes: &Changes) -> Vec<String> {
     lines.extend(list(moved, &changes.moved));
     lines.extend(list("routed anew", &changes.routed));
     lines.extend(list("dropped", &changes.dropped));
-    lines.push(format!("couplers to change: {}", changes.couplers.len()));
-    for setting in &changes.couplers {
-        let mut line = format!("  {} to {}", setting.coupler, setting.state);
-        if setting.state == CouplerState::Partial {
-            line += &format!(" {}", tidy(setting.ratio));
-        }
-        if let Some([one, other]) = setting.heaters {
-            line += &format!(", heaters {} and {} rad", tidy(one), tidy(other));
-        }
-        lines.push(line);
-    }
-    if !changes.phases.is_empty() {
-        lines.push(format!("phases to change: {}", changes.phases.len()));
-    }
-    let phases = changes.phases.iter();
-    lines.extend(phases.map(|it| format!("  {} to {} rad", it.arc, tidy(it.phase))));
+    lines.extend(settings_to_change(changes));
     lines
 }
 

@@ -35,7 +35,7 @@ pub(super) fn adopt_best_tuned(
             reread_each(reader, budget);
         }
     }
-    if optics.has_heaters {
+    if optics.shifters.has_heaters() {
         reread_for_shared_heaters(reader, parts, optics, budget);
     }
 }

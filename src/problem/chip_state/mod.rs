@@ -1,9 +1,18 @@
 //! The present settings of a chip. They come from an earlier solution, or from a table of coupler
 //! states that any tool may have written.
+//!
+//! Begin with `ChipState`, in this file, which also checks the couplers' ratios. `phases` checks
+//! the heaters and the phases, and `drive` computes them from the drive.
+//!
+//! This folder may import from `instance`, `phases`, `solution`, and the folders that `problem`
+//! imports from.
 
+mod drive;
+mod phases;
+
+pub(crate) use self::drive::ListedDrive;
 use super::origin::RowOrigin;
-use super::phases::{HEATER_ERROR, Optics, crossing_share};
-use super::shifters::{PhaseSetting, Shifters};
+use super::shifters::PhaseSetting;
 use super::solution::{CouplerSetting, CouplerState, Drain, RoutedNet, Solution, Status};
 use crate::mesh::{ArcId, CouplerName, Graph};
 use crate::support::error::{Error, Result};
@@ -29,11 +38,14 @@ pub struct ChipState {
     pub(crate) name: String,
     /// The couplers that are set, each with its ratio.
     pub(crate) ratios: Vec<(CouplerName, f64, RowOrigin)>,
-    /// The couplers that have heater settings, each with the heater phases of arm 0 and arm 1.
-    pub(crate) heaters: Vec<(CouplerName, [f64; 2], RowOrigin)>,
+    /// The couplers that have heater settings, each with the heater phases of arm 0 and arm 1. A table
+    /// leaves an arm blank if the arm has no heater.
+    pub(crate) heaters: Vec<(CouplerName, [Option<f64>; 2], RowOrigin)>,
     /// The settings of the shifters on the waveguides, or `None` if the state gives no such
     /// settings.
     pub(crate) phases: Option<Vec<(PhaseSetting, RowOrigin)>>,
+    /// The drive of the shifters, or `None` if the state gives no drive.
+    pub(crate) drive: Option<Vec<ListedDrive>>,
     pub(crate) nets: Vec<RoutedNet>,
     pub(crate) drains: Vec<Drain>,
     /// The ratio of the couplers that are not listed.
@@ -65,7 +77,8 @@ impl From<&Solution> for ChipState {
         let name = solution.name.clone();
         let nets = solution.nets.clone();
         let drains = solution.drains.clone();
-        let heated = |it: &CouplerSetting| Some((it.coupler, it.heaters?, RowOrigin::default()));
+        let heated =
+            |it: &CouplerSetting| Some((it.coupler, it.heaters?.map(Some), RowOrigin::default()));
         let shifted = |&it: &PhaseSetting| (it, RowOrigin::default());
         Self {
             name,
@@ -74,6 +87,7 @@ impl From<&Solution> for ChipState {
                 .phases
                 .as_ref()
                 .map(|all| all.iter().map(shifted).collect()),
+            drive: (solution.drive.as_ref()).map(|all| all.iter().map(Into::into).collect()),
             nets,
             drains,
             is_void: solution.status != Status::Routed,
@@ -282,108 +296,5 @@ impl ChipState {
             }
         }
         Ok(ratios)
-    }
-
-    /// Whether the state gives any phases or heaters.
-    pub(crate) fn has_phases(&self) -> bool {
-        self.phases.is_some() || !self.heaters.is_empty()
-    }
-
-    /// The waveguide shifters that this state lists, with their settings.
-    pub(crate) fn shifters(&self) -> impl Iterator<Item = PhaseSetting> {
-        self.phases.iter().flatten().map(|&(setting, _)| setting)
-    }
-
-    /// Returns a warning if the state omits phases or heaters that could affect the result.
-    #[cfg(feature = "cli")]
-    pub(crate) fn assumed_phases(&self, graph: &Graph) -> Option<String> {
-        let mut couplers = self.ratios.iter();
-        if !self.has_phases() {
-            let columns = "arc and phase_rad, or heater0_rad and heater1_rad";
-            let splits = couplers.any(|&(_, ratio, _)| 0.0 < ratio && ratio < 1.0);
-            let found = "the settings give no phases, so all are taken as 0";
-            return splits.then(|| format!("{found}; a table has them under {columns}"));
-        }
-        let heated: IntSet<_> = self.heaters.iter().map(|&(coupler, ..)| coupler).collect();
-        let is_blank = |coupler| !heated.contains(&coupler) && graph.fault(coupler).is_none();
-        let (coupler, ..) = couplers.find(|it| !heated.is_empty() && is_blank(it.0))?;
-        Some(format!(
-            "the settings give no heaters for coupler {coupler}, so any that give it its ratio are taken"
-        ))
-    }
-
-    /// Returns the error for settings that assume `shifters`, when the problem has its shifters
-    /// somewhere else.
-    pub(crate) fn mismatch(&self, shifters: Shifters) -> Error {
-        let error = Error::new(format!(
-            "these settings are for a chip with shifters = \"{shifters}\"; say so in the problem, or give --shifters {shifters}"
-        ));
-        self.in_file(error)
-    }
-
-    /// Checks all the settings, including the phases, against the chip, and returns them. If the
-    /// state lists heaters, the chip is assumed to have heaters, regardless of `shifters`.
-    pub(crate) fn optics<'a>(&self, graph: &'a Graph, shifters: Shifters) -> Result<Optics<'a>> {
-        let has_heaters = shifters == Shifters::Couplers || !self.heaters.is_empty();
-        if has_heaters && self.heaters.is_empty() && self.phases.is_some() {
-            return Err(self.mismatch(Shifters::Waveguides));
-        }
-        let mut optics = Optics::new(graph, has_heaters, &[], &[]);
-        optics.ratios = self.ratios(graph)?;
-        self.add_heaters(&mut optics)?;
-        self.add_phases(&mut optics)?;
-        Ok(optics)
-    }
-
-    /// Copies the heaters into `optics`, and checks them against the couplers' ratios.
-    fn add_heaters(&self, optics: &mut Optics<'_>) -> Result<()> {
-        let graph = optics.graph;
-        for (coupler, heaters, origin) in &self.heaters {
-            let placed = |error| self.place(error, origin);
-            let key = graph.key_of(*coupler).map_err(placed)?;
-            let share = crossing_share(*heaters);
-            let ratio = *optics.ratios.entry(key).or_insert(share);
-            if (share - ratio).abs() > HEATER_ERROR && graph.fault(*coupler).is_none() {
-                let name = plain(&coupler.to_string());
-                let found = format!("the heaters of coupler {name} give it the ratio {share:.4}");
-                return Err(placed(Error::new(format!(
-                    "{found}, not {ratio}; mend one"
-                ))));
-            }
-            if (optics.heaters.insert(key, *heaters)).is_some_and(|other| other != *heaters) {
-                let name = plain(&coupler.to_string());
-                return Err(placed(Error::new(format!(
-                    "coupler {name} has two pairs of heaters; keep one"
-                ))));
-            }
-        }
-        Ok(())
-    }
-
-    /// Copies the phases of the waveguides into `optics`, and checks that each of those waveguides
-    /// has a shifter.
-    fn add_phases(&self, optics: &mut Optics<'_>) -> Result<()> {
-        let graph = optics.graph;
-        for (PhaseSetting { arc, phase }, origin) in self.phases.iter().flatten() {
-            let refuse = |fault: &str| {
-                let error = Error::new(plain(&format!("{arc} {fault}")));
-                Err(self.in_file(origin.place(error, "phases")))
-            };
-            if optics.has_heaters {
-                return refuse(
-                    "has a phase, but the chip has its shifters in the couplers; drop it",
-                );
-            }
-            let Some(inner) = graph.arc(*arc).filter(|&arc| !graph.is_port(arc)) else {
-                return refuse(
-                    "is no waveguide between couplers, and has no shifter; check its name",
-                );
-            };
-            let other = optics.phases.insert(inner.waveguide(), *phase);
-            if other.is_some_and(|other| other != *phase) {
-                return refuse("has two phases; keep one");
-            }
-        }
-        Ok(())
     }
 }

@@ -1,0 +1,200 @@
+//! Adds the drive to a solution whose ideal phases are set.
+
+use super::crosstalk::Corrector;
+use super::plan::{Plan, Tariff};
+use crate::mesh::Graph;
+use crate::problem::heat::{Drive, Shifter};
+use crate::problem::instance::Instance;
+use crate::problem::instance::heat_model::{Angles, HeatModel};
+use crate::problem::instance::nets::Paths;
+use crate::problem::instance::shifter_map::ShifterId;
+use crate::problem::phases::equations::Equations;
+use crate::problem::phases::optics::{NOTHING, Optics};
+use crate::problem::phases::set::list_heaters;
+use crate::problem::phases::shifter_equations::ShifterEquations;
+use crate::problem::shifters::PhaseSetting;
+use crate::problem::solution::Solution;
+use crate::support::hash::IntSet;
+use crate::support::text::rounded;
+
+/// The number of rounds in which the drive is lowered. Later rounds only make it positive.
+const LOWERING_ROUNDS: usize = 6;
+const MOST_ROUNDS: usize = 60;
+/// A drive of more radians than this shows that the corrections are running away.
+const ABSURD: f64 = 1000.0;
+
+/// The drive that a running chip has already.
+#[derive(Default)]
+pub(crate) struct EarlierDrive {
+    /// The drive of each shifter on the kept routes, even if that drive is 0.
+    pub(crate) kept: Angles,
+    /// The driven shifters that lie on no route. They keep their drive, and warm their neighbours.
+    pub(crate) bystanders: Vec<(ShifterId, f64)>,
+}
+
+/// Why no drive was found. Each variant has the number of the shifter to blame.
+enum Setback {
+    /// The shifter would need this drive, which is above its limit.
+    Overdriven(usize, f64),
+    /// The corrections for crosstalk did not settle.
+    Unsettled(usize),
+}
+
+/// Sets the drive in `solution`, and replaces its phases by those that the drive gives. If no drive
+/// is found, the solution is unchanged, and the error says which shifter is to blame.
+pub(crate) fn set_drive(
+    solution: &mut Solution,
+    instance: &Instance,
+    heat: &HeatModel,
+    routing: &[Paths],
+    earlier: &EarlierDrive,
+) -> Result<(), String> {
+    let phases = solution.phases.as_deref().unwrap_or_default();
+    let ideal = Optics::new(instance, &solution.couplers, phases);
+    let equations = Equations::new(instance, routing, &ideal);
+    let equations = ShifterEquations::new(&equations, &equations.needs());
+    let shifters = equations.shifters.clone();
+
+    let kept = |shifter| earlier.kept.get(shifter).copied();
+    let present = Vec::from_iter(shifters.iter().map(|it| kept(it).unwrap_or(0.0)));
+    let on_chip = |drive: &[f64]| {
+        let planned = shifters.iter().copied().zip(drive.iter().copied());
+        let all = planned.chain(earlier.bystanders.iter().copied());
+        Vec::from_iter(all.filter(|&(_, rad)| rad > NOTHING))
+    };
+    // Start with the drive that gives each shifter its ideal phase, amid the present heat.
+    let lags = heat.lags(&on_chip(&present));
+    let to_ideal = |(&it, present)| present + heat.phase(it, &lags) - ideal.phase(it);
+    let start = shifters.iter().zip(&present).map(to_ideal).collect();
+    let tariff = |shifter| Tariff {
+        kept: kept(shifter),
+        price: heat.mw_per_rad(*shifter).unwrap_or(1.0),
+        most: heat.most_rad(*shifter),
+    };
+    let plan = Plan::new(equations, shifters.iter().map(tariff).collect(), start);
+
+    let found = cheapest_drive(plan, Corrector::new(heat, &shifters, present));
+    let drive = on_chip(&found.map_err(|it| it.reason(instance.graph(), heat, &shifters))?);
+    record(solution, ideal, heat, routing, &drive);
+    Ok(())
+}
+
+/// Lowers `plan` and corrects it in turn, and returns the cheapest drive that could be applied.
+fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
+    let mut best = Err(Setback::Unsettled(0));
+    let mut least = f64::INFINITY;
+    for round in 0..MOST_ROUNDS {
+        if round < LOWERING_ROUNDS || plan.overdriven().is_some() && best.is_err() {
+            plan.lower();
+        } else if best.is_err() {
+            plan.raise_negatives();
+        }
+        if round > 0 && corrector.has_corrected(&plan) {
+            break;
+        }
+        let failed = corrector.correct(&mut plan).err();
+        let runaway = failed.or_else(|| plan.drive.iter().position(|it| it.abs() > ABSURD));
+        let setback = match (runaway.or(plan.underdriven()), plan.overdriven()) {
+            (Some(shifter), _) => Some(Setback::Unsettled(shifter)),
+            (None, Some(shifter)) => Some(Setback::Overdriven(shifter, plan.drive[shifter])),
+            (None, None) => None,
+        };
+        match (setback, &best) {
+            (None, _) if plan.cost() < least => {
+                (least, best) = (plan.cost(), Ok(plan.drive.clone()))
+            }
+            (Some(setback), Err(Setback::Unsettled(_))) => best = Err(setback),
+            (Some(setback @ Setback::Overdriven(..)), Err(_)) => best = Err(setback),
+            _ => {}
+        }
+        if runaway.is_some() {
+            break;
+        }
+    }
+    best
+}
+
+impl Setback {
+    fn reason(self, graph: &Graph, heat: &HeatModel, shifters: &[ShifterId]) -> String {
+        match self {
+            Self::Unsettled(number) => format!(
+                "the crosstalk at {} is too strong to be corrected; check that each share is a \
+                 fraction, such as 0.02 for 2%",
+                shifters[number].name(graph)
+            ),
+            Self::Overdriven(number, needed) => {
+                let shifter = shifters[number];
+                let written = |rad: f64| match heat.mw_per_rad(shifter) {
+                    Some(price) => format!("{} rad ({} mW)", rounded(rad), rounded(rad * price)),
+                    None => format!("{} rad", rounded(rad)),
+                };
+                format!(
+                    "{} would need {}, and its most is {}; raise the most, or try another seed",
+                    shifter.name(graph),
+                    written(needed),
+                    written(heat.most_rad(shifter))
+                )
+            }
+        }
+    }
+}
+
+/// Writes `drive` into `solution`, with the phases that it gives on the routes. `optics` must have
+/// the solution's ratios.
+fn record(
+    solution: &mut Solution,
+    mut optics: Optics<'_>,
+    heat: &HeatModel,
+    routing: &[Paths],
+    drive: &[(ShifterId, f64)],
+) {
+    let (graph, shifters) = (optics.graph, optics.shifters);
+    let lags = heat.lags(drive);
+    let rads = Angles::from_iter(drive.iter().copied());
+    let mut listed = Vec::new();
+    let mut list = |id: ShifterId, shifter: Shifter| {
+        listed.extend(rads.get(&id).map(|&rad| Drive {
+            shifter,
+            rad,
+            mw: heat.mw_per_rad(id).map(|price| rad * price),
+        }));
+    };
+
+    let set = (solution.couplers.iter()).filter_map(|it| graph.key_of(it.coupler).ok());
+    let heaters = set.flat_map(|coupler| shifters.working_heaters(graph, coupler));
+    let driven = || drive.iter().map(|&(shifter, _)| shifter);
+    let mut seen = IntSet::default();
+    for heater in heaters.chain(driven().filter(|it| it.coupler().is_some())) {
+        if seen.insert(heater) {
+            optics.set_phase(heater, heat.phase(heater, &lags));
+            list(heater, heater.name(graph));
+        }
+    }
+
+    let driven_arcs = driven().filter_map(|shifter| match shifter {
+        ShifterId::Waveguide(arc) => Some(arc),
+        ShifterId::Heater { .. } => None,
+    });
+    let mut phases = Vec::new();
+    for arc in routing
+        .iter()
+        .flatten()
+        .flatten()
+        .copied()
+        .chain(driven_arcs)
+    {
+        let shifter = ShifterId::on(arc);
+        if shifters.has(graph, shifter) && seen.insert(shifter) {
+            optics.set_phase(shifter, heat.phase(shifter, &lags));
+            let (arc, phase) = (graph.name(arc), optics.phase(shifter));
+            list(shifter, Shifter::Waveguide { arc });
+            if phase != 0.0 || rads.contains_key(&shifter) {
+                phases.push(PhaseSetting { arc, phase });
+            }
+        }
+    }
+
+    list_heaters(&mut solution.couplers, &optics);
+    solution.phases = shifters.has_waveguide_shifters().then_some(phases);
+    solution.drive = Some(listed);
+}
