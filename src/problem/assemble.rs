@@ -6,12 +6,14 @@ use super::instance::Instance;
 use super::instance::loss_table::decibels;
 use super::instance::nets::{NetPins, Paths};
 use super::instance::schematic::Anchor;
+use super::losses::Objective;
 use super::phases::{EarlierDrive, EarlierPhases, set_drive, set_phases};
 use super::solution::achieved::achieved;
 use super::solution::arrivals::arrivals;
 use super::solution::meetings::splitter_settings;
 use super::solution::routing::paths_by_name;
 use super::solution::settings::settings;
+use super::solution::shared::shared_couplers;
 use super::solution::stray::stray_light;
 use super::solution::{
     ChosenPort, Drain, Partial, PlacedSplitter, RoutedNet, Solution, Status, Unit,
@@ -102,6 +104,7 @@ impl Solution {
         self.ports = derived.ports;
         self.achieved = derived.achieved;
         self.loss_db = derived.loss_db;
+        self.shared_couplers = derived.shared_couplers;
         self.unit = derived.unit;
         if self.arrivals.is_empty() {
             self.arrivals = derived.arrivals;
@@ -181,12 +184,14 @@ impl Solution {
         Ok(wire_length)
     }
 
-    /// Adds the loss, the arrivals, the warnings and the unit that follow from `routing`.
+    /// Adds the figures, the warnings and the unit that follow from `routing`.
     fn add_figures(&mut self, instance: &Instance, routing: &[Paths]) {
         self.loss_db = instance
             .losses
             .as_ref()
             .map(|losses| decibels(losses.total(&instance.schematic, routing)));
+        self.shared_couplers = (instance.problem().objective == Objective::Leakage)
+            .then(|| shared_couplers(instance.graph(), &instance.schematic, routing));
         self.arrivals = arrivals(instance, &self.nets);
         self.warnings = instance.problem().notes().to_vec();
         self.warnings

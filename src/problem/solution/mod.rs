@@ -13,6 +13,7 @@ pub(super) mod meetings;
 mod routes;
 pub(super) mod routing;
 pub(super) mod settings;
+pub(super) mod shared;
 mod stats;
 pub(super) mod stray;
 mod unit;

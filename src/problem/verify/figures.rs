@@ -12,6 +12,7 @@ use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::achieved::achieved;
 use crate::problem::solution::meetings::handovers;
 use crate::problem::solution::settings::settings;
+use crate::problem::solution::shared::shared_couplers;
 use crate::problem::solution::{
     AchievedSize, Arrival, Changes, CouplerSetting, CouplerState, RoutedNet, Solution,
 };
@@ -46,6 +47,7 @@ pub(crate) fn verify_figures(instance: &Instance, solution: &Solution) -> Result
     statement.check_settings()?;
     statement.check_ports()?;
     statement.check_loss()?;
+    statement.check_shared_couplers()?;
     statement.check_arrivals()?;
     statement.check_achieved()?;
     match &solution.changes {
@@ -212,6 +214,19 @@ impl Statement<'_> {
         require!(
             !is_beaten,
             "loss_bound_db is above the loss of this very routing"
+        );
+        Ok(())
+    }
+
+    fn check_shared_couplers(&self) -> Result<(), Violation> {
+        let Some(stated) = self.solution.shared_couplers else {
+            return Ok(());
+        };
+        let routing = self.solution.routing(self.instance);
+        let right = shared_couplers(self.instance.graph(), &self.instance.schematic, &routing);
+        require!(
+            stated == right,
+            "shared_couplers is {stated}, but the paths share {right}"
         );
         Ok(())
     }

@@ -64,8 +64,8 @@ pub(crate) fn indented(lines: &[String]) -> String {
         .collect()
 }
 
-/// Describes the wire length and the loss. Whichever of the two was minimised comes first, followed
-/// by what has been proved about it.
+/// Describes the wire length, the loss and the shared couplers. Whichever was minimised comes
+/// first. A figure is followed by what has been proved about it.
 fn cost(instance: &Instance, solution: &Solution) -> String {
     let Some(wire) = solution.wire_length else {
         return String::new();
@@ -82,7 +82,12 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
         let proved = proved(bound >= loss, format!("{} dB", tidy(bound)));
         return format!(", loss {} dB, {proved}; {used}", tidy(loss));
     }
-    let mut words = format!(", {used}");
+    let mut words = match solution.shared_couplers {
+        Some(0) => format!(", no shared coupler; {used}"),
+        Some(1) => format!(", 1 shared coupler; {used}"),
+        Some(shared) => format!(", {shared} shared couplers; {used}"),
+        None => format!(", {used}"),
+    };
     // A lower bound of 0 is usually not worth printing.
     let is_telling = |&bound: &u64| bound > 0 || wire == 0 || solution.least_for_sizes;
     if let Some(bound) = solution.wire_bound.filter(is_telling) {
