@@ -68,6 +68,15 @@ impl Heaters {
         }
     }
 
+    /// The same heaters, after the two arms have changed places.
+    pub(super) fn mirrored(self) -> Self {
+        match self {
+            Self::Arm0 => Self::Arm1,
+            Self::Arm1 => Self::Arm0,
+            Self::None | Self::Both => self,
+        }
+    }
+
     /// Reads the list of the arms that have a heater, such as `[0, 1]`.
     pub(crate) fn read(field: Field<'_>) -> Result<Self> {
         let cure = "list the arms that have a heater: [0, 1], [0], [1] or []";
@@ -93,6 +102,12 @@ impl Selection {
 }
 
 impl ShifterPlaces {
+    /// Whether any coupler is said to have a heater.
+    pub(crate) fn has_heaters(&self) -> bool {
+        let listed = self.couplers.iter().map(|&(_, heaters)| heaters);
+        listed.chain(self.heaters).any(|it| it != Heaters::None)
+    }
+
     /// Reads the table under the key `shifters`.
     pub(crate) fn read(field: Field<'_>) -> Result<Self> {
         let table = field.table(&["heaters", "couplers", "waveguides", "leads"])?;

@@ -267,7 +267,10 @@ impl Problem {
             Concern::Delays => self
                 .coupler_pass
                 .is_some_and(|pass| pass.delay_ps.is_some()),
-            Concern::Heaters => self.shifters == Shifters::Couplers,
+            Concern::Heaters => {
+                self.shifters == Shifters::Couplers
+                    || self.mesh.shifters().is_some_and(|it| it.has_heaters())
+            }
         }
     }
 

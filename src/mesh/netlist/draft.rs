@@ -5,7 +5,9 @@ use std::sync::Arc;
 use super::bypass::Bypass;
 use super::chip::{Account, Coupler, Joint, Netlist, Parts, Placement};
 use super::lengths::{GivenLengths, WaveguideLengths, in_picometres};
+use super::shifters::{GivenShifters, describe};
 use crate::mesh::lexicon::no_room;
+use crate::mesh::shifter_places::{Heaters, ShifterPlaces};
 use crate::mesh::terminal::TerminalName;
 use crate::mesh::word::Word;
 use crate::support::error::{Error, Result};
@@ -24,6 +26,7 @@ pub(super) struct NetlistDraft {
     ports: Vec<(Word, u32)>,
     lengths: GivenLengths,
     bypasses: Vec<Bypass>,
+    pub(super) shifters: GivenShifters,
     pub(super) caveats: Vec<String>,
     pub(super) account: Account,
 }
@@ -139,9 +142,23 @@ impl NetlistDraft {
         self.lengths.picometres.clear();
     }
 
+    pub(super) fn set_heaters(&mut self, coupler: &str, heaters: Heaters) -> Result<()> {
+        let Some(&number) = self.numbers.get(&Word::new(coupler)) else {
+            let found = format!("there is no coupler {}", quoted(coupler));
+            return Err(Error::new(format!("{found}; check its name, or drop it")));
+        };
+        self.shifters.couplers.insert(number, heaters);
+        Ok(())
+    }
+
+    /// The name of each port, and the number of the terminal that it is joined to.
+    pub(super) fn ports(&self) -> impl Iterator<Item = (Word, u32)> {
+        self.ports.iter().copied()
+    }
+
     /// Finds the waveguide that ends at the terminal named `text`. Returns the waveguide's key in
     /// `GivenLengths`, and the joint at the waveguide's other end.
-    fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
+    pub(super) fn waveguide(&self, text: &str) -> Result<(u32, Joint)> {
         let look_up = || {
             let (coupler, port) = text.rsplit_once(',')?;
             let number = *self.numbers.get(&Word::new(coupler))?;
@@ -212,15 +229,19 @@ impl NetlistDraft {
         self.bypasses.sort_unstable_by_key(|bypass| bypass.from);
         let joints = self.couplers.iter().flat_map(|coupler| coupler.joints);
         let far_ends: Vec<_> = joints.map(Joint::terminal).collect();
-        Ok(Netlist(Arc::new(Parts {
+        let mut parts = Parts {
             lengths: WaveguideLengths::new(self.lengths, &far_ends, renumbered)?,
             couplers: self.couplers,
             ports: self.ports,
             caveats: self.caveats,
             bypasses: self.bypasses,
-            shifters: Default::default(),
+            shifters: ShifterPlaces::default(),
             account: self.account,
-        })))
+        };
+        parts.shifters = self.shifters.canonical(&parts, &new_numbers);
+        let description = describe(&parts);
+        parts.account.lines.extend(description);
+        Ok(Netlist(Arc::new(parts)))
     }
 
     /// Refuses a chip that has no couplers or too many couplers. Also refuses a chip if one of its

@@ -17,7 +17,9 @@ mod landmarks;
 mod lengths;
 mod numbering;
 mod read;
+mod read_shifters;
 mod residues;
+mod shifters;
 mod uneven_landmarks;
 mod write;
 

@@ -10,6 +10,7 @@ use super::gdsfactory::{
     is_read, placement, some_of,
 };
 use super::lengths::MAX_UM;
+use super::read_shifters::read_shifters;
 use crate::mesh::steps::MAX_LENGTH;
 use crate::support::error::{Error, Result};
 use crate::support::input::{Field, Value, decode, quoted, read_bytes};
@@ -71,6 +72,9 @@ fn read_document(document: &NetlistDocument<'_>) -> Result<Netlist> {
     }
     if table.entries("lengths")?.next().is_none() {
         table.place(measure(&mut draft, folded))?;
+    }
+    if let Some(field) = document.shifters {
+        read_shifters(field, &mut draft)?;
     }
     table.place(draft.finish())
 }

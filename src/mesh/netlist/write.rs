@@ -6,6 +6,7 @@ use serde_json::{Value, json};
 
 use super::bypass::Bypass;
 use super::chip::{Coupler, Netlist, Parts};
+use crate::mesh::shifter_places::ShifterPlaces;
 
 /// The component name that is written for a coupler.
 const UNIT: &str = "tunable_coupler";
@@ -34,6 +35,9 @@ impl Serialize for Netlist {
             map.serialize_entry("couplers", &declarations)?;
         }
         write_lengths(&mut map, parts)?;
+        if parts.shifters != ShifterPlaces::default() {
+            map.serialize_entry("shifters", &parts.shifters)?;
+        }
         let placements = parts.couplers.iter();
         let placements = placements.filter_map(|it| Some((it.name(), it.placement?)));
         if placements.clone().next().is_some() {

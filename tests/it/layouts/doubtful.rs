@@ -143,11 +143,12 @@ fn units_of_two_sizes_are_named_where_a_pass_has_a_delay() {
 #[test]
 fn unequal_arms_are_named_where_heaters_are_set() {
     let words = "the arms differ by 100 µm in \"a\", by 100 µm in \"b\"";
-    assert_says(
-        &run("route unbalanced.toml --shifters couplers", "").1,
-        &[words],
-    );
-    let (status, text) = run("route unbalanced.toml", "");
+    assert_says(&run("route unbalanced.toml", "").1, &[words]);
+    let mut unheated = stored_json("doubtful/unbalanced.json");
+    unheated["shifters"] = json!({"heaters": []});
+    let net = json!({"name": "n", "source": "in", "sinks": [{"pin": "out"}]});
+    let problem = json!({"mesh": unheated, "nets": [net]});
+    let (status, text) = run("route -", &problem.to_string());
     assert!(status == 0 && !text.contains("warning"), "{text}");
 
     let typed = |settings: Value| {

@@ -20,6 +20,7 @@ mod drawn;
 mod limits;
 mod released;
 mod samples;
+mod shifters;
 mod targets;
 
 fn folder() -> PathBuf {
@@ -197,6 +198,8 @@ fn the_account_goes_where_it_disturbs_no_program() {
     let run = |args: &str| lmroute(scratch.path(), &format!("mesh chip.json {args}"), "");
     let account = "2 couplers, 2 waveguides between couplers, 4 ports\nunits: 2 mzi\n\
                    ignored as metal: 6 straight, 4 wire_corner, 2 pad, 2 taper\n\
+                   shifters: a heater on arm 1 in 2 of 2 couplers, a shifter on 0 of 2 waveguides, \
+                   a shifter on 0 of 4 leads\n\
                    warning: the phases of the heaters are for units with equal arms, but the arms differ \
                    by 10 µm in \"a\", by 10 µm in \"b\"; draw them equal (gdsfactory's delta_length is 10 \
                    unless set to 0), or calibrate each unit's own phase at your wavelength\n";

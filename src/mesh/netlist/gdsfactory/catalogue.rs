@@ -167,8 +167,9 @@ const ARM_SETTINGS: [&str; 7] = [
 ];
 /// The settings that the netlist reader uses in addition to `ARM_SETTINGS`. The parser skips any
 /// setting that is in neither list.
-const OTHER_SETTINGS: [&str; 14] = [
+const OTHER_SETTINGS: [&str; 15] = [
     "arm",
+    "cross_section",
     "delta_length",
     "extra_90_deg_bend",
     "gap",
@@ -225,7 +226,7 @@ impl<'a> InstanceSettings<'a> {
 
     /// The name of the component that is stored in the setting called `key`. The setting's value
     /// may be text, or a table that has settings of its own.
-    fn component(&self, key: &str) -> Option<&'a str> {
+    pub(super) fn component(&self, key: &str) -> Option<&'a str> {
         let field = self.get(key)?;
         let name = match field.value {
             Value::Table(_) => {
@@ -316,6 +317,10 @@ impl CatalogueEntry {
         Some(Self { form, signature })
     }
 
+    pub(super) fn is_mzi(self) -> bool {
+        matches!(self.form, EntryForm::Mzi(..))
+    }
+
     /// Whether `settings` contain the component's signature, if the component has one. An instance
     /// that lacks the signature may be a user's own cell.
     pub(super) fn has_signature_in(self, settings: &InstanceSettings<'_>) -> bool {
@@ -374,16 +379,8 @@ fn mzi(
     })
 }
 
-/// The lengths of the arms of `component`, from its settings. `None` unless it is one of
-/// gdsfactory's MZIs.
-pub(super) fn mzi_arms(
-    component: &str,
-    entry: CatalogueEntry,
-    settings: &InstanceSettings<'_>,
-) -> Option<UnitArms> {
-    if !matches!(entry.form, EntryForm::Mzi(..)) {
-        return None;
-    }
+/// The lengths of the arms of `component`, which is one of gdsfactory's MZIs, from its settings.
+pub(super) fn mzi_arms(component: &str, settings: &InstanceSettings<'_>) -> Option<UnitArms> {
     // A meandering waveguide is longer than its `length_x` setting, which is only the distance that
     // it spans.
     let meanders = |key| {

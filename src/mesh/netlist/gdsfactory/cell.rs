@@ -8,6 +8,7 @@ use super::instance::Array;
 use super::kind::PartKind;
 use super::links::Gap;
 use crate::mesh::netlist::chip::Placement;
+use crate::mesh::shifter_places::Heaters;
 use crate::support::input::Field;
 
 /// All cells of a chip, and the kinds of part in them.
@@ -55,6 +56,10 @@ pub(super) struct CellInstance<'a> {
     pub(super) micrometres: Option<f64>,
     /// The lengths of the instance's arms, if it is one of gdsfactory's MZIs.
     pub(super) arms: Option<UnitArms>,
+    /// The heaters of the instance's arms, if it is one of gdsfactory's MZIs and shows any.
+    pub(super) heaters: Option<Heaters>,
+    /// Whether the instance is a piece of waveguide with a phase shifter.
+    pub(super) is_shifter: bool,
     /// Whether any electrical port of the instance is in use.
     pub(super) has_metal: bool,
     /// The index, within the enclosing cell, of this instance's first member. If a member is itself

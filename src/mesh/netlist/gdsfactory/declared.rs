@@ -4,6 +4,7 @@
 use std::collections::BTreeMap;
 
 use crate::mesh::netlist::lengths::MAX_UM;
+use crate::mesh::shifter_places::Heaters;
 use crate::mesh::terminal::NO_PORT;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value, quoted};
@@ -21,10 +22,17 @@ pub(in crate::mesh) struct Declarations(BTreeMap<String, Declared>);
 /// What the user has declared a component to be.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) enum Declared {
-    /// A tunable unit. If its ports are given, they are in the order `in0`, `in1`, `out0`, `out1`.
-    Unit(Option<[String; 4]>),
+    Unit(DeclaredUnit),
     Passive(Passage),
     Crossing(Passage),
+}
+
+/// What the user has said about a tunable unit.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(super) struct DeclaredUnit {
+    /// The unit's ports, in the order `in0`, `in1`, `out0`, `out1`.
+    pub(super) ports: Option<[String; 4]>,
+    pub(super) heaters: Option<Heaters>,
 }
 
 /// How light goes through a declared passive part or crossing.
@@ -33,15 +41,17 @@ pub(super) struct Passage {
     /// The pairs of ports that the part joins. The list is empty if the user gave none.
     pub(super) joins: Vec<[String; 2]>,
     pub(super) micrometres: Option<f64>,
+    /// Whether the part is a phase shifter, if the user has said so.
+    pub(super) is_shifter: Option<bool>,
 }
 
 impl Declarations {
     pub(in crate::mesh) fn read(table: &Table<'_>) -> Result<Self> {
         type Read = fn(Field<'_>) -> Result<Declared>;
         let readers: [Read; 3] = [
-            |field| port_order(field).map(Declared::Unit),
-            |field| passage(field).map(Declared::Passive),
-            |field| passage(field).map(Declared::Crossing),
+            |field| unit(field).map(Declared::Unit),
+            |field| passage(field, &["shifter"]).map(Declared::Passive),
+            |field| passage(field, &[]).map(Declared::Crossing),
         ];
         let mut all = Self::default();
         for (key, read) in DECLARATION_KEYS.into_iter().zip(readers) {
@@ -79,7 +89,7 @@ impl Declarations {
 impl Declared {
     pub(super) fn names_port(&self, port: &str) -> bool {
         match self {
-            Self::Unit(order) => order.iter().flatten().any(|name| name == port),
+            Self::Unit(unit) => unit.ports.iter().flatten().any(|name| name == port),
             Self::Passive(passage) | Self::Crossing(passage) => {
                 passage.joins.iter().flatten().any(|name| name == port)
             }
@@ -99,13 +109,20 @@ pub(super) fn component(field: Field<'_>) -> Result<&str> {
     }
 }
 
+fn unit(field: Field<'_>) -> Result<DeclaredUnit> {
+    if let Value::Text(_) = field.value {
+        return Ok(DeclaredUnit::default());
+    }
+    let table = field.table(&["component", "inputs", "outputs", "heaters"])?;
+    Ok(DeclaredUnit {
+        ports: port_order(&table)?,
+        heaters: table.optional("heaters", Heaters::read)?,
+    })
+}
+
 /// The ports that the declaration of a unit lists, in the order `in0`, `in1`, `out0`, `out1`.
 /// `None` if it lists none.
-fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
-    if let Value::Text(_) = field.value {
-        return Ok(None);
-    }
-    let table = field.table(&["component", "inputs", "outputs"])?;
+fn port_order(table: &Table<'_>) -> Result<Option<[String; 4]>> {
     if table.get("inputs").or(table.get("outputs")).is_none() {
         return Ok(None);
     }
@@ -113,9 +130,9 @@ fn port_order(field: Field<'_>) -> Result<Option<[String; 4]>> {
     let [out0, out1] = end_of_unit(table.require("outputs")?)?;
     let order = [in0, in1, out0, out1];
     if order.iter().filter(|port| *port == NO_PORT).count() > 1 {
-        return Err(field.error("a unit has three ports or four; list this part under passives"));
+        return Err(table.error("a unit has three ports or four; list this part under passives"));
     }
-    refuse_repeats(field, order.iter())?;
+    refuse_repeats(table.field(), order.iter())?;
     Ok(Some(order))
 }
 
@@ -128,11 +145,12 @@ fn end_of_unit(field: Field<'_>) -> Result<[String; 2]> {
     }
 }
 
-fn passage(field: Field<'_>) -> Result<Passage> {
+/// Reads the declaration of a passive part or a crossing, which may also have `more_keys`.
+fn passage(field: Field<'_>, more_keys: &[&str]) -> Result<Passage> {
     if let Value::Text(_) = field.value {
         return Ok(Passage::default());
     }
-    let table = field.table(&["component", "joins", "length_um"])?;
+    let table = field.table(&[&["component", "joins", "length_um"], more_keys].concat())?;
     let joins: Vec<[String; 2]> = table.each("joins", |pair| {
         let cure = "write pairs of ports, such as joins = [[\"o1\", \"o3\"], [\"o2\", \"o4\"]]";
         let ports = pair.one_or_each(port)?.try_into();
@@ -144,7 +162,11 @@ fn passage(field: Field<'_>) -> Result<Passage> {
     }
     refuse_repeats(field, joins.iter().flatten())?;
     let micrometres = table.optional("length_um", |length| length.number(0.0..=MAX_UM))?;
-    Ok(Passage { joins, micrometres })
+    Ok(Passage {
+        joins,
+        micrometres,
+        is_shifter: table.optional("shifter", |it| it.switch())?,
+    })
 }
 
 fn port(field: Field<'_>) -> Result<String> {

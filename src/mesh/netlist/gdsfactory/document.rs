@@ -11,7 +11,7 @@ use crate::support::input::{Field, Table, quoted};
 
 /// The keys that a netlist may have. `name` and the keys after it are ignored, because they are
 /// only metadata from SAX and gdsfactory.
-pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
+pub(in crate::mesh) const NETLIST_KEYS: [&str; 20] = [
     "connections",
     "ports",
     "nets",
@@ -23,6 +23,7 @@ pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
     "crossings",
     "lengths",
     "lengths_um",
+    "shifters",
     "caveats",
     "name",
     "settings",
@@ -35,7 +36,14 @@ pub(in crate::mesh) const NETLIST_KEYS: [&str; 19] = [
 /// A table is treated as a netlist if it has any of these keys.
 const WIRING_KEYS: [&str; 4] = ["connections", "ports", "nets", "instances"];
 /// The keys that only the top cell may have.
-const CHIP_KEYS: [&str; 5] = ["couplers", "passives", "crossings", "lengths", "lengths_um"];
+const CHIP_KEYS: [&str; 6] = [
+    "couplers",
+    "passives",
+    "crossings",
+    "lengths",
+    "lengths_um",
+    "shifters",
+];
 
 /// A netlist, split into its cells and its declarations.
 pub(in crate::mesh) struct NetlistDocument<'a> {
@@ -46,6 +54,8 @@ pub(in crate::mesh) struct NetlistDocument<'a> {
     /// All cells by name, the top cell included. It is empty if the netlist is not recursive.
     pub(super) cells: IndexMap<&'a str, Field<'a>>,
     pub(super) declarations: Declarations,
+    /// The table `shifters`, from the top cell or from beside the cells.
+    pub(in crate::mesh) shifters: Option<Field<'a>>,
 }
 
 impl<'a> NetlistDocument<'a> {
@@ -54,6 +64,7 @@ impl<'a> NetlistDocument<'a> {
     pub(in crate::mesh) fn read(root: Field<'a>, beside: &Declarations) -> Result<Self> {
         let mut cells = IndexMap::new();
         let mut among_cells = Declarations::default();
+        let mut shifters = None;
         if is_recursive(root) {
             for (name, cell) in root.entries()?.filter(|&(_, cell)| has_wiring(cell)) {
                 if cells.insert(name, cell).is_some() {
@@ -62,7 +73,9 @@ impl<'a> NetlistDocument<'a> {
                 }
             }
             if CHIP_KEYS.iter().all(|key| !cells.contains_key(key)) {
-                among_cells = Declarations::read(&root.open_table(&[])?)?;
+                let table = root.open_table(&[])?;
+                among_cells = Declarations::read(&table)?;
+                shifters = table.get("shifters");
             }
         }
         let top_name = top_cell(root, &cells)?;
@@ -71,6 +84,7 @@ impl<'a> NetlistDocument<'a> {
             .overridden_by(&among_cells)
             .overridden_by(beside);
         Ok(Self {
+            shifters: shifters.or(top.get("shifters")),
             top,
             top_name,
             cells,

@@ -258,6 +258,12 @@ impl<'a> Flat<'a> {
         self.member(member).instance.arms.or_else(in_cell)
     }
 
+    /// Whether `member` is a phase shifter, or a piece of one that was flattened.
+    pub(super) fn is_shifter(&self, member: u32) -> bool {
+        let member = self.member(member);
+        member.instance.is_shifter || member.parent.is_some_and(|it| self.is_shifter(it))
+    }
+
     /// The full name of `member`, such as `row<2.0>/left`. The name includes the enclosing cells
     /// and any array positions.
     pub(super) fn name(&self, member: u32) -> String {

@@ -15,6 +15,7 @@ use super::presume::{cells_may_be_units, presume_units};
 use super::refusal::refuse_unclear_parts;
 use super::report::fates;
 use super::roles::PartRole;
+use super::shifters::shifters;
 use super::warnings::warnings;
 use super::way::{UnknownStretch, Way, WayEnd};
 use crate::mesh::netlist::bypass::Bypass;
@@ -91,6 +92,7 @@ pub(in crate::mesh::netlist) fn fold(
         memory: BUILDING.meter(),
     };
     folder.add_all()?;
+    folder.draft.shifters = shifters(&flat);
     let account = &mut folder.draft.account;
     account.warnings = warnings(&flat, &is_lit, &folder.loose_ends);
     account.warn_of_wiring(idle);

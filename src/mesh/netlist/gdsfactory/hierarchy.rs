@@ -10,6 +10,7 @@ use super::catalogue::{
 use super::cell::{CellInstance, Content, Hierarchy, NetlistCell};
 use super::declared::Declared;
 use super::document::NetlistDocument;
+use super::heaters::{is_shifter, mzi_heaters};
 use super::instance::{Description, InstanceOrigin, placement};
 use super::kind::PartKind;
 use super::wiring::no_instance;
@@ -157,7 +158,10 @@ impl<'a> HierarchyReader<'a> {
         } else {
             Content::Part(self.kind_number(&description, known, declared))
         };
-        let entry = known.and(self.entry(function));
+        let settings = &description.settings;
+        let mzi = known.and(self.entry(function)).filter(|it| it.is_mzi());
+        // A user's cell may hold many waveguides, so its name says nothing about any one of them.
+        let is_own_cell = known.is_none() && matches!(content, Content::Cell(_));
         Ok(CellInstance {
             name,
             field,
@@ -165,9 +169,11 @@ impl<'a> HierarchyReader<'a> {
             content,
             array: description.array,
             placement: None,
-            half_length: half_length(&description.settings),
+            half_length: half_length(settings),
             micrometres,
-            arms: entry.and_then(|entry| mzi_arms(function, entry, &description.settings)),
+            arms: mzi.and_then(|_| mzi_arms(function, settings)),
+            heaters: mzi.and_then(|_| mzi_heaters(function, settings)),
+            is_shifter: !is_own_cell && is_shifter(function, settings, known, declared),
             has_metal: false,
             first: 0,
         })

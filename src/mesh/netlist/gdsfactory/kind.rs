@@ -7,6 +7,7 @@ use super::arms::UnitArms;
 use super::catalogue::{Guide, Known, TWO_PORTS, is_electrical};
 use super::declared::Declared;
 use super::instance::InstanceOrigin;
+use super::unit_shifters::UnitShifters;
 use crate::mesh::terminal::{CLOCKWISE, PortOrder, TerminalName, place_in};
 use crate::support::input::Field;
 
@@ -32,6 +33,7 @@ pub(super) struct Interior {
     /// The cell's ports, in the order `in0`, `in1`, `out0`, `out1`.
     pub(super) ports: [String; 4],
     pub(super) arms: Option<UnitArms>,
+    pub(super) shifters: UnitShifters,
 }
 
 impl PartKind<'_> {

@@ -6,6 +6,7 @@
 //! 2. `roles.rs` decides what each kind of part does, from `declared.rs` and `catalogue.rs`.
 //! 3. `flat.rs` flattens the cells and arrays.
 //! 4. `way.rs` follows the light from each unit to the next.
+//! 5. `shifters.rs` finds the heaters of the units, and the shifters between the units.
 //!
 //! | word | meaning |
 //! |---|---|
@@ -28,6 +29,7 @@ mod declared;
 mod document;
 mod flat;
 mod fold;
+mod heaters;
 mod hierarchy;
 mod idle;
 mod instance;
@@ -38,6 +40,8 @@ mod presume;
 mod refusal;
 mod report;
 mod roles;
+mod shifters;
+mod unit_shifters;
 mod warnings;
 mod way;
 mod wiring;

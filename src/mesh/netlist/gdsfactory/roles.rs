@@ -58,8 +58,10 @@ impl<'a> PartRole<'a> {
     pub(super) fn of(kind: &'a PartKind<'a>) -> Self {
         match kind.declared.filter(|declared| concerns(declared, kind)) {
             None => Self::catalogued(kind),
-            Some(Declared::Unit(Some(order))) => Self::Unit(order.each_ref().map(String::as_str)),
-            Some(Declared::Unit(None)) => Self::declared_unit(kind),
+            Some(Declared::Unit(unit)) => match &unit.ports {
+                Some(order) => Self::Unit(order.each_ref().map(String::as_str)),
+                None => Self::declared_unit(kind),
+            },
             Some(Declared::Passive(passage)) => {
                 Self::declared_passive(kind, passage, two_ports(kind))
             }
@@ -160,10 +162,11 @@ impl<'a> PartRole<'a> {
 /// an `mzi` may be a unit or a passive part, with two to four ports. A declaration skips the kinds
 /// that it cannot describe. For example, declaring `mzi` as a unit leaves the two-port MZIs
 /// passive.
-fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
+pub(super) fn concerns(declared: &Declared, kind: &PartKind<'_>) -> bool {
     match (declared, kind.confirmed()) {
-        (Declared::Unit(Some(given)), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
-            given.iter().any(|port| port == NO_PORT) == order.contains(&NO_PORT)
+        (Declared::Unit(unit), Some(Known::Unit(order) | Known::Splitter(Some(order)))) => {
+            let lacks_a_port = |given: &[String; 4]| given.iter().any(|port| port == NO_PORT);
+            (unit.ports.as_ref()).is_none_or(|it| lacks_a_port(it) == order.contains(&NO_PORT))
         }
         // A port named `in0` or `out0` may belong to a SAX waveguide, but also to a coupler. So a
         // part with either port may be declared a unit.

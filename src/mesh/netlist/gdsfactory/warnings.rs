@@ -11,6 +11,7 @@ use super::instance::InstanceOrigin;
 use super::report::some_of;
 use super::roles::PartRole;
 use crate::mesh::netlist::chip::{Concern, Warning};
+use crate::mesh::terminal::NO_PORT;
 use crate::support::input::quoted;
 
 /// The smallest difference between the lengths of a unit's two arms that triggers a warning, in µm.
@@ -27,6 +28,7 @@ pub(super) fn warnings(flat: &Flat<'_>, is_lit: &[bool], loose_ends: &[u32]) -> 
         (Concern::Wiring, broken_waveguides(flat, is_lit, loose_ends)),
         (Concern::Delays, unequal_units(flat)),
         (Concern::Heaters, unbalanced_units(flat)),
+        (Concern::Heaters, three_port_units(flat)),
     ];
     found
         .into_iter()
@@ -130,6 +132,29 @@ fn unbalanced_units(flat: &Flat<'_>) -> Option<String> {
              draw them equal (gdsfactory's delta_length is 10 unless set to 0), or calibrate each \
              unit's own phase at your wavelength",
             some_of(described)
+        )
+    })
+}
+
+/// A warning that names gdsfactory's MZIs with three ports, if there are any. A 1×2 splitter feeds
+/// both arms in phase, whereas a 2×2 splitter puts a quarter turn between them.
+fn three_port_units(flat: &Flat<'_>) -> Option<String> {
+    let has_three_ports = |&unit: &u32| match flat.part(unit).and_then(|it| it.0.confirmed()) {
+        Some(Known::Unit(order) | Known::Splitter(Some(order))) => order.contains(&NO_PORT),
+        _ => false,
+    };
+    let units: Vec<_> = flat
+        .units()
+        .map(|it| it.0)
+        .filter(has_three_ports)
+        .collect();
+    let names = units.iter().map(|&unit| quoted(&flat.name(unit)));
+    (!units.is_empty()).then(|| {
+        format!(
+            "the phases of the heaters are for units with two 2×2 splitters, but a 1×2 splitter \
+             shifts the arms by a quarter turn in {}; measure that phase, and give it as the offset \
+             of a heater",
+            some_of(names)
         )
     })
 }

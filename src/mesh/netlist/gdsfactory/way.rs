@@ -13,6 +13,8 @@ pub(super) struct Way<'a> {
     pub(super) unknown: Option<UnknownStretch<'a>>,
     /// The components on the way that have no length. Each counts as 0 µm.
     pub(super) uncounted: Vec<&'a str>,
+    /// Whether any part on the way is a phase shifter.
+    pub(super) has_shifter: bool,
 }
 
 /// Where light ends up after it has passed through a chain of passive parts.
@@ -66,6 +68,7 @@ impl<'a> Way<'a> {
             micrometres: None,
             unknown: None,
             uncounted: Vec::new(),
+            has_shifter: false,
         };
         way.end = loop {
             let (node, gap) = match far {
@@ -90,8 +93,9 @@ impl<'a> Way<'a> {
         way
     }
 
-    /// Adds the length of the passive `member` to the way.
+    /// Adds the passive `member`, with its length and its shifter, to the way.
     fn pass(&mut self, flat: &Flat<'a>, member: u32, passive: &Passive<'_>) {
+        self.has_shifter |= flat.is_shifter(member);
         let instance = flat.member(member).instance;
         match (passive.length, instance.micrometres) {
             (PassiveLength::Declared(length), _) | (_, Some(length)) => {
