@@ -8,7 +8,7 @@
 """
 
 from . import _native
-from ._chip import Arc, Chip, Port
+from ._chip import Arc, Chip, Port, Positions
 from ._native import Error
 from ._problem import Problem, generate, read_problems
 from ._routers import Limits
@@ -38,6 +38,7 @@ __all__ = [
     "Options",
     "Parameter",
     "Port",
+    "Positions",
     "Problem",
     "Results",
     "Setting",

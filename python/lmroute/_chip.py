@@ -50,6 +50,13 @@ class Arc(NamedTuple):
     successors: list[str]
 
 
+class Positions(NamedTuple):
+    """The middle `(x, y)` of each coupler and of each arc's waveguide, by name. The y axis points up."""
+
+    couplers: dict[str, tuple[float, float]]
+    arcs: dict[str, tuple[float, float]]
+
+
 class Chip:
     """A mesh with its faults and losses. A chip never changes, so threads may share it.
 
@@ -119,6 +126,15 @@ class Chip:
     def arcs(self) -> dict[str, Arc]:
         """The routing graph, faults included, for a router of your own."""
         return {name: Arc(opposite, length, onward) for name, opposite, length, onward in self._checked.arcs()}
+
+    @cached_property
+    def positions(self) -> Positions:
+        """Where the couplers and the arcs lie, for a thermal model or a router of your own.
+
+        A netlist that places every coupler keeps its own coordinates. Any other chip has those of its picture.
+        """
+        couplers, arcs = self._checked.positions()
+        return Positions(dict(zip(self.couplers, couplers, strict=True)), dict(zip(self.arcs, arcs, strict=True)))
 
     @property
     def unit(self) -> dict[str, float] | None:

@@ -40,9 +40,10 @@ def code_of(router: Router) -> str:
 
 def _timed(table: str) -> cached_property[Any]:
     def build(chip: _LentChip) -> object:
-        started = time.perf_counter()
+        # One table may build another, whose time must not count twice.
+        before, started = chip.building_seconds, time.perf_counter()
         built = getattr(Chip, table).func(chip)
-        chip.building_seconds += time.perf_counter() - started
+        chip.building_seconds = before + time.perf_counter() - started
         return built
 
     return cached_property(build)
@@ -58,6 +59,7 @@ class _LentChip(Chip):
     couplers = _timed("couplers")
     ports = _timed("ports")
     arcs = _timed("arcs")
+    positions = _timed("positions")
 
 
 def _as_answer(answer: object) -> object:

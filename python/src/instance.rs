@@ -10,7 +10,7 @@ use serde_json::json;
 use super::detached::{UNKNOWN_SIZE, by_size, stoppable, watched, with_router};
 use super::options::{Overrides, options_in};
 use super::value::{list, size, value};
-use crate::export::{draw_mesh, mesh_netlist};
+use crate::export::{Positions, draw_mesh, mesh_netlist};
 use crate::mesh::{ArcId, GraphCache};
 use crate::problem::options::Options;
 use crate::problem::{
@@ -208,6 +208,16 @@ impl Checked {
             )
         };
         list(py, graph.arcs().map(row))
+    }
+
+    /// The position of each coupler and of each arc, in the orders of `couplers` and `arcs`.
+    fn positions<'py>(&self, py: Python<'py>) -> PyResult<[Bound<'py, PyList>; 2]> {
+        let instance = self.0.clone();
+        let found = stoppable(py, UNKNOWN_SIZE, move || {
+            Ok(Positions::of(instance.graph()))
+        })?;
+        let pairs = |points: Vec<[f64; 2]>| list(py, points.into_iter().map(|[x, y]| (x, y)));
+        Ok([pairs(found.couplers)?, pairs(found.arcs)?])
     }
 
     /// The lengths that each connection and each device can have, as the JSON that `lmroute lengths

@@ -20,6 +20,9 @@ pub(super) struct Geometry<'a> {
     graph: &'a Graph,
     /// The frame of each coupler, in the order of [`Graph::couplers`].
     pub(super) frames: Vec<CouplerFrame>,
+    /// The SVG units in one unit of the netlist's placements, if the picture follows them.
+    #[cfg_attr(not(feature = "python"), expect(dead_code))]
+    pub(super) scale: Option<f64>,
     /// For each arc, the terminal that it enters, or `None` if it leaves the chip.
     terminals: Vec<Option<TerminalId>>,
 }
@@ -90,11 +93,12 @@ impl<'a> Geometry<'a> {
                 terminals[arc.index()] = Some(TerminalId { coupler, number });
             }
         }
-        let frames = match &graph.naming {
-            Naming::Lattice(tiles) => graph
-                .couplers()
-                .filter_map(|name| Some(lattice_frame(tiles.lattice, name.on_lattice()?)))
-                .collect(),
+        let (frames, scale) = match &graph.naming {
+            Naming::Lattice(tiles) => {
+                let couplers = graph.couplers().filter_map(|name| name.on_lattice());
+                let frames = couplers.map(|coupler| lattice_frame(tiles.lattice, coupler));
+                (frames.collect(), None)
+            }
             Naming::Netlist(numbering) => {
                 let far_terminal = |arc: ArcId| terminals[arc.opposite().index()];
                 let joints: Vec<_> = entries.iter().map(|arcs| arcs.map(far_terminal)).collect();
@@ -104,13 +108,19 @@ impl<'a> Geometry<'a> {
         Self {
             graph,
             frames,
+            scale,
             terminals,
         }
     }
 
+    /// The index in `frames` of the coupler that `arc` enters.
+    pub(super) fn coupler_ahead(&self, arc: ArcId) -> Option<usize> {
+        self.terminals[arc.index()].map(|it| it.coupler as usize)
+    }
+
     /// The frame of the coupler that `arc` enters.
     pub(super) fn frame_ahead(&self, arc: ArcId) -> Option<CouplerFrame> {
-        self.terminals[arc.index()].map(|it| self.frames[it.coupler as usize])
+        self.coupler_ahead(arc).map(|it| self.frames[it])
     }
 
     /// The frame of the terminal that `arc` enters.

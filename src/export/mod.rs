@@ -21,6 +21,8 @@ mod memory;
 mod netlist_frames;
 mod picture;
 mod point;
+#[cfg(feature = "python")]
+mod positions;
 mod sax;
 mod sax_mesh;
 mod sax_names;
@@ -34,6 +36,8 @@ pub use draw_spectrum::draw_spectrum;
 pub use draw_trace::draw_trace;
 #[cfg(feature = "cli")]
 pub(crate) use memory::Export;
+#[cfg(feature = "python")]
+pub(crate) use positions::Positions;
 pub use sax::sax_netlist;
 pub use sax_mesh::mesh_netlist;
 #[cfg(feature = "cli")]

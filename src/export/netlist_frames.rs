@@ -13,12 +13,14 @@ pub(super) type Joints = [Option<TerminalId>; 4];
 /// Computes a frame for each coupler, normally from the netlist's `placements`. The placements are
 /// ignored if any are missing, or if most couplers would lie on top of a neighbour. In those cases,
 /// the couplers are arranged automatically from their `joints`.
+///
+/// If the placements are used, also returns the number of SVG units in one of their units.
 pub(super) fn netlist_frames(
     joints: &[Joints],
     placements: Option<Vec<Placement>>,
-) -> Vec<CouplerFrame> {
+) -> (Vec<CouplerFrame>, Option<f64>) {
     if let Some(placements) = placements
-        && let Some(mut frames) = to_scale(&placements, joints)
+        && let Some((mut frames, scale)) = to_scale(&placements, joints)
     {
         // If the netlist states no rotation and mirrors no coupler, it gives only positions. So
         // choose the orientations here.
@@ -28,11 +30,11 @@ pub(super) fn netlist_frames(
         {
             face_neighbours(&mut frames, joints, |_, towards_outputs| towards_outputs);
         }
-        return frames;
+        return (frames, Some(scale));
     }
     let mut frames = arranged(joints);
     face_neighbours(&mut frames, joints, |frame, _| frame.along);
-    frames
+    (frames, None)
 }
 
 /// Rotates and mirrors each coupler so that its terminals face the connected neighbours. The
@@ -63,8 +65,9 @@ fn face_neighbours(
 }
 
 /// Converts `placements` to frames. The positions are scaled so that the median distance from a
-/// coupler to its nearest neighbour is `PITCH`. Returns `None` if that median distance is 0.
-fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<Vec<CouplerFrame>> {
+/// coupler to its nearest neighbour is `PITCH`. Returns the frames and that scale, or `None` if the
+/// median distance is 0.
+fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<(Vec<CouplerFrame>, f64)> {
     let mut frames: Vec<_> = placements.iter().map(CouplerFrame::of_placement).collect();
     let nearest = |(coupler, joints): (usize, &Joints)| {
         let neighbours = joints.iter().flatten().map(|it| it.coupler as usize);
@@ -79,7 +82,7 @@ fn to_scale(placements: &[Placement], joints: &[Joints]) -> Option<Vec<CouplerFr
     for frame in &mut frames {
         frame.middle = frame.middle * scale;
     }
-    Some(frames)
+    Some((frames, scale))
 }
 
 /// Arranges the couplers using only their `joints`. The two ends of a coupler are separate nodes,
