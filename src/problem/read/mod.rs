@@ -4,8 +4,8 @@
 //! `solution` turn one document into its type. `calibration`, `heat_tables` and `settings` read CSV
 //! tables, by way of `coupler_table`.
 //!
-//! This folder may import from `chip_state`, `devices`, `instance`, `solution`, and the folders that `problem`
-//! imports from.
+//! This folder may import from `chip_state`, `devices`, `instance`, `phases`, `solution`, and the
+//! folders that `problem` imports from.
 
 pub(super) mod calibration;
 mod coupler_table;
