@@ -7,6 +7,7 @@ use super::plan::Plan;
 use super::tableau::Tableau;
 use crate::problem::instance::heat_model::HeatModel;
 use crate::problem::instance::shifter_map::ShifterId;
+use crate::problem::phases::optics::NOTHING;
 use crate::support::hash::IntMap;
 
 /// The linear system is solved once every equation is met to within this many radians.
@@ -41,15 +42,10 @@ impl Corrector {
         }
     }
 
-    /// Whether `plan` is the same as after its last correction.
-    pub(super) fn has_corrected(&self, plan: &Plan) -> bool {
-        let mut both = plan.drive.iter().zip(&self.counted);
-        both.all(|(now, then)| (now - then).abs() < 1e3 * PRECISION)
-    }
-
     /// Changes the followers' drives so that `plan` meets its equations in spite of its own heat. A
-    /// drive may end up below 0. On failure, returns the shifter that is furthest from right.
-    pub(super) fn correct(&mut self, plan: &mut Plan) -> Result<(), usize> {
+    /// drive may end up below 0. Returns whether any drive had to change. On failure, returns the
+    /// shifter that is furthest from right.
+    pub(super) fn correct(&mut self, plan: &mut Plan) -> Result<bool, usize> {
         let mut undoing = self.counted.clone();
         add_multiple(&mut undoing, -1.0, &plan.drive);
         let wanted = self.disturbance(&plan.tableau, &undoing);
@@ -61,7 +57,7 @@ impl Corrector {
         let correction = solve(with_own_heat, wanted)?;
         add_multiple(&mut plan.drive, 1.0, &correction);
         self.counted.clone_from(&plan.drive);
-        Ok(())
+        Ok(correction.iter().any(|angle| angle.abs() > NOTHING))
     }
 
     /// For each follower, the angle by which the heat of `drive` makes it lag behind its leaders.

@@ -6,7 +6,7 @@
 //!
 //! 1. `tableau` records which shifters are free, and how the others follow them.
 //! 2. `plan` leaves the free shifters undriven. It exchanges a free shifter with a follower
-//!    whenever that lowers the total drive.
+//!    whenever that lowers the cost, which `tariff` defines.
 //! 3. `crosstalk` corrects the followers for the heat of all shifters, by solving a linear system.
 //!
 //! Begin with `set`, which repeats steps 2 and 3 until they agree.
@@ -17,5 +17,6 @@ mod crosstalk;
 mod plan;
 mod set;
 mod tableau;
+mod tariff;
 
 pub(crate) use set::{EarlierDrive, set_drive};

@@ -4,32 +4,30 @@
 //! move turns one free shifter until one of its followers needs no drive, and then exchanges the
 //! two. Phases repeat every 2π, so the result is only a local minimum.
 
+use std::collections::BTreeMap;
 use std::f64::consts::TAU;
 
 use super::tableau::{Tableau, Terms};
-use crate::problem::phases::optics::{NOTHING, within_a_turn};
+use super::tariff::Tariff;
+use crate::problem::phases::optics::NOTHING;
 use crate::problem::phases::shifter_equations::{Reversal, ShifterEquations};
 
-/// Changing the drive of a kept shifter costs this many times as much as drive itself.
-const COST_OF_CHANGE: f64 = 100.0;
-/// Drive beyond a shifter's limit costs this many times as much as drive within it.
-const COST_OF_EXCESS: f64 = 10_000.0;
 /// A move is made only if it saves at least this much, so that rounding errors cause no moves.
 const LEAST_SAVING: f64 = 1e-6;
 /// A free shifter is compared with at most this many of its followers. In a large interferometer,
 /// it may have thousands.
 const MOST_RIVALS: usize = 12;
 /// The greatest number of times that `Plan::lower` goes through all shifters.
-const MOST_SWEEPS: usize = 8;
+const MOST_SWEEPS: usize = 40;
+/// A drive of more radians than this shows that the corrections for crosstalk are running away.
+const RUNAWAY: f64 = 4.0 * TAU;
 
-/// What drive costs on one shifter.
-pub(super) struct Tariff {
-    /// The cost of one radian.
-    pub(super) price: f64,
-    /// The greatest drive that the shifter may get.
-    pub(super) most: f64,
-    /// The shifter's present drive, if the shifter belongs to a circuit that is running.
-    pub(super) kept: Option<f64>,
+/// Why a plan cannot be applied. Each variant has the number of the shifter to blame.
+pub(super) enum Setback {
+    /// The shifter would need this drive, which is above its limit.
+    Overdriven(usize, f64),
+    /// The corrections for crosstalk have not settled on a drive that a heater can give.
+    Unsettled(usize),
 }
 
 /// A drive for each shifter of `ShifterEquations`, by the number of its variable.
@@ -39,37 +37,6 @@ pub(super) struct Plan {
     tariffs: Vec<Tariff>,
     /// The reversals that the equations allow.
     reversals: Vec<Reversal>,
-}
-
-impl Tariff {
-    fn cost(&self, drive: f64) -> f64 {
-        let change = self.kept.map_or(0.0, |kept| (drive - kept).abs());
-        let excess = (drive - self.most).max(0.0);
-        self.price * (drive + COST_OF_CHANGE * change + COST_OF_EXCESS * excess)
-    }
-
-    /// The drive that the shifter has while it is free.
-    fn rest(&self) -> f64 {
-        self.kept.unwrap_or(0.0)
-    }
-
-    /// The cheapest drive that equals `angle` modulo 2π.
-    fn cheapest(&self, angle: f64) -> f64 {
-        let least = within_a_turn(angle);
-        let turns_to_rest = ((self.rest() - least) / TAU).round();
-        let near_rest = least + TAU * turns_to_rest.max(0.0);
-        if self.cost(near_rest) < self.cost(least) {
-            near_rest
-        } else {
-            least
-        }
-    }
-
-    /// The drives at which the cost has a corner. A free shifter is cheapest at one of these.
-    fn corners(&self) -> impl Iterator<Item = f64> + use<> {
-        let limit = Some(self.most).filter(|&most| most < TAU);
-        [Some(0.0), self.kept, limit].into_iter().flatten()
-    }
 }
 
 impl Plan {
@@ -117,9 +84,10 @@ impl Plan {
         let can_follow = |&(&it, factor): &(&usize, &i64)| self.is_shifter(it) && factor.abs() == 1;
         let candidates = equation.iter().filter(can_follow).map(|(&it, _)| it);
         candidates.min_by_key(|&it| {
-            let Tariff { most, kept, .. } = self.tariffs[it];
-            let has_play = kept.is_some_and(|kept| 0.0 < kept && kept < most - NOTHING);
-            (!has_play, self.tableau.followers(it).len())
+            (
+                !self.tariffs[it].has_play(),
+                self.tableau.followers(it).len(),
+            )
         })
     }
 
@@ -128,28 +96,33 @@ impl Plan {
         shifters.map(|(tariff, &drive)| tariff.cost(drive)).sum()
     }
 
-    /// The shifter whose drive is furthest above its limit, if any is above it.
-    pub(super) fn overdriven(&self) -> Option<usize> {
-        let excess = |shifter: usize| self.drive[shifter] - self.tariffs[shifter].most;
-        let over = (0..self.drive.len()).filter(|&it| excess(it) > NOTHING);
-        over.max_by(|&one, &other| excess(one).total_cmp(&excess(other)))
+    /// Why the plan cannot be applied, or `None` if it can.
+    pub(super) fn setback(&self) -> Option<Setback> {
+        let excess = |shifter: usize| self.tariffs[shifter].excess(self.drive[shifter]);
+        let over = (0..self.drive.len()).filter(|&it| excess(it) > 0.0);
+        let worst = over.max_by(|&one, &other| excess(one).total_cmp(&excess(other)));
+        let is_absurd = |drive: &f64| !(-NOTHING..RUNAWAY).contains(drive);
+        let unsettled = || {
+            self.drive
+                .iter()
+                .position(is_absurd)
+                .map(Setback::Unsettled)
+        };
+        let overdriven = worst.map(|shifter| Setback::Overdriven(shifter, self.drive[shifter]));
+        overdriven.or_else(unsettled)
     }
 
-    /// The first shifter whose drive is below 0, if there is one.
-    pub(super) fn underdriven(&self) -> Option<usize> {
-        self.drive.iter().position(|&drive| drive < -NOTHING)
-    }
-
-    /// Adds whole turns to each drive that is below 0.
-    pub(super) fn raise_negatives(&mut self) {
-        for drive in self.drive.iter_mut().filter(|drive| **drive < -NOTHING) {
-            *drive = within_a_turn(*drive);
+    /// Makes every change of the present drive expensive, so that only small moves are made.
+    pub(super) fn hold(&mut self) {
+        for (tariff, &drive) in self.tariffs.iter_mut().zip(&self.drive) {
+            tariff.hold_at(drive.clamp(0.0, TAU));
         }
     }
 
-    /// Makes moves until none lowers the cost.
+    /// Makes moves until none lowers the cost, and no shifter is above its limit.
     pub(super) fn lower(&mut self) {
-        for (drive, tariff) in self.drive.iter_mut().zip(&self.tariffs) {
+        for (drive, tariff) in self.drive.iter_mut().zip(&mut self.tariffs) {
+            tariff.reset_fine();
             *drive = tariff.cheapest(*drive);
         }
         for _ in 0..MOST_SWEEPS {
@@ -162,14 +135,27 @@ impl Plan {
                     self.turn_if_cheaper(shifter);
                 }
             }
-            if self.cost() > before - LEAST_SAVING {
+            if self.cost() > before - LEAST_SAVING && !self.raise_fines() {
                 break;
             }
         }
     }
 
+    /// Raises the fine of each shifter that is above its limit, and returns whether there was one.
+    /// It then pays to pass the excess to another shifter, which may be able to shed it.
+    fn raise_fines(&mut self) -> bool {
+        let mut was_any = false;
+        for (tariff, &drive) in self.tariffs.iter_mut().zip(&self.drive) {
+            if tariff.excess(drive) > 0.0 {
+                tariff.raise_fine();
+                was_any = true;
+            }
+        }
+        was_any
+    }
+
     fn reverse_if_cheaper(&mut self, number: usize) {
-        let mut shifts = std::collections::BTreeMap::<_, f64>::new();
+        let mut shifts = BTreeMap::<_, f64>::new();
         for (variable, angle) in self.reversals[number].steps {
             for (&follower, &factor) in self.tableau.followers(variable) {
                 // Drive lowers a phase, so it changes by the opposite of the phase.

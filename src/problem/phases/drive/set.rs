@@ -1,7 +1,8 @@
 //! Adds the drive to a solution whose ideal phases are set.
 
 use super::crosstalk::Corrector;
-use super::plan::{Plan, Tariff};
+use super::plan::{Plan, Setback};
+use super::tariff::Tariff;
 use crate::mesh::Graph;
 use crate::problem::heat::{Drive, Shifter};
 use crate::problem::instance::Instance;
@@ -17,11 +18,10 @@ use crate::problem::solution::Solution;
 use crate::support::hash::IntSet;
 use crate::support::text::rounded;
 
-/// The number of rounds in which the drive is lowered. Later rounds only make it positive.
-const LOWERING_ROUNDS: usize = 6;
-const MOST_ROUNDS: usize = 60;
-/// A drive of more radians than this shows that the corrections are running away.
-const ABSURD: f64 = 1000.0;
+/// The greatest number of rounds that look for the cheapest drive.
+const LOWERING_ROUNDS: usize = 4;
+/// The greatest number of further rounds, which only try to bring the drive within its limits.
+const REPAIR_ROUNDS: usize = 30;
 
 /// The drive that a running chip has already.
 #[derive(Default)]
@@ -30,14 +30,6 @@ pub(crate) struct EarlierDrive {
     pub(crate) kept: Angles,
     /// The driven shifters that lie on no route. They keep their drive, and warm their neighbours.
     pub(crate) bystanders: Vec<(ShifterId, f64)>,
-}
-
-/// Why no drive was found. Each variant has the number of the shifter to blame.
-enum Setback {
-    /// The shifter would need this drive, which is above its limit.
-    Overdriven(usize, f64),
-    /// The corrections for crosstalk did not settle.
-    Unsettled(usize),
 }
 
 /// Sets the drive in `solution`, and replaces its phases by those that the drive gives. If no drive
@@ -55,8 +47,8 @@ pub(crate) fn set_drive(
     let equations = ShifterEquations::new(&equations, &equations.needs());
     let shifters = equations.shifters.clone();
 
-    let kept = |shifter| earlier.kept.get(shifter).copied();
-    let present = Vec::from_iter(shifters.iter().map(|it| kept(it).unwrap_or(0.0)));
+    let kept = |shifter| earlier.kept.get(&shifter).copied();
+    let present = Vec::from_iter(shifters.iter().map(|&it| kept(it).unwrap_or(0.0)));
     let on_chip = |drive: &[f64]| {
         let planned = shifters.iter().copied().zip(drive.iter().copied());
         let all = planned.chain(earlier.bystanders.iter().copied());
@@ -66,75 +58,70 @@ pub(crate) fn set_drive(
     let lags = heat.lags(&on_chip(&present));
     let to_ideal = |(&it, present)| present + heat.phase(it, &lags) - ideal.phase(it);
     let start = shifters.iter().zip(&present).map(to_ideal).collect();
-    let tariff = |shifter| Tariff {
-        kept: kept(shifter),
-        price: heat.mw_per_rad(*shifter).unwrap_or(1.0),
-        most: heat.most_rad(*shifter),
-    };
+    let tariff = |&it| Tariff::new(heat, it, kept(it));
     let plan = Plan::new(equations, shifters.iter().map(tariff).collect(), start);
 
     let found = cheapest_drive(plan, Corrector::new(heat, &shifters, present));
-    let drive = on_chip(&found.map_err(|it| it.reason(instance.graph(), heat, &shifters))?);
+    let drive = on_chip(&found.map_err(|it| reason(it, instance.graph(), heat, &shifters))?);
     record(solution, ideal, heat, routing, &drive);
     Ok(())
 }
 
-/// Lowers `plan` and corrects it in turn, and returns the cheapest drive that could be applied.
+/// Lowers `plan` and corrects it in turn, and returns the cheapest drive that can be applied.
 fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
-    let mut best = Err(Setback::Unsettled(0));
-    let mut least = f64::INFINITY;
-    for round in 0..MOST_ROUNDS {
-        if round < LOWERING_ROUNDS || plan.overdriven().is_some() && best.is_err() {
-            plan.lower();
-        } else if best.is_err() {
-            plan.raise_negatives();
-        }
-        if round > 0 && corrector.has_corrected(&plan) {
+    let mut best: Option<(f64, Vec<f64>)> = None;
+    for _ in 0..LOWERING_ROUNDS {
+        plan.lower();
+        let Ok(was_changed) = corrector.correct(&mut plan) else {
             break;
-        }
-        let failed = corrector.correct(&mut plan).err();
-        let runaway = failed.or_else(|| plan.drive.iter().position(|it| it.abs() > ABSURD));
-        let setback = match (runaway.or(plan.underdriven()), plan.overdriven()) {
-            (Some(shifter), _) => Some(Setback::Unsettled(shifter)),
-            (None, Some(shifter)) => Some(Setback::Overdriven(shifter, plan.drive[shifter])),
-            (None, None) => None,
         };
-        match (setback, &best) {
-            (None, _) if plan.cost() < least => {
-                (least, best) = (plan.cost(), Ok(plan.drive.clone()))
-            }
-            (Some(setback), Err(Setback::Unsettled(_))) => best = Err(setback),
-            (Some(setback @ Setback::Overdriven(..)), Err(_)) => best = Err(setback),
-            _ => {}
+        if plan.setback().is_none() && best.as_ref().is_none_or(|it| plan.cost() < it.0) {
+            best = Some((plan.cost(), plan.drive.clone()));
         }
-        if runaway.is_some() {
+        if !was_changed {
             break;
         }
     }
-    best
+    match best {
+        Some((_, drive)) => Ok(drive),
+        None => repaired_drive(plan, corrector),
+    }
 }
 
-impl Setback {
-    fn reason(self, graph: &Graph, heat: &HeatModel, shifters: &[ShifterId]) -> String {
-        match self {
-            Self::Unsettled(number) => format!(
-                "the crosstalk at {} is too strong to be corrected; check that each share is a \
-                 fraction, such as 0.02 for 2%",
-                shifters[number].name(graph)
-            ),
-            Self::Overdriven(number, needed) => {
-                let shifter = shifters[number];
-                let written = |rad: f64| match heat.mw_per_rad(shifter) {
-                    Some(price) => format!("{} rad ({} mW)", rounded(rad), rounded(rad * price)),
-                    None => format!("{} rad", rounded(rad)),
-                };
-                format!(
-                    "{} would need {}, and its most is {}; raise the most, or try another seed",
-                    shifter.name(graph),
-                    written(needed),
-                    written(heat.most_rad(shifter))
-                )
-            }
+/// Brings `plan` within its limits by small moves. A large move changes the heat so much that the
+/// next correction can undo the move's gain.
+fn repaired_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
+    for _ in 0..REPAIR_ROUNDS {
+        plan.hold();
+        plan.lower();
+        let was_changed = corrector.correct(&mut plan).map_err(Setback::Unsettled)?;
+        if !was_changed || plan.setback().is_none() {
+            break;
+        }
+    }
+    plan.setback().map_or(Ok(plan.drive), Err)
+}
+
+/// Explains `setback` to the user. `shifters` lists the shifters of the plan.
+fn reason(setback: Setback, graph: &Graph, heat: &HeatModel, shifters: &[ShifterId]) -> String {
+    match setback {
+        Setback::Unsettled(number) => format!(
+            "the crosstalk at {} is too strong to be corrected; check that each share is a \
+             fraction, such as 0.02 for 2%",
+            shifters[number].name(graph)
+        ),
+        Setback::Overdriven(number, needed) => {
+            let shifter = shifters[number];
+            let written = |rad: f64| match heat.mw_per_rad(shifter) {
+                Some(price) => format!("{} rad ({} mW)", rounded(rad), rounded(rad * price)),
+                None => format!("{} rad", rounded(rad)),
+            };
+            format!(
+                "{} would need {}, and its most is {}; raise the most, or try another seed",
+                shifter.name(graph),
+                written(needed),
+                written(heat.most_rad(shifter))
+            )
         }
     }
 }
