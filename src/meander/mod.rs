@@ -9,7 +9,7 @@
 //! | `nets` | Route many nets between known pins, and shorten them |
 //! | `prove` | Show that there is no routing |
 //! | `place` | Find couplers for splitters, and ports for open pins |
-//! | `optimise` | Lower the loss, and prove the least wire or loss |
+//! | `optimise` | Lower the loss or the leakage, and prove a routing optimal |
 //!
 //! `jobs` holds what those stages hand to each other while they work on a whole problem.
 //! `subproblem` cuts some nets out of a problem, to be routed round the others.

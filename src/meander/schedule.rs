@@ -26,7 +26,7 @@ use super::jobs::lone::{Joined, Lone};
 use super::jobs::nets::Nets;
 use super::jobs::schematic::Placing;
 use super::nets::{Branching, Shortening};
-use super::optimise::{LeastLossJob, LeastWireJob};
+use super::optimise::{LeastCostJob, LeastWireJob};
 use super::place::Floorplan;
 use super::turns::{Decision, ImprovingJob, Turns, stop_if_decided};
 use crate::mesh::Waveguides;
@@ -346,26 +346,26 @@ pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
     }
 }
 
-/// Lowers the loss of a routing. By default this schedule runs for one round. With `--optimal`, it
-/// runs until the loss is proved to be minimal.
-pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: &mut Budget) {
+/// Lowers the cost of a routing, which is its loss or its leakage. By default this schedule runs for
+/// one round. With `--optimal`, it runs until the cost is proved to be minimal.
+pub(super) fn least_cost(job: &mut LeastCostJob<'_>, options: &Options, budget: &mut Budget) {
     let effort = options.effort.max(options.optimal.into());
     let work_per_effort = PathAllowance::new(500_000, 4000).at(job.size());
     let work_per_effort = work_per_effort.min(8_000_000);
 
     // If the problem is a single connection with no required length, always find the path with the
-    // least loss, regardless of the effort setting.
+    // least cost, regardless of the effort setting.
     if job.is_one_open_line() {
-        _ = budget.stage(ConflictBased, |it| job.narrow(LeastLossJob::all_lines, it));
+        _ = budget.stage(ConflictBased, |it| job.narrow(LeastCostJob::all_lines, it));
     }
     let mut turns = Turns::new(job, budget);
     while turns.job.gap() > 0
         && (options.optimal || effort > 0 && turns.round == 0)
         && let Some(work) = turns.next_round(work_per_effort * u64::from(effort), 4)
     {
-        turns.improve(Pieces, work, LeastLossJob::pieces);
+        turns.improve(Pieces, work, LeastCostJob::pieces);
         if turns.job.has_lines() {
-            turns.improve(ConflictBased, work, LeastLossJob::all_lines);
+            turns.improve(ConflictBased, work, LeastCostJob::all_lines);
         }
         let starts = (work / work_per_effort).saturating_mul(turns.tuning().fresh_starts);
         turns.improve(FreshStarts, work, |job, it| job.fresh_starts(starts, it));
@@ -375,12 +375,12 @@ pub(super) fn least_loss(job: &mut LeastLossJob<'_>, options: &Options, budget: 
             });
         }
         if options.optimal {
-            turns.improve(LeastLoss, work * 16, LeastLossJob::minimise);
+            turns.improve(LeastLoss, work * 16, LeastCostJob::minimise);
         }
     }
 }
 
-/// Lowers the loss of a routing that the stage `fresh-starts` has found. That routing is then
+/// Lowers the cost of a routing that the stage `fresh-starts` has found. That routing is then
 /// compared with the best routing so far.
 pub(super) fn after_fresh_start(pieces: impl FnOnce(&mut Budget) -> bool, budget: &mut Budget) {
     budget.attempt(Pieces, pieces);

@@ -75,7 +75,7 @@ pub(crate) use shifters::{DRIVE_COLUMNS, HEATER_COLUMNS, PHASE_COLUMNS, POWER_CO
 pub use shifters::{PhaseSetting, Shifters};
 pub(crate) use solution::meetings::meetings;
 pub(crate) use solution::settings::{demands, settings};
-pub(crate) use solution::shared::shared_couplers;
+pub(crate) use solution::shared::{shared_among, shared_couplers};
 pub use solution::{
     Achieved, AchievedSize, Arrival, Changes, ChosenPort, Conflict, CouplerSetting, CouplerState,
     Drain, Failure, Limit, MissingNet, Partial, PlacedSplitter, RoutedNet, Solution, StageStats,

@@ -62,14 +62,19 @@ impl Dijkstra {
         self.labels.reset(count);
         self.queue.clear();
         for (start, estimate) in starts {
-            self.labels.set(start, (0, start as u32));
-            self.queue.push(Reverse(QueuedNode {
-                key: estimate,
-                edges: 0,
-                cost: 0,
-                node: start as u32,
-            }));
+            self.add_start(start, 0, estimate);
         }
+    }
+
+    /// Adds a start node, at which a path begins with the given `cost`.
+    pub(crate) fn add_start(&mut self, start: usize, cost: u64, estimate: u64) {
+        self.labels.set(start, (cost, start as u32));
+        self.queue.push(Reverse(QueuedNode {
+            key: cost.saturating_add(estimate),
+            edges: 0,
+            cost,
+            node: start as u32,
+        }));
     }
 
     /// Takes the queued node with the least key. Returns `None` if no node is left.

@@ -80,6 +80,7 @@ pub(super) fn measure(
 fn make_comparable(solution: &mut Solution, instance: &Instance) {
     solution.wire_bound = None;
     solution.loss_bound_db = None;
+    solution.shared_bound = None;
     solution.least_for_sizes = false;
     solution.stages.clear();
     if solution.status == Status::Routed {

@@ -256,13 +256,6 @@ impl Instance {
         }
     }
 
-    /// The table of losses if the objective is to minimise loss, and `None` otherwise.
-    pub(crate) fn losses_to_lower(&self) -> Option<&LossTable> {
-        self.losses
-            .as_deref()
-            .filter(|_| self.problem.objective == Objective::Loss)
-    }
-
     /// Adds up the losses of the couplers that `arcs` leave, in decibels. Returns `None` if the
     /// losses are unknown.
     pub(crate) fn loss_db_behind(&self, arcs: &[ArcId]) -> Option<f64> {

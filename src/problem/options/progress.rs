@@ -20,7 +20,7 @@ pub struct Progress {
     /// The greatest number of nets that have been routed at the same time. It measures progress
     /// until a complete routing is found.
     pub routed_nets: usize,
-    /// The least wire length found so far. For the objective `loss`, it is the least loss in
+    /// The wire length of the best routing so far. For the objective `loss`, it is the least loss in
     /// decibels instead.
     pub best: Option<f64>,
     /// A proved lower bound on `best`. The bound covers only routings that give the devices the

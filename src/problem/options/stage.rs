@@ -85,10 +85,10 @@ stages! {
     TreeBound      "tree-bound"       OPTIONAL "With --optimal: bounds the wire of a tree, by dual ascent"
     LeastWire      "least-wire"       OPTIONAL "With --optimal: proves the least wire, by unsatisfiable cores"
 
-    Pieces         "pieces"           OPTIONAL "Gives each stretch of a net the way of least loss"
-    ConflictBased  "conflict-based"   OPTIONAL "Finds the least loss of all connections together, by conflict-based search"
-    FreshStarts    "fresh-starts"     OPTIONAL "Routes each device or net anew, and keeps the routing that loses less"
-    LeastLoss      "least-loss"       OPTIONAL "With --optimal: proves the least loss, by unsatisfiable cores"
+    Pieces         "pieces"           OPTIONAL "Gives each stretch of a net the way of least loss or leakage"
+    ConflictBased  "conflict-based"   OPTIONAL "Finds the least loss or leakage of all connections together, by conflict-based search"
+    FreshStarts    "fresh-starts"     OPTIONAL "Routes each device or net anew, and keeps the routing with less loss or leakage"
+    LeastLoss      "least-loss"       OPTIONAL "With --optimal: proves the least loss or leakage, by unsatisfiable cores"
 
     Recognise      "recognise"        NEEDED   "Finds the problem's nets in bare coupler settings"
     Keep           "keep"             NEEDED   "Routes the new nets round the kept ones"

@@ -96,7 +96,7 @@ parameters! {
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
         "The most annealing moves for each sink of a tree and each unit of effort. With more, annealing also waits longer for a gain"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
-        "How often each part of a circuit is routed anew in search of less loss, for each unit of effort"
+        "How often each part of a circuit is routed anew in search of less loss or leakage, for each unit of effort"
     move_work "move-work" = 40 in 0..=1_000_000
         "The pushes for each method of moving fewer nets, for each kept waveguide and each unit of effort"
     shrink_percent "shrink-percent" = 25 in 0..=1_000_000

@@ -24,6 +24,7 @@ const KEYS: [&str; 30] = [
     "loss_db",
     "loss_bound_db",
     "shared_couplers",
+    "shared_bound",
     "least_for_sizes",
     "changes",
     "conflict",
@@ -73,6 +74,7 @@ pub(crate) fn solution(value: &Value) -> Result<Solution> {
     solution.loss_db = table.optional("loss_db", amount)?;
     solution.loss_bound_db = table.optional("loss_bound_db", amount)?;
     solution.shared_couplers = table.optional("shared_couplers", count)?;
+    solution.shared_bound = table.optional("shared_bound", count)?;
     solution.least_for_sizes = table
         .optional("least_for_sizes", |field| field.switch())?
         .unwrap_or(false);

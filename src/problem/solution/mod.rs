@@ -82,6 +82,10 @@ pub struct Solution {
     /// minimises leakage.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub shared_couplers: Option<u64>,
+    /// A proved lower bound on the number of shared couplers. If it equals `shared_couplers`, no
+    /// routing shares fewer.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub shared_bound: Option<u64>,
     /// Whether the routing is proved optimal for the device sizes in `achieved`. This can be `true`
     /// only if a tolerance allows other sizes too. `wire_bound` and `loss_bound_db` hold for all
     /// the allowed sizes, so they may still be lower than this routing's wire length and loss.
@@ -213,6 +217,7 @@ impl Solution {
             unset_phases: None,
             drive: None,
             shared_couplers: None,
+            shared_bound: None,
             nets: Vec::new(),
             couplers: Vec::new(),
             arrivals: Vec::new(),

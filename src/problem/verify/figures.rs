@@ -219,14 +219,24 @@ impl Statement<'_> {
     }
 
     fn check_shared_couplers(&self) -> Result<(), Violation> {
-        let Some(stated) = self.solution.shared_couplers else {
+        let Solution {
+            shared_couplers: stated,
+            shared_bound,
+            ..
+        } = *self.solution;
+        if stated.or(shared_bound).is_none() {
             return Ok(());
-        };
+        }
         let routing = self.solution.routing(self.instance);
         let right = shared_couplers(self.instance.graph(), &self.instance.schematic, &routing);
+        let stated = stated.unwrap_or(right);
         require!(
             stated == right,
             "shared_couplers is {stated}, but the paths share {right}"
+        );
+        require!(
+            shared_bound <= Some(right),
+            "shared_bound is above the shared couplers of this very routing"
         );
         Ok(())
     }

@@ -6,11 +6,12 @@ use std::borrow::Cow;
 use super::attempt::{EarlierRoutes, merged, without};
 use super::fewest::Cores;
 use super::legal::drop_illegal;
+use crate::meander::optimise::Cost;
 use crate::meander::prove::plain_bound;
 use crate::meander::schedule::{self, Moving};
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::mesh::Graph;
-use crate::problem::{Instance, Paths, Schematic, Sum};
+use crate::problem::{Instance, Objective, Paths, Schematic, Sum};
 use crate::router::method::{Finding, Solver, targets};
 use crate::search::{Answer, Best, Budget, Effort, Shrinker, Verdict};
 use crate::support::hash::IntSet;
@@ -319,7 +320,7 @@ impl<'a> Keeper<'a> {
     }
 
     /// Puts each moved net back on its earlier route if possible. Then improves the new routes, if
-    /// the user has asked for an optimal routing or for the least loss.
+    /// the user has asked for an optimal routing or for another objective than `wire`.
     fn finish(&mut self, found: Found<'a>, budget: &mut Budget) -> KeepOutcome {
         let Found {
             mut routing,
@@ -330,7 +331,7 @@ impl<'a> Keeper<'a> {
             moved.len() >= self.cores.least(),
             "no bound is above a routing"
         );
-        if self.solver.options.optimal || self.instance.losses_to_lower().is_some() {
+        if self.solver.options.optimal || self.instance.problem().objective != Objective::Wire {
             self.improve(&schematic, &mut routing, budget);
         }
         let best = Best {
@@ -346,7 +347,7 @@ impl<'a> Keeper<'a> {
         }
     }
 
-    /// Reduces the wire length or the loss of the new routes and the moved routes.
+    /// Reduces the wire length, the loss or the leakage of the new routes and the moved routes.
     fn improve(&mut self, schematic: &Schematic, routing: &mut [Paths], budget: &mut Budget) {
         let graph = self.earlier.graph;
         let (held, wanted): (Vec<_>, Vec<_>) =
@@ -365,9 +366,15 @@ impl<'a> Keeper<'a> {
             routing: part.take(routing),
             bound: 0,
         };
-        let losses = self.instance.losses_to_lower();
-        self.solver
-            .improve(&part.graph, &part.schematic, losses, &mut best, budget);
+        let cost =
+            Cost::of(self.instance).map(|it| it.beside(schematic, routing, held.iter().copied()));
+        self.solver.improve(
+            &part.graph,
+            &part.schematic,
+            cost.as_ref(),
+            &mut best,
+            budget,
+        );
         part.put(best.routing, routing);
     }
 }

@@ -2,7 +2,10 @@
 //! it.
 
 use super::solver::{Finding, Solver};
-use crate::problem::{Conflict, EarlierDrive, Instance, Limit, Paths, Solution, decibels, vetted};
+use crate::meander::optimise::Cost;
+use crate::problem::{
+    Conflict, EarlierDrive, Instance, Limit, Objective, Paths, Solution, decibels, vetted,
+};
 use crate::router::explain::blockers::partial_routing;
 use crate::router::explain::conflict::{self, Core, Minimality};
 use crate::router::explain::reasons::{self, warnings_about_the_chip};
@@ -92,12 +95,19 @@ impl Solver {
             "no bound is above a routing"
         );
         solution.wire_bound = Some(best.bound);
-        solution.loss_bound_db = finding.loss_bound.map(decibels);
+        match finding.cost_bound.zip(Cost::of(instance)) {
+            Some((bound, Cost::Loss(_))) => solution.loss_bound_db = Some(decibels(bound)),
+            Some((bound, Cost::Leakage(sharing))) => {
+                solution.shared_bound = Some(sharing.couplers_in(bound));
+            }
+            None => {}
+        }
         solution.least_for_sizes = finding.is_least_for_sizes;
         let strategy = &self.options.strategy;
-        if instance.losses_to_lower().is_some() && !strategy.is_meander() {
+        let objective = instance.problem().objective;
+        if objective != Objective::Wire && !strategy.is_meander() {
             solution.warnings.push(format!(
-                "{} does not lower the loss; meander does",
+                "{} does not lower the {objective}; meander does",
                 strategy.name()
             ));
         }

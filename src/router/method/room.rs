@@ -2,7 +2,7 @@
 //! `--max-memory` does not cover them.
 
 use super::solver::Solver;
-use crate::problem::Instance;
+use crate::problem::{Instance, Objective};
 use crate::support::error::Result;
 use crate::support::memory::ROUTING;
 
@@ -11,7 +11,7 @@ const ANY_SEARCH_BYTES: usize = 50;
 /// The approximate number of extra bytes per arc that are needed to place devices or ports.
 const PLACING_BYTES: usize = 35;
 /// The approximate number of extra bytes per arc that are needed to minimise the loss.
-const LOSS_BYTES: usize = 105;
+const COST_BYTES: usize = 105;
 /// The approximate number of extra bytes per arc that strategies other than `meander` need.
 const PUBLISHED_BYTES: usize = 72;
 /// The approximate number of bytes needed to grow and store a path, per waveguide of the path.
@@ -26,8 +26,8 @@ impl Solver {
         if instance.fixed.is_none() {
             for_each_arc += PLACING_BYTES;
         }
-        if instance.losses_to_lower().is_some() {
-            for_each_arc += LOSS_BYTES;
+        if instance.problem().objective != Objective::Wire {
+            for_each_arc += COST_BYTES;
         }
         if !self.options.strategy.is_meander() {
             for_each_arc += PUBLISHED_BYTES;

@@ -5,12 +5,12 @@ use std::time::Duration;
 
 use super::strategy::{NetRouter, ProblemRouter, RoutingMethod, Strategy};
 use super::targets;
-use crate::meander::optimise::{lower_loss, prove_least_wire};
-use crate::meander::prove::{least_passes, plain_bound};
+use crate::meander::optimise::{Cost, lower_cost, prove_least_wire};
+use crate::meander::prove::plain_bound;
 use crate::meander::{Context, schedule};
 use crate::mesh::Graph;
 use crate::problem::options::Options;
-use crate::problem::{Instance, Limit, LossTable, NetPins, Paths, Schematic, Solution};
+use crate::problem::{Instance, Limit, NetPins, Objective, Paths, Schematic, Solution};
 use crate::published::{Scratch, Sequential, route_circuit};
 use crate::router::explain::conflict::{self, Core};
 use crate::search::{Best, Budget, Deadline, Effort, Standing, Verdict};
@@ -33,8 +33,8 @@ pub(crate) struct Finding {
     /// If the problem was refuted, the conflict after shrinking. Only `meander` computes this
     /// during its search.
     pub(super) core: Option<Core>,
-    /// A proved lower bound on the loss, in millionths of a decibel.
-    pub(super) loss_bound: Option<u64>,
+    /// A proved lower bound on the [`Cost`], unless the objective is `wire`.
+    pub(super) cost_bound: Option<u64>,
     /// Whether the routing is proved optimal for the device sizes that were picked. Other sizes
     /// within the tolerances may allow a better routing.
     pub(super) is_least_for_sizes: bool,
@@ -45,7 +45,7 @@ impl From<Verdict> for Finding {
         Self {
             verdict,
             core: None,
-            loss_bound: None,
+            cost_bound: None,
             is_least_for_sizes: false,
         }
     }
@@ -95,7 +95,7 @@ impl Solver {
     fn by_meander(&mut self, instance: &Instance, budget: &mut Budget) -> Finding {
         let graph = instance.graph();
         let effort = Effort::Shorten(self.options.effort);
-        if instance.losses_to_lower().is_some() {
+        if instance.problem().objective == Objective::Loss {
             budget.note_only_loss();
         }
         let (verdict, schematic) = match &instance.fixed {
@@ -141,11 +141,14 @@ impl Solver {
         budget: &mut Budget,
     ) -> Finding {
         let graph = instance.graph();
-        let losses = instance.losses_to_lower();
-        let mut loss_bound = self.improve(graph, &schematic, losses, &mut best, budget);
-        let standing = || match losses.zip(loss_bound) {
-            Some((losses, bound)) => Standing::loss(losses.total(&schematic, &best.routing), bound),
-            None => Standing::wire(schematic.wire_length(graph, &best.routing), best.bound),
+        let cost = Cost::of(instance);
+        let mut cost_bound = self.improve(graph, &schematic, cost.as_ref(), &mut best, budget);
+        let wire = || schematic.wire_length(graph, &best.routing);
+        let total = || Some(cost.as_ref()?.total(graph, &schematic, &best.routing));
+        let is_loss = matches!(cost, Some(Cost::Loss(_)));
+        let standing = || match total().zip(cost_bound) {
+            Some((loss, bound)) if is_loss => Standing::loss(loss, bound),
+            _ => Standing::wire(wire(), best.bound),
         };
         budget.note(None, || Some(standing()));
         let mut is_least_for_sizes = false;
@@ -154,48 +157,35 @@ impl Solver {
         if let Cow::Owned(_) = schematic
             && let Some(open) = targets::with_all_sizes(instance, &schematic)
         {
-            is_least_for_sizes = match losses {
-                Some(losses) => loss_bound == Some(losses.total(&schematic, &best.routing)),
-                None => best.bound == schematic.wire_length(graph, &best.routing),
-            };
+            is_least_for_sizes = cost_bound == total() && (is_loss || best.bound == wire());
             best.bound = plain_bound(graph, &open);
-            loss_bound = losses.map(|losses| least_passes(graph, &open) * losses.least);
+            cost_bound = cost.map(|cost| cost.plain_bound(graph, &open));
         }
         Finding {
-            loss_bound,
+            cost_bound,
             is_least_for_sizes,
             ..Verdict::Routed(best).into()
         }
     }
 
-    /// Tries to improve `best`, which `meander` has already shortened. If `losses` is given,
-    /// reduces the loss and returns a lower bound on it. Otherwise, if `--optimal` is set, searches
-    /// for the least wire length.
+    /// Tries to improve `best`, which `meander` has already shortened. If `cost` is given, lowers
+    /// that cost and returns a lower bound on it. Otherwise, if `--optimal` is set, searches for the
+    /// least wire length.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,
         schematic: &Schematic,
-        losses: Option<&LossTable>,
+        cost: Option<&Cost<'_>>,
         best: &mut Best,
         budget: &mut Budget,
     ) -> Option<u64> {
         let Self {
             options, meander, ..
         } = self;
-        if losses.is_none() && options.optimal {
+        if cost.is_none() && options.optimal {
             prove_least_wire(meander, graph, schematic, best, budget);
         }
-        losses.map(|losses| {
-            lower_loss(
-                meander,
-                graph,
-                schematic,
-                losses,
-                &mut best.routing,
-                options,
-                budget,
-            )
-        })
+        cost.map(|cost| lower_cost(meander, graph, schematic, cost, best, options, budget))
     }
 
     /// Routes `nets` with a strategy that works only between known pins.

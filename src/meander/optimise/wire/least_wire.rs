@@ -7,8 +7,8 @@
 use std::borrow::Cow;
 
 use crate::meander::prove::sat::{
-    Corridors, Costs, Encoding, Question, Refinement, Relaxation, SatSolver, TurnCosts, Wanted,
-    minimise,
+    Corridors, Costs, Encoding, Question, Refinement, Relaxation, SatSolver, Wanted, minimise,
+    wire_costs,
 };
 use crate::mesh::Graph;
 use crate::problem::{Paths, Schematic};
@@ -73,7 +73,7 @@ impl Question for LeastWire<'_> {
         let mut costs = if self.graph.steps.are_even() {
             costs_of_lengths(self.schematic, encoding)
         } else {
-            costs_of_turns(self.graph, self.schematic, encoding)
+            wire_costs(self.graph, self.schematic, encoding)
         };
         let wire = self.wire();
         let has_model = minimise(
@@ -135,16 +135,4 @@ fn costs_of_lengths(schematic: &Schematic, encoding: &Encoding) -> Costs {
     }
     costs.weights.extend(&encoding.tree_wire);
     costs
-}
-
-/// Converts the wire length to costs, on a chip with unequal waveguides. A net with one sink pays
-/// each time it deviates from the shortest route. A tree pays for each waveguide that it uses.
-fn costs_of_turns(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
-    let mut turns = TurnCosts::new(graph, |arc| graph.length(arc).into());
-    for path in 0..encoding.paths.len() {
-        if is_line(schematic, encoding.paths[path].net) {
-            turns.add(encoding, path, true);
-        }
-    }
-    turns.into_costs(&encoding.tree_wire)
 }

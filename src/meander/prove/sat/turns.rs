@@ -13,7 +13,21 @@ use super::feeders::Feeders;
 use super::formula::Lit;
 use super::path::PathEncoding;
 use crate::mesh::{ArcId, Graph};
+use crate::problem::Schematic;
 use crate::search::Dijkstra;
+
+/// Converts the wire length to costs, on any chip. A net with one sink pays each time it deviates
+/// from the shortest route. A tree pays for each waveguide that it uses.
+pub(crate) fn wire_costs(graph: &Graph, schematic: &Schematic, encoding: &mut Encoding) -> Costs {
+    let mut turns = TurnCosts::new(graph, |arc| graph.length(arc).into());
+    for path in 0..encoding.paths.len() {
+        let net = &schematic.nets[encoding.paths[path].net];
+        if net.is_line() && !net.is_drain() {
+            turns.add(encoding, path, true);
+        }
+    }
+    turns.into_costs(&encoding.tree_wire)
+}
 
 /// Collects the costs of a formula's paths, one path at a time.
 pub(crate) struct TurnCosts<'a, Price> {

@@ -83,9 +83,7 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
         return format!(", loss {} dB, {proved}; {used}", tidy(loss));
     }
     let mut words = match solution.shared_couplers {
-        Some(0) => format!(", no shared coupler; {used}"),
-        Some(1) => format!(", 1 shared coupler; {used}"),
-        Some(shared) => format!(", {shared} shared couplers; {used}"),
+        Some(shared) => format!(", {}; {used}", sharing(shared, solution.shared_bound)),
         None => format!(", {used}"),
     };
     // A lower bound of 0 is usually not worth printing.
@@ -98,6 +96,20 @@ fn cost(instance: &Instance, solution: &Solution) -> String {
         words += &format!("; loss {} dB", tidy(loss));
     }
     words
+}
+
+/// Describes the number of `shared` couplers, and what its lower `bound` proves.
+fn sharing(shared: u64, bound: Option<u64>) -> String {
+    let count = match shared {
+        0 => return "no shared coupler".into(),
+        1 => "1 shared coupler".into(),
+        _ => format!("{shared} shared couplers"),
+    };
+    match bound {
+        None | Some(0) => count,
+        Some(bound) if bound >= shared => format!("{count}, the fewest possible"),
+        Some(bound) => format!("{count}, and no routing has fewer than {bound}"),
+    }
 }
 
 /// The summary lines for a partial routing. They give the number of routed nets, and the nets that

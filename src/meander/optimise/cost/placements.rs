@@ -3,12 +3,13 @@
 //!
 //! If the splitters can move, the SAT solver proves only a weak bound on the loss. If they are
 //! fixed, the solver finishes quickly. So this search chooses the splitters' positions, and then
-//! calls `least_loss` for each complete placement.
+//! calls `least_cost` for each complete placement.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::least_loss::least_loss;
+use super::least_cost::least_cost;
+use super::objective::Cost;
 use crate::meander::prove::sat::Corridors;
 use crate::meander::prove::{least_passes, plain_refutation};
 use crate::mesh::{ArcId, Graph, Site};
@@ -57,11 +58,12 @@ pub(super) fn least_placed_loss(
     corridors: &mut Corridors,
     budget: &mut Budget,
 ) -> u64 {
+    let cost = &Cost::Loss(losses);
     let free: Vec<_> = (0..schematic.splitters.len())
         .filter(|&splitter| schematic.splitters[splitter].at.is_none())
         .collect();
     if free.is_empty() || graph.arc_count() > MOST_ARCS {
-        return least_loss(graph, schematic, losses, routing, corridors, budget);
+        return least_cost(graph, schematic, cost, routing, corridors, budget);
     }
     let mut search = PlacementSearch {
         graph,
@@ -86,7 +88,7 @@ pub(super) fn least_placed_loss(
                 queue.push(Reverse(child));
             }
         } else {
-            let proved = least_loss(graph, &search.placed, losses, routing, corridors, budget);
+            let proved = least_cost(graph, &search.placed, cost, routing, corridors, budget);
             ceiling = losses.total(schematic, routing);
             if proved < ceiling {
                 return placement.bound;

@@ -1,13 +1,14 @@
 //! The stage `fresh-starts`. It places and routes each independent part of the schematic again,
-//! while the other parts stay where they are. Each part keeps the routing with the least loss.
+//! while the other parts stay where they are. Each part keeps the routing with the least cost.
 
-use super::LeastLossJob;
+use super::LeastCostJob;
+use super::objective::Cost;
 use super::pieces::Pieces;
 use crate::meander::schedule;
 use crate::meander::subproblem::{Roles, Sites, Subproblem};
 use crate::search::{Answer, Best, Budget, Effort};
 
-impl LeastLossJob<'_> {
+impl LeastCostJob<'_> {
     /// Routes each independent part of the schematic again from scratch. Each part gets `count`
     /// tries, or fewer if its share of the budget runs out.
     pub(in crate::meander) fn fresh_starts(&mut self, count: u64, budget: &mut Budget) {
@@ -30,12 +31,21 @@ impl LeastLossJob<'_> {
             if let Some(part) = Subproblem::new(&self.graph, schematic, self.routing, roles, &sites)
             {
                 let share = budget.allotment() / (parts.len() - done) as u64;
-                budget.within(share, |budget| self.restart_part(&part, count, budget));
+                let cost = self
+                    .cost
+                    .beside(schematic, self.routing, held.iter().copied());
+                budget.within(share, |it| self.restart_part(&part, &cost, count, it));
             }
         }
     }
 
-    fn restart_part(&mut self, part: &Subproblem<'_>, count: u64, budget: &mut Budget) {
+    fn restart_part(
+        &mut self,
+        part: &Subproblem<'_>,
+        cost: &Cost<'_>,
+        count: u64,
+        budget: &mut Budget,
+    ) {
         let Subproblem {
             graph, schematic, ..
         } = part;
@@ -51,11 +61,10 @@ impl LeastLossJob<'_> {
                 break;
             };
             let pieces = |budget: &mut Budget| {
-                Pieces::new(graph, schematic, self.losses, &mut routing)
-                    .lower(&mut self.cheapest, budget)
+                Pieces::new(graph, schematic, cost, &mut routing).lower(&mut self.cheapest, budget)
             };
             schedule::after_fresh_start(pieces, budget);
-            if self.losses.total(schematic, &routing) < self.losses.total(schematic, &best) {
+            if cost.total(graph, schematic, &routing) < cost.total(graph, schematic, &best) {
                 best = routing;
             }
         }

@@ -1,57 +1,65 @@
-//! The job of `schedule::least_loss`: lowering the loss of a routing, and bounding that loss.
+//! The job of `schedule::least_cost`: lowering the cost of a routing, and bounding that cost.
+//!
+//! The cost is the loss or the leakage. Begin with `objective`, which defines it.
 //!
 //! Every step keeps the routing legal, so a limit only ends the job early.
 //!
 //! This folder may import from the folders that `optimise` imports from.
 
 mod cheapest;
+mod conflict;
 mod conflict_based;
 mod fresh_starts;
-mod least_loss;
+mod least_cost;
+mod leeway;
+mod objective;
 mod pieces;
 mod placements;
+mod sharing;
 
 use self::cheapest::{Cheapest, TwoPin};
 use self::conflict_based::Bundle;
+use self::least_cost::least_cost;
+pub(crate) use self::objective::Cost;
 use self::pieces::Pieces;
 use self::placements::least_placed_loss;
 use crate::meander::context::Context;
-use crate::meander::prove::{least_passes, relaxed_to_counts};
+use crate::meander::prove::relaxed_to_counts;
 use crate::meander::schedule;
 use crate::meander::turns::{ImprovingJob, Job};
 use crate::mesh::{Graph, Waveguides};
 use crate::problem::options::Options;
-use crate::problem::{Anchor, LossTable, NetPins, Paths, Schematic};
-use crate::search::{Budget, Standing};
+use crate::problem::{Anchor, NetPins, Paths, Schematic};
+use crate::search::{Best, Budget, Standing};
 
-pub(in crate::meander) struct LeastLossJob<'a> {
+pub(in crate::meander) struct LeastCostJob<'a> {
     context: &'a mut Context,
     cheapest: Cheapest,
     /// The problem's graph, with every pin marked as held.
     graph: Graph,
     schematic: &'a Schematic,
-    losses: &'a LossTable,
+    cost: &'a Cost<'a>,
     routing: &'a mut Vec<Paths>,
-    /// A proved lower bound on the loss of every routing.
+    /// A proved lower bound on the cost of every routing.
     bound: u64,
     /// The nets that can be searched as independent connections. Each has one sink, touches no
     /// splitter, and is not part of a relation. The list is sorted by the net's number, which is
     /// the first field of each entry.
     lines: Vec<(usize, TwoPin)>,
-    /// The schematic in numbers of waveguides, with `--optimal` on nearly equal waveguides. It is
-    /// dropped once its least loss is known.
+    /// The schematic in numbers of waveguides, if the least loss is to be proved on nearly equal
+    /// waveguides. It is dropped once its least loss is known.
     counted: Option<Schematic>,
 }
 
-/// Lowers the loss of `routing`, with as much work as the effort allows. If `options.optimal` is
-/// set, continues until the routing is proved to have the least loss. Returns a lower bound on the
-/// loss.
-pub(crate) fn lower_loss(
+/// Lowers the cost of the routing in `best`, with as much work as the effort allows. If
+/// `options.optimal` is set, continues until the routing is proved to have the least cost. Returns
+/// a lower bound on the cost.
+pub(crate) fn lower_cost(
     context: &mut Context,
     graph: &Graph,
     schematic: &Schematic,
-    losses: &LossTable,
-    routing: &mut Vec<Paths>,
+    cost: &Cost<'_>,
+    best: &mut Best,
     options: &Options,
     budget: &mut Budget,
 ) -> u64 {
@@ -61,39 +69,45 @@ pub(crate) fn lower_loss(
     let related = schematic.related_nets();
     let unrelated = (0..schematic.nets.len()).filter(|net| !related.contains(net));
     let line = |net: usize| Some((net, TwoPin::of(&schematic.nets[net])?));
-    let mut job = LeastLossJob {
+    let plain_bound = cost.plain_bound(&graph, schematic);
+    let (bound, may_count) = match cost {
+        Cost::Loss(_) => (plain_bound, options.optimal),
+        // The leakage includes the wire, and so depends on the waveguides' real lengths.
+        Cost::Leakage(_) => (plain_bound.max(best.bound), false),
+    };
+    let mut job = LeastCostJob {
         context,
         cheapest: Cheapest::default(),
-        bound: least_passes(&graph, schematic) * losses.least,
-        counted: options
-            .optimal
+        bound,
+        counted: may_count
             .then(|| relaxed_to_counts(&graph, schematic))
             .flatten(),
         graph,
         schematic,
-        losses,
-        routing,
+        cost,
+        routing: &mut best.routing,
         lines: unrelated.filter_map(line).collect(),
     };
-    schedule::least_loss(&mut job, options, budget);
+    schedule::least_cost(&mut job, options, budget);
     job.bound
 }
 
-impl Job for LeastLossJob<'_> {
+impl Job for LeastCostJob<'_> {
     fn standing(&self) -> Option<Standing> {
-        Some(Standing::loss(self.loss(), self.bound))
+        let is_loss = matches!(self.cost, Cost::Loss(_));
+        is_loss.then(|| Standing::loss(self.total(), self.bound))
     }
 }
 
-impl ImprovingJob for LeastLossJob<'_> {
+impl ImprovingJob for LeastCostJob<'_> {
     fn gap(&self) -> u64 {
-        debug_assert!(self.bound <= self.loss(), "no bound is above a routing");
-        self.loss().saturating_sub(self.bound)
+        debug_assert!(self.bound <= self.total(), "no bound is above a routing");
+        self.total().saturating_sub(self.bound)
     }
 }
 
 /// Facts about the routing that the schedule uses to decide which stages to run.
-impl LeastLossJob<'_> {
+impl LeastCostJob<'_> {
     /// The approximate number of waveguides that the routing uses.
     pub(in crate::meander) fn size(&self) -> Waveguides {
         let wire = self.schematic.wire_length(&self.graph, self.routing);
@@ -116,14 +130,14 @@ impl LeastLossJob<'_> {
 }
 
 /// The stages. `fresh-starts` has a file of its own.
-impl LeastLossJob<'_> {
-    /// Reroutes each stretch of each net for the least loss, while the other routes stay in place.
+impl LeastCostJob<'_> {
+    /// Reroutes each stretch of each net for the least cost, while the other routes stay in place.
     pub(in crate::meander) fn pieces(&mut self, budget: &mut Budget) {
-        Pieces::new(&self.graph, self.schematic, self.losses, self.routing)
+        Pieces::new(&self.graph, self.schematic, self.cost, self.routing)
             .lower(&mut self.cheapest, budget);
     }
 
-    /// Searches for the least total loss of the nets in `self.lines`, ignoring all other nets. If
+    /// Searches for the least total cost of the nets in `self.lines`, ignoring all other nets. If
     /// the problem has other nets, this stage only raises the bound, and leaves the routing
     /// unchanged.
     pub(in crate::meander) fn all_lines(&mut self, budget: &mut Budget) {
@@ -131,7 +145,7 @@ impl LeastLossJob<'_> {
         let (lines, paths): (Vec<_>, Vec<_>) = self.lines.iter().map(with_path).unzip();
         let bundle = Bundle {
             graph: &self.graph,
-            losses: self.losses,
+            cost: self.cost,
             lines: &lines,
             paths: &paths,
         };
@@ -144,9 +158,10 @@ impl LeastLossJob<'_> {
         let others: Vec<_> = (0..self.schematic.net_count())
             .filter(|&net| self.line(net).is_none())
             .collect();
-        let passes_of_others = least_passes(&self.graph, &self.schematic.selected(&others));
-        let bound = lowered.bound + passes_of_others * self.losses.least;
-        self.bound = self.bound.max(bound);
+        let of_others = self
+            .cost
+            .plain_bound(&self.graph, &self.schematic.selected(&others));
+        self.bound = self.bound.max(lowered.bound + of_others);
     }
 
     /// Lowers the loss on the chip's even twin. The twin's bound holds for the chip too, and its
@@ -155,44 +170,48 @@ impl LeastLossJob<'_> {
         let Some(counted) = &self.counted else {
             return;
         };
-        let Self { losses, .. } = *self;
         let twin = self.graph.even_twin();
-        let mut routing = self.routing.clone();
-        let bound = lower_loss(
+        let mut best = Best {
+            routing: self.routing.clone(),
+            bound: 0,
+        };
+        let bound = lower_cost(
             self.context,
             twin,
             counted,
-            losses,
-            &mut routing,
+            self.cost,
+            &mut best,
             options,
             budget,
         );
-        if bound == losses.total(counted, &routing) {
+        if bound == self.cost.total(twin, counted, &best.routing) {
             self.counted = None;
         }
         self.bound = self.bound.max(bound);
-        if !self.schematic.clear_misses(&self.graph, &mut routing) {
-            *self.routing = routing;
+        if !self.schematic.clear_misses(&self.graph, &mut best.routing) {
+            *self.routing = best.routing;
         }
     }
 
-    /// Raises the bound with the SAT solver, which may also find a routing with less loss.
+    /// Raises the bound with the SAT solver, which may also find a routing with less cost.
     pub(in crate::meander) fn minimise(&mut self, budget: &mut Budget) {
-        let bound = least_placed_loss(
-            &self.graph,
-            self.schematic,
-            self.losses,
-            self.routing,
-            &mut self.context.corridors,
-            budget,
-        );
+        let (graph, schematic) = (&self.graph, self.schematic);
+        let corridors = &mut self.context.corridors;
+        let bound = match self.cost {
+            Cost::Loss(losses) => {
+                least_placed_loss(graph, schematic, losses, self.routing, corridors, budget)
+            }
+            Cost::Leakage(_) => {
+                least_cost(graph, schematic, self.cost, self.routing, corridors, budget)
+            }
+        };
         self.bound = self.bound.max(bound);
     }
 }
 
-impl LeastLossJob<'_> {
-    fn loss(&self) -> u64 {
-        self.losses.total(self.schematic, self.routing)
+impl LeastCostJob<'_> {
+    fn total(&self) -> u64 {
+        self.cost.total(&self.graph, self.schematic, self.routing)
     }
 
     fn line(&self, net: usize) -> Option<TwoPin> {

@@ -1,111 +1,134 @@
-//! Finds the least total loss of several connections, by conflict-based search (Sharon, Stern,
+//! Finds the least total cost of several connections, by conflict-based search (Sharon, Stern,
 //! Felner and Sturtevant).
 //!
 //! Each connection takes its cheapest path. If two arcs of those paths use the same waveguide, one
 //! of the two arcs must be banned. The search tries both bans, and starts with the ban that gives
-//! the lower loss. The same rule repairs a single path that uses a waveguide twice.
+//! the lower cost. The same rule repairs a single path that uses a waveguide twice.
+//!
+//! If shared couplers have a penalty, two passes through one coupler are a conflict too. Such a
+//! conflict has a third way out, which is to pay the penalty.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
 use super::cheapest::{Cheapest, PathQuery, Searched, TwoPin};
+use super::conflict::{Conflict, Usage, first_clash, first_sharing};
+use super::objective::Cost;
 use crate::mesh::{ArcId, Graph};
-use crate::problem::LossTable;
 use crate::search::{Answer, Budget};
-use crate::support::hash::IntMap;
 
 /// The estimated memory of a branch in the queue, without the contents of its vectors.
 const BYTES_PER_BRANCH: usize = 200;
 
-/// A set of connections whose total loss should be lowered. Each connection comes with a legal path
+/// A set of connections whose total cost should be lowered. Each connection comes with a legal path
 /// as a starting point.
 pub(super) struct Bundle<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) losses: &'a LossTable,
+    pub(super) cost: &'a Cost<'a>,
     pub(super) lines: &'a [TwoPin],
     pub(super) paths: &'a [Vec<ArcId>],
 }
 
-/// The result of lowering the loss of a `Bundle`.
+/// The result of lowering the cost of a `Bundle`.
 pub(super) struct Lowered {
     /// A legal path for each connection, or `None` if the search has no improvement to offer. The
-    /// paths' total loss never exceeds the total loss of the bundle's starting paths.
+    /// paths' total cost never exceeds the total cost of the bundle's starting paths.
     pub(super) paths: Option<Vec<Vec<ArcId>>>,
-    /// A proved lower bound on the total loss of any legal paths.
+    /// A proved lower bound on the total cost of any legal paths.
     pub(super) bound: u64,
-}
-
-/// An arc, and a connection that uses the arc. `line` is the connection's index.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-struct Usage {
-    line: usize,
-    arc: ArcId,
 }
 
 /// A node of the search: some banned arcs, and the cheapest path of each connection under those
 /// bans.
 #[derive(Default, PartialEq, Eq, PartialOrd, Ord)]
 struct Branch {
-    loss: u64,
+    cost: u64,
     bans: Vec<Usage>,
     paths: Vec<Rc<[ArcId]>>,
+    /// The keys of the shared couplers whose penalties the search has added to `cost`.
+    paid: Vec<ArcId>,
 }
 
 impl Branch {
+    /// This branch, with `penalty` paid for sharing `coupler`.
+    fn paying(mut self, coupler: ArcId, penalty: u64) -> Self {
+        self.cost += penalty;
+        self.paid.push(coupler);
+        self
+    }
+
     /// The estimated memory use of this branch. Only the path of `line` counts, because the branch
     /// shares all other paths with its parent.
     fn bytes(&self, line: usize) -> u64 {
         (BYTES_PER_BRANCH
             + size_of_val(&*self.paths[line])
             + size_of_val(&self.bans[..])
+            + size_of_val(&self.paid[..])
             + size_of_val(&self.paths[..])) as u64
     }
 }
 
-/// The first two uses of one waveguide in `paths`, or `None` if no waveguide is used twice.
-fn first_conflict<'a>(paths: impl Iterator<Item = &'a [ArcId]>) -> Option<[Usage; 2]> {
-    let mut users = IntMap::default();
-    for (line, path) in paths.enumerate() {
-        for &arc in path {
-            let usage = Usage { line, arc };
-            if let Some(earlier) = users.insert(arc.waveguide(), usage) {
-                return Some([earlier, usage]);
-            }
-        }
-    }
-    None
-}
-
 impl Bundle<'_> {
-    fn loss(&self, paths: &[Vec<ArcId>]) -> u64 {
-        paths.iter().map(|path| self.losses.along(path)).sum()
+    /// The whole cost of `paths`.
+    fn total(&self, paths: &[Vec<ArcId>]) -> u64 {
+        let Self { graph, cost, .. } = *self;
+        let apart: u64 = paths.iter().map(|path| cost.along(graph, path)).sum();
+        apart + cost.among(graph, paths)
     }
 
-    /// Lowers the loss by one search over all connections together. This method suits a bundle with
+    /// What the search for the connection `line` charges for `path`.
+    fn charge(&self, line: usize, path: &[ArcId]) -> u64 {
+        self.lines[line].charge(self.graph, self.cost, path)
+    }
+
+    /// The first waveguide that `paths` use twice. Failing that, the first coupler that they share
+    /// and that `is_settled` does not accept.
+    fn first_conflict(
+        &self,
+        paths: &[impl AsRef<[ArcId]>],
+        is_settled: impl Fn(&Conflict) -> bool,
+    ) -> Option<Conflict> {
+        first_clash(paths).or_else(|| {
+            self.cost.penalty()?;
+            first_sharing(self.graph, paths, is_settled)
+        })
+    }
+
+    /// Whether the cost of `branch` includes the penalty for the shared coupler in `conflict`.
+    fn is_paid(&self, branch: &Branch, conflict: &Conflict) -> bool {
+        let [one, other] = conflict.usages.map(|usage| usage.line);
+        one == other && self.lines[one].sees_own_sharing()
+            || conflict
+                .coupler
+                .is_some_and(|key| branch.paid.contains(&key))
+    }
+
+    /// Lowers the cost by one search over all connections together. This method suits a bundle with
     /// only a few connections.
     pub(super) fn lower(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
-        let ceiling = self.loss(self.paths);
+        let ceiling = self.total(self.paths);
         let (root, mut bound) = self.root(cheapest, budget);
-        // A branch's loss is a valid lower bound only if every path in the root branch is proved to
+        // A branch's cost is a valid lower bound only if every path in the root branch is proved to
         // be the cheapest for its connection.
-        let is_sound = bound == root.loss;
+        let is_sound = bound == root.cost;
         let mut bytes = 0;
         let mut queue = BinaryHeap::from([Reverse(root)]);
         while let Some(Reverse(branch)) = queue.pop()
-            && branch.loss < ceiling
+            && branch.cost < ceiling
         {
             if is_sound {
-                bound = branch.loss;
+                bound = branch.cost;
             }
-            let Some(conflict) = first_conflict(branch.paths.iter().map(|path| &path[..])) else {
+            let is_paid = |conflict: &Conflict| self.is_paid(&branch, conflict);
+            let Some(conflict) = self.first_conflict(&branch.paths, is_paid) else {
                 return Lowered {
                     paths: Some(branch.paths.iter().map(|path| path.to_vec()).collect()),
                     bound,
                 };
             };
             budget.charge(branch.paths.iter().map(|path| path.len() as u64).sum());
-            for ban in conflict {
+            for ban in conflict.usages {
                 match self.child(&branch, ban, ceiling, cheapest, budget) {
                     Answer::Found(child) if bytes < budget.max_bytes() / 2 => {
                         bytes += child.bytes(ban.line);
@@ -115,6 +138,9 @@ impl Bundle<'_> {
                     Answer::Found(_) | Answer::Open => return Lowered { paths: None, bound },
                 }
             }
+            if let Some((coupler, penalty)) = conflict.coupler.zip(self.cost.penalty()) {
+                queue.push(Reverse(branch.paying(coupler, penalty)));
+            }
         }
         Lowered {
             paths: None,
@@ -122,35 +148,36 @@ impl Bundle<'_> {
         }
     }
 
-    /// Returns the root branch, in which no arc is banned. Also returns the total loss of those
+    /// Returns the root branch, in which no arc is banned. Also returns the total cost of those
     /// paths in the branch that are proved to be the cheapest possible.
     fn root(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> (Branch, u64) {
-        let Self { graph, losses, .. } = *self;
+        let Self { graph, cost, .. } = *self;
         let mut root = Branch::default();
         let mut proved = 0;
         for (&line, known) in self.lines.iter().zip(self.paths) {
             let searched = cheapest.find(
                 PathQuery {
                     graph,
-                    losses,
+                    cost,
                     line,
                     banned: &[],
-                    ceiling: losses.along(known),
+                    ceiling: line.charge(graph, cost, known),
                 },
                 budget,
             );
             let path = searched.path.as_ref().unwrap_or(known);
+            let charge = line.charge(graph, cost, path);
             if searched.is_complete {
-                proved += losses.along(path);
+                proved += charge;
             }
-            root.loss += losses.along(path);
+            root.cost += charge;
             root.paths.push(path[..].into());
         }
         (root, proved)
     }
 
     /// The branch that adds `ban` to `parent`. The answer is `Refuted` if the new branch cannot
-    /// have a loss below `ceiling`.
+    /// have a cost below `ceiling`.
     fn child(
         &self,
         parent: &Branch,
@@ -159,17 +186,17 @@ impl Bundle<'_> {
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> Answer<Branch, ()> {
-        let Self { graph, losses, .. } = *self;
+        let Self { graph, cost, .. } = *self;
         let bans = [&parent.bans[..], &[ban]].concat();
         let banned: Vec<_> = bans
             .iter()
             .filter(|other| other.line == ban.line)
             .map(|other| other.arc)
             .collect();
-        let of_others = parent.loss - losses.along(&parent.paths[ban.line]);
+        let of_others = parent.cost - self.charge(ban.line, &parent.paths[ban.line]);
         let query = PathQuery {
             graph,
-            losses,
+            cost,
             line: self.lines[ban.line],
             banned: &banned,
             ceiling: ceiling - of_others,
@@ -182,15 +209,16 @@ impl Bundle<'_> {
             return Answer::Refuted(());
         };
         let mut child = Branch {
-            loss: of_others + losses.along(&path),
+            cost: of_others + self.charge(ban.line, &path),
             bans,
             paths: parent.paths.clone(),
+            paid: parent.paid.clone(),
         };
         child.paths[ban.line] = path.into();
         Answer::Found(child)
     }
 
-    /// Lowers the loss of many connections, by Standley's independence detection. Each connection
+    /// Lowers the cost of many connections, by Standley's independence detection. Each connection
     /// starts in a group of its own. Two groups are merged, and searched again, only when their
     /// paths conflict.
     pub(super) fn lower_in_groups(&self, cheapest: &mut Cheapest, budget: &mut Budget) -> Lowered {
@@ -208,14 +236,16 @@ impl Bundle<'_> {
                 let share = budget.allotment() / (due.len() - done) as u64;
                 let (found, bound) =
                     budget.within(share, |budget| self.lower_some(&members, cheapest, budget));
-                are_all_least &= self.loss(&found) == bound;
+                are_all_least &= self.total(&found) == bound;
                 bounds[group] = bounds[group].max(bound);
                 for (line, path) in members.into_iter().zip(found) {
                     paths[line] = path;
                 }
             }
             let bound = bounds.iter().sum();
-            let Some(conflict) = first_conflict(paths.iter().map(Vec::as_slice)) else {
+            let groups = |conflict: &Conflict| conflict.usages.map(|usage| group_of[usage.line]);
+            let is_within_a_group = |it: &Conflict| groups(it)[0] == groups(it)[1];
+            let Some(conflict) = self.first_conflict(&paths, is_within_a_group) else {
                 return Lowered {
                     paths: Some(paths),
                     bound,
@@ -224,7 +254,7 @@ impl Bundle<'_> {
             if !are_all_least {
                 return Lowered { paths: None, bound };
             }
-            let [kept, merged] = conflict.map(|usage| group_of[usage.line]);
+            let [kept, merged] = groups(&conflict);
             for group in group_of.iter_mut().filter(|group| **group == merged) {
                 *group = kept;
             }
@@ -234,7 +264,7 @@ impl Bundle<'_> {
     }
 
     /// Searches for paths for the connections in `members`, ignoring all other connections. Returns
-    /// the best known paths, and a lower bound on their loss.
+    /// the best known paths, and a lower bound on their cost.
     fn lower_some(
         &self,
         members: &[usize],

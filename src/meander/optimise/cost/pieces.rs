@@ -1,13 +1,15 @@
-//! Lowers the loss by rerouting one piece of a path at a time. Each piece takes the cheapest route
+//! Lowers the cost by rerouting one piece of a path at a time. Each piece takes the cheapest route
 //! that avoids the rest of the routing.
 
 use std::ops::Range;
 
 use super::cheapest::{Cheapest, TwoPin};
 use super::conflict_based::Bundle;
+use super::leeway::Leeway;
+use super::objective::Cost;
 use crate::meander::subproblem::Sites;
-use crate::mesh::Graph;
-use crate::problem::{Anchor, Length, LossTable, PathId, Paths, Schematic, Sum};
+use crate::mesh::{Graph, Waveguides};
+use crate::problem::{Anchor, Length, PathId, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
 
@@ -16,13 +18,17 @@ use crate::support::hash::IntSet;
 const PIECES: [usize; 4] = [14, 20, 26, 32];
 /// The number of pushes allowed for rerouting a piece, per arc in the piece.
 const PUSHES_PER_ARC: u64 = 1_000;
+/// The most by which a piece grows to avoid a shared coupler, if its length is limited. The bound
+/// keeps the piece's corridor small.
+const LONGEST_DETOUR: Waveguides = Waveguides(12);
 
-/// A routing whose loss is being lowered piece by piece.
+/// A routing whose cost is being lowered piece by piece.
 pub(super) struct Pieces<'a> {
     /// A copy of the chip, with the whole routing marked as held.
     graph: Graph,
     schematic: &'a Schematic,
-    losses: &'a LossTable,
+    /// The cost of a piece, with the whole routing recorded as standing.
+    cost: Cost<'a>,
     routing: &'a mut [Paths],
     /// The paths that are in a relation.
     related: IntSet<PathId>,
@@ -37,14 +43,14 @@ struct Stretch {
     /// that includes the stretch.
     arcs: Range<usize>,
     /// Whether a sink's length or a relation depends on the length of this stretch.
-    keeps_its_length: bool,
+    has_a_length_rule: bool,
 }
 
 impl<'a> Pieces<'a> {
     pub(super) fn new(
         graph: &Graph,
         schematic: &'a Schematic,
-        losses: &'a LossTable,
+        cost: &Cost<'a>,
         routing: &'a mut [Paths],
     ) -> Self {
         let terminals = Sites::of(graph, schematic, routing, 0..routing.len()).waveguides();
@@ -56,16 +62,16 @@ impl<'a> Pieces<'a> {
         Self {
             graph,
             schematic,
-            losses,
+            cost: cost.beside(schematic, routing, 0..routing.len()),
             routing,
             related: schematic.relations.iter().flat_map(Sum::paths).collect(),
         }
     }
 
     /// Reroutes all nets, one piece at a time. Uses each piece size repeatedly, until that size no
-    /// longer lowers the loss. Returns whether the loss decreased.
+    /// longer lowers the cost. Returns whether the cost decreased.
     pub(super) fn lower(&mut self, cheapest: &mut Cheapest, budget: &mut Budget) -> bool {
-        let before = self.losses.total(self.schematic, self.routing);
+        let mut has_gained = false;
         let longest = self
             .routing
             .iter()
@@ -74,16 +80,18 @@ impl<'a> Pieces<'a> {
             .max()
             .unwrap_or(0);
         for size in PIECES {
-            while self.lower_all_nets(size, cheapest, budget) {}
+            while self.lower_all_nets(size, cheapest, budget) {
+                has_gained = true;
+            }
             if size >= longest {
                 break;
             }
         }
-        self.losses.total(self.schematic, self.routing) < before
+        has_gained
     }
 
     /// Tries once to improve every net, one piece at a time. `size` is the number of arcs in a
-    /// piece. Returns whether the loss decreased.
+    /// piece. Returns whether the cost decreased.
     fn lower_all_nets(
         &mut self,
         size: usize,
@@ -98,7 +106,7 @@ impl<'a> Pieces<'a> {
     }
 
     /// Tries once to improve every stretch of `net`, one piece at a time. `size` is the number of
-    /// arcs in a piece. Returns whether the loss decreased.
+    /// arcs in a piece. Returns whether the cost decreased.
     fn lower_net(
         &mut self,
         net: usize,
@@ -121,7 +129,7 @@ impl<'a> Pieces<'a> {
         has_gained
     }
 
-    /// Reroutes `stretch` one piece at a time, and returns whether the loss decreased. `size` is
+    /// Reroutes `stretch` one piece at a time, and returns whether the cost decreased. `size` is
     /// the number of arcs in a piece, and consecutive pieces overlap by half. If the stretch's
     /// length may change, the whole stretch is rerouted at once.
     fn lower_stretch(
@@ -131,7 +139,7 @@ impl<'a> Pieces<'a> {
         cheapest: &mut Cheapest,
         budget: &mut Budget,
     ) -> bool {
-        if !stretch.keeps_its_length {
+        if !stretch.has_a_length_rule {
             return self.lower_piece(stretch, stretch.arcs.clone(), cheapest, budget);
         }
         let mut has_gained = false;
@@ -171,7 +179,7 @@ impl<'a> Pieces<'a> {
         };
         Stretch {
             net,
-            keeps_its_length: sharers.iter().any(has_a_rule),
+            has_a_length_rule: sharers.iter().any(has_a_rule),
             sharers,
             arcs: start..end,
         }
@@ -189,17 +197,36 @@ impl<'a> Pieces<'a> {
         };
         let is_at_source = piece.start == 0 && stretch.sharers.len() == pins.sinks.len();
         let is_at_sink = piece.end == path.len();
-        let is_whole_net = pins.is_line() && piece.len() == path.len();
-        let length = if is_whole_net && !self.related.contains(&(net, sink)) {
-            pins.sinks[sink].length
-        } else {
-            let present = Length::exact(self.graph.path_length(&path[piece.clone()]));
-            stretch.keeps_its_length.then_some(present)
-        };
+        let length = stretch
+            .has_a_length_rule
+            .then(|| self.lengths(stretch, piece.clone()));
         TwoPin {
             from: anchor(pins.source, is_at_source, path[piece.start]),
             to: anchor(pins.sinks[sink].arc, is_at_sink, path[piece.end - 1]),
             length,
+        }
+    }
+
+    /// The lengths that a route in place of `piece` may have, if a rule limits the length of
+    /// `stretch`.
+    fn lengths(&self, stretch: &Stretch, piece: Range<usize>) -> Length {
+        let Self {
+            graph, schematic, ..
+        } = self;
+        let (net, sink) = (stretch.net, stretch.sharers[0]);
+        let path = &self.routing[net][sink];
+        let present = graph.path_length(&path[piece.clone()]);
+        // A detour seldom lowers the loss, but it often avoids a shared coupler.
+        if self.cost.penalty().is_some() {
+            let paths = Vec::from_iter(stretch.sharers.iter().map(|&sink| (net, sink)));
+            let leeway = Leeway::of(graph, schematic, self.routing, &paths);
+            return leeway.round(present, graph.steps.for_waveguides(LONGEST_DETOUR));
+        }
+        let pins = &schematic.nets[net];
+        let is_whole_net = pins.is_line() && piece.len() == path.len();
+        match pins.sinks[sink].length {
+            Some(length) if is_whole_net && !self.related.contains(&(net, sink)) => length,
+            _ => Length::exact(present),
         }
     }
 
@@ -220,18 +247,21 @@ impl<'a> Pieces<'a> {
         let loose_end = old.len() - usize::from(line.to.arc().is_some());
         self.graph
             .set_held(old[first_loose..loose_end].iter().copied(), false);
+        self.cost.set_standing(&old, false);
         let bundle = Bundle {
             graph: &self.graph,
-            losses: self.losses,
+            cost: &self.cost,
             lines: &[line],
             paths: std::slice::from_ref(&old),
         };
         let pushes = PUSHES_PER_ARC * piece.len() as u64;
         let lowered = budget.within(pushes, |budget| bundle.lower(cheapest, budget));
         let Some(new) = lowered.paths.and_then(|mut paths| paths.pop()) else {
+            self.cost.set_standing(&old, true);
             self.graph.set_held(old, true);
             return false;
         };
+        self.cost.set_standing(&new, true);
         self.graph.set_held(new.iter().copied(), true);
         for &sink in &stretch.sharers {
             paths[sink].splice(piece.clone(), new.iter().copied());

@@ -1,9 +1,11 @@
-//! Finds the path of least loss for one connection. If the connection requires no length, A* finds
+//! Finds the path of least cost for one connection. If the connection requires no length, A* finds
 //! the path. Otherwise a branch-and-bound search runs over the connection's corridor.
 
+use super::objective::Cost;
+use super::sharing::other_entries;
 use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, PathRules};
 use crate::mesh::{ArcId, Graph};
-use crate::problem::{Anchor, End, Length, LossTable, NetPins};
+use crate::problem::{Anchor, End, Length, NetPins};
 use crate::search::{Budget, Dijkstra, Stamped};
 
 /// The estimated memory for each node of a corridor.
@@ -35,17 +37,29 @@ impl TwoPin {
             length: net.sinks[0].length,
         })
     }
+
+    /// Whether the search for this connection charges a path for the couplers that it passes twice.
+    /// Branch and bound knows the path so far, and can do so. A* cannot.
+    pub(super) fn sees_own_sharing(self) -> bool {
+        self.length.is_some()
+    }
+
+    /// What the search for this connection charges for `path`.
+    pub(super) fn charge(self, graph: &Graph, cost: &Cost<'_>, path: &[ArcId]) -> u64 {
+        let own_sharing = self.sees_own_sharing().then(|| cost.among(graph, &[path]));
+        cost.along(graph, path) + own_sharing.unwrap_or(0)
+    }
 }
 
 /// The inputs of one search for a cheapest path.
 #[derive(Clone, Copy)]
 pub(super) struct PathQuery<'a> {
     pub(super) graph: &'a Graph,
-    pub(super) losses: &'a LossTable,
+    pub(super) cost: &'a Cost<'a>,
     pub(super) line: TwoPin,
     /// Arcs that the path must not use.
     pub(super) banned: &'a [ArcId],
-    /// The loss to beat. The search returns a path only if its loss is below this value.
+    /// The cost to beat. The search returns a path only if its cost is below this value.
     pub(super) ceiling: u64,
 }
 
@@ -62,15 +76,15 @@ pub(super) struct Searched {
 pub(super) struct Cheapest {
     corridors: Corridors,
     dijkstra: Dijkstra,
-    /// For each waveguide, whether it lies on the path that the branch-and-bound search is
+    /// For each waveguide, the arc by which it lies on the path that the branch-and-bound search is
     /// extending.
-    is_on_path: Stamped<bool>,
+    on_path: Stamped<Option<ArcId>>,
 }
 
 /// A node that the branch-and-bound search has not entered yet.
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Pending {
-    /// A lower bound on the loss of any complete path that continues through this node.
+    /// A lower bound on the cost of any complete path that continues through this node.
     bound: u64,
     node: usize,
     /// The number of arcs on the path before this node.
@@ -86,6 +100,7 @@ impl PathQuery<'_> {
     fn pins(&self, end: End) -> Vec<ArcId> {
         let ports = self.graph.ports().iter().map(|&port| end.facing_in(port));
         match [self.line.from, self.line.to][end] {
+            Anchor::Arc(pin) if self.banned.contains(&pin) => Vec::new(),
             Anchor::Arc(pin) => vec![pin],
             _ => ports.filter(|&port| self.is_open(port)).collect(),
         }
@@ -94,8 +109,8 @@ impl PathQuery<'_> {
 
 impl Cheapest {
     /// Searches for the cheapest path. If the connection has no required length, the result may be
-    /// illegal, because it may use a waveguide in both directions. The result's loss is still a
-    /// lower bound on the loss of every legal path.
+    /// illegal, because it may use a waveguide in both directions. The result's cost is still a
+    /// lower bound on the cost of every legal path.
     pub(super) fn find(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Searched {
         const NOT_BEGUN: Searched = Searched {
             path: None,
@@ -117,19 +132,22 @@ impl Cheapest {
         }
     }
 
-    /// Finds the walk with the least loss, for a connection that requires no length. The loss must
+    /// Finds the walk with the least cost, for a connection that requires no length. The cost must
     /// be below `query.ceiling`.
     fn a_star(&mut self, query: PathQuery<'_>, budget: &mut Budget) -> Option<Vec<ArcId>> {
-        let PathQuery { graph, losses, .. } = query;
+        let PathQuery { graph, cost, .. } = query;
         let pin = query.line.to.arc();
         let goal = pin.map(|pin| graph.lookahead.goal_in_passes(pin));
         let estimate = |arc| {
             let passes = goal.map_or(0, |goal| goal.steps_from(arc));
-            losses.least.saturating_mul(passes.into())
+            cost.least_of_steps(graph, passes)
         };
-        let starts = query.pins(End::Source).into_iter();
-        let starts = starts.map(|start| (start.index(), estimate(start)));
-        self.dijkstra.start(graph.arc_count(), starts);
+        self.dijkstra.start(graph.arc_count(), []);
+        for start in query.pins(End::Source) {
+            let first = cost.of_start(graph, start);
+            self.dijkstra
+                .add_start(start.index(), first, estimate(start));
+        }
         while let Some(at) = self.dijkstra.settle()
             && at.key < query.ceiling
         {
@@ -142,8 +160,8 @@ impl Cheapest {
                 if !query.is_open(next) && pin != Some(next) {
                     continue;
                 }
-                let loss = losses.behind(next);
-                let is_queued = self.dijkstra.offer(at, next.index(), loss, estimate(next));
+                let step = cost.of_step(graph, next);
+                let is_queued = self.dijkstra.offer(at, next.index(), step, estimate(next));
                 if is_queued && !budget.push_at(next) {
                     return None;
                 }
@@ -160,14 +178,9 @@ impl Cheapest {
         budget: &mut Budget,
     ) -> Option<Vec<CorridorNode>> {
         let graph = query.graph;
-        // Every arc after the first adds at least the chip's lowest coupler loss, so the ceiling on
-        // the loss limits the number of arcs.
-        let affordable = query
-            .ceiling
-            .checked_div(query.losses.least)
-            .map_or(u64::MAX, |passes| passes + 1);
-        let most = affordable
-            .saturating_mul(graph.steps.longest_of_all.into())
+        let most = query
+            .cost
+            .longest_below(graph, query.ceiling)
             .min(length.most.into())
             .min(graph.capacity() as u64) as u32;
         let rules = PathRules {
@@ -196,27 +209,28 @@ impl Cheapest {
         nodes: &[CorridorNode],
         budget: &mut Budget,
     ) -> Option<Vec<ArcId>> {
-        let bounds = LossBounds::new(nodes, query.losses);
+        let bounds = CostBounds::new(nodes, query);
         let mut stack = bounds.starts();
         let mut ceiling = query.ceiling;
         let mut path: Vec<ArcId> = Vec::new();
         let mut best = None;
-        self.is_on_path.reset(query.graph.arc_count() / 2);
+        self.on_path.reset(query.graph.arc_count() / 2);
         while let Some(pending) = stack.pop() {
             let node = &nodes[pending.node];
             for arc in path.drain(pending.depth..) {
-                self.is_on_path.set(arc.waveguide(), false);
+                self.on_path.set(arc.waveguide(), None);
             }
-            if pending.bound >= ceiling || self.is_on_path.get(node.arc.waveguide()) == Some(true) {
+            if pending.bound >= ceiling || self.arc_on(node.arc).is_some() {
                 continue;
             }
             if !budget.push_at(node.arc) {
                 break;
             }
             path.push(node.arc);
-            self.is_on_path.set(node.arc.waveguide(), true);
+            self.on_path.set(node.arc.waveguide(), Some(node.arc));
             if !node.is_end {
-                stack.extend(bounds.children(&pending));
+                let penalty = self.penalty_ahead(query, node.arc);
+                stack.extend(bounds.children(&pending, penalty));
                 continue;
             }
             // A node may represent several lengths, so check that the path's actual length is
@@ -229,22 +243,37 @@ impl Cheapest {
         }
         best
     }
+
+    /// The arc by which the path so far uses the waveguide of `arc`, if it does.
+    #[inline]
+    fn arc_on(&self, arc: ArcId) -> Option<ArcId> {
+        self.on_path.get(arc.waveguide()).flatten()
+    }
+
+    /// The penalty for passing the coupler ahead of `last`, which is the last arc of the path so
+    /// far. There is one if the path has passed that coupler before.
+    #[inline]
+    fn penalty_ahead(&self, query: PathQuery<'_>, last: ArcId) -> u64 {
+        let is_on_path = |entry| self.arc_on(entry) == Some(entry);
+        let is_shared = |_: &u64| other_entries(query.graph, last).any(is_on_path);
+        query.cost.penalty().filter(is_shared).unwrap_or(0)
+    }
 }
 
-/// A corridor, and for each of its nodes a lower bound on the remaining loss.
-struct LossBounds<'a> {
+/// A corridor, and for each of its nodes a lower bound on the remaining cost.
+struct CostBounds<'a> {
     nodes: &'a [CorridorNode],
-    losses: &'a LossTable,
-    /// For each node, the loss of the cheapest walk from there to an end. Such a walk may use a
-    /// waveguide twice.
+    query: PathQuery<'a>,
+    /// For each node, the cost of the cheapest walk from there to an end. Such a walk may use a
+    /// waveguide twice, and pays nothing for passing a coupler twice.
     rests: Vec<u64>,
 }
 
-impl<'a> LossBounds<'a> {
-    fn new(nodes: &'a [CorridorNode], losses: &'a LossTable) -> Self {
+impl<'a> CostBounds<'a> {
+    fn new(nodes: &'a [CorridorNode], query: PathQuery<'a>) -> Self {
         let mut bounds = Self {
             nodes,
-            losses,
+            query,
             rests: vec![0; nodes.len()],
         };
         for (index, node) in nodes.iter().enumerate().rev() {
@@ -256,18 +285,20 @@ impl<'a> LossBounds<'a> {
         bounds
     }
 
-    /// The loss of entering the node `next`, plus the least loss from there to an end.
+    /// The cost of entering the node `next`, plus the least cost from there to an end.
     #[inline]
     fn by_way_of(&self, next: u32) -> u64 {
-        self.losses.behind(self.nodes[next as usize].arc) + self.rests[next as usize]
+        let PathQuery { graph, cost, .. } = self.query;
+        cost.of_step(graph, self.nodes[next as usize].arc) + self.rests[next as usize]
     }
 
     /// The nodes on which a path can start, the cheapest last.
     fn starts(&self) -> Vec<Pending> {
+        let PathQuery { graph, cost, .. } = self.query;
         let mut starts: Vec<_> = (0..self.nodes.len())
             .filter(|&node| self.nodes[node].is_start)
             .map(|node| Pending {
-                bound: self.rests[node],
+                bound: cost.of_start(graph, self.nodes[node].arc) + self.rests[node],
                 node,
                 depth: 0,
             })
@@ -276,11 +307,11 @@ impl<'a> LossBounds<'a> {
         starts
     }
 
-    /// The nodes that follow `parent`. The cheapest node comes last, so that it is popped from a
-    /// stack first.
+    /// The nodes that follow `parent`, each charged with `penalty`. The cheapest node comes last, so
+    /// that it is popped from a stack first.
     #[inline]
-    fn children(&self, parent: &Pending) -> impl Iterator<Item = Pending> + use<> {
-        let spent = parent.bound - self.rests[parent.node];
+    fn children(&self, parent: &Pending, penalty: u64) -> impl Iterator<Item = Pending> + use<> {
+        let spent = parent.bound - self.rests[parent.node] + penalty;
         let child = |next: u32| Pending {
             bound: spent + self.by_way_of(next),
             node: next as usize,
