@@ -27,7 +27,7 @@ class Problem:
     """
 
     def __init__(
-        self, chip: Chip, name: str = "", *, objective: Literal["wire", "loss"] = "wire", drains: bool = True
+        self, chip: Chip, name: str = "", *, objective: Literal["wire", "loss", "leakage"] = "wire", drains: bool = True
     ) -> None:
         if not isinstance(chip, Chip):
             raise TypeError(f"a problem needs a Chip, not {type(chip).__name__}; route() takes a dictionary as it is")

@@ -29,7 +29,8 @@ class Options(TypedDict, total=False):
     optimal: bool
     may_move: bool
     stay: str | Sequence[str]
-    objective: Literal["wire", "loss"]
+    objective: Literal["wire", "loss", "leakage"]
+    set_idle: bool
     losses: Mapping[str, float] | FilePath
     loss_column: str
     delay_ps: float
@@ -58,9 +59,10 @@ def route(
             either. The routes that are still legal stay, and `changes` lists what differs.
         may_move: Lets kept nets move to make room. The router moves as few as it can.
         stay: One or more nets or devices that must not move, even with `may_move`.
-        objective: `"loss"` keeps the loss low instead of the wire length.
-        optimal: Searches until the least wire length or loss is proved, or a limit is reached.
-        effort: Multiplies the work on lowering the wire length or loss; 0 takes the first routing found.
+        objective: `"loss"` keeps the loss low instead of the wire length, and `"leakage"` keeps the shared couplers few.
+        set_idle: Also sets the idle couplers, to the state that keeps stray light out of the circuit.
+        optimal: Searches until the least wire length, loss or leakage is proved, or a limit is reached.
+        effort: Multiplies the work on lowering the wire length, loss or leakage; 0 takes the first routing found.
         time_limit: The limit in seconds: 10 by default, or `math.inf` for none. The other limits are `max_pushes`,
             and `max_memory` in MiB.
         stages: Counts where the work went, for the solution's `stages`.

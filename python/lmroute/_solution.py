@@ -193,6 +193,16 @@ class Solution:
         """A proved lower bound on the loss of any routing. It is given if the objective is `loss`."""
         return self._fields.get("loss_bound_db")
 
+    @property
+    def shared_couplers(self) -> int | None:
+        """The number of couplers that nets pass twice. It is given if the objective is `leakage`."""
+        return self._fields.get("shared_couplers")
+
+    @property
+    def shared_bound(self) -> int | None:
+        """A proved lower bound on the shared couplers of any routing. It is given if the objective is `leakage`."""
+        return self._fields.get("shared_bound")
+
     @cached_property
     def nets(self) -> dict[str, list[list[str]]]:
         """For each net, the arcs of its path to each sink."""
@@ -338,11 +348,17 @@ class Solution:
         self._answer.write_settings(path)
 
     def spectrum(
-        self, source: str | Sequence[str] = (), *, span: float | None = None, points: int | None = None
+        self,
+        source: str | Sequence[str] = (),
+        *,
+        span: float | None = None,
+        points: int | None = None,
+        leakage_db: float | None = None,
     ) -> Spectrum:
         """What the programmed chip passes at each frequency. The arguments are those of `lmroute.spectrum`."""
         checked = self._answer.problem()
-        return swept(Light(checked, self._fields, source_names(source, chip_of(checked)), None), span, points)
+        light = Light(checked, self._fields, source_names(source, chip_of(checked)), None)
+        return swept(light, span, points, leakage_db)
 
     def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
         """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`.

@@ -146,6 +146,7 @@ def spectrum(
     span: float | None = None,
     points: int | None = None,
     idle: Literal["bar", "cross"] | None = None,
+    leakage_db: float | None = None,
 ) -> Spectrum:
     """What a chip with these settings passes at each frequency.
 
@@ -159,5 +160,7 @@ def spectrum(
             chip has no delays; by default, about two free spectral ranges.
         points: The number of frequencies; 801 by default.
         idle: The state of the couplers that are not listed; by default, light stops at such a coupler.
+        leakage_db: How much each coupler in bar or cross leaks into its other exit, such as -25; the sign is ignored.
+            By default the couplers are perfect.
     """
-    return swept(_checked_setup(chip, settings, source, idle).light, span, points)
+    return swept(_checked_setup(chip, settings, source, idle).light, span, points, leakage_db)

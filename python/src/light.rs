@@ -97,9 +97,10 @@ impl PyLight {
     fn spectrum(&self, keywords: &Bound<'_, PyAny>) -> PyResult<PlainSpectrum> {
         let sweep = sweep(&value(keywords)?)?;
         let setup = self.0.clone();
-        stoppable(keywords.py(), UNKNOWN_SIZE, move || {
-            spectrum(&setup.chip, &setup.state, &setup.sources, sweep).map(plain)
-        })
+        let spectrum = stoppable(keywords.py(), UNKNOWN_SIZE, move || {
+            spectrum(&setup.chip, &setup.state, &setup.sources, sweep)
+        })?;
+        plain(keywords.py(), spectrum)
     }
 
     /// The settings as JSON. They include the phases, and the states assumed for idle couplers.

@@ -11,7 +11,7 @@ use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, R
 use crate::support::error::Result;
 use crate::support::input::{Field, Table};
 
-const KEYS: [&str; 24] = [
+const KEYS: [&str; 25] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -30,6 +30,7 @@ const KEYS: [&str; 24] = [
     "stages",
     "verbose",
     "objective",
+    "set_idle",
     "losses",
     "loss_column",
     "delay_ps",
@@ -42,6 +43,7 @@ const KEYS: [&str; 24] = [
 #[derive(Default)]
 pub(super) struct Overrides {
     objective: Option<Objective>,
+    set_idle: Option<bool>,
     losses: Option<Vec<CouplerLoss>>,
     delay_ps: Option<f64>,
     loss_db: Option<f64>,
@@ -52,6 +54,7 @@ pub(super) struct Overrides {
 impl Overrides {
     pub(super) fn apply(self, problem: &mut Problem) {
         problem.objective = self.objective.unwrap_or(problem.objective);
+        problem.set_idle = self.set_idle.unwrap_or(problem.set_idle);
         problem.set_pass(self.delay_ps, self.loss_db);
         problem.group_index = self.group_index.or(problem.group_index);
         problem.shifters = self.shifters.unwrap_or(problem.shifters);
@@ -123,6 +126,7 @@ fn read_overrides(table: &Table<'_>) -> Result<Overrides> {
     let physical = |key| table.optional(key, |field| field.number(PHYSICAL));
     Ok(Overrides {
         objective: table.optional("objective", |field| field.parse())?,
+        set_idle: table.optional("set_idle", |field| field.switch())?,
         losses: Reader::default().losses_of(table)?,
         delay_ps: physical("delay_ps")?,
         loss_db: physical("loss_db")?,

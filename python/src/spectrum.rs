@@ -13,22 +13,31 @@ type PlainCurve = (String, String, Vec<f64>, Vec<f64>);
 pub(super) type PlainSpectrum = (Vec<f64>, bool, Vec<PlainCurve>);
 
 pub(super) fn sweep(keywords: &Value) -> Result<Sweep> {
-    let table = Field::root(keywords).table(&["span", "points"])?;
+    let table = Field::root(keywords).table(&["span", "points", "leakage_db"])?;
     let any_number = |field: Field<'_>| {
         let number = field.as_number();
         number.ok_or_else(|| field.error("write a finite number above 0"))
+    };
+    let decibels = |field: Field<'_>| {
+        let number = field.as_number();
+        number.ok_or_else(|| field.error("write a number of decibels, such as -25"))
     };
     let points = table.optional("points", |field| field.integer(1..=u32::MAX))?;
     Ok(Sweep {
         span: table.optional("span", any_number)?,
         points: points.map_or(Sweep::default().points, |points| points as usize),
+        leakage_db: table.optional("leakage_db", decibels)?,
     })
 }
 
-pub(super) fn plain(spectrum: Spectrum) -> PlainSpectrum {
+/// Converts `spectrum` to plain values. Its warning, if it has one, is issued as a Python warning.
+pub(super) fn plain(py: Python<'_>, spectrum: Spectrum) -> PyResult<PlainSpectrum> {
+    if let Some(warning) = &spectrum.warning {
+        py.import("warnings")?.call_method1("warn", (warning,))?;
+    }
     let curves = spectrum.curves.into_iter();
     let curves = curves.map(|it| (it.from, it.to, it.power, it.phase));
-    (spectrum.detuning, spectrum.is_in_ghz, curves.collect())
+    Ok((spectrum.detuning, spectrum.is_in_ghz, curves.collect()))
 }
 
 #[pyfunction]
@@ -52,6 +61,7 @@ pub(super) fn draw_spectrum(
         detuning,
         is_in_ghz,
         curves: curves.into_iter().map(curve).collect(),
+        warning: None,
     };
     stoppable(py, UNKNOWN_SIZE, move || {
         Ok(crate::export::draw_spectrum(&spectrum))

@@ -22,9 +22,12 @@ pub(super) const GATE: &str = "gate";
 
 #[derive(clap::Args)]
 pub(super) struct TaskFlags {
-    /// The quantity to minimise, `wire` or `loss`; overrides the problem file
+    /// The quantity to minimise, `wire`, `loss` or `leakage`; overrides the problem file
     #[arg(long, value_name = "WHAT")]
     objective: Option<Objective>,
+    /// Also set the idle couplers, to the state that keeps stray light out of the circuit
+    #[arg(long)]
+    set_idle: bool,
     /// Read an earlier solution or the chip's current settings, and keep those routes that are
     /// still legal
     #[arg(long, value_name = "FILE")]
@@ -76,8 +79,8 @@ pub(super) struct StrategyFlags {
     /// fewer moved nets). Use 0 to accept the first answer found
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
-    /// For meander only: search until the wire length or loss is proved to be minimal, or until a
-    /// limit is reached. With --may-move, also prove that the number of moved nets is minimal
+    /// For meander only: search until the wire length, loss or leakage is proved to be minimal, or
+    /// until a limit is reached. With --may-move, also prove that the number of moved nets is minimal
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. The command `stages` lists the stages
@@ -146,13 +149,14 @@ impl TaskFlags {
         })
     }
 
-    /// Reads the problems in `file`, and applies `--objective` and the flags in `physics` to each
-    /// problem.
+    /// Reads the problems in `file`, and applies `--objective`, `--set-idle` and the flags in
+    /// `physics` to each problem.
     pub(super) fn read(&self, file: &Path, physics: &PhysicsFlags) -> Result<Vec<Entry>, Error> {
         let mut entries = read_problems(file)?;
         physics.apply(&mut entries)?;
         for problem in entries.iter_mut().flat_map(|entry| &mut entry.problem) {
             problem.objective = self.objective.unwrap_or(problem.objective);
+            problem.set_idle |= self.set_idle;
         }
         Ok(entries)
     }

@@ -33,6 +33,13 @@ pub(super) struct Args {
     /// The number of frequencies
     #[arg(long, value_name = "N", default_value_t = Sweep::default().points)]
     points: usize,
+    /// Let each coupler in bar or cross leak into its other exit, such as -25; the sign is ignored
+    /// [default: perfect couplers]
+    #[arg(long, value_name = "DB", allow_negative_numbers = true)]
+    leakage_db: Option<f64>,
+    /// The state to assume for any coupler that is not set; by default, light stops at such a coupler
+    #[arg(long, value_name = "STATE", value_parser = ["bar", "cross"], ignore_case = true)]
+    idle: Option<String>,
     /// Write the table here. Without --csv or --svg, it goes to standard output
     #[arg(long, value_name = "OUT.csv")]
     csv: Option<PathBuf>,
@@ -67,17 +74,24 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         Some(path) => Some(given_state(path, &chip)?),
         None => routed_state(&chip),
     };
-    let Some(state) = state else {
+    let Some(mut state) = state else {
         return Ok(Exit::Negative);
     };
+    if let Some(idle) = &args.idle {
+        state = state.with_idle(idle.eq_ignore_ascii_case("cross"));
+    }
     let sources = args.from.iter().map(|source| chip.pin(source));
     let sweep = Sweep {
         span: args.span,
         points: args.points,
+        leakage_db: args.leakage_db,
     };
     let spectrum = spectrum(&chip, &state, &sources.collect::<Result<Vec<_>>>()?, sweep)?;
     if spectrum.curves.is_empty() {
         note("no light gets from a port to a port; --from PORT shows where it stops");
+    }
+    if let Some(warning) = &spectrum.warning {
+        note(format_args!("note: {warning}"));
     }
     if let Some(path) = &args.svg {
         write_whole(path, draw_spectrum(&spectrum))?;

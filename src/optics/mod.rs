@@ -2,10 +2,13 @@
 //!
 //! Begin with `trace.rs`, which describes where light ends up. `tracer.rs` computes a trace by
 //! adding powers. `spectrum.rs` adds fields instead, so its results include interference. It uses
-//! `network.rs` to compute the fields.
+//! `network.rs` to compute the fields. `leakage.rs` models a coupler that is not perfect, and
+//! `leaky_light.rs` follows the light through a chip of such couplers.
 //!
 //! This folder may import from `mesh`, `problem`, `support`.
 
+mod leakage;
+mod leaky_light;
 mod network;
 mod spectrum;
 mod trace;

@@ -1,8 +1,8 @@
-//! Computes where the light from one source ends, and its field there, at any frequency.
+//! Computes where the light from some sources ends, and its field there, at any frequency.
 //!
 //! Light runs along strands from one splitting coupler to the next. Each strand has a gain and a
 //! delay, and is one edge of a graph. The graph's inner nodes are eliminated one by one, until
-//! every edge leads straight from the source to an end. This method gives the exact sum over all
+//! every edge leads straight from a source to an end. This method gives the exact sum over all
 //! round trips of every loop. The sequence of operations is planned once, and then replayed for
 //! each frequency.
 
@@ -12,10 +12,11 @@ use std::f64::consts::TAU;
 
 use num_complex::Complex64;
 
+use super::leakage::Leakage;
 use crate::mesh::{ArcId, Pass};
 use crate::problem::{Instance, Optics, left_after};
 use crate::support::error::Result;
-use crate::support::hash::IntMap;
+use crate::support::hash::{IntMap, IntSet};
 use crate::support::interrupt::unless_interrupted;
 use crate::support::memory::TRACING;
 
@@ -27,8 +28,22 @@ pub(super) const MOST_OPERATIONS: usize = 5_000_000;
 const NODE_BYTES: usize = 600;
 /// The approximate size in bytes of one operation, including the edge that it adds.
 const OPERATION_BYTES: usize = 64;
-/// The number of the node at which the light enters.
-const SOURCE: usize = 0;
+
+/// A programmed chip, as the light sees it.
+#[derive(Clone, Copy)]
+pub(super) struct Medium<'a> {
+    pub(super) chip: &'a Instance,
+    pub(super) optics: &'a Optics<'a>,
+    /// What the couplers in bar and in cross leak. It is `None` if they are perfect.
+    pub(super) leakage: Option<Leakage>,
+}
+
+/// A source, and an arc at which some of its light ends.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub(super) struct Link {
+    pub(super) source: ArcId,
+    pub(super) end: ArcId,
+}
 
 /// An edge of the strand graph: the path that light takes from one node to the next, without
 /// splitting.
@@ -51,9 +66,11 @@ enum Operation {
     Bypass { edge: u32, first: u32, second: u32 },
 }
 
-/// A graph of the light from one source. Its edges are the strands that carry the light.
+/// A graph of the light from some sources. Its edges are the strands that carry the light.
 pub(super) struct StrandGraph {
+    /// The nodes, of which the first `source_count` are the sources.
     nodes: StrandNodes,
+    source_count: usize,
     edges: Vec<Strand>,
 }
 
@@ -64,13 +81,11 @@ pub(super) struct TransferPlan {
     operations: Vec<Operation>,
     /// The number of edges, including those that the elimination adds.
     edge_count: usize,
-    /// The arcs at which the light ends.
-    pub(super) ends: Vec<ArcId>,
-    /// For each end, the number of the edge from the source to it.
-    edges_to_ends: Vec<u32>,
+    /// The links in the order of their sources, each with the number of its edge.
+    pub(super) links: Vec<(Link, u32)>,
 }
 
-/// A node of the strand graph. It is the source, an exit of a splitting coupler, or a place where
+/// A node of the strand graph. It is a source, an exit of a splitting coupler, or a place where
 /// light ends.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 struct StrandNode {
@@ -107,20 +122,22 @@ impl StrandNodes {
 }
 
 impl StrandGraph {
-    /// Builds the graph by following the light from `source` to every place where it ends. If the
+    /// Builds the graph by following the light from `sources` to every place where it ends. If the
     /// chip has no delays, each pass through a coupler is given a delay of one nanosecond.
-    pub(super) fn new(chip: &Instance, optics: &Optics<'_>, source: ArcId) -> Result<Self> {
-        // The source node is not recorded in `numbers`. So if light loops back to the source arc,
+    pub(super) fn new(medium: Medium<'_>, sources: &[ArcId]) -> Result<Self> {
+        // A source's node is not recorded in `numbers`. So if light loops back to a source's arc,
         // that arc gets a second node.
         let mut nodes = StrandNodes::default();
-        nodes.list.push(StrandNode::start(source));
+        nodes
+            .list
+            .extend(sources.iter().copied().map(StrandNode::start));
         let mut edges = Vec::new();
-        let mut from = SOURCE;
+        let mut from = 0;
         let mut memory = TRACING.meter();
         while let Some(&StrandNode { arc, is_end }) = nodes.list.get(from) {
             memory.add(NODE_BYTES)?;
             if !is_end {
-                follow(chip, optics, arc, |node, gain, delay_ps| {
+                follow(medium, arc, |node, gain, delay_ps| {
                     let to = nodes.number(node);
                     edges.push(Strand {
                         from,
@@ -132,18 +149,30 @@ impl StrandGraph {
             }
             from += 1;
         }
-        Ok(Self { nodes, edges })
+        Ok(Self {
+            nodes,
+            source_count: sources.len(),
+            edges,
+        })
     }
 
-    pub(super) fn end_count(&self) -> usize {
-        self.nodes.list.iter().filter(|node| node.is_end).count()
+    /// The arcs at which light ends.
+    pub(super) fn ends(&self) -> impl Iterator<Item = ArcId> {
+        let ends = self.nodes.list.iter().filter(|node| node.is_end);
+        ends.map(|node| node.arc)
+    }
+
+    /// Drops the light that ends anywhere but at `ends`, which saves the work of summing it up.
+    pub(super) fn keep_ends(&mut self, ends: &IntSet<ArcId>) {
+        let is_kept = |node: StrandNode| !node.is_end || ends.contains(&node.arc);
+        self.edges.retain(|edge| is_kept(self.nodes.list[edge.to]));
     }
 
     /// Returns the graph's beats, in picoseconds. A beat is the difference in delay between two
     /// paths that meet. Examples are the round-trip time of a ring, and the difference in delay
     /// between two arms.
     pub(super) fn beats_ps(&self) -> Vec<f64> {
-        let mut arrivals = IntMap::from_iter([(SOURCE, 0.0)]);
+        let mut arrivals = IntMap::from_iter((0..self.source_count).map(|source| (source, 0.0)));
         let mut beats = Vec::new();
         for edge in &self.edges {
             let arrival = arrivals[&edge.from] + edge.delay_ps;
@@ -162,14 +191,21 @@ impl StrandGraph {
         let nodes = self.nodes.list;
         TRACING.ensure(NODE_BYTES * nodes.len())?;
         let mut elimination = Elimination::new(nodes.len(), &self.edges);
-        if !elimination.run((1..nodes.len()).filter(|&node| !nodes[node].is_end))? {
+        let inner = (self.source_count..nodes.len()).filter(|&node| !nodes[node].is_end);
+        if !elimination.run(inner)? {
             return Ok(None);
         }
-        let edges_to_ends = &elimination.leaving[SOURCE];
+        let mut links = Vec::new();
+        for (source, leaving) in nodes[..self.source_count].iter().zip(&elimination.leaving) {
+            let link = |end: usize| Link {
+                source: source.arc,
+                end: nodes[end].arc,
+            };
+            links.extend(leaving.iter().map(|(&end, &edge)| (link(end), edge)));
+        }
         Ok(Some(TransferPlan {
             edges: self.edges,
-            ends: edges_to_ends.keys().map(|&end| nodes[end].arc).collect(),
-            edges_to_ends: edges_to_ends.values().copied().collect(),
+            links,
             operations: elimination.operations,
             edge_count: elimination.edge_count as usize,
         }))
@@ -177,7 +213,7 @@ impl StrandGraph {
 }
 
 impl TransferPlan {
-    /// The field at each of the `ends`, for the frequency that is `detuning_ghz` away from the
+    /// The field at the end of each link, for the frequency that is `detuning_ghz` away from the
     /// centre frequency.
     pub(super) fn fields(&self, detuning_ghz: f64) -> Vec<Complex64> {
         let turn = |edge: &Strand| Complex64::cis(-TAU * detuning_ghz * edge.delay_ps / 1000.0);
@@ -209,21 +245,43 @@ impl TransferPlan {
                 }
             }
         }
-        self.edges_to_ends
+        self.links
             .iter()
-            .map(|&edge| gains[edge as usize])
+            .map(|&(_, edge)| gains[edge as usize])
             .collect()
     }
 }
 
+impl<'a> Medium<'a> {
+    /// A chip whose couplers do not leak.
+    pub(super) fn perfect(chip: &'a Instance, optics: &'a Optics<'a>) -> Self {
+        Self {
+            chip,
+            optics,
+            leakage: None,
+        }
+    }
+
+    /// The factors for the bar exit and the cross exit of the coupler ahead of `arc`, which is set to
+    /// `ratio`. Returns `None` if all light takes one exit.
+    fn split_ahead(self, arc: ArcId, ratio: f64) -> Option<[Complex64; 2]> {
+        if 0.0 < ratio && ratio < 1.0 {
+            Some(Pass::BOTH.map(|pass| self.optics.through(arc, pass)))
+        } else {
+            Some(self.leakage?.factors(self.optics, arc, nearest_pass(ratio)))
+        }
+    }
+}
+
+/// The pass that most of the light takes through a coupler with this `ratio`.
+fn nearest_pass(ratio: f64) -> Pass {
+    if ratio < 0.5 { Pass::Bar } else { Pass::Cross }
+}
+
 /// Follows the light from `start` until it splits or ends. Calls `leads_to` for each node that the
 /// light reaches. The arguments are the node, the gain from `start`, and the delay from `start`.
-fn follow(
-    chip: &Instance,
-    optics: &Optics<'_>,
-    start: ArcId,
-    mut leads_to: impl FnMut(StrandNode, Complex64, f64),
-) {
+fn follow(medium: Medium<'_>, start: ArcId, mut leads_to: impl FnMut(StrandNode, Complex64, f64)) {
+    let Medium { chip, optics, .. } = medium;
     let graph = chip.graph();
     let delay_ps = |passes: u32, extra: f64| {
         let known = chip
@@ -245,17 +303,17 @@ fn follow(
             .loss_db_behind(&exits[..1])
             .map_or(1.0, left_after)
             .sqrt();
-        let pass = match ratio {
-            0.0 => Pass::Bar,
-            1.0 => Pass::Cross,
-            _ => {
-                for (exit, pass) in exits.into_iter().zip(Pass::BOTH) {
-                    let gain = gain * optics.through(arc, pass);
-                    leads_to(StrandNode::start(exit), gain, delay_ps(passes + 1, extra));
-                }
-                return;
+        if let Some(factors) = medium.split_ahead(arc, ratio) {
+            for (exit, factor) in exits.into_iter().zip(factors) {
+                leads_to(
+                    StrandNode::start(exit),
+                    gain * factor,
+                    delay_ps(passes + 1, extra),
+                );
             }
-        };
+            return;
+        }
+        let pass = nearest_pass(ratio);
         gain *= optics.through(arc, pass);
         arc = exits[pass as usize];
         // The light is back at its start, so it is on a closed ring and never leaves. This can

@@ -5,7 +5,9 @@ use std::io::{self, Write};
 
 use serde::Serialize;
 
-use super::network::{MOST_OPERATIONS, StrandGraph, TransferPlan};
+use super::leakage::Leakage;
+use super::leaky_light::LeakyLight;
+use super::network::{Link, MOST_OPERATIONS, Medium, StrandGraph, TransferPlan};
 use super::trace::place;
 use super::tracer::{end_at, joined_ports};
 use crate::mesh::{ArcId, Pin};
@@ -20,7 +22,7 @@ const MOST_VALUES: usize = 20_000_000;
 /// The approximate size of a curve in bytes, not counting its values.
 const CURVE_BYTES: usize = 250;
 
-/// The frequencies at which a spectrum is computed.
+/// The frequencies at which a spectrum is computed, and how much the couplers leak.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Sweep {
@@ -30,6 +32,10 @@ pub struct Sweep {
     pub span: Option<f64>,
     /// The number of frequencies. The default is 801.
     pub points: usize,
+    /// How much each coupler in bar or in cross leaks into its other exit, in decibels of either
+    /// sign, such as -25. By default the couplers are perfect. Leakage puts ripple on the curves,
+    /// but adds no curves.
+    pub leakage_db: Option<f64>,
 }
 
 impl Default for Sweep {
@@ -37,6 +43,7 @@ impl Default for Sweep {
         Self {
             span: None,
             points: 801,
+            leakage_db: None,
         }
     }
 }
@@ -54,6 +61,9 @@ pub struct Spectrum {
     /// The curves, grouped by source. Within a group, the curve with the most power at the centre
     /// frequency comes first.
     pub curves: Vec<Curve>,
+    /// A warning, if leaked light reaches couplers that are not set.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub warning: Option<String>,
 }
 
 /// The spectrum of the light that gets from one source to one end.
@@ -100,35 +110,52 @@ pub fn spectrum(
     sweep: Sweep,
 ) -> Result<Spectrum> {
     check(chip, sweep)?;
+    let leakage = sweep.leakage_db.map(Leakage::of_db).transpose();
+    let leakage = leakage.map_err(|error| error.at("leakage_db"))?;
     let optics = state.optics(chip)?;
     let sources = source_arcs(chip, state, &optics, sources)?;
+    let perfect = Medium::perfect(chip, &optics);
     // A strand graph can be large, so only one is kept in memory at a time. Each graph is therefore
     // built twice: first to choose the range of frequencies, and then to compute the curves.
-    let strands_from = |source| StrandGraph::new(chip, &optics, source);
     let mut curves = 0;
     let mut beats = Beats::default();
     for &source in &sources {
         unless_interrupted()?;
-        let strands = strands_from(source)?;
-        curves += strands.end_count();
+        let strands = StrandGraph::new(perfect, &[source])?;
+        curves += strands.ends().count();
         beats.add(strands.beats_ps());
     }
     ensure_room(sweep.points, curves)?;
-    let span = sweep.span.unwrap_or_else(|| beats.usual_span());
-    let last = (sweep.points - 1) as f64;
-    let at = |point: usize| span * (2.0 * point as f64 - last) / (2.0 * last.max(1.0));
-    let mut spectrum = Spectrum {
-        detuning: (0..sweep.points).map(at).collect(),
-        is_in_ghz: chip.ruler.has_delays(),
-        curves: Vec::new(),
-    };
+    if let Some(leakage) = leakage {
+        let light = LeakyLight::new(perfect, leakage, &sources)?;
+        return leaky_spectrum(perfect, light, sweep, beats);
+    }
+    let mut spectrum = Spectrum::without_curves(chip, sweep, &beats);
     spectrum.curves.reserve_exact(curves);
     for source in sources {
-        let plan = strands_from(source)?
-            .eliminated()?
-            .ok_or_else(too_much_work)?;
-        spectrum.add_curves(&optics, source, &plan)?;
+        let plan = StrandGraph::new(perfect, &[source])?.eliminated()?;
+        let plan = plan.ok_or_else(|| too_much_work("set fewer couplers to split"))?;
+        spectrum.add_curves(&optics, &plan)?;
     }
+    Ok(spectrum)
+}
+
+/// The spectrum of `light`. `beats` are those of the chip with `perfect` couplers.
+fn leaky_spectrum(
+    perfect: Medium<'_>,
+    light: LeakyLight,
+    sweep: Sweep,
+    mut beats: Beats,
+) -> Result<Spectrum> {
+    // A filter's own beats matter more than the ripple. A delay line has only the ripple to show.
+    if beats.by_span.is_empty() {
+        beats.add(light.beats_ps());
+    }
+    let mut spectrum = Spectrum::without_curves(perfect.chip, sweep, &beats);
+    spectrum.warning = light.warning();
+    let cure = "leave the idle couplers unset, or leave out the leakage";
+    let plan = light.eliminated()?.ok_or_else(|| too_much_work(cure))?;
+    spectrum.add_curves(perfect.optics, &plan)?;
     Ok(spectrum)
 }
 
@@ -164,9 +191,9 @@ fn ensure_room(points: usize, curves: usize) -> Result<()> {
     SWEEPING.ensure(numbers * size_of::<f64>() + curves * CURVE_BYTES)
 }
 
-fn too_much_work() -> Error {
+fn too_much_work(cure: &str) -> Error {
     Error::new(format!(
-        "its light takes over {} steps to sum up; set fewer couplers to split",
+        "its light takes over {} steps to sum up; {cure}",
         thousands(MOST_OPERATIONS as u64)
     ))
 }
@@ -235,16 +262,23 @@ impl Beats {
 }
 
 impl Spectrum {
-    /// Computes the curve from `source` to each end in `plan`, and adds these curves to the
-    /// spectrum.
-    fn add_curves(
-        &mut self,
-        optics: &Optics<'_>,
-        source: ArcId,
-        plan: &TransferPlan,
-    ) -> Result<()> {
+    /// A spectrum with the frequencies of `sweep`. If `sweep` has no span, the span suits `beats`.
+    fn without_curves(chip: &Instance, sweep: Sweep, beats: &Beats) -> Self {
+        let span = sweep.span.unwrap_or_else(|| beats.usual_span());
+        let last = (sweep.points - 1) as f64;
+        let at = |point: usize| span * (2.0 * point as f64 - last) / (2.0 * last.max(1.0));
+        Self {
+            detuning: (0..sweep.points).map(at).collect(),
+            is_in_ghz: chip.ruler.has_delays(),
+            curves: Vec::new(),
+            warning: None,
+        }
+    }
+
+    /// Computes the curve of each link in `plan`, and adds these curves to the spectrum.
+    fn add_curves(&mut self, optics: &Optics<'_>, plan: &TransferPlan) -> Result<()> {
         let graph = optics.graph;
-        let curve = |&end: &ArcId| {
+        let curve = |&(Link { source, end }, _): &(Link, u32)| {
             let (kind, at) = end_at(graph, end);
             Curve {
                 from: graph.pin(source).to_string(),
@@ -253,7 +287,7 @@ impl Spectrum {
                 phase: Vec::with_capacity(self.detuning.len()),
             }
         };
-        let mut curves: Vec<_> = plan.ends.iter().map(curve).collect();
+        let mut curves: Vec<_> = plan.links.iter().map(curve).collect();
         for &detuning in &self.detuning {
             unless_interrupted()?;
             for (curve, field) in curves.iter_mut().zip(plan.fields(detuning)) {
@@ -262,7 +296,9 @@ impl Spectrum {
             }
         }
         let at_centre = |curve: &Curve| tidy(curve.power[curve.power.len() / 2]);
-        curves.sort_by(|one, other| at_centre(other).total_cmp(&at_centre(one)));
+        for of_source in curves.chunk_by_mut(|one, other| one.from == other.from) {
+            of_source.sort_by(|one, other| at_centre(other).total_cmp(&at_centre(one)));
+        }
         self.curves.extend(curves);
         Ok(())
     }

@@ -3,7 +3,7 @@
 
 use std::mem::take;
 
-use super::network::StrandGraph;
+use super::network::{Medium, StrandGraph};
 use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
 use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
@@ -249,10 +249,14 @@ impl<'a> Tracer<'a> {
     /// Computes the field that reaches each of the `ends` from a laser at `source`, and stores it
     /// in that end. Leaves the ends unchanged if the computation would take too long.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
-        let Some(network) = StrandGraph::new(self.chip, &self.optics, source)?.eliminated()? else {
+        let medium = Medium::perfect(self.chip, &self.optics);
+        let Some(network) = StrandGraph::new(medium, &[source])?.eliminated()? else {
             return Ok(());
         };
-        let names = network.ends.iter().map(|&end| self.chip.graph().name(end));
+        let names = network
+            .links
+            .iter()
+            .map(|(link, _)| self.chip.graph().name(link.end));
         let fields: IntMap<_, _> = names.zip(network.fields(0.0)).collect();
         for end in ends {
             end.coherent = fields.get(&end.arc).map(|field| Coherent {

@@ -10,6 +10,7 @@ use super::losses::Objective;
 use super::phases::{EarlierDrive, EarlierPhases, set_drive, set_phases};
 use super::solution::achieved::achieved;
 use super::solution::arrivals::arrivals;
+use super::solution::idle::add_idle_settings;
 use super::solution::meetings::splitter_settings;
 use super::solution::routing::paths_by_name;
 use super::solution::settings::settings;
@@ -174,6 +175,9 @@ impl Solution {
                 .collect();
         }
         solution.couplers = settings(instance, &solution.nets, &solution.drains);
+        if instance.problem().set_idle {
+            add_idle_settings(graph, routing, &mut solution.couplers);
+        }
         solution
     }
 

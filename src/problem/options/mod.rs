@@ -34,12 +34,12 @@ pub struct Options {
     pub limits: Limits,
     /// The seed for the strategies that draw random numbers.
     pub seed: u64,
-    /// Scales the work that `meander` spends on improving an answer. A better answer has less wire
-    /// or loss, a smaller conflict, or fewer moved nets. With an effort of 0, `meander` returns the
-    /// first answer that it finds.
+    /// Scales the work that `meander` spends on improving an answer. A better answer has less wire,
+    /// loss or leakage, a smaller conflict, or fewer moved nets. With an effort of 0, `meander`
+    /// returns the first answer that it finds.
     pub effort: u32,
     /// Whether `meander` keeps working until it proves its answer optimal or reaches a limit. An
-    /// optimal answer has the least wire or loss, and moves the fewest nets.
+    /// optimal answer has the least wire, loss or leakage, and moves the fewest nets.
     pub optimal: bool,
     /// Whether [`Router::route_keeping`](crate::Router::route_keeping) may move routes that are
     /// still legal.

@@ -20,8 +20,8 @@ pub struct Progress {
     /// The greatest number of nets that have been routed at the same time. It measures progress
     /// until a complete routing is found.
     pub routed_nets: usize,
-    /// The wire length of the best routing so far. For the objective `loss`, it is the least loss in
-    /// decibels instead.
+    /// The wire length of the best routing so far. For the objective `loss`, it is the least loss
+    /// in decibels instead.
     pub best: Option<f64>,
     /// A proved lower bound on `best`. The bound covers only routings that give the devices the
     /// same sizes as the best routing does.

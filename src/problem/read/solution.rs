@@ -175,7 +175,7 @@ fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
-    let table = field.open_table(&["coupler", "state", "ratio", "heaters", "heated_arm"])?;
+    let table = field.open_table(&["coupler", "state", "ratio", "heaters", "heated_arm", "idle"])?;
     let coupler = coupler(table.require("coupler")?)?;
     let state = table.require("state")?.parse()?;
     Ok(CouplerSetting {
@@ -184,6 +184,7 @@ fn setting(field: Field<'_>) -> Result<CouplerSetting> {
         ratio: share(table.require("ratio")?)?,
         heaters: table.optional("heaters", heaters)?,
         heated_arm: table.optional("heated_arm", |field| field.integer(0..=1))?,
+        is_idle: table.optional("idle", |field| field.switch())? == Some(true),
     })
 }
 

@@ -9,6 +9,7 @@ pub(super) mod achieved;
 pub(super) mod arrivals;
 mod changes;
 mod failure;
+pub(super) mod idle;
 pub(super) mod meetings;
 mod routes;
 pub(super) mod routing;
@@ -101,8 +102,9 @@ pub struct Solution {
     /// The paths of every net when the status is `routed`. With any other status, the list is
     /// empty.
     pub nets: Vec<RoutedNet>,
-    /// How to program each coupler that a net or a drain uses. The list is empty unless the status
-    /// is `routed`.
+    /// How to program each coupler that a net or a drain uses, and with
+    /// [`set_idle`](crate::Problem::set_idle) each idle coupler too. The list is empty unless the
+    /// status is `routed`.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub couplers: Vec<CouplerSetting>,
     /// How to program the shifters on the waveguides. It is present if the status is `routed` and

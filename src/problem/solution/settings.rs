@@ -26,6 +26,9 @@ pub struct CouplerSetting {
     /// The arm with the heater, if the coupler has only one. The other arm has the phase 0.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub heated_arm: Option<u8>,
+    /// Whether the coupler is set only to keep stray light out of the circuit.
+    #[serde(rename = "idle", skip_serializing_if = "std::ops::Not::not")]
+    pub is_idle: bool,
 }
 
 /// What a coupler does with its light.
@@ -62,13 +65,14 @@ impl CouplerState {
 }
 
 impl CouplerSetting {
-    fn new(coupler: CouplerName, state: CouplerState, ratio: f64) -> Self {
+    pub(super) fn new(coupler: CouplerName, state: CouplerState, ratio: f64) -> Self {
         Self {
             coupler,
             state,
             ratio,
             heaters: None,
             heated_arm: None,
+            is_idle: false,
         }
     }
 }

@@ -81,6 +81,7 @@ fn setting(
         ratio,
         heaters,
         heated_arm,
+        is_idle,
     }: &CouplerSetting,
 ) {
     json.extend_from_slice(br#"{"coupler":"#);
@@ -105,6 +106,9 @@ fn setting(
     if let Some(arm) = heated_arm {
         json.extend_from_slice(br#","heated_arm":"#);
         value(json, &arm);
+    }
+    if is_idle {
+        json.extend_from_slice(br#","idle":true"#);
     }
     json.push(b'}');
 }

@@ -49,11 +49,16 @@ fn headline(instance: &Instance, solution: &Solution) -> String {
 /// The line that counts the couplers in each state, or `None` if the solution sets no coupler.
 fn coupler_counts(solution: &Solution) -> Option<String> {
     let couplers = &solution.couplers;
-    let count = |state| couplers.iter().filter(|it| it.state == state).count();
+    let in_use = || couplers.iter().filter(|it| !it.is_idle);
+    let count = |state| in_use().filter(|it| it.state == state).count();
     let bar = count(CouplerState::Bar);
     let cross = count(CouplerState::Cross);
     let partial = count(CouplerState::Partial);
-    (!couplers.is_empty()).then(|| format!("couplers: {bar} bar, {cross} cross, {partial} partial"))
+    let mut line = format!("couplers: {bar} bar, {cross} cross, {partial} partial");
+    if let idle @ 1.. = couplers.len() - in_use().count() {
+        line += &format!(", and {idle} idle");
+    }
+    (!couplers.is_empty()).then_some(line)
 }
 
 /// Indents `lines` so that they can stand below the headline of a summary.
