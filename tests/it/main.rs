@@ -31,6 +31,7 @@ mod keeping;
 mod kept_solutions;
 mod layers;
 mod layouts;
+mod leakage;
 mod limits;
 mod losses;
 mod made_up;

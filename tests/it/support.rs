@@ -1,12 +1,12 @@
 //! Helpers that several test files share.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use batsat::{BasicSolver, SolverInterface, lbool};
 use lmroute::{
     ArcId, Fault, FaultState, Graph, Instance, Length, Mesh, Net, Netlist, Options, Pin, Problem,
-    Router, Sink, Solution, Status, verify,
+    RoutedNet, Router, Sink, Solution, Status, verify,
 };
 use rand::Rng;
 use rand_chacha::ChaCha8Rng;
@@ -87,6 +87,26 @@ pub fn is_satisfiable(dimacs: &str) -> bool {
 /// A random number from 0 up to, but not including, `bound`.
 pub fn below(rng: &mut ChaCha8Rng, bound: usize) -> usize {
     rng.next_u32() as usize % bound
+}
+
+/// The number of couplers that `nets` pass twice. `graph` must have no faults.
+pub fn shared_couplers(graph: &Graph, nets: &[RoutedNet]) -> u64 {
+    let paths = nets.iter().flat_map(|net| &net.paths);
+    let paths = paths.map(|path| Vec::from_iter(path.iter().map(|&it| graph.arc(it).unwrap())));
+    shared_among(graph, &Vec::from_iter(paths))
+}
+
+/// The number of couplers that `paths` pass twice. `graph` must have no faults.
+pub fn shared_among(graph: &Graph, paths: &[Vec<ArcId>]) -> u64 {
+    let entries: BTreeSet<_> = paths.iter().flat_map(|it| &it[..it.len() - 1]).collect();
+    // The two passes through a coupler enter at the same end, and so have the same exits. Or they
+    // enter at opposite ends, and each could leave by the way that the other came.
+    let meet = |one: ArcId, other: ArcId| {
+        let exits = graph.successors(one);
+        exits.contains(&other.opposite()) || exits.contains(&graph.successors(other)[0])
+    };
+    let is_second = |&&&arc: &&&ArcId| entries.range::<&ArcId, _>(..&arc).any(|&&it| meet(it, arc));
+    entries.iter().filter(is_second).count() as u64
 }
 
 /// A net with one sink.

@@ -176,6 +176,7 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
     let claims = [
         "the least wire",
         "the least loss",
+        "the least leakage",
         "the nearest size",
         "a conflict does not route",
         "a conflict is minimal",
@@ -202,7 +203,7 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
             options.optimal = true;
             let optimal = findings.route(&instance, options);
             let least = check_bounds(&problem, &[&solution, &optimal], findings);
-            check_least(&problem, &instance, &optimal, least, findings);
+            check_least(&problem, &instance, &optimal, &least, findings);
             check_nearest(&problem, &[&solution, &optimal], findings);
         } else if let Some(conflict) = &solution.conflict {
             check_conflict(&problem, conflict, findings);
@@ -210,55 +211,78 @@ fn verdicts_bounds_and_conflicts_hold_for_all_routings() {
     });
 }
 
-/// Checks the solutions' bounds against all routings. Returns the true least wire and least loss.
-fn check_bounds(problem: &Value, solutions: &[&Solution], findings: &mut Findings) -> (u64, f64) {
-    let mut least_wire = u64::MAX;
-    let mut least_loss = f64::INFINITY;
+/// The best figures among all routings of a problem.
+#[derive(Debug)]
+struct Least {
+    wire: u64,
+    loss_db: f64,
+    /// The fewest shared couplers, and the least wire of the routings that share so few.
+    leakage: (u64, u64),
+}
+
+/// Checks the solutions' bounds against all routings, and returns the best figures of those.
+fn check_bounds(problem: &Value, solutions: &[&Solution], findings: &mut Findings) -> Least {
+    let mut least = Least {
+        wire: u64::MAX,
+        loss_db: f64::INFINITY,
+        leakage: (u64::MAX, u64::MAX),
+    };
     Oracle::new(problem).for_each(|routing| {
-        least_wire = least_wire.min(routing.wire_length());
-        least_loss = least_loss.min(routing.loss_db());
+        let wire = routing.wire_length();
+        least.wire = least.wire.min(wire);
+        least.loss_db = least.loss_db.min(routing.loss_db());
+        least.leakage = least.leakage.min((routing.shared_couplers(), wire));
     });
     for solution in solutions {
-        let case = || format!("{problem} {least_wire} {least_loss} {}", solution.to_json());
+        let case = || format!("{problem} {least:?} {}", solution.to_json());
         findings.check(
             "the wire bound",
-            solution.wire_bound <= Some(least_wire),
+            solution.wire_bound <= Some(least.wire),
             case,
         );
         findings.check(
             "the loss bound",
-            solution.loss_bound_db <= Some(least_loss),
+            solution.loss_bound_db <= Some(least.loss_db),
+            case,
+        );
+        findings.check(
+            "the bound on shared couplers",
+            solution.shared_bound <= Some(least.leakage.0),
             case,
         );
     }
-    (least_wire, least_loss)
+    least
 }
 
 fn check_least(
     problem: &Value,
     instance: &Instance,
     optimal: &Solution,
-    least: (u64, f64),
+    least: &Least,
     findings: &mut Findings,
 ) {
-    let (least_wire, least_loss) = least;
     // A device with a tolerance gets its nearest size, which need not be the cheapest size.
-    if problem["devices"][0]["tolerance"].is_null() {
-        let case = || format!("{problem} {least_wire} {least_loss} {}", optimal.to_json());
-        if instance.problem().objective == Objective::Loss {
-            findings.check(
-                "the least loss",
-                [optimal.loss_db, optimal.loss_bound_db] == [Some(least_loss); 2],
-                case,
-            );
-        } else {
-            findings.check(
-                "the least wire",
-                [optimal.wire_length, optimal.wire_bound] == [Some(least_wire); 2],
-                case,
-            );
-        }
+    if !problem["devices"][0]["tolerance"].is_null() {
+        return;
     }
+    let (claim, holds) = match instance.problem().objective {
+        Objective::Loss => (
+            "the least loss",
+            [optimal.loss_db, optimal.loss_bound_db] == [Some(least.loss_db); 2],
+        ),
+        Objective::Leakage => (
+            "the least leakage",
+            optimal.shared_couplers.zip(optimal.wire_length) == Some(least.leakage)
+                && optimal.shared_bound == optimal.shared_couplers,
+        ),
+        _ => (
+            "the least wire",
+            [optimal.wire_length, optimal.wire_bound] == [Some(least.wire); 2],
+        ),
+    };
+    findings.check(claim, holds, || {
+        format!("{problem} {least:?} {}", optimal.to_json())
+    });
 }
 
 /// Checks that a device with a tolerance gets the nearest size that routes. In a fine unit, the

@@ -196,6 +196,9 @@ fn problem(mesh: Value, size: Size, rng: &mut ChaCha8Rng) -> Value {
     let mut drawing = Drawing::on(&mesh, size, rng);
     let mut problem = json!({"mesh": mesh, "coupler_pass": {"delay_ps": PASS_PS}});
     drawing.add_losses(&mut problem);
+    if one_in(drawing.rng, 4) {
+        problem["objective"] = "leakage".into();
+    }
     problem["faults"] = drawing.faults();
     problem["drains"] = (!one_in(drawing.rng, 4)).into();
     let mut free_splitters = size.splitters;

@@ -444,6 +444,18 @@ impl Routing<'_> {
         loss as f64 / 100.0
     }
 
+    /// The number of couplers that paths enter at two terminals in order to pass them.
+    pub fn shared_couplers(&self) -> u64 {
+        let mut entered = 0_u64;
+        for path in &self.paths {
+            for &(Arc::Enters(at) | Arc::Leaves(at)) in &path[..path.len() - 1] {
+                entered |= 1 << at;
+            }
+        }
+        let is_shared = |coupler: &usize| (entered >> (4 * coupler) & 0b1111).count_ones() > 1;
+        (0..self.couplers.len()).filter(is_shared).count() as u64
+    }
+
     /// This routing as the JSON list `nets` of a solution.
     pub fn nets(&self) -> Value {
         let oracle = self.oracle;

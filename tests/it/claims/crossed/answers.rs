@@ -11,7 +11,7 @@ use super::parts::{part_of, parts, with_parts};
 use super::problems::draw;
 use super::repeats::repeated;
 use super::runs::{PUSHES, Run};
-use crate::claims::draw::one_in;
+use crate::claims::draw::{one_in, one_of};
 use crate::claims::edit::{items, text, tightened};
 use crate::claims::{Findings, on_random_cases};
 use crate::support::below;
@@ -21,6 +21,7 @@ fn no_answer_is_false_at_real_sizes() {
     let claims = [
         "nothing refuted routes",
         "no bound is beaten",
+        "the shared couplers",
         "the sizes of one target match",
         "a stage that is off never runs",
         "a limit that is not reached changes nothing",
@@ -85,7 +86,7 @@ fn varied_answers(case: &Case, rng: &mut ChaCha8Rng, findings: &mut Findings) ->
     };
     let published = case.route(Run::published(rng), findings);
     let other = match below(rng, 6) {
-        0 => for_the_other_objective(case, rng, findings),
+        0 => for_another_objective(case, rng, findings),
         1 => case.route(Run::meander(rng).impaired(rng), findings),
         _ => repeated(case, &first, rng, findings),
     };
@@ -95,22 +96,19 @@ fn varied_answers(case: &Case, rng: &mut ChaCha8Rng, findings: &mut Findings) ->
         .collect()
 }
 
-/// Routes `case` for wire if it asks for loss, and the other way round. A bound from either run
-/// must hold for the routings of both.
-fn for_the_other_objective(
+/// Routes `case` for another objective than its own. A bound from either run must hold for the
+/// routings of both.
+fn for_another_objective(
     case: &Case,
     rng: &mut ChaCha8Rng,
     findings: &mut Findings,
 ) -> Option<Answer> {
     let mut problem = case.problem.clone();
-    if problem.get("losses").is_some() {
-        let other = if problem["objective"] == "loss" {
-            "wire"
-        } else {
-            "loss"
-        };
-        problem["objective"] = other.into();
-    }
+    let own = case.instance.problem().objective.to_string();
+    let has_losses = problem.get("losses").is_some();
+    let mut others = vec!["wire", "loss", "leakage"];
+    others.retain(|&it| it != own && (it != "loss" || has_losses));
+    problem["objective"] = one_of(rng, &others).into();
     Case::new(problem, case.gauge)?.route(Run::meander(rng), findings)
 }
 

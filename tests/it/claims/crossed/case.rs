@@ -9,6 +9,7 @@ use super::runs::{Run, repeatable};
 use super::sizes::check_sizes;
 use crate::claims::findings::is_legal;
 use crate::claims::{Findings, checked};
+use crate::support::shared_couplers;
 
 pub struct Case<'a> {
     pub problem: Value,
@@ -74,7 +75,10 @@ impl<'a> Case<'a> {
         let claim = &answer.solution;
         let losses = claim.loss_bound_db.zip(routing.loss_db);
         let is_loss_beaten = losses.is_some_and(|(bound, loss)| bound > loss);
-        let is_beaten = claim.wire_bound > routing.wire_length || is_loss_beaten;
+        let is_sharing_beaten =
+            claim.shared_bound > Some(shared_couplers(&self.gauge.graph, &routing.nets));
+        let is_beaten =
+            claim.wire_bound > routing.wire_length || is_loss_beaten || is_sharing_beaten;
         findings.check("no bound is beaten", !is_beaten, shown);
     }
 

@@ -10,6 +10,7 @@ use super::case::{Answer, Case};
 use super::gauge::Extent;
 use crate::claims::Findings;
 use crate::claims::edit::{items, text};
+use crate::support::shared_couplers;
 
 /// The light at the end of one path.
 struct Light {
@@ -39,6 +40,10 @@ pub fn check_figures(case: &Case, answer: &Answer, findings: &mut Findings) {
     }
     if let Some(reported) = solution.loss_db {
         findings.check("the loss", is_near(reported, loss_db), shown);
+    }
+    if let Some(reported) = solution.shared_couplers {
+        let is_right = reported == shared_couplers(&case.gauge.graph, &solution.nets);
+        findings.check("the shared couplers", is_right, shown);
     }
 
     let total = |paths: &Value| {

@@ -75,7 +75,11 @@ pub fn draw(rng: &mut ChaCha8Rng, findings: &mut Findings) -> Option<Drawn> {
     findings.count("waveguides", format!("{waveguides:?}"));
     let chip = chip(waveguides, scale, rng);
     let gauge = Gauge::of(&chip).unwrap();
-    let (problem, planted) = circuit(subject, &chip, &gauge, rng);
+    let (mut problem, planted) = circuit(subject, &chip, &gauge, rng);
+    if one_in(rng, 4) {
+        problem["objective"] = "leakage".into();
+    }
+    problem["set_idle"] = one_in(rng, 4).into();
     Some(Drawn {
         problem,
         gauge,
