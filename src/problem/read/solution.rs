@@ -12,7 +12,7 @@ use crate::problem::solution::{
 use crate::support::error::Result;
 use crate::support::input::{Field, Value};
 
-const KEYS: [&str; 30] = [
+const KEYS: [&str; 31] = [
     "version",
     "name",
     "status",
@@ -175,7 +175,8 @@ fn routed_net(field: Field<'_>) -> Result<RoutedNet> {
 }
 
 fn setting(field: Field<'_>) -> Result<CouplerSetting> {
-    let table = field.open_table(&["coupler", "state", "ratio", "heaters", "heated_arm", "idle"])?;
+    let table =
+        field.open_table(&["coupler", "state", "ratio", "heaters", "heated_arm", "idle"])?;
     let coupler = coupler(table.require("coupler")?)?;
     let state = table.require("state")?.parse()?;
     Ok(CouplerSetting {
