@@ -19,6 +19,8 @@ use crate::support::text::{csv, csv_cell};
 ///
 /// If a solution has a drive, the heaters also get `drive0_rad` and `drive1_rad`, and the shifters
 /// get `drive_rad`. If the power for π is known, the same columns follow in milliwatts.
+///
+/// If a solution sets idle couplers, the last column is `idle`, which holds `true` for each of them.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let solutions = Vec::from_iter(solutions);
     let columns = Columns::of(&solutions);
@@ -28,6 +30,7 @@ pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> St
         phase: PHASE_COLUMNS.map(String::from),
         drives: DRIVE_COLUMNS.map(String::from),
         powers: POWER_COLUMNS.map(String::from),
+        idle: "idle",
     });
     let rows = solutions.iter().flat_map(|solution| rows(solution));
     csv(once(header).chain(rows.map(|row| columns.shown(row))))
@@ -39,6 +42,7 @@ struct Columns {
     has_phases: bool,
     has_drive: bool,
     has_powers: bool,
+    has_idle: bool,
 }
 
 /// Every cell that a row can have.
@@ -50,16 +54,18 @@ struct Row {
     drives: [String; 3],
     /// The same drives in milliwatts.
     powers: [String; 3],
+    idle: &'static str,
 }
 
 impl Columns {
     fn of(solutions: &[&Solution]) -> Self {
-        let mut couplers = solutions.iter().flat_map(|solution| &solution.couplers);
+        let couplers = || solutions.iter().flat_map(|solution| &solution.couplers);
         Self {
-            has_heaters: couplers.any(|setting| setting.heaters.is_some()),
+            has_heaters: couplers().any(|setting| setting.heaters.is_some()),
             has_phases: solutions.iter().any(|solution| solution.phases.is_some()),
             has_drive: solutions.iter().any(|solution| solution.drive.is_some()),
             has_powers: solutions.iter().any(|solution| has_powers(solution)),
+            has_idle: couplers().any(|setting| setting.is_idle),
         }
     }
 
@@ -88,6 +94,7 @@ impl Columns {
             cells.extend(self.has_drive.then_some(drive));
             cells.extend(self.has_powers.then_some(power));
         }
+        cells.extend(self.has_idle.then(|| row.idle.into()));
         cells
     }
 }
@@ -117,6 +124,11 @@ fn rows(solution: &Solution) -> impl Iterator<Item = Row> {
             phase: phase.map(phase_cells).unwrap_or_default(),
             drives: shifters.map(|it| number_cell(it.and_then(|it| drives.rad(it)))),
             powers: shifters.map(|it| number_cell(it.and_then(|it| drives.mw(it)))),
+            idle: if setting.is_some_and(|it| it.is_idle) {
+                "true"
+            } else {
+                ""
+            },
         }
     })
 }

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use lmroute::chip::{Spectrum, Sweep, spectrum};
+use lmroute::chip::{Spectrum, Sweep, settings_csv, spectrum};
 use lmroute::{
-    ArcId, ChipState, CouplerState, Graph, Instance, Length, Mesh, Net, Objective, Problem, Router,
-    Solution, Status, read_problems, verify,
+    ArcId, ChipState, CouplerState, Graph, Instance, Length, Mesh, Net, Objective, Pin, Problem,
+    Router, Sink, Solution, Status, read_problems, read_states, verify,
 };
 
 use crate::support::{
@@ -191,6 +191,24 @@ fn set_idle_adds_every_healthy_idle_coupler_in_cross() {
         let again = Router::new(options("meander")).route_keeping(&chip, &(&read).into());
         assert_eq!(again.unwrap().changes.unwrap().couplers, []);
     }
+}
+
+#[test]
+fn the_idle_couplers_of_a_table_are_not_read_as_a_net() {
+    let chip = instance(&format!("set_idle = true\n{DELAY_LINE}"));
+    let solution = route(&chip, "meander");
+    let folder = tempfile::tempdir().unwrap();
+    let table = folder.path().join("settings.csv");
+    std::fs::write(&table, settings_csv([&solution])).unwrap();
+    let state = read_states(&table).unwrap().remove(0);
+
+    let mut problem = chip.problem().clone();
+    let any = Sink::new(Pin::Any, None);
+    problem.nets.push(Net::new("new", Pin::Port(12), vec![any]));
+    let mut router = Router::new(options("meander"));
+    let added = router.route_keeping(&Instance::new(problem).unwrap(), &state);
+    let changes = added.unwrap().changes.unwrap();
+    assert_eq!([changes.kept, changes.routed], [["delay"], ["new"]]);
 }
 
 #[test]

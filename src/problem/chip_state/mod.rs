@@ -48,6 +48,8 @@ pub struct ChipState {
     pub(crate) drive: Option<Vec<ListedDrive>>,
     pub(crate) nets: Vec<RoutedNet>,
     pub(crate) drains: Vec<Drain>,
+    /// The couplers that are marked as idle: they were set only to keep stray light away.
+    pub(crate) marked_idle: Vec<CouplerName>,
     /// The ratio of the couplers that are not listed.
     idle: Option<f64>,
     /// The file that the state was read from, for error messages.
@@ -80,8 +82,10 @@ impl From<&Solution> for ChipState {
         let heated =
             |it: &CouplerSetting| Some((it.coupler, it.heaters?.map(Some), RowOrigin::default()));
         let shifted = |&it: &PhaseSetting| (it, RowOrigin::default());
+        let idle = solution.couplers.iter().filter(|it| it.is_idle);
         Self {
             name,
+            marked_idle: idle.map(|it| it.coupler).collect(),
             heaters: solution.couplers.iter().filter_map(heated).collect(),
             phases: solution
                 .phases
@@ -295,6 +299,16 @@ impl ChipState {
                 ratios.entry(key).or_insert(idle);
             }
         }
+        Ok(ratios)
+    }
+
+    /// Returns the ratios without those of the idle couplers, whose straight lines could be taken for
+    /// nets. A marked coupler that has been switched out of cross since is no longer idle.
+    pub(crate) fn ratios_in_use(&self, graph: &Graph) -> Result<Ratios> {
+        let mut ratios = self.ratios(graph)?;
+        let keys = self.marked_idle.iter().map(|&it| graph.key_of(it));
+        let marked: IntSet<_> = keys.flatten().collect();
+        ratios.retain(|key, &mut ratio| ratio < 1.0 - LEAK || !marked.contains(key));
         Ok(ratios)
     }
 }

@@ -64,7 +64,7 @@ fn recognise_and_route(
     budget: &mut Budget,
 ) -> Result<Solution> {
     let instance = task.instance;
-    let ratios = state.ratios(instance.graph())?;
+    let ratios = state.ratios_in_use(instance.graph())?;
     let phases = if state.has_phases() {
         Some(state.listed_optics(instance)?)
     } else {

@@ -213,6 +213,7 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
     let problems = ProblemColumn::of(&table)?;
     let ratios = RatioColumns::of(&table)?;
     let shifters = ShifterColumns::of(&table)?;
+    let idle = table.sheet.column(|heading| bare(heading) == "idle")?;
     let source = SourceTable::new(file, &[]);
     let unset = |name| ChipState::named(name).read_from(file);
     let mut found = Vec::from_iter(problems.names().into_iter().map(unset));
@@ -225,6 +226,12 @@ pub(crate) fn states_of_sheet(bytes: &[u8], file: &str) -> Result<Vec<ChipState>
         let arms = shifters.heaters(&row)?;
         if ratio.is_some() || arms != [None; 2] {
             found[place].add_coupler(row.coupler()?, ratio, arms, &origin);
+            if row
+                .value(idle)
+                .is_some_and(|it| it.eq_ignore_ascii_case("true"))
+            {
+                found[place].marked_idle.push(row.coupler()?);
+            }
         }
         shifters.read_phase(&row, &origin, &mut found[place])?;
         shifters.read_drive(&row, &origin, &mut found[place])
