@@ -20,6 +20,7 @@ mod engine;
 #[path = "../support/heap.rs"]
 #[allow(dead_code, reason = "only the tests read the count of allocations")]
 mod heap;
+mod heat;
 mod least_wire;
 mod measure;
 #[path = "../../examples/negotiation.rs"]
@@ -43,7 +44,7 @@ use measure::Scope;
 type Part = fn(Scope);
 
 /// Each group of targets, with the name that selects it on the command line.
-const PARTS: [(&str, Part); 12] = [
+const PARTS: [(&str, Part); 13] = [
     ("targets/engine", engine::run),
     ("targets/rules", own_rules::run),
     ("targets/paper", connections::against_h_lm),
@@ -55,6 +56,7 @@ const PARTS: [(&str, Part); 12] = [
     ("targets/long", connections::long_lines),
     ("targets/circuits", circuits::run),
     ("targets/real", real_chips::run),
+    ("targets/heat", heat::run),
     ("targets/deadline", deadline::run),
 ];
 

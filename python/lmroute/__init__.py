@@ -14,7 +14,7 @@ from ._problem import Problem, generate, read_problems
 from ._routers import Limits
 from ._routing import Options, lengths, route, verify
 from ._sax import heated_mzi, tunable_coupler
-from ._solution import Achieved, AchievedSize, Arrival, Changes, Conflict, Setting, Solution, StageStats, Stats
+from ._solution import Achieved, AchievedSize, Arrival, Changes, Conflict, Drive, Setting, Solution, StageStats, Stats
 from ._spectrum import Curve, Spectrum
 from ._stages import Parameter, Stage, parameters, stages
 from ._study import Results, read_study, run_study
@@ -31,6 +31,7 @@ __all__ = [
     "Chip",
     "Conflict",
     "Curve",
+    "Drive",
     "Echo",
     "End",
     "Error",

@@ -15,9 +15,9 @@ if TYPE_CHECKING:
 
 FilePath: TypeAlias = str | os.PathLike[str]
 Lattice: TypeAlias = Literal["hexagonal", "square", "triangular"]
-Shifters: TypeAlias = Literal["waveguides", "couplers"]
+Shifters: TypeAlias = Literal["waveguides", "couplers"] | Mapping[str, Any]
 
-CHIP_KEYS = ("mesh", "faults", "coupler_pass", "group_index", "shifters", "losses")
+CHIP_KEYS = ("mesh", "faults", "coupler_pass", "group_index", "shifters", "heat", "losses")
 
 
 class Condition(TypedDict, total=False):
@@ -30,6 +30,7 @@ class Condition(TypedDict, total=False):
     loss_db: float
     group_index: float
     shifters: Shifters
+    heat: Mapping[str, Any]
 
 
 class Port(NamedTuple):
@@ -69,6 +70,9 @@ class Chip:
         loss_db: The loss of a coupler that `losses` leaves out.
         group_index: The group index of a layout's waveguides, which gives their delays; 4.2 by default.
         shifters: Where the phase shifters are: on the `"waveguides"` (the default), or as heaters in the `"couplers"`.
+            A mapping declares them part by part, as in a problem file. A layout that draws its heaters needs neither.
+        heat: How the shifters respond to drive, as in a problem file, such as `{"crosstalk": 0.02}`. Its `offsets`
+            may be a DataFrame with the columns of a calibration.
     """
 
     _checked: Checked

@@ -37,6 +37,7 @@ class Options(TypedDict, total=False):
     loss_db: float
     group_index: float
     shifters: Shifters
+    heat: Mapping[str, Any]
     tie_break: Literal["first", "last"]
     estimator: Literal["formula", "exact"]
     order_sinks: bool

@@ -23,6 +23,19 @@ class Setting(NamedTuple):
     ratio: float
 
 
+class Drive(NamedTuple):
+    """How hard to drive one shifter: the heater on `arm` of `coupler`, or the shifter on the waveguide of `arc`.
+
+    `rad` is the phase by which the drive lengthens the light's path. `mw` is the power, if the power for π is known.
+    """
+
+    coupler: str | None = None
+    arm: int | None = None
+    arc: str | None = None
+    rad: float = 0.0
+    mw: float | None = None
+
+
 class Arrival(NamedTuple):
     """The light that arrives at one sink.
 
@@ -234,8 +247,13 @@ class Solution:
 
     @cached_property
     def heaters(self) -> dict[str, tuple[float, float]]:
-        """The phases in radians of arms 0 and 1 of each coupler, on a chip whose shifters are in its couplers."""
+        """The phases in radians of arms 0 and 1 of each coupler that has heaters. An arm without one has 0."""
         return {it["coupler"]: tuple(it["heaters"]) for it in self._fields.get("couplers", []) if "heaters" in it}
+
+    @property
+    def drive(self) -> list[Drive]:
+        """How hard to drive each shifter, if the chip has `heat`. A shifter that is not listed gets no drive."""
+        return [Drive(**it) for it in self._fields.get("drive", [])]
 
     @property
     def unset_phases(self) -> list[str]:
@@ -316,6 +334,11 @@ class Solution:
         return _by_arc(self._fields.get("changes", {}).get("phases", []))
 
     @property
+    def changed_drive(self) -> list[Drive]:
+        """With `keep` and `heat`, the new drive of each shifter that must change. A new drive may be 0."""
+        return [Drive(**it) for it in self._fields.get("changes", {}).get("drive", [])]
+
+    @property
     def found(self) -> list[str]:
         """The kept nets whose routes were recognised in the coupler settings, and not looked up by name."""
         return list(self._fields.get("changes", {}).get("found", []))
@@ -354,11 +377,12 @@ class Solution:
         span: float | None = None,
         points: int | None = None,
         leakage_db: float | None = None,
+        uncorrected: bool = False,
     ) -> Spectrum:
         """What the programmed chip passes at each frequency. The arguments are those of `lmroute.spectrum`."""
         checked = self._answer.problem()
         light = Light(checked, self._fields, source_names(source, chip_of(checked)), None)
-        return swept(light, span, points, leakage_db)
+        return swept(light, span=span, points=points, leakage_db=leakage_db, uncorrected=uncorrected)
 
     def sax(self) -> tuple[dict[str, Any], dict[str, Callable[..., Any]]]:
         """The programmed chip as a SAX netlist, and its models: `sax.circuit(*solution.sax())`.

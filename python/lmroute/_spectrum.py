@@ -65,6 +65,6 @@ class Spectrum:
         return f"<lmroute.Spectrum: {len(self.curves)} curves of {len(self.detuning)} points>"
 
 
-def swept(light: Light, span: float | None, points: int | None, leakage_db: float | None) -> Spectrum:
-    detuning, is_in_ghz, curves = light.spectrum({"span": span, "points": points, "leakage_db": leakage_db})
+def swept(light: Light, **sweep: float | None) -> Spectrum:
+    detuning, is_in_ghz, curves = light.spectrum(sweep)
     return Spectrum(detuning, is_in_ghz, [Curve(*curve) for curve in curves])

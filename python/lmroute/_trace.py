@@ -147,6 +147,7 @@ def spectrum(
     points: int | None = None,
     idle: Literal["bar", "cross"] | None = None,
     leakage_db: float | None = None,
+    uncorrected: bool = False,
 ) -> Spectrum:
     """What a chip with these settings passes at each frequency.
 
@@ -162,5 +163,8 @@ def spectrum(
         idle: The state of the couplers that are not listed; by default, light stops at such a coupler.
         leakage_db: How much each coupler in bar or cross leaks into its other exit, such as -25; the sign is ignored.
             By default the couplers are perfect.
+        uncorrected: Adds the curves that the chip would have if its drive were not corrected for crosstalk. Their
+            ends have names such as `"P1, uncorrected"`.
     """
-    return swept(_checked_setup(chip, settings, source, idle).light, span, points, leakage_db)
+    light = _checked_setup(chip, settings, source, idle).light
+    return swept(light, span=span, points=points, leakage_db=leakage_db, uncorrected=uncorrected)

@@ -11,7 +11,7 @@ use super::instance::{Checked, state};
 use super::spectrum::{PlainSpectrum, plain, sweep};
 use super::value::{size, value};
 use crate::export::draw_trace;
-use crate::mesh::Pin;
+use crate::mesh::{ArcId, Pin};
 use crate::optics::{Trace, spectrum, traces};
 use crate::problem::{ChipState, Instance};
 use crate::support::error::Result;
@@ -103,7 +103,7 @@ impl PyLight {
         plain(keywords.py(), spectrum)
     }
 
-    /// The settings as JSON. They include the phases, and the states assumed for idle couplers.
+    /// The settings as JSON. They include the phases that any drive gives, and the states assumed for idle couplers.
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();
@@ -113,8 +113,11 @@ impl PyLight {
                 json!({"coupler": coupler, "ratio": ratio, "heaters": optics.heaters.get(&key)})
             };
             let couplers = Vec::from_iter(optics.ratios.iter().map(setting));
-            let phases = state.phases.as_ref();
-            let phases = phases.map(|all| Vec::from_iter(all.iter().map(|(phase, _)| phase)));
+            let phase = |(&waveguide, phase)| {
+                json!({"arc": graph.name(ArcId::of_waveguide(waveguide)), "phase": phase})
+            };
+            let has_phases = state.has_phases() && optics.shifters.has_waveguide_shifters();
+            let phases = has_phases.then(|| Vec::from_iter(optics.phases.iter().map(phase)));
             Ok(json!({"couplers": couplers, "phases": phases}).to_string())
         })
     }

@@ -6,12 +6,16 @@ use pyo3::prelude::*;
 
 use super::detached::stoppable;
 use super::value::{size, value};
+use crate::mesh::ShifterPlaces;
 use crate::problem::options::{Limits, Observer, Options, Progress, Tuning};
-use crate::problem::{CouplerLoss, GROUP_INDICES, Objective, PHYSICAL, Problem, Reader, Shifters};
+use crate::problem::{
+    CouplerLoss, GROUP_INDICES, Heat, Objective, PHYSICAL, Problem, Reader, Shifters,
+    stated_shifters,
+};
 use crate::support::error::Result;
 use crate::support::input::{Field, Table};
 
-const KEYS: [&str; 25] = [
+const KEYS: [&str; 26] = [
     "strategy",
     "time_limit",
     "max_pushes",
@@ -37,6 +41,7 @@ const KEYS: [&str; 25] = [
     "loss_db",
     "group_index",
     "shifters",
+    "heat",
 ];
 
 /// The keyword arguments that override values in the problem itself.
@@ -48,7 +53,8 @@ pub(super) struct Overrides {
     delay_ps: Option<f64>,
     loss_db: Option<f64>,
     group_index: Option<f64>,
-    shifters: Option<Shifters>,
+    shifters: Option<(Shifters, Option<ShifterPlaces>)>,
+    heat: Option<Heat>,
 }
 
 impl Overrides {
@@ -57,7 +63,10 @@ impl Overrides {
         problem.set_idle = self.set_idle.unwrap_or(problem.set_idle);
         problem.set_pass(self.delay_ps, self.loss_db);
         problem.group_index = self.group_index.or(problem.group_index);
-        problem.shifters = self.shifters.unwrap_or(problem.shifters);
+        if let Some(stated) = self.shifters {
+            (problem.shifters, problem.shifter_places) = stated;
+        }
+        problem.heat = self.heat.or(problem.heat.take());
         if let Some(losses) = self.losses {
             problem.losses = losses;
         }
@@ -131,7 +140,8 @@ fn read_overrides(table: &Table<'_>) -> Result<Overrides> {
         delay_ps: physical("delay_ps")?,
         loss_db: physical("loss_db")?,
         group_index: table.optional("group_index", |field| field.number(GROUP_INDICES))?,
-        shifters: table.optional("shifters", |field| field.parse())?,
+        shifters: table.optional("shifters", stated_shifters)?,
+        heat: Reader::default().heat_of(table)?,
     })
 }
 

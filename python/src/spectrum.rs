@@ -13,7 +13,7 @@ type PlainCurve = (String, String, Vec<f64>, Vec<f64>);
 pub(super) type PlainSpectrum = (Vec<f64>, bool, Vec<PlainCurve>);
 
 pub(super) fn sweep(keywords: &Value) -> Result<Sweep> {
-    let table = Field::root(keywords).table(&["span", "points", "leakage_db"])?;
+    let table = Field::root(keywords).table(&["span", "points", "leakage_db", "uncorrected"])?;
     let any_number = |field: Field<'_>| {
         let number = field.as_number();
         number.ok_or_else(|| field.error("write a finite number above 0"))
@@ -27,6 +27,9 @@ pub(super) fn sweep(keywords: &Value) -> Result<Sweep> {
         span: table.optional("span", any_number)?,
         points: points.map_or(Sweep::default().points, |points| points as usize),
         leakage_db: table.optional("leakage_db", decibels)?,
+        uncorrected: table
+            .optional("uncorrected", |field| field.switch())?
+            .unwrap_or(false),
     })
 }
 

@@ -85,7 +85,7 @@ def test_a_table_of_settings_carries_the_phases(shifters, chip, tmp_path):
         assert (kept.changes.couplers, kept.changed_phases) == ({}, {})
     last = frame.columns[-1]
     for broken in [frame.assign(**{last: math.nan}), frame.drop(columns=frame.columns[-2])]:
-        with pytest.raises(lmroute.Error, match=f"settings: .* and {last} go together"):
+        with pytest.raises(lmroute.Error, match="give both, or neither"):
             lmroute.trace(chip, broken)
 
 

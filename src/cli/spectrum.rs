@@ -37,6 +37,9 @@ pub(super) struct Args {
     /// [default: perfect couplers]
     #[arg(long, value_name = "DB", allow_negative_numbers = true)]
     leakage_db: Option<f64>,
+    /// Also show the chip as it would be if its drive were not corrected for crosstalk
+    #[arg(long)]
+    uncorrected: bool,
     /// The state to assume for any coupler that is not set; by default, light stops at such a coupler
     #[arg(long, value_name = "STATE", value_parser = ["bar", "cross"], ignore_case = true)]
     idle: Option<String>,
@@ -85,6 +88,7 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
         span: args.span,
         points: args.points,
         leakage_db: args.leakage_db,
+        uncorrected: args.uncorrected,
     };
     let spectrum = spectrum(&chip, &state, &sources.collect::<Result<Vec<_>>>()?, sweep)?;
     if spectrum.curves.is_empty() {

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 use super::sax_names::{instance_names, port_names, terminal_names};
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{
-    CouplerSetting, Instance, Optics, Solution, Violation, meetings, settings, verify,
+    ChipState, CouplerSetting, Instance, Optics, Solution, Violation, meetings, settings, verify,
 };
 use crate::support::hash::{IntMap, IntSet};
 
@@ -28,7 +28,11 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     let graph = instance.graph();
     let settings = settings(instance, &solution.nets, &solution.drains);
     let phases = solution.phases.as_deref().unwrap_or_default();
-    let mut optics = Optics::new(instance, &solution.couplers, phases).as_intended(instance);
+    let mut optics = match solution.drive {
+        Some(_) => (ChipState::from(solution).optics(instance))
+            .map_err(|error| Violation::new(error.to_string()))?,
+        None => Optics::new(instance, &solution.couplers, phases).as_intended(instance),
+    };
     let mut ratios = IntMap::default();
     for setting in &settings {
         let entries = graph.naming.entries(setting.coupler).unwrap_or_default();

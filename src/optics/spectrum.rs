@@ -22,7 +22,7 @@ const MOST_VALUES: usize = 20_000_000;
 /// The approximate size of a curve in bytes, not counting its values.
 const CURVE_BYTES: usize = 250;
 
-/// The frequencies at which a spectrum is computed, and how much the couplers leak.
+/// The frequencies at which a spectrum is computed, and the flaws of the chip that it shows.
 #[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct Sweep {
@@ -36,6 +36,9 @@ pub struct Sweep {
     /// sign, such as -25. By default the couplers are perfect. Leakage puts ripple on the curves,
     /// but adds no curves.
     pub leakage_db: Option<f64>,
+    /// Whether to add the curves that the chip would have if its drive were not corrected for
+    /// crosstalk. The name of each such curve's end is followed by `, uncorrected`.
+    pub uncorrected: bool,
 }
 
 impl Default for Sweep {
@@ -44,6 +47,7 @@ impl Default for Sweep {
             span: None,
             points: 801,
             leakage_db: None,
+            uncorrected: false,
         }
     }
 }
@@ -110,6 +114,26 @@ pub fn spectrum(
     sweep: Sweep,
 ) -> Result<Spectrum> {
     check(chip, sweep)?;
+    let mut spectrum = spectrum_of(chip, state, sources, sweep)?;
+    if sweep.uncorrected {
+        let highest = spectrum.detuning[sweep.points - 1];
+        let span = Some(2.0 * highest);
+        let state = state.uncorrected(chip)?;
+        for mut curve in spectrum_of(chip, &state, sources, Sweep { span, ..sweep })?.curves {
+            curve.to += ", uncorrected";
+            spectrum.curves.push(curve);
+        }
+    }
+    Ok(spectrum)
+}
+
+/// The curves of `chip` with exactly the settings of `state`.
+fn spectrum_of(
+    chip: &Instance,
+    state: &ChipState,
+    sources: &[Pin],
+    sweep: Sweep,
+) -> Result<Spectrum> {
     let leakage = sweep.leakage_db.map(Leakage::of_db).transpose();
     let leakage = leakage.map_err(|error| error.at("leakage_db"))?;
     let optics = state.optics(chip)?;

@@ -67,7 +67,7 @@ pub use read::files::{Entry, read_problems, read_solutions, read_states};
 #[cfg(feature = "cli")]
 pub(crate) use read::heat_tables::{read_crosstalk, read_offsets};
 #[cfg(feature = "python")]
-pub(crate) use read::problem::{CHIP_KEYS, Reader};
+pub(crate) use read::problem::{CHIP_KEYS, Reader, stated_shifters};
 pub(crate) use read::problem::{check_version, version};
 #[cfg(feature = "python")]
 pub(crate) use read::solution::solution as read_solution;

@@ -24,6 +24,7 @@ mod engine;
 mod fuzz;
 mod generators;
 mod growing;
+mod heat;
 mod history;
 mod input;
 mod joining;

@@ -7,10 +7,12 @@ use std::sync::Arc;
 use super::heat_tables::{read_crosstalk, read_offsets};
 use super::names::phase;
 use crate::mesh::{ArcName, CouplerName, MeshReader};
+use crate::problem::chip_state::ListedDrive;
 use crate::problem::heat::{
     ARM_CURE, Crosstalk, CrosstalkPair, Drive, Heat, POWERS, SHARES, SHIFTER_CURE, Shifter,
     ShifterOffset,
 };
+use crate::problem::origin::RowOrigin;
 use crate::problem::shifters::PHASES;
 use crate::support::error::Result;
 use crate::support::input::{Field, Table, Value};
@@ -67,8 +69,13 @@ fn power(field: Field<'_>) -> Result<f64> {
 }
 
 fn offset(field: Field<'_>) -> Result<ShifterOffset> {
-    let table = field.table(&["coupler", "arm", "arc", "rad", "pi_mw"])?;
-    let rad = table.optional("rad", phase)?;
+    let table = field.table(&["coupler", "arm", "arc", "rad", "offset_rad", "pi_mw"])?;
+    // The rows of a calibration table, as Python passes them, have the table's heading.
+    let rad = table
+        .get("rad")
+        .or(table.get("offset_rad"))
+        .map(phase)
+        .transpose()?;
     let pi_mw = table.optional("pi_mw", power)?;
     if rad.or(pi_mw).is_none() {
         return Err(table.missing("rad"));
@@ -96,8 +103,22 @@ pub(super) fn drive(field: Field<'_>) -> Result<Drive> {
     })
 }
 
+/// Reads an entry of `drive` in a chip's settings, where the milliwatts may stand alone.
+pub(super) fn listed_drive(field: Field<'_>) -> Result<ListedDrive> {
+    let table = field.open_table(&["coupler", "arm", "arc", "rad", "mw"])?;
+    let (None, Some(mw)) = (table.get("rad"), table.get("mw")) else {
+        return Ok((&drive(field)?).into());
+    };
+    Ok(ListedDrive {
+        shifter: shifter(&table)?,
+        rad: None,
+        mw: Some(mw.number(f64::MIN..=f64::MAX)?),
+        origin: RowOrigin::default(),
+    })
+}
+
 /// Reads the keys of `table` that name a shifter.
-pub(super) fn shifter(table: &Table<'_>) -> Result<Shifter> {
+fn shifter(table: &Table<'_>) -> Result<Shifter> {
     match (table.get("coupler"), table.get("arm"), table.get("arc")) {
         (Some(coupler), Some(arm), None) => Ok(Shifter::Heater {
             coupler: CouplerName::of_any_chip(&coupler.name()?),

@@ -189,9 +189,11 @@ fn setting(field: Field<'_>) -> Result<CouplerSetting> {
     })
 }
 
-pub(super) fn heaters(field: Field<'_>) -> Result<[f64; 2]> {
+pub(super) const ARMS_CURE: &str = "a coupler has two heaters; write [arm 0, arm 1]";
+
+fn heaters(field: Field<'_>) -> Result<[f64; 2]> {
     let both = field.each(phase)?.try_into();
-    both.map_err(|_| field.error("a coupler has two heaters; write [arm 0, arm 1]"))
+    both.map_err(|_| field.error(ARMS_CURE))
 }
 
 pub(super) fn phase_setting(field: Field<'_>) -> Result<PhaseSetting> {

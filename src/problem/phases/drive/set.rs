@@ -22,6 +22,8 @@ use crate::support::text::rounded;
 const LOWERING_ROUNDS: usize = 4;
 /// The greatest number of further rounds, which only try to bring the drive within its limits.
 const REPAIR_ROUNDS: usize = 30;
+/// The repair ends after this many rounds whose moves leave a shifter above its limit.
+const MOST_FAILURES: usize = 3;
 
 /// The drive that a running chip has already.
 #[derive(Default)]
@@ -91,11 +93,13 @@ fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, 
 /// Brings `plan` within its limits by small moves. A large move changes the heat so much that the
 /// next correction can undo the move's gain.
 fn repaired_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
+    let mut failures = 0;
     for _ in 0..REPAIR_ROUNDS {
         plan.hold();
         plan.lower();
+        failures += usize::from(plan.setback().is_some());
         let was_changed = corrector.correct(&mut plan).map_err(Setback::Unsettled)?;
-        if !was_changed || plan.setback().is_none() {
+        if !was_changed || failures == MOST_FAILURES || plan.setback().is_none() {
             break;
         }
     }

@@ -12,8 +12,9 @@ use self::problem_column::ProblemColumn;
 use self::shifter_columns::{ShifterColumns, sets_shifters};
 use super::coupler_table::{CouplerRow, CouplerTable, decimal, is_blank};
 use super::headings::bare;
-use super::heat::drive;
-use super::solution::{heaters, phase_setting, solution};
+use super::heat::listed_drive;
+use super::names::phase;
+use super::solution::{ARMS_CURE, phase_setting, solution};
 use crate::mesh::CouplerName;
 use crate::problem::chip_state::{ChipState, SETTING_FORMS};
 use crate::problem::origin::{RowOrigin, SourceTable};
@@ -39,7 +40,7 @@ impl ChipState {
             }
             // In a map from couplers to states, "drive" can only be the name of a coupler.
             if let Some(field) = table.get("drive").filter(|it| is_list_of_drives(it.value)) {
-                state.drive = Some(field.each(|field| Ok((&drive(field)?).into()))?);
+                state.drive = Some(field.each(listed_drive)?);
                 if table.get("couplers").is_none() {
                     return Ok(state);
                 }
@@ -71,13 +72,18 @@ impl ChipState {
 
     /// Adds one entry of a list of settings.
     fn add_listed(&mut self, field: Field<'_>) -> Result<()> {
-        let table = field.open_table(&["coupler", "state", "ratio", "heaters"])?;
+        let table = field.open_table(&["coupler", "state", "ratio", "heaters", "idle"])?;
         let [state, share] = ["state", "ratio"].map(|key| table.get(key).map_or(Ok(None), setting));
         let ratio = table.place(ratio_of(state?.as_deref(), share?.as_deref()))?;
         let coupler = CouplerName::of_any_chip(&table.require("coupler")?.name()?);
-        let arms = table.optional("heaters", heaters)?;
-        let arms = arms.map_or([None; 2], |both| both.map(Some));
+        let arms = table.optional("heaters", arms)?.unwrap_or_default();
         self.add_coupler(coupler, ratio, arms, &RowOrigin::default());
+        if table
+            .get("idle")
+            .is_some_and(|field| field.switch() == Ok(true))
+        {
+            self.marked_idle.push(coupler);
+        }
         Ok(())
     }
 
@@ -97,6 +103,17 @@ impl ChipState {
         self.ratios
             .extend(ratio.map(|ratio| (coupler, ratio, origin.clone())));
     }
+}
+
+/// Reads the phases of a coupler's two arms. An arm without a heater may be null.
+fn arms(field: Field<'_>) -> Result<[Option<f64>; 2]> {
+    let arm = |field: Field<'_>| {
+        (*field.value != Value::Null)
+            .then(|| phase(field))
+            .transpose()
+    };
+    let both = field.each(arm)?.try_into();
+    both.map_err(|_| field.error(ARMS_CURE))
 }
 
 fn is_list_of_drives(value: &Value) -> bool {
