@@ -83,7 +83,8 @@ class Results:
             options: A TOML file whose keys are named like the other arguments.
             strategies: The labels of the strategies to show, in order.
             benchmarks: The names of the benchmarks to show, in order.
-            quantities: The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, or your own figures.
+            quantities: The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, `drive_rad`, `drive_mw`,
+                `uncorrected_error`, `shared_couplers`, or your own figures.
             names: New names for strategies, benchmarks and own figures, by their names in the results.
             baseline: The label of the strategy that ratios are relative to.
             average: `"median"` or `"mean"`.

@@ -24,7 +24,8 @@ pub(super) struct Args {
     /// Show only these benchmarks, in this order
     #[arg(long, value_name = "NAME", num_args = 1..)]
     benchmarks: Vec<String>,
-    /// Show only these quantities, in this order: time, pushes, wire, cpu, or your own figures
+    /// Show only these quantities, in this order: time, pushes, wire, cpu, drive_rad, drive_mw,
+    /// uncorrected_error, shared_couplers, or your own figures
     #[arg(long, value_name = "NAME", num_args = 1..)]
     quantities: Vec<String>,
     /// Show a strategy, a benchmark or an own figure under another name; may be repeated

@@ -16,8 +16,8 @@ use crate::support::input::quoted;
 /// Run a study and write its results; a repeated command runs only what the folder lacks
 #[derive(clap::Args)]
 pub(super) struct Args {
-    /// A study file, or a built-in study: paper, radii, scaling, requests, tight, placed, ablation
-    /// or gate
+    /// A study file, or a built-in study: paper, radii, scaling, requests, tight, placed, heat,
+    /// ablation or gate
     study: PathBuf,
     /// The result folder [default: out/NAME]
     #[arg(long, value_name = "DIR")]

@@ -15,7 +15,7 @@
 //! builds other git revisions, and `profile` measures which functions take the time.
 //! `part` names the parts of the command that `compare` and `profile` time.
 //!
-//! This folder may import from `export`, `generators`, `problem`, `router`, `support`.
+//! This folder may import from `export`, `generators`, `optics`, `problem`, `router`, `support`.
 
 mod compare;
 mod figure;
@@ -29,6 +29,7 @@ pub(crate) mod profile;
 #[cfg(feature = "cli")]
 mod replay;
 mod report;
+mod routing_figure;
 mod row;
 mod run;
 mod statistics;

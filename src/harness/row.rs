@@ -64,6 +64,18 @@ pub struct Row {
     /// A proved lower bound on the loss of any routing. `None` unless the problem was routed with
     /// the objective `loss`.
     pub loss_bound_db: Option<f64>,
+    /// The number of couplers that the routing's nets pass twice, whatever the objective. `None`
+    /// unless the problem was routed, and in older results.
+    pub shared_couplers: Option<u64>,
+    /// The sum of the drives of all shifters in radians, if the problem has `heat` and a drive was
+    /// found.
+    pub drive_rad: Option<f64>,
+    /// The same sum in milliwatts, if the problem gives the power for π.
+    pub drive_mw: Option<f64>,
+    /// What a drive that ignored the crosstalk would do: the greatest change in the share of a
+    /// source's power that reaches any one end, over the spectrum. `None` if the run has no drive,
+    /// or if the chip's spectrum cannot be computed.
+    pub uncorrected_error: Option<f64>,
     /// How many kept nets were moved, if the problem was routed on top of an earlier routing.
     pub moved: Option<u64>,
     /// Whether the number of kept nets that were moved is proved to be the minimum.
@@ -246,6 +258,10 @@ impl Row {
             length_unit: String::new(),
             loss_db: None,
             loss_bound_db: None,
+            shared_couplers: None,
+            drive_rad: None,
+            drive_mw: None,
+            uncorrected_error: None,
             moved: None,
             fewest: None,
             figures: BTreeMap::new(),
@@ -308,6 +324,13 @@ impl Row {
     /// Whether the run minimised loss rather than wire length.
     pub(crate) fn lowers_loss(&self) -> bool {
         self.loss_bound_db.is_some()
+    }
+
+    /// Whether the run minimised the shared couplers before the wire length.
+    pub(crate) fn lowers_leakage(&self) -> bool {
+        self.settings
+            .get("objective")
+            .is_some_and(|it| it == "leakage")
     }
 
     /// A key that identifies the run's problem within its study.
@@ -399,6 +422,8 @@ impl Row {
         self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
+        self.shared_couplers = None;
+        [self.drive_rad, self.drive_mw, self.uncorrected_error] = [None; 3];
         self.progress.milestones.clear();
     }
 }

@@ -14,6 +14,7 @@ mod spectrum;
 mod trace;
 mod tracer;
 
+pub(crate) use spectrum::UNCORRECTED;
 pub use spectrum::{Curve, Spectrum, Sweep, spectrum};
 pub(crate) use trace::percent;
 pub use trace::{Coherent, Echo, EndKind, LitArc, Trace, TraceEnd};

@@ -21,6 +21,8 @@ use crate::support::text::{csv, csv_cell, thousands, tidy};
 const MOST_VALUES: usize = 20_000_000;
 /// The approximate size of a curve in bytes, not counting its values.
 const CURVE_BYTES: usize = 250;
+/// The text after the name of a curve's end, if the curve's drive is not corrected for crosstalk.
+pub(crate) const UNCORRECTED: &str = ", uncorrected";
 
 /// The frequencies at which a spectrum is computed, and the flaws of the chip that it shows.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -114,36 +116,36 @@ pub fn spectrum(
     sweep: Sweep,
 ) -> Result<Spectrum> {
     check(chip, sweep)?;
-    let mut spectrum = spectrum_of(chip, state, sources, sweep)?;
+    let optics = state.optics(chip)?;
+    let sources = source_arcs(chip, state, &optics, sources)?;
+    let mut spectrum = spectrum_of(chip, &optics, &sources, sweep)?;
     if sweep.uncorrected {
         let highest = spectrum.detuning[sweep.points - 1];
         let span = Some(2.0 * highest);
-        let state = state.uncorrected(chip)?;
-        for mut curve in spectrum_of(chip, &state, sources, Sweep { span, ..sweep })?.curves {
-            curve.to += ", uncorrected";
+        let optics = state.uncorrected(chip)?.optics(chip)?;
+        for mut curve in spectrum_of(chip, &optics, &sources, Sweep { span, ..sweep })?.curves {
+            curve.to += UNCORRECTED;
             spectrum.curves.push(curve);
         }
     }
     Ok(spectrum)
 }
 
-/// The curves of `chip` with exactly the settings of `state`.
+/// The curves of `chip` with the settings in `optics`, for light that enters on the arcs `sources`.
 fn spectrum_of(
     chip: &Instance,
-    state: &ChipState,
-    sources: &[Pin],
+    optics: &Optics<'_>,
+    sources: &[ArcId],
     sweep: Sweep,
 ) -> Result<Spectrum> {
     let leakage = sweep.leakage_db.map(Leakage::of_db).transpose();
     let leakage = leakage.map_err(|error| error.at("leakage_db"))?;
-    let optics = state.optics(chip)?;
-    let sources = source_arcs(chip, state, &optics, sources)?;
-    let perfect = Medium::perfect(chip, &optics);
+    let perfect = Medium::perfect(chip, optics);
     // A strand graph can be large, so only one is kept in memory at a time. Each graph is therefore
     // built twice: first to choose the range of frequencies, and then to compute the curves.
     let mut curves = 0;
     let mut beats = Beats::default();
-    for &source in &sources {
+    for &source in sources {
         unless_interrupted()?;
         let strands = StrandGraph::new(perfect, &[source])?;
         curves += strands.ends().count();
@@ -151,15 +153,15 @@ fn spectrum_of(
     }
     ensure_room(sweep.points, curves)?;
     if let Some(leakage) = leakage {
-        let light = LeakyLight::new(perfect, leakage, &sources)?;
+        let light = LeakyLight::new(perfect, leakage, sources)?;
         return leaky_spectrum(perfect, light, sweep, beats);
     }
     let mut spectrum = Spectrum::without_curves(chip, sweep, &beats);
     spectrum.curves.reserve_exact(curves);
-    for source in sources {
+    for &source in sources {
         let plan = StrandGraph::new(perfect, &[source])?.eliminated()?;
         let plan = plan.ok_or_else(|| too_much_work("set fewer couplers to split"))?;
-        spectrum.add_curves(&optics, &plan)?;
+        spectrum.add_curves(optics, &plan)?;
     }
     Ok(spectrum)
 }

@@ -40,9 +40,8 @@ pub use devices::compound::Compound;
 pub(crate) use devices::target::Scale;
 pub use devices::target::{Quantity, Target};
 pub use devices::{Arms, Device, Mzi, Ring};
-#[cfg(feature = "cli")]
-pub(crate) use heat::SHARES;
 pub use heat::{Crosstalk, CrosstalkPair, Drive, Heat, Shifter, ShifterOffset};
+pub(crate) use heat::{POWERS, SHARES};
 pub(crate) use ids::{PathId, Terminal};
 pub(crate) use instance::Bounded;
 pub use instance::Instance;

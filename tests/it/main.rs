@@ -25,6 +25,7 @@ mod fuzz;
 mod generators;
 mod growing;
 mod heat;
+mod heat_studies;
 mod history;
 mod input;
 mod joining;

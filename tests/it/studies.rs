@@ -309,18 +309,19 @@ fn a_bad_study_file_is_explained() {
             .to_string();
         assert!(error.contains(words), "{error}");
     }
-    for built_in in ["paper", "radii", "scaling", "requests", "tight", "placed"]
-        .map(Into::into)
-        .into_iter()
-        .chain(
-            [
-                "studies/cpsat.toml",
-                "examples/study.toml",
-                "examples/files-study.toml",
-            ]
-            .map(in_repository),
-        )
-    {
+    for built_in in [
+        "paper", "radii", "scaling", "requests", "tight", "placed", "heat",
+    ]
+    .map(Into::into)
+    .into_iter()
+    .chain(
+        [
+            "studies/cpsat.toml",
+            "examples/study.toml",
+            "examples/files-study.toml",
+        ]
+        .map(in_repository),
+    ) {
         assert!(Study::load(built_in, &[]).is_ok());
     }
     let folder = tempfile::tempdir().unwrap();

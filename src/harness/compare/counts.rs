@@ -1,8 +1,9 @@
 //! Compares the deterministic results of two runs: the outcome, the number of pushes, the wire
-//! length and the loss.
+//! length, the loss and the leakage.
 
 use super::findings::{ChangeVerdict, Evidence, Findings, RunFigure};
 use super::rules::AllowedChange;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::{Row, RunOutcome};
 use crate::harness::statistics::totals::{PUSHES, RunMeasure, WIRE};
 use crate::problem::Limit;
@@ -127,6 +128,13 @@ fn of_figures(old: &Row, new: &Row, tolerance: AllowedChange) -> Vec<Difference>
             |row| row.loss_db,
             tolerance.wire,
         ),
+        difference(
+            RunFigure::Leakage,
+            "shared couplers",
+            |row| RoutingFigure::SharedCouplers.of(row),
+            tolerance.wire,
+        )
+        .filter(|_| new.lowers_leakage()),
     ];
     differences.into_iter().flatten().collect()
 }

@@ -32,6 +32,7 @@ const VERDICTS: [(ChangeVerdict, &str); 5] = [
 pub(crate) enum RunFigure {
     Wire,
     Loss,
+    Leakage,
     Pushes,
     /// The time of a part other than the search.
     PartTime(Part),

@@ -9,6 +9,7 @@
 
 #[cfg(feature = "cli")]
 pub(super) mod additions;
+mod conditions;
 mod contenders;
 mod extras;
 mod fields;

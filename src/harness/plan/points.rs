@@ -3,6 +3,7 @@
 
 use std::path::PathBuf;
 
+use super::conditions::{self, Conditions};
 use super::fields::{column, get_field, leaves, set_field};
 use super::study::{ListedProblem, ProblemSource, SweepPoint};
 use crate::generators::Generator;
@@ -22,8 +23,8 @@ const MAX_COPIES: usize = 200_000;
 /// The limit on the total size of all copied problems in a study, in bytes of JSON.
 const MAX_COPIED_BYTES: usize = 100_000_000;
 
-/// A sweep point under construction. It holds the parameter values chosen so far, along with either
-/// a generator or a list of problems.
+/// A sweep point under construction. It holds the parameter values chosen so far, along with a
+/// generator, a list of problems, or a point whose conditions are still to be set.
 #[derive(Clone)]
 struct DraftPoint<T> {
     settings: Vec<(String, String)>,
@@ -42,6 +43,17 @@ impl<T> DraftPoint<T> {
         SweepPoint {
             settings: self.settings,
             source: source(self.source),
+            conditions: Conditions::default(),
+        }
+    }
+}
+
+impl DraftPoint<SweepPoint> {
+    /// A draft that goes on from a finished `point`.
+    fn around(mut point: SweepPoint) -> Self {
+        Self {
+            settings: std::mem::take(&mut point.settings),
+            source: point,
         }
     }
 }
@@ -152,6 +164,43 @@ pub(super) fn of_family(
     }
     let source = |generator| ProblemSource::Family { generator, count };
     Ok(points.into_iter().map(|it| it.finish(source)).collect())
+}
+
+/// One copy of `points` for each combination of the conditions that `table` lists. `own` holds the
+/// parameters of the benchmark's family, whose names come before those of the conditions.
+pub(super) fn under_conditions(
+    points: Vec<SweepPoint>,
+    table: &Table<'_>,
+    own: &[&str],
+    tally: &mut Tally,
+) -> Result<Vec<SweepPoint>> {
+    let keys = conditions::KEYS
+        .into_iter()
+        .filter(|key| !own.contains(key));
+    let fields: Vec<_> = keys
+        .filter_map(|key| Some((key, table.get(key)?)))
+        .collect();
+    let more = combinations(fields.iter().map(|&(_, field)| field)) - 1;
+    for point in &points {
+        table.place(match &point.source {
+            ProblemSource::Family { .. } => add(&mut tally.points, more, MAX_POINTS, "points"),
+            ProblemSource::Listed(problems) => count_copies(problems, more, tally),
+        })?;
+    }
+    let mut points: Vec<_> = points.into_iter().map(DraftPoint::around).collect();
+    for (key, field) in fields {
+        if points
+            .iter()
+            .flat_map(|it| &it.settings)
+            .any(|(name, _)| name == key)
+        {
+            return Err(field.error("it stands in \"sweep\" too; keep one"));
+        }
+        let set = |point: &mut SweepPoint, value: &str| point.conditions.set(key, value);
+        points = extend_sweep(&points, key, field, |it| it.scalar(), set)?;
+    }
+    let finish = |DraftPoint { settings, source }| SweepPoint { settings, ..source };
+    Ok(points.into_iter().map(finish).collect())
 }
 
 /// The sweep points for the problems in the files at `paths`. If `sweep` is a table, its values are

@@ -4,11 +4,12 @@ use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
+use super::conditions;
 use super::contenders::{contenders, find_all, find_one, keep_columns_apart};
 use super::extras::Extras;
 use super::files::files;
 use super::pieces::{KnownNames, check_pieces};
-use super::points::{Tally, of_family, of_files, require_distinct};
+use super::points::{Tally, of_family, of_files, require_distinct, under_conditions};
 use super::report_options::{REPORT, ReportOptions};
 use super::study::{Benchmark, Contender, Headline, Study, SweepPoint};
 use super::variation::{self, Variation};
@@ -24,13 +25,14 @@ use crate::support::output::destination;
 use crate::support::text::plain;
 
 /// The name and the text of each built-in study.
-const BUILT_IN: [(&str, &str); 8] = [
+const BUILT_IN: [(&str, &str); 9] = [
     ("paper", include_str!("../../../studies/paper.toml")),
     ("radii", include_str!("../../../studies/radii.toml")),
     ("scaling", include_str!("../../../studies/scaling.toml")),
     ("requests", include_str!("../../../studies/requests.toml")),
     ("tight", include_str!("../../../studies/tight.toml")),
     ("placed", include_str!("../../../studies/placed.toml")),
+    ("heat", include_str!("../../../studies/heat.toml")),
     ("ablation", include_str!("../../../studies/ablation.toml")),
     ("gate", include_str!("../../../studies/gate.toml")),
 ];
@@ -49,7 +51,7 @@ const STUDY_KEYS: [&str; 12] = [
     "pieces",
     REPORT,
 ];
-/// The keys that any benchmark may have, not counting the keys of `Variation`.
+/// The keys that any benchmark may have, not counting the keys of `Variation` and `Conditions`.
 const BENCHMARK_KEYS: [&str; 5] = ["name", "strategies", "seeds", "limits", "repetitions"];
 /// The most runs that a study may have.
 const MAX_RUNS: u64 = 10_000_000;
@@ -96,7 +98,7 @@ impl Study {
     /// Reads a study. `name_or_path` is the name of a built-in study, the path of a study file, or
     /// `-` for standard input.
     ///
-    /// The built-in studies are `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`,
+    /// The built-in studies are `paper`, `radii`, `scaling`, `requests`, `tight`, `placed`, `heat`,
     /// `ablation` and `gate`. A study may use the built-in strategies and the strategies in
     /// `extra`.
     pub fn load(name_or_path: impl AsRef<Path>, extra: &[Strategy]) -> Result<Self> {
@@ -335,14 +337,20 @@ fn chosen_contenders(table: &Table<'_>, contenders: &[Contender]) -> Result<Vec<
 }
 
 /// The keys that a benchmark may have if its problems are generated. The family's own parameters
-/// are not included.
+/// are not included. Nor are the conditions, because a parameter may have the name of one.
 fn family_keys() -> Vec<&'static str> {
     [&BENCHMARK_KEYS[..], &variation::KEYS, &["family", "count"]].concat()
 }
 
 /// The keys of a benchmark whose problems are in files.
 fn file_keys() -> Vec<&'static str> {
-    [&BENCHMARK_KEYS[..], &variation::KEYS, &["file", "sweep"]].concat()
+    [
+        &BENCHMARK_KEYS[..],
+        &variation::KEYS,
+        &conditions::KEYS,
+        &["file", "sweep"],
+    ]
+    .concat()
 }
 
 /// The problems of one benchmark.
@@ -377,11 +385,15 @@ fn generated_problems(
             quoted(name)
         )));
     }
-    table.field().table(&[&keys[..], &parameters].concat())?;
+    table
+        .field()
+        .table(&[&keys[..], &conditions::KEYS, &parameters].concat())?;
     let count = table.optional("count", |field| field.integer(1..=MAX_RUNS))?;
+    let default_name = generator.family().into();
+    let points = of_family(table, &parameters, generator, count.unwrap_or(10), tally)?;
     Ok(ProblemSet {
-        default_name: generator.family().into(),
-        points: of_family(table, &parameters, generator, count.unwrap_or(10), tally)?,
+        default_name,
+        points: under_conditions(points, table, &parameters, tally)?,
         defaults,
         files: Vec::new(),
     })
@@ -396,9 +408,10 @@ fn problems_in_files(
     table.field().table(&file_keys())?;
     let files = files(file, scope.folder)?;
     let stem = files[0].file_stem().filter(|_| files.len() == 1);
+    let points = of_files(&files, table.get("sweep"), tally)?;
     Ok(ProblemSet {
         default_name: stem.map_or("files".into(), |stem| stem.to_string_lossy().into_owned()),
-        points: of_files(&files, table.get("sweep"), tally)?,
+        points: under_conditions(points, table, &[], tally)?,
         defaults: BTreeMap::new(),
         files,
     })

@@ -26,8 +26,10 @@ pub struct ReportOptions {
     pub strategies: Vec<String>,
     /// The names of the benchmarks to show, in order. An empty list stands for all benchmarks.
     pub benchmarks: Vec<String>,
-    /// The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, or the name of one of the
-    /// user's own figures. An empty list stands for all quantities except `cpu`.
+    /// The quantities to show, in order: `time`, `pushes`, `wire`, `cpu`, `drive_rad`, `drive_mw`,
+    /// `uncorrected_error`, `shared_couplers`, or the name of one of the user's own figures. An
+    /// empty list stands for all quantities except `cpu`, and except `shared_couplers` unless a run
+    /// has the objective `leakage`.
     pub quantities: Vec<String>,
     /// New names for strategies, benchmarks and own figures. Each pair holds the name in the
     /// results and the name to show. A later pair overrides an earlier pair.

@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use serde::Serialize;
 
+use super::conditions::Conditions;
 use super::extras::Extras;
 use super::variation::Variation;
 use crate::generators::Generator;
@@ -103,6 +104,7 @@ pub(crate) struct SweepPoint {
     /// The names and values of the parameters that the study sets at this point.
     pub(crate) settings: Vec<(String, String)>,
     pub(super) source: ProblemSource,
+    pub(super) conditions: Conditions,
 }
 
 /// Where the problems of a sweep point come from.

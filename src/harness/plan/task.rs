@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use super::study::{Benchmark, Contender, ProblemSource, Study, SweepPoint};
 use crate::harness::row::{FILE_FAMILY, Row, Size};
 use crate::problem::options::Options;
-use crate::problem::{Instance, Problem};
+use crate::problem::{Instance, Objective, Problem};
 use crate::support::error::{Error, Result};
 use crate::support::hash::digest;
 use crate::support::interrupt::abandonable;
@@ -197,12 +197,13 @@ impl StudyTask<'_> {
             && self.parameters() == row.parameters
     }
 
-    /// Generates or checks the problem, and applies the benchmark's variation to it.
+    /// Generates or checks the problem, and applies the benchmark's variation and the sweep point's
+    /// conditions to it.
     pub(crate) fn build(&self) -> Result<Instance> {
+        let Self { seed, index, .. } = *self;
         let instance = match &self.point.source {
             ProblemSource::Family { generator, .. } => {
                 let generator = generator.clone();
-                let Self { seed, index, .. } = *self;
                 let instance =
                     abandonable(move || generator.instance(seed, index).and_then(Instance::new));
                 instance.map_err(|error| {
@@ -211,9 +212,8 @@ impl StudyTask<'_> {
             }
             ProblemSource::Listed(problems) => problems[self.index as usize].entry.instance(),
         };
-        self.benchmark
-            .variation
-            .apply(instance?, self.seed, self.index)
+        let varied = self.benchmark.variation.apply(instance?, seed, index)?;
+        self.point.conditions.apply(varied, seed, index)
     }
 
     /// A row with the fields that all runs of this task share. If `instance` could not be built,
@@ -250,7 +250,8 @@ impl StudyTask<'_> {
     }
 
     /// The settings to record in the task's rows. They come from the sweep point, the generator's
-    /// parameters and the tags of `problem`, in that order of priority.
+    /// parameters and the tags of `problem`, in that order of priority. They also record the
+    /// objective `leakage`, which no other column shows.
     fn settings(&self, problem: Option<&Problem>) -> BTreeMap<String, String> {
         let tags = problem.into_iter().flat_map(|problem| &problem.tags);
         let of_generator = match &self.point.source {
@@ -267,6 +268,10 @@ impl StudyTask<'_> {
             .chain(of_point)
             .map(|(name, value)| (plain(name.trim()), plain(value.trim())))
             .collect();
+        if problem.is_some_and(|it| it.objective == Objective::Leakage) {
+            let objective = settings.entry("objective".into());
+            objective.or_insert_with(|| Objective::Leakage.to_string());
+        }
         settings.retain(|_, value| !value.is_empty());
         settings
     }

@@ -20,6 +20,8 @@ pub(super) struct Choices<'a> {
     pub(super) quantities: Vec<Quantity>,
     /// The parameters that a benchmark sweeps, or that a strategy's label sets.
     parameters: Vec<&'a str>,
+    /// The keys of the quantities that a report shows unless the user picks others.
+    usual: Vec<String>,
     has_cpu_times: bool,
 }
 
@@ -60,11 +62,18 @@ impl<'a> Choices<'a> {
         let benchmarks = grouped(rows, |row| row.benchmark.as_str());
         let swept = benchmarks.iter().flat_map(|(_, rows)| swept_in(rows));
         let set = strategies.iter().flat_map(|&label| settings_in(label));
+        let quantities = Quantity::all(rows);
+        let usual = quantities.iter().filter(|it| match it.source {
+            Source::CpuTime => false,
+            Source::Routing(figure) => figure.matters_in(rows),
+            _ => true,
+        });
         Self {
+            usual: usual.map(|it| it.key.clone()).collect(),
             parameters: distinct(swept.chain(set.map(|(name, _)| name))),
             strategies,
             benchmarks: benchmarks.iter().map(|&(name, _)| name).collect(),
-            quantities: Quantity::all(rows),
+            quantities,
             has_cpu_times: rows.iter().any(|row| row.seconds_cpu.is_some()),
         }
     }
@@ -79,11 +88,7 @@ impl<'a> Choices<'a> {
 
     /// The quantities that `options` picks, in order.
     pub(super) fn quantities(&self, options: &ReportOptions) -> Result<Vec<Quantity>> {
-        let usual = self
-            .quantities
-            .iter()
-            .filter(|it| it.source != Source::CpuTime);
-        let usual = Vec::from_iter(usual.map(|it| it.key.as_str()));
+        let usual = Vec::from_iter(self.usual.iter().map(String::as_str));
         let find = |written: &str| Ok(vec![&*find_quantity(written, &self.quantities)?.key]);
         let keys = picked(&options.quantities, &usual, find).map_err(|it| it.at("quantities"))?;
         let with_key = |&key| self.quantities.iter().find(|it| it.key == key).cloned();

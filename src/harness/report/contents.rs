@@ -25,6 +25,10 @@ const ON_MEANS: &str = "A run's time is the median of its repetitions. The means
     unsolved or that the figure is not known, and such a strategy does not limit the others' means.";
 const ON_TOTALS: &str = " The totals, and the total wire length (TWL), are over the n problems \
     that all strategies routed, leaving out any that routed under half as many as the best.";
+const ON_ROUTING_AVERAGES: &str = " The drive, the error without correction and the shared \
+    couplers are averaged over the problems that all strategies routed with a value for them.";
+const ON_ROUTING_RATIOS: &str = " The drive, the error and the shared couplers have no ratio if \
+    two values differ and one of them is zero.";
 const ON_OWN_AVERAGES: &str = " An own figure is averaged over the problems that all strategies \
     solved with a value for it, leaving out any with under half as many values as the best.";
 const ON_OWN_RATIOS: &str = " For an own figure, lower need not be better, and there is no ratio if \
@@ -184,8 +188,12 @@ fn explanations(selection: &Selection<'_>) -> (String, String) {
         Average::Mean => ON_MEANS,
     });
     let mut on_ratios = String::from(ON_RATIOS);
-    if !selection.quantities.iter().all(Quantity::is_own) {
+    if !selection.quantities.iter().all(Quantity::is_figure) {
         on_results += ON_TOTALS;
+    }
+    if (selection.quantities.iter()).any(|it| it.is_figure() && !it.is_own()) {
+        on_results += ON_ROUTING_AVERAGES;
+        on_ratios += ON_ROUTING_RATIOS;
     }
     if selection.quantities.iter().any(Quantity::is_own) {
         on_results += ON_OWN_AVERAGES;

@@ -118,6 +118,8 @@ impl<'a> SweptRuns<'a> {
             "radius" | "mesh_radius" => "cells",
             "distance" => "couplers",
             "fill" => "share of the waveguides",
+            "density" if self.case.family() == "packed" => "share of a full chip",
+            "random_offsets" => "rad",
             "fanout" => "sinks",
             "faults" if self.case.family() != "file" => "share of the couplers",
             _ => "",
@@ -234,7 +236,7 @@ fn note_on_averages(quantity: &Quantity, average: Average, count: &str) -> Strin
         (Source::Wire, _) => {
             "on problems that all routed, leaving out strategies that routed under half"
         }
-        (Source::Own(_), _) => {
+        (Source::Routing(_) | Source::Own(_), _) => {
             "on problems that all solved with a value, leaving out strategies with under half as \
              many values as the best"
         }

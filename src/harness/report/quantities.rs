@@ -9,6 +9,7 @@ use crate::export::chart::{Axis, AxisUnit};
 use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::pieces::{OWN, QUANTITIES};
 use crate::harness::plan::report_options::Average;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::{Clock, Row};
 use crate::harness::statistics::comparability::mixed_conditions;
 use crate::harness::statistics::quantiles::{MeanEstimate, mean, mean_reach};
@@ -49,6 +50,7 @@ pub(super) enum Source {
     CpuTime,
     Pushes,
     Wire,
+    Routing(RoutingFigure),
     /// The entry of `Row::figures` that has this name.
     Own(String),
 }
@@ -61,7 +63,8 @@ pub(super) struct Averaged {
 }
 
 impl Quantity {
-    /// The built-in quantities, followed by each own figure that occurs in `rows`.
+    /// The built-in quantities, followed by each own figure and each routing's figure that occurs
+    /// in `rows`. An own figure hides a routing's figure of the same name.
     pub(super) fn all(rows: &[Row]) -> Vec<Self> {
         let built_in = QUANTITIES.into_iter().zip(BUILT_IN);
         let mut all = Vec::from_iter(built_in.map(|(key, (name, source))| Self {
@@ -88,7 +91,22 @@ impl Quantity {
                 source: Source::Own(name.clone()),
             });
         }
+        for figure in RoutingFigure::ALL {
+            let is_hidden = all.iter().any(|other| other.key == figure.column());
+            if !is_hidden && rows.iter().any(|row| figure.of(row).is_some()) {
+                all.push(Self::of_routing(figure));
+            }
+        }
         all
+    }
+
+    fn of_routing(figure: RoutingFigure) -> Self {
+        Self {
+            key: figure.column().into(),
+            id: slug(figure.column()),
+            name: figure.name().into(),
+            source: Source::Routing(figure),
+        }
     }
 
     /// An own figure that no run has.
@@ -118,6 +136,7 @@ impl Quantity {
             Source::CpuTime => row.seconds_cpu.map(|seconds| seconds.max(1e-9)),
             Source::Pushes => PUSHES(row),
             Source::Wire => WIRE(row),
+            Source::Routing(figure) => figure.of(row),
             Source::Own(name) => row.figures.get(name).copied().filter(|it| it.is_finite()),
         }
     }
@@ -135,6 +154,12 @@ impl Quantity {
         matches!(self.source, Source::Own(_))
     }
 
+    /// Whether the quantity is an own figure or a routing's figure. Such a quantity may be 0, and
+    /// a solved run may lack it.
+    pub(super) fn is_figure(&self) -> bool {
+        matches!(self.source, Source::Routing(_) | Source::Own(_))
+    }
+
     /// Whether the quantity is known for the strategy that made the runs `rows`.
     pub(super) fn is_known_for(&self, rows: &[&Row]) -> bool {
         let has_value = |row: &&Row| self.of(row).is_some();
@@ -144,7 +169,7 @@ impl Quantity {
             }
             Source::Pushes => rows.iter().all(has_value),
             Source::Wire => true,
-            Source::Own(_) => rows.iter().any(has_value),
+            Source::Routing(_) | Source::Own(_) => rows.iter().any(has_value),
         }
     }
 
@@ -204,6 +229,7 @@ impl Quantity {
         match self.source {
             Source::Time | Source::CpuTime => "s",
             Source::Wire => length_unit,
+            Source::Routing(figure) => figure.unit(),
             Source::Pushes | Source::Own(_) => "",
         }
     }
@@ -216,7 +242,7 @@ impl Quantity {
     ) -> Vec<Vec<&'a Row>> {
         match (&self.source, average) {
             (Source::Wire, _) => routed_by_all(runs),
-            (Source::Own(_), _) => {
+            (Source::Routing(_) | Source::Own(_), _) => {
                 common_runs(runs, |row| row.is_solved() && self.of(row).is_some())
             }
             (_, Average::Mean) => solved_by_all(runs),
@@ -250,14 +276,14 @@ impl Quantity {
         mean(&values?)
     }
 
-    /// The geometric mean of the ratios within `pairs`. An own figure has no mean ratio if two
+    /// The geometric mean of the ratios within `pairs`. A figure has no mean ratio if two
     /// values differ and one of them is not positive, because omitting that pair would bias
     /// the mean.
     pub(super) fn ratio(&self, pairs: &[[&Row; 2]]) -> Option<MeanEstimate> {
         let measure = |row: &Row| self.of(row);
         if self.is_seconds() {
             return mean_ratio(pairs, |pair| of_times(pair, measure));
-        } else if !self.is_own() {
+        } else if !self.is_figure() {
             return mean_ratio(pairs, |pair| of_counts(pair, measure));
         }
         let values = |[one, other]: [&Row; 2]| measure(one).zip(measure(other));
@@ -278,6 +304,7 @@ impl Quantity {
             }
             Source::Pushes => Axis::new("pushes (search nodes)", AxisUnit::Count),
             Source::Wire => Axis::new(&with_unit(name, length_unit), AxisUnit::Count),
+            Source::Routing(_) => Axis::new(name, AxisUnit::Amount),
             Source::Own(_) => Axis::new(name, self.fitting_unit(rows)),
         }
     }

@@ -151,12 +151,12 @@ fn comparable_pairs<'a>(
         .map(|it| (it.problem_key(), *it))
         .collect();
     let pair = |&row: &&'a Row| Some([row, *by_problem.get(&row.problem_key())?]);
-    // An unsolved run is the worst, but an own figure has no worst value.
+    // An unsolved run is the worst, but a figure has no worst value.
     let has_place = |row: &&Row| {
         if row.is_solved() {
             quantity.of(row).is_some()
         } else {
-            !quantity.is_own()
+            !quantity.is_figure()
         }
     };
     let pairs = one.rows.iter().filter_map(pair);
@@ -179,7 +179,7 @@ fn point(pair: [&Row; 2], quantity: &Quantity) -> ChartPoint {
 fn note(name: &str, quantity: &Quantity, pairs: &[[&Row; 2]], unit: AxisUnit) -> String {
     let count = pairs.len();
     let mut note = format!("Marks: n = {count} pairs of runs on the same problem. ");
-    note += &if quantity.is_own() {
+    note += &if quantity.is_figure() {
         format!("Both runs are solved and have a value. {name} is lower below the diagonal.")
     } else if quantity.is_seconds() {
         format!(

@@ -66,7 +66,7 @@ pub(super) enum Coverage {
     AllRuns,
     RoutedByAll,
     SolvedByAll,
-    /// The problems that all strategies solved with a value for an own figure.
+    /// The problems that all strategies solved with a value for a figure.
     ValuedByAll,
 }
 
@@ -100,7 +100,7 @@ impl<'q> Score<'q> {
 
     pub(super) fn coverage(self) -> Coverage {
         match self {
-            Self::Of(_, quantity) if quantity.is_own() => Coverage::ValuedByAll,
+            Self::Of(_, quantity) if quantity.is_figure() => Coverage::ValuedByAll,
             Self::Of(_, quantity) if !quantity.is_work() => Coverage::RoutedByAll,
             Self::Of(Statistic::Total, _) => Coverage::RoutedByAll,
             Self::Of(Statistic::Average(Average::Mean), _) => Coverage::SolvedByAll,
@@ -118,6 +118,10 @@ impl<'q> Score<'q> {
             (Coverage::RoutedByAll, _) => {
                 "Totals and wire lengths cover the n problems that all these strategies \
                  routed, leaving out any strategy that routed under half as many as the best."
+            }
+            (Coverage::ValuedByAll, Self::Of(_, quantity)) if !quantity.is_own() => {
+                "A figure of the routing covers the n problems that all these strategies routed \
+                 with a value, leaving out any strategy with under half as many values as the best."
             }
             (Coverage::ValuedByAll, _) => {
                 "An own figure covers the n problems that all these strategies solved with a \
@@ -144,7 +148,9 @@ impl<'q> Score<'q> {
         match self {
             Self::Solved | Self::Of(Statistic::Par2, _) => runs.to_vec(),
             Self::Of(Statistic::Average(average), it) => it.averaged_runs(runs, average),
-            Self::Of(Statistic::Total, it) if it.is_own() => it.averaged_runs(runs, Average::Mean),
+            Self::Of(Statistic::Total, it) if it.is_figure() => {
+                it.averaged_runs(runs, Average::Mean)
+            }
             Self::Of(Statistic::Total, _) => routed_by_all(runs),
         }
     }

@@ -47,7 +47,7 @@ fn results_table(id: &str, caption: &str, cases: &[&ReportCase<'_>]) -> Option<R
         averaged: quantities()
             .filter(|it| it.source != Source::Wire)
             .collect(),
-        totalled: quantities().filter(|it| !it.is_own()).collect(),
+        totalled: quantities().filter(|it| !it.is_figure()).collect(),
         length_unit: (units.len() == 1).then_some(units[0]),
     };
     let average = match selection.average {
@@ -297,7 +297,7 @@ fn ratios_of(case: &ReportCase<'_>, data: &mut Vec<Datum>) -> RowGroup {
             data.push(datum(&quantity.name).with_ratio(estimate));
             let mut cell = ratio_cell(estimate) + &quantity.footnote(pairs.as_flattened());
             if let Some(MeanEstimate { samples, .. }) = estimate
-                && quantity.is_own()
+                && quantity.is_figure()
                 && samples < distinct
             {
                 cell += &format!(", n = {samples}");

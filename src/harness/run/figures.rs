@@ -6,6 +6,7 @@ use std::path::Path;
 
 use crate::harness::figure::Figure;
 use crate::harness::plan::Study;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::{Row, RunSolution};
 use crate::harness::statistics::summary::summary_csv;
 use crate::harness::store::folder::ResultFolder;
@@ -214,6 +215,14 @@ fn check_names(figures: &[Figure]) -> Result<()> {
     Ok(())
 }
 
+/// The names that a figure must not have. Stored results may hold a figure that is named like a
+/// `RoutingFigure`, so those names stay free.
+fn reserved_names() -> impl Iterator<Item = &'static str> {
+    let free = RoutingFigure::ALL.map(RoutingFigure::column);
+    let columns = column_names().filter(move |name| !free.contains(name));
+    columns.chain(REPORT_NAMES)
+}
+
 /// Fails unless a report can show `name`, and can tell it from the names of lmroute's own figures.
 fn check_name(name: &str) -> Result<()> {
     let as_column = name.to_lowercase().replace([' ', '-'], "_");
@@ -221,7 +230,7 @@ fn check_name(name: &str) -> Result<()> {
         "its name is empty; give it a name".into()
     } else if name.chars().count() > LONGEST_NAME {
         format!("its name has over {LONGEST_NAME} characters; shorten it")
-    } else if column_names().chain(REPORT_NAMES).any(|it| it == as_column) {
+    } else if reserved_names().any(|it| it == as_column) {
         "lmroute has a column with this name; rename the figure".into()
     } else {
         return Ok(());

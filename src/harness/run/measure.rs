@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use super::figures::enter_reported;
 use super::program::{ProgramLimits, answer, ask};
+use super::quality::enter_quality;
 use super::search::{Measurement, search_here, search_on_own_thread, yardstick};
 use crate::harness::plan::{Contender, Program, StudyTask, Trust};
 use crate::harness::row::{Clock, Row, RunSolution};
@@ -69,6 +70,7 @@ pub(super) fn measure(
         void_if_late(&mut row, solution.stats.seconds, limit);
     }
     if row.status == Status::Routed {
+        enter_quality(&mut row, instance, &solution);
         row.solution = RunSolution::Found(instance.clone(), solution.into());
     }
     Ok(row)

@@ -21,6 +21,7 @@ pub(super) mod options;
 pub(super) mod pauses;
 mod processes;
 pub(super) mod program;
+mod quality;
 mod reuse;
 mod runner;
 mod search;

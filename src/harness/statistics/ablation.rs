@@ -6,6 +6,7 @@ use std::collections::HashMap;
 use super::totals::{RunMeasure, WIRE};
 use crate::harness::groups::grouped;
 use crate::harness::plan::WITHOUT;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::Row;
 use crate::harness::store::results::Results;
 use crate::support::text::rounded;
@@ -38,9 +39,16 @@ struct AblatedPair<'a> {
 }
 
 /// The costs of an answer, with their names. Lower values are better.
-const COSTS: [(&str, RunMeasure); 4] = [
-    ("wire", |row| WIRE(row).filter(|_| !row.lowers_loss())),
+const COSTS: [(&str, RunMeasure); 5] = [
+    ("wire", |row| {
+        WIRE(row).filter(|_| !row.lowers_loss() && !row.lowers_leakage())
+    }),
     ("loss", |row| row.loss_db),
+    ("shared", |row| {
+        RoutingFigure::SharedCouplers
+            .of(row)
+            .filter(|_| row.lowers_leakage())
+    }),
     ("moved", |row| row.moved.map(|moved| moved as f64)),
     ("conflict", |row| row.conflict.map(|nets| nets as f64)),
 ];

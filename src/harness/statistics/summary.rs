@@ -4,6 +4,7 @@ use super::own_figures;
 use super::quantiles::median;
 use super::totals::{PUSHES, SECONDS, Totals, WIRE};
 use crate::harness::groups::grouped;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::{OUTCOMES, Row, RunOutcome, shared_length_unit};
 use crate::harness::store::cells::{figure_cell, or_blank, seconds_cell, text_cell};
 use crate::harness::store::results::Results;
@@ -12,11 +13,12 @@ use crate::problem::Status;
 use crate::support::text::csv;
 
 /// The first columns of the file. After them come one column for each outcome, the column
-/// `length_unit`, the columns of the user's own figures, and one column for each setting.
+/// `length_unit`, the columns of the routing's figures and of the user's own, and one column for
+/// each setting.
 const FIRST_COLUMNS: &str = "benchmark,family,parameters,strategy,\
     runs,routed,infeasible,unknown,invalid,\
     pushes_total,pushes_median,wire_length_total,seconds_total,seconds_median";
-/// The endings of the names of the columns that summarise one of the user's own figures.
+/// The endings of the names of the columns that summarise one figure.
 const FIGURE_COLUMNS: [&str; 3] = ["runs", "total", "median"];
 
 /// The outcomes that have a column. `Invalid` is left out, because the status `invalid` already has
@@ -33,6 +35,11 @@ pub(crate) fn summary_csv(results: &Results) -> String {
     let mut header = Vec::from_iter(FIRST_COLUMNS.split(',').map(String::from));
     header.extend(outcomes().map(|(name, _)| name.replace([' ', '-'], "_")));
     header.push("length_unit".into());
+    let mut of_routings = RoutingFigure::ALL.to_vec();
+    of_routings.retain(|figure| figure.matters_in(&results.rows));
+    for figure in &of_routings {
+        header.extend(FIGURE_COLUMNS.map(|ending| format!("{}_{ending}", figure.column())));
+    }
     for name in &settings.figures {
         header.extend(FIGURE_COLUMNS.map(|ending| format!("{FIGURE_PREFIX}{name}_{ending}")));
     }
@@ -43,6 +50,11 @@ pub(crate) fn summary_csv(results: &Results) -> String {
     }) {
         let mut cells = Vec::from(names.map(|name| text_cell(name)));
         cells.extend(total_cells(&rows));
+        for figure in &of_routings {
+            cells.extend(figure_cells(
+                rows.iter().filter_map(|row| figure.of(row)).collect(),
+            ));
+        }
         for name in &settings.figures {
             cells.extend(figure_cells(own_figures::values(&rows, name)));
         }

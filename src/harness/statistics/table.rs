@@ -5,6 +5,7 @@ use super::totals::{PUSHES, SECONDS, Totals, WIRE, routed_by_all};
 use super::{ablation, own_figures};
 use crate::harness::groups::{distinct, grouped};
 use crate::harness::plan::Headline;
+use crate::harness::routing_figure::RoutingFigure;
 use crate::harness::row::{Row, shared_length_unit};
 use crate::harness::store::results::Results;
 use crate::problem::WAVEGUIDES;
@@ -49,7 +50,8 @@ impl Results {
             .collect();
         let mut table = String::new();
         let has_figures = rows.iter().any(|row| !row.figures.is_empty());
-        for blocks in blocks.chunks(if has_figures { 1 } else { 2 }) {
+        let is_wide = has_figures || !routing_figures(&rows).is_empty();
+        for blocks in blocks.chunks(if is_wide { 1 } else { 2 }) {
             table += &(side_by_side(blocks) + "\n");
         }
         let mut paragraphs = vec![key(&rows, has_figures), remarks(&rows)];
@@ -92,10 +94,19 @@ fn key(rows: &[&Row], has_figures: bool) -> String {
         "{KEY} Wire is the mean length in {unit}, over the n problems that were routed by every \
          strategy whose wire is shown."
     );
-    if has_figures {
+    if !routing_figures(rows).is_empty() {
+        key += " The columns after the wire are means on the same problems.";
+    } else if has_figures {
         key += " Your own figures are means on the same problems.";
     }
     key + &Totals(rows).clock_notes()
+}
+
+/// The figures of the routings that the table shows for `rows`. One column is enough for the drive.
+fn routing_figures(rows: &[&Row]) -> Vec<RoutingFigure> {
+    let mut figures = RoutingFigure::ALL.to_vec();
+    figures.retain(|&it| it != RoutingFigure::DriveMw && it.matters_in(rows.iter().copied()));
+    figures
 }
 
 /// One note for each benchmark whose strategies did not all run on the same problems. Such a
@@ -130,18 +141,27 @@ fn remarks(rows: &[&Row]) -> String {
 impl<'a> BenchmarkBlock<'a> {
     fn of(benchmark: &str, rows: Vec<&'a Row>) -> Self {
         let figures = own_figures::names(rows.iter().copied());
+        let of_routings = routing_figures(&rows);
         let strategies = grouped(rows, |row| row.strategy.as_str());
         let common = routed_by_all(strategies.iter().map(|(_, rows)| rows));
         let count = common.iter().map(Vec::len).max().unwrap_or(0);
         let unit = shared_length_unit(&common.concat());
         let mut headings = Vec::from(["solved", "time", "pushes"].map(String::from));
         headings.push(wire_heading(unit));
+        headings.extend(of_routings.iter().map(|figure| figure.column().into()));
         headings.extend(figures.iter().copied().cloned());
         let mut rows = Vec::new();
         for ((strategy, all), common) in strategies.iter().zip(&common) {
             let mut cells = Vec::from(work_cells(all));
             cells.push(unit.and(wire_cell(common)));
-            cells.extend(figures.iter().map(|name| figure_cell(common, name)));
+            cells.extend(
+                of_routings
+                    .iter()
+                    .map(|it| mean_cell(common, |row| it.of(row))),
+            );
+            let own_cell =
+                |&name: &&String| mean_cell(common, |row| row.figures.get(name).copied());
+            cells.extend(figures.iter().map(own_cell));
             let cells = cells.into_iter().map(|cell| cell.unwrap_or("-".into()));
             rows.push((*strategy, cells.collect()));
         }
@@ -210,11 +230,10 @@ fn wire_cell(rows: &[&Row]) -> Option<String> {
     Some(format!("{:.1}", total / rows.len() as f64))
 }
 
-/// The mean of the user's figure `name`, or `None` unless all `rows` have a value.
-fn figure_cell(rows: &[&Row], name: &str) -> Option<String> {
-    let values = own_figures::values(rows, name);
-    let is_whole = !rows.is_empty() && values.len() == rows.len();
-    is_whole.then(|| rounded(values.iter().sum::<f64>() / rows.len() as f64))
+/// The mean of a `figure`, or `None` unless all `rows` have a value.
+fn mean_cell(rows: &[&Row], figure: impl Fn(&Row) -> Option<f64>) -> Option<String> {
+    let total: f64 = rows.iter().map(|row| figure(row)).sum::<Option<_>>()?;
+    (!rows.is_empty()).then(|| rounded(total / rows.len() as f64))
 }
 
 /// Prints `blocks` side by side, with a column of strategy labels on the left.

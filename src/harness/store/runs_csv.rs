@@ -186,6 +186,10 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(started, TEXT),
             column!(length_unit, TEXT),
             column!(optional estimator, word()),
+            column!(optional shared_couplers, COUNT),
+            column!(optional drive_rad, FIGURE),
+            column!(optional drive_mw, FIGURE),
+            column!(optional uncorrected_error, FIGURE),
         ],
     ),
 ];

@@ -21,6 +21,7 @@ pub(super) const SOURCES: &[&str] = &[
     "src",
     "studies/ablation.toml",
     "studies/gate.toml",
+    "studies/heat.toml",
     "studies/paper.toml",
     "studies/placed.toml",
     "studies/radii.toml",
