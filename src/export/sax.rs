@@ -31,7 +31,7 @@ pub fn sax_netlist(instance: &Instance, solution: &Solution) -> Result<String, V
     let mut optics = match solution.drive {
         Some(_) => (ChipState::from(solution).optics(instance))
             .map_err(|error| Violation::new(error.to_string()))?,
-        None => Optics::new(instance, &solution.couplers, phases).as_intended(instance),
+        None => Optics::new(instance, &solution.couplers, phases).read_as_intended(instance),
     };
     let mut ratios = IntMap::default();
     for setting in &settings {

@@ -268,8 +268,8 @@ impl Problem {
                 .coupler_pass
                 .is_some_and(|pass| pass.delay_ps.is_some()),
             Concern::Heaters => {
-                self.shifters == Shifters::Couplers
-                    || self.mesh.shifters().is_some_and(|it| it.has_heaters())
+                let mut stated = self.mesh.shifters().into_iter().chain(&self.shifter_places);
+                self.shifters == Shifters::Couplers || stated.any(ShifterPlaces::has_heaters)
             }
         }
     }

@@ -6,7 +6,7 @@ use super::findings::RunFigure;
 #[derive(Debug, Clone, Copy, Default)]
 pub(crate) struct AllowedChange {
     pub(crate) pushes: f64,
-    /// The tolerance for the wire length, and also for the loss.
+    /// The tolerance for the wire length, and also for the loss and the shared couplers.
     pub(crate) wire: f64,
 }
 

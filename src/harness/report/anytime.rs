@@ -44,6 +44,8 @@ pub(super) fn charts(case: &ReportCase<'_>) -> Vec<Chart> {
         let mut runs = case.routed_by_all();
         for rows in &mut runs {
             rows.retain(|row| routed_for_loss.contains(&row.problem_key()) == is_loss);
+            // A search for the least leakage may lengthen the wire as it improves.
+            rows.retain(|row| !row.lowers_leakage());
         }
         let mut milestones = runs
             .iter()

@@ -88,7 +88,7 @@ impl ChipState {
         optics.ratios = self.ratios(chip.graph())?;
         self.add_heaters(&mut optics)?;
         self.add_phases(&mut optics)?;
-        let optics = optics.as_intended(chip);
+        let optics = optics.read_as_intended(chip);
         let is_for_waveguides = self.heaters.is_empty() && self.phases.is_some();
         let problem = chip.problem();
         if is_for_waveguides

@@ -190,7 +190,7 @@ impl Optics<'_> {
     /// Takes the chip to have the shifters that these settings were made for. Settings that do not
     /// fit the chip's own shifters are read as those of a chip with `shifters = "waveguides"` or
     /// `"couplers"`, unless the problem declares its shifters part by part.
-    pub(crate) fn as_intended(mut self, instance: &Instance) -> Self {
+    pub(crate) fn read_as_intended(mut self, instance: &Instance) -> Self {
         let problem = instance.problem();
         let own = self.shifters;
         let is_heated = |&coupler: &ArcId| own.heaters(coupler) != Heaters::None;

@@ -71,7 +71,7 @@ fn check_listed<'a>(
     let phases = solution.phases.as_deref().unwrap_or_default();
     let mut optics = Optics::new(instance, &solution.couplers, phases);
     if age == Age::Unknown {
-        optics = optics.as_intended(instance);
+        optics = optics.read_as_intended(instance);
         if optics.shifters != ShifterMap::uniform(instance.problem().shifters) {
             optics.shifters = &instance.shifters;
         }

@@ -30,7 +30,8 @@ impl Violation {
 /// Returns a `Violation` with the formatted message unless the condition holds.
 macro_rules! require {
     ($condition:expr, $($message:tt)*) => {
-        if !$condition {
+        let holds: bool = $condition;
+        if !holds {
             return Err(Violation::new(format!($($message)*)));
         }
     };

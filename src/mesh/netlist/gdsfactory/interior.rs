@@ -127,7 +127,7 @@ fn interferometer(flat: &Flat<'_>, splitter: u32, end: u32) -> Option<Core> {
 /// that order is chosen. Otherwise the alphabetically first order is chosen. A unit with fewer than
 /// three ports must have the usual order, or the result is `None`.
 ///
-/// Also returns the bits that say what was swapped: a port has moved from `place` to `place ^ bits`.
+/// Also returns the `bits` of the swap: a port has moved from `place` to `place ^ bits`.
 fn plainest(ports: PortOrder<'_>) -> Option<(PortOrder<'_>, usize)> {
     let exchanged = |bits: usize| [0, 1, 2, 3].map(|place| ports[place ^ bits]);
     let is_usual = |order: &PortOrder<'_>| {

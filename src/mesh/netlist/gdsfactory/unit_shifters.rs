@@ -9,8 +9,8 @@ use crate::mesh::terminal::{CLOCKWISE, NO_PORT, PortOrder, TerminalName, place_i
 pub(super) struct UnitShifters {
     /// The heaters on the unit's arms, if they are known.
     pub(super) heaters: Option<Heaters>,
-    /// For each of `in0`, `in1`, `out0` and `out1`, whether a shifter lies between that terminal and
-    /// its splitter. Such a shifter acts as if it were on the waveguide outside.
+    /// For each of `in0`, `in1`, `out0` and `out1`, whether a shifter lies between that terminal
+    /// and its splitter. Such a shifter acts as if it were on the waveguide outside.
     pub(super) at_terminals: [bool; 4],
 }
 

@@ -152,8 +152,8 @@ fn three_port_units(flat: &Flat<'_>) -> Option<String> {
     (!units.is_empty()).then(|| {
         format!(
             "the phases of the heaters are for units with two 2×2 splitters, but a 1×2 splitter \
-             shifts the arms by a quarter turn in {}; measure that phase, and give it as the offset \
-             of a heater",
+             shifts the arms by a quarter turn in {}; measure that phase, and give it as the \
+             offset of a heater",
             some_of(names)
         )
     })
