@@ -65,7 +65,10 @@ def test_an_mzi_on_a_netlist_with_lengths(shifters):
 @pytest.mark.parametrize("shifters", ["waveguides", "couplers"])
 @pytest.mark.parametrize(("kind", "waveguides"), [("mzi", 4), ("ring", 8)])
 def test_a_device_in_micrometres_on_a_layout(kind, waveguides, shifters, root):
-    chip = lmroute.Chip(root / "examples/layout.json", delay_ps=4.6, loss_db=0.1, group_index=4, shifters=shifters)
+    # The layout's own heaters, one in each MZI, leave no freedom for a device's phase.
+    places = {"heaters": [0, 1]} if shifters == "couplers" else {"heaters": [], "waveguides": True}
+    mesh = json.loads((root / "examples/layout.json").read_text()) | {"shifters": places}
+    chip = lmroute.Chip(mesh, delay_ps=4.6, loss_db=0.1, group_index=4)
     solution = lmroute.route(lmroute.Problem(chip).device(kind, "d", length_um=125 * waveguides, phase=0.7))
     detuning, power = agreed_power(solution, *solution.ports["d.in"], *solution.ports["d.out"])
     delay_ps = waveguides * (4.6 + 4 * 124.387 / 299.792458)
