@@ -67,6 +67,9 @@ pub struct Row {
     /// The number of couplers that the routing's nets pass twice, whatever the objective. `None`
     /// unless the problem was routed, and in older results.
     pub shared_couplers: Option<u64>,
+    /// A proved lower bound on the shared couplers of any routing. `None` unless the problem was
+    /// routed with the objective `leakage`.
+    pub shared_bound: Option<u64>,
     /// The sum of the drives of all shifters in radians, if the problem has `heat` and a drive was
     /// found.
     pub drive_rad: Option<f64>,
@@ -259,6 +262,7 @@ impl Row {
             loss_db: None,
             loss_bound_db: None,
             shared_couplers: None,
+            shared_bound: None,
             drive_rad: None,
             drive_mw: None,
             uncorrected_error: None,
@@ -398,6 +402,7 @@ impl Row {
         self.wire_bound = solution.wire_bound;
         self.loss_db = solution.loss_db;
         self.loss_bound_db = solution.loss_bound_db;
+        self.shared_bound = solution.shared_bound;
         self.moved = changes.map(|changes| changes.moved.len() as u64);
         self.fewest = changes.map(|changes| changes.fewest);
         self.conflict = solution.conflict.as_ref().map(|it| it.nets.len() as u64);
@@ -422,7 +427,7 @@ impl Row {
         self.fewest = None;
         [self.wire_length, self.wire_bound, self.moved, self.conflict] = [None; 4];
         [self.loss_db, self.loss_bound_db] = [None; 2];
-        self.shared_couplers = None;
+        [self.shared_couplers, self.shared_bound] = [None; 2];
         [self.drive_rad, self.drive_mw, self.uncorrected_error] = [None; 3];
         self.progress.milestones.clear();
     }

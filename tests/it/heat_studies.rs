@@ -71,7 +71,9 @@ fn a_sweep_keeps_the_problems_and_their_offsets() {
     assert_ne!(offsets(0), offsets(1));
     assert_eq!(offsets(0).len(), 240);
     assert!(offsets(0).iter().all(|it| it.rad.abs() <= 1.0));
-    assert_eq!(results.rows()[0].drive_mw, None);
+    let row = &results.rows()[0];
+    assert_eq!(row.drive_mw, None);
+    assert!(row.shared_bound.unwrap() <= row.shared_couplers.unwrap());
 }
 
 #[cfg(unix)]

@@ -28,9 +28,9 @@ pub(crate) const HEADER: [&str; 5] = [
 pub(crate) const KEY: &str = "Each cell has the benchmark on which the stage's absence costs the \
     most. Times are totals over a benchmark, each the least of its repetitions; a run whose pushes \
     did not change counts as unchanged. The other figures are totals over the problems on which \
-    both have them: the wire, the loss, the nets moved and the nets in a conflict; and the bounds, \
-    and the moves that are proved fewest. Changes under 5% of the time and 0.5% of the rest are \
-    left out.";
+    both have them: the wire, the loss, the shared couplers, the nets moved and the nets in a \
+    conflict; and the bounds, and the moves that are proved fewest. Changes under 5% of the time \
+    and 0.5% of the rest are left out.";
 
 /// Two runs on the same problem. The run `without` lacks some of the stages that `with` uses.
 struct AblatedPair<'a> {

@@ -187,6 +187,7 @@ const COLUMNS: [(Since, &[RunColumn]); 3] = [
             column!(length_unit, TEXT),
             column!(optional estimator, word()),
             column!(optional shared_couplers, COUNT),
+            column!(optional shared_bound, COUNT),
             column!(optional drive_rad, FIGURE),
             column!(optional drive_mw, FIGURE),
             column!(optional uncorrected_error, FIGURE),
