@@ -6,19 +6,24 @@
 
 use std::collections::BTreeMap;
 use std::f64::consts::TAU;
+use std::mem::replace;
 
 use super::tableau::{Tableau, Terms};
 use super::tariff::Tariff;
+use crate::problem::phases::congruences::Equation;
 use crate::problem::phases::optics::NOTHING;
 use crate::problem::phases::shifter_equations::{Reversal, ShifterEquations};
+use crate::support::hash::IntSet;
 
 /// A move is made only if it saves at least this much, so that rounding errors cause no moves.
 const LEAST_SAVING: f64 = 1e-6;
 /// A free shifter is compared with at most this many of its followers. In a large interferometer,
 /// it may have thousands.
 const MOST_RIVALS: usize = 12;
-/// The greatest number of times that `Plan::lower` goes through all shifters.
-const MOST_SWEEPS: usize = 40;
+/// The greatest number of times that `Plan::descend` goes through all shifters.
+const MOST_SWEEPS: usize = 8;
+/// The greatest number of times that `Plan::lower` raises the fines.
+const MOST_RAISES: usize = 20;
 /// A drive of more radians than this shows that the corrections for crosstalk are running away.
 const RUNAWAY: f64 = 4.0 * TAU;
 
@@ -40,7 +45,7 @@ pub(super) struct Plan {
 }
 
 impl Plan {
-    /// A plan whose free shifters are at rest. `drive` must meet the equations, modulo 2π.
+    /// A first plan for `equations`. `drive` must meet them, modulo 2π.
     pub(super) fn new(equations: ShifterEquations, tariffs: Vec<Tariff>, drive: Vec<f64>) -> Self {
         let mut plan = Self {
             tableau: Tableau::new(equations.variable_count()),
@@ -48,30 +53,65 @@ impl Plan {
             tariffs,
             reversals: Vec::new(),
         };
-        let mut is_fixed = vec![false; equations.variable_count()];
+        let mut fixed = IntSet::default();
         for equation in equations.without_gauges() {
-            let terms = plan.tableau.in_free_variables(equation.terms());
-            if let Some(follower) = plan.best_follower(&terms) {
-                plan.tableau.solve_for(follower, terms);
-                continue;
-            }
-            // No shifter can follow the rest. The equation still holds if nothing in it changes.
-            for variable in terms.into_keys() {
-                is_fixed[variable] = true;
-                if plan.is_shifter(variable) {
-                    (plan.tableau).solve_for(variable, Terms::from([(variable, 1)]));
-                }
-            }
+            fixed.extend(plan.add_equation(&equation));
         }
         plan.reversals = equations.reversals;
-        (plan.reversals).retain(|it| it.steps.iter().all(|&(variable, _)| !is_fixed[variable]));
-        for shifter in 0..plan.drive.len() {
-            if plan.tableau.leaders(shifter).is_none() {
-                let to_rest = plan.tariffs[shifter].rest() - plan.drive[shifter];
-                plan.apply(&plan.turning(shifter, to_rest));
+        (plan.reversals).retain(|it| it.steps.iter().all(|step| !fixed.contains(&step.0)));
+        plan.rest_free_shifters();
+        plan.lower_without_loops();
+        plan
+    }
+
+    /// Makes one shifter follow the rest of `equation`. If none can, the equation still holds as
+    /// long as nothing in it changes. Its variables are then fixed, and are returned.
+    fn add_equation(&mut self, equation: &Equation) -> Vec<usize> {
+        let terms = self.tableau.in_free_variables(equation.terms());
+        if let Some(follower) = self.best_follower(&terms) {
+            self.tableau.solve_for(follower, terms);
+            return Vec::new();
+        }
+        for &variable in terms.keys() {
+            if self.is_shifter(variable) {
+                self.tableau
+                    .solve_for(variable, Terms::from([(variable, 1)]));
             }
         }
-        plan
+        terms.into_keys().collect()
+    }
+
+    fn rest_free_shifters(&mut self) {
+        for shifter in 0..self.drive.len() {
+            if self.tableau.leaders(shifter).is_none() {
+                let to_rest = self.tariffs[shifter].rest() - self.drive[shifter];
+                self.apply(&self.turning(shifter, to_rest));
+            }
+        }
+    }
+
+    /// Gives each coupler the cheapest drive for its ratio, as if the shifters that close the loops
+    /// cost nothing. From this start, `lower` ends with about a tenth less drive.
+    fn lower_without_loops(&mut self) {
+        let closes_a_loop = |shifter: usize| {
+            let leaders = self
+                .tableau
+                .leaders(shifter)
+                .into_iter()
+                .flat_map(Terms::keys);
+            leaders.filter(|&&it| self.is_shifter(it)).nth(1).is_some()
+        };
+        let tariff = |(shifter, own): (usize, &Tariff)| {
+            if closes_a_loop(shifter) {
+                own.free_of_charge()
+            } else {
+                *own
+            }
+        };
+        let waived = self.tariffs.iter().enumerate().map(tariff).collect();
+        let real = replace(&mut self.tariffs, waived);
+        self.lower();
+        self.tariffs = real;
     }
 
     fn is_shifter(&self, variable: usize) -> bool {
@@ -119,12 +159,25 @@ impl Plan {
         }
     }
 
-    /// Makes moves until none lowers the cost, and no shifter is above its limit.
+    /// Lowers the cost, and tries hard to bring every shifter within its limit.
     pub(super) fn lower(&mut self) {
         for (drive, tariff) in self.drive.iter_mut().zip(&mut self.tariffs) {
             tariff.reset_fine();
             *drive = tariff.cheapest(*drive);
         }
+        for _ in 0..MOST_RAISES {
+            self.descend();
+            if !self.raise_fines() {
+                return;
+            }
+        }
+        // An excess remains. With equal fines it becomes as small as it can, for the user to read.
+        self.tariffs.iter_mut().for_each(Tariff::reset_fine);
+        self.descend();
+    }
+
+    /// Makes moves until none lowers the cost.
+    fn descend(&mut self) {
         for _ in 0..MOST_SWEEPS {
             let before = self.cost();
             for number in 0..self.reversals.len() {
@@ -135,7 +188,7 @@ impl Plan {
                     self.turn_if_cheaper(shifter);
                 }
             }
-            if self.cost() > before - LEAST_SAVING && !self.raise_fines() {
+            if self.cost() > before - LEAST_SAVING {
                 break;
             }
         }

@@ -13,6 +13,7 @@ const FIRST_FINE: f64 = 1000.0;
 /// The factor by which the fine grows while a shifter stays above its limit.
 const FINE_GROWTH: f64 = 4.0;
 
+#[derive(Clone, Copy)]
 pub(super) struct Tariff {
     /// The cost of one radian: its milliwatts if they are known, and otherwise 1.
     price: f64,
@@ -31,6 +32,15 @@ impl Tariff {
             most: heat.most_rad(shifter),
             fine: FIRST_FINE,
             held,
+        }
+    }
+
+    /// A tariff under which every drive is allowed, and costs nothing.
+    pub(super) fn free_of_charge(self) -> Self {
+        Self {
+            price: 0.0,
+            most: f64::INFINITY,
+            ..self
         }
     }
 
