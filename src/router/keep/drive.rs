@@ -48,8 +48,6 @@ fn earlier_drive(
 ) -> EarlierDrive {
     let names = HashSet::<_>::from_iter(kept_names);
     let kept_nets = solution.nets.iter().filter(|net| names.contains(&net.name));
-    let rads = Angles::from_iter(present.iter().copied());
-    let with_drive = |shifter| (shifter, rads.get(&shifter).copied().unwrap_or(0.0));
     let kept_arcs = kept_nets.flat_map(|net| net.paths.iter().flatten());
     let kept = kept_arcs.filter_map(|&arc| graph.arc(arc));
 
@@ -62,10 +60,8 @@ fn earlier_drive(
     in_use.extend(set.flat_map(both_heaters));
     let bystanders = present.iter().filter(|it| !in_use.contains(&it.0));
     EarlierDrive {
-        kept: (kept
-            .flat_map(|arc| shifters_along(graph, arc))
-            .map(with_drive))
-        .collect(),
+        present: present.iter().copied().collect(),
+        kept: kept.flat_map(|arc| shifters_along(graph, arc)).collect(),
         bystanders: bystanders.copied().collect(),
     }
 }

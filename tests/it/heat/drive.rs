@@ -110,6 +110,10 @@ fn a_limit_shares_the_drive_out_or_names_the_shifter() {
         let reason = refused.reason.unwrap();
         let names_one = reason.contains("the shifter on ") || reason.contains(" of coupler ");
         assert!(names_one && reason.contains("would need"), "{reason}");
+        assert!(
+            shifters == "waveguides" || reason.contains("need 3.14 rad"),
+            "{reason}"
+        );
         assert!(refused.drive.is_none() && refused.partial.unwrap().missing.is_empty());
     }
 }

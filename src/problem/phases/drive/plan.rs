@@ -60,7 +60,6 @@ impl Plan {
         plan.reversals = equations.reversals;
         (plan.reversals).retain(|it| it.steps.iter().all(|step| !fixed.contains(&step.0)));
         plan.rest_free_shifters();
-        plan.lower_without_loops();
         plan
     }
 
@@ -91,8 +90,9 @@ impl Plan {
     }
 
     /// Gives each coupler the cheapest drive for its ratio, as if the shifters that close the loops
-    /// cost nothing. From this start, `lower` ends with about a tenth less drive.
-    fn lower_without_loops(&mut self) {
+    /// cost nothing. From this start, `lower` ends with about a tenth less drive. Returns the
+    /// setback that remains even without the loops, if there is one.
+    pub(super) fn lower_without_loops(&mut self) -> Option<Setback> {
         let closes_a_loop = |shifter: usize| {
             let leaders = self
                 .tableau
@@ -111,7 +111,9 @@ impl Plan {
         let waived = self.tariffs.iter().enumerate().map(tariff).collect();
         let real = replace(&mut self.tariffs, waived);
         self.lower();
+        let setback = self.setback();
         self.tariffs = real;
+        setback
     }
 
     fn is_shifter(&self, variable: usize) -> bool {

@@ -28,8 +28,9 @@ const MOST_FAILURES: usize = 3;
 /// The drive that a running chip has already.
 #[derive(Default)]
 pub(crate) struct EarlierDrive {
-    /// The drive of each shifter on the kept routes, even if that drive is 0.
-    pub(crate) kept: Angles,
+    pub(crate) present: Angles,
+    /// The shifters on the kept routes, whose drive should change as little as it can.
+    pub(crate) kept: IntSet<ShifterId>,
     /// The driven shifters that lie on no route. They keep their drive, and warm their neighbours.
     pub(crate) bystanders: Vec<(ShifterId, f64)>,
 }
@@ -49,8 +50,8 @@ pub(crate) fn set_drive(
     let equations = ShifterEquations::new(&equations, &equations.needs());
     let shifters = equations.shifters.clone();
 
-    let kept = |shifter| earlier.kept.get(&shifter).copied();
-    let present = Vec::from_iter(shifters.iter().map(|&it| kept(it).unwrap_or(0.0)));
+    let present = |shifter| earlier.present.get(shifter).copied().unwrap_or(0.0);
+    let present = Vec::from_iter(shifters.iter().map(present));
     let on_chip = |drive: &[f64]| {
         let planned = shifters.iter().copied().zip(drive.iter().copied());
         let all = planned.chain(earlier.bystanders.iter().copied());
@@ -60,8 +61,13 @@ pub(crate) fn set_drive(
     let lags = heat.lags(&on_chip(&present));
     let to_ideal = |(&it, present)| present + heat.phase(it, &lags) - ideal.phase(it);
     let start = shifters.iter().zip(&present).map(to_ideal).collect();
-    let tariff = |&it| Tariff::new(heat, it, kept(it));
-    let plan = Plan::new(equations, shifters.iter().map(tariff).collect(), start);
+    let tariff =
+        |(&it, &present)| Tariff::new(heat, it, earlier.kept.contains(&it).then_some(present));
+    let plan = Plan::new(
+        equations,
+        shifters.iter().zip(&present).map(tariff).collect(),
+        start,
+    );
 
     let found = cheapest_drive(plan, Corrector::new(heat, &shifters, present));
     let drive = on_chip(&found.map_err(|it| reason(it, instance.graph(), heat, &shifters))?);
@@ -71,6 +77,8 @@ pub(crate) fn set_drive(
 
 /// Lowers `plan` and corrects it in turn, and returns the cheapest drive that can be applied.
 fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
+    // If a coupler cannot even reach its ratio, that is the setback to report.
+    let by_ratio = plan.lower_without_loops();
     let mut best: Option<(f64, Vec<f64>)> = None;
     for _ in 0..LOWERING_ROUNDS {
         plan.lower();
@@ -86,7 +94,7 @@ fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, 
     }
     match best {
         Some((_, drive)) => Ok(drive),
-        None => repaired_drive(plan, corrector),
+        None => repaired_drive(plan, corrector).map_err(|last| by_ratio.unwrap_or(last)),
     }
 }
 
