@@ -363,12 +363,22 @@ pub(super) fn least_cost(job: &mut LeastCostJob<'_>, options: &Options, budget: 
         && (options.optimal || effort > 0 && turns.round == 0)
         && let Some(work) = turns.next_round(work_per_effort * u64::from(effort), 4)
     {
+        let units = work / work_per_effort;
         turns.improve(Pieces, work, LeastCostJob::pieces);
-        if turns.job.has_lines() {
-            turns.improve(ConflictBased, work, LeastCostJob::all_lines);
+        let mut later = work;
+        if turns.job.shares_couplers() {
+            let sweeps = units.saturating_mul(turns.tuning().sidesteps);
+            turns.improve(Sidesteps, work, |job, it| job.sidesteps(sweeps, it));
+            // Sidesteps leave little to gain, unless there are splitters or forks to move.
+            if turns.job.has_only_lines() {
+                later /= 4;
+            }
         }
-        let starts = (work / work_per_effort).saturating_mul(turns.tuning().fresh_starts);
-        turns.improve(FreshStarts, work, |job, it| job.fresh_starts(starts, it));
+        if turns.job.has_lines() {
+            turns.improve(ConflictBased, later, LeastCostJob::all_lines);
+        }
+        let starts = units.saturating_mul(turns.tuning().fresh_starts);
+        turns.improve(FreshStarts, later, |job, it| job.fresh_starts(starts, it));
         if turns.job.can_count() {
             turns.improve(Count, work * 16, |job, it| {
                 job.count_waveguides(options, it)

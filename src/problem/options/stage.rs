@@ -86,6 +86,7 @@ stages! {
     LeastWire      "least-wire"       OPTIONAL "With --optimal: proves the least wire, by unsatisfiable cores"
 
     Pieces         "pieces"           OPTIONAL "Gives each stretch of a net the way of least loss or leakage"
+    Sidesteps      "sidesteps"        OPTIONAL "Moves stretches to other ways that share no more couplers, to open ways that share fewer"
     ConflictBased  "conflict-based"   OPTIONAL "Finds the least loss or leakage of all connections together, by conflict-based search"
     FreshStarts    "fresh-starts"     OPTIONAL "Routes each device or net anew, and keeps the routing with less loss or leakage"
     LeastLoss      "least-loss"       OPTIONAL "With --optimal: proves the least loss or leakage, by unsatisfiable cores"

@@ -95,6 +95,8 @@ parameters! {
         "Tightening stops after this many rounds without a gain, for each unit of effort"
     anneal_moves "anneal-moves" = 300 in 0..=1_000_000
         "The most annealing moves for each sink of a tree and each unit of effort. With more, annealing also waits longer for a gain"
+    sidesteps "sidesteps" = 48 in 0..=100_000
+        "How often every stretch is moved in search of fewer shared couplers, for each unit of effort"
     fresh_starts "fresh-starts" = 32 in 0..=100_000
         "How often each part of a circuit is routed anew in search of less loss or leakage, for each unit of effort"
     move_work "move-work" = 40 in 0..=1_000_000

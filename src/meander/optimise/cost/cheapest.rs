@@ -7,6 +7,7 @@ use crate::meander::prove::sat::{ALL_LENGTHS, CorridorNode, Corridors, PathRules
 use crate::mesh::{ArcId, Graph};
 use crate::problem::{Anchor, End, Length, NetPins};
 use crate::search::{Budget, Dijkstra, Stamped};
+use crate::support::hash::stable_hash;
 
 /// The estimated memory for each node of a corridor.
 const BYTES_PER_NODE: u64 = 64;
@@ -61,6 +62,9 @@ pub(super) struct PathQuery<'a> {
     pub(super) banned: &'a [ArcId],
     /// The cost to beat. The search returns a path only if its cost is below this value.
     pub(super) ceiling: u64,
+    /// A random number that picks among equally cheap paths of a required length. Without it, the
+    /// search always picks the same one.
+    pub(super) salt: Option<u32>,
 }
 
 /// The result of one search for a cheapest path.
@@ -318,9 +322,20 @@ impl<'a> CostBounds<'a> {
             depth: parent.depth + 1,
         };
         let mut children = self.nodes[parent.node].next.map(|next| next.map(child));
-        if children[0] < children[1] {
+        if self.tries_bar_first(&children) {
             children.reverse();
         }
         children.into_iter().flatten()
+    }
+
+    /// Whether the first of `children`, which leaves its coupler in bar, is to be entered first.
+    #[inline]
+    fn tries_bar_first(&self, children: &[Option<Pending>; 2]) -> bool {
+        match (self.query.salt, children) {
+            (Some(salt), [Some(bar), Some(cross)]) if bar.bound == cross.bound => {
+                stable_hash(&(salt ^ bar.node as u32).to_le_bytes()).count_ones() % 2 == 0
+            }
+            (_, [bar, cross]) => bar < cross,
+        }
     }
 }

@@ -162,6 +162,7 @@ impl Bundle<'_> {
                     line,
                     banned: &[],
                     ceiling: line.charge(graph, cost, known),
+                    salt: None,
                 },
                 budget,
             );
@@ -200,6 +201,7 @@ impl Bundle<'_> {
             line: self.lines[ban.line],
             banned: &banned,
             ceiling: ceiling - of_others,
+            salt: None,
         };
         let Searched { path, is_complete } = cheapest.find(query, budget);
         if !is_complete {

@@ -119,6 +119,17 @@ impl LeastCostJob<'_> {
         !self.lines.is_empty()
     }
 
+    pub(in crate::meander) fn has_only_lines(&self) -> bool {
+        self.lines.len() == self.schematic.nets.len()
+    }
+
+    /// Whether the cost is the leakage, and the routing pays for a shared coupler.
+    pub(in crate::meander) fn shares_couplers(&self) -> bool {
+        self.cost
+            .penalty()
+            .is_some_and(|penalty| self.total() >= penalty)
+    }
+
     pub(in crate::meander) fn can_count(&self) -> bool {
         self.counted.is_some()
     }
@@ -137,6 +148,12 @@ impl LeastCostJob<'_> {
             .lower(&mut self.cheapest, budget);
     }
 
+    /// Reroutes the stretches `sweeps` times over, and accepts routes of equal cost too.
+    pub(in crate::meander) fn sidesteps(&mut self, sweeps: u64, budget: &mut Budget) {
+        let pieces = Pieces::new(&self.graph, self.schematic, self.cost, self.routing);
+        pieces.sidestep(sweeps, &mut self.context.rng, &mut self.cheapest, budget);
+    }
+
     /// Searches for the least total cost of the nets in `self.lines`, ignoring all other nets. If
     /// the problem has other nets, this stage only raises the bound, and leaves the routing
     /// unchanged.
@@ -151,7 +168,7 @@ impl LeastCostJob<'_> {
         };
         let lowered = bundle.lower_in_groups(&mut self.cheapest, budget);
         if let Some(paths) = lowered.paths
-            && lines.len() == self.routing.len()
+            && self.has_only_lines()
         {
             *self.routing = paths.into_iter().map(|path| vec![path]).collect();
         }

@@ -1,21 +1,31 @@
 //! Lowers the cost by rerouting one piece of a path at a time. Each piece takes the cheapest route
 //! that avoids the rest of the routing.
+//!
+//! A *sidestep* reroutes a piece in the same way, but also accepts another route of equal cost.
+//! Many routes share equally many couplers, and trading one for another may open a cheaper way for
+//! a later piece.
 
 use std::ops::Range;
 
-use super::cheapest::{Cheapest, TwoPin};
+use rand::Rng;
+
+use super::cheapest::{Cheapest, PathQuery, TwoPin};
 use super::conflict_based::Bundle;
 use super::leeway::Leeway;
 use super::objective::Cost;
 use crate::meander::subproblem::Sites;
-use crate::mesh::{Graph, Waveguides};
+use crate::mesh::{ArcId, Graph, Waveguides};
 use crate::problem::{Anchor, Length, PathId, Paths, Schematic, Sum};
 use crate::search::Budget;
 use crate::support::hash::IntSet;
+use crate::support::random::Random;
 
 /// A path that must keep its length is rerouted one piece at a time. These are the sizes of the
 /// pieces, in arcs. Short pieces are quick to search, and long pieces give more savings.
 const PIECES: [usize; 4] = [14, 20, 26, 32];
+/// The least and the greatest size of a sidestep's piece, in arcs. Shorter pieces have few other
+/// routes.
+const SIDESTEPS: [u32; 2] = [22, 33];
 /// The number of pushes allowed for rerouting a piece, per arc in the piece.
 const PUSHES_PER_ARC: u64 = 1_000;
 /// The most by which a piece grows to avoid a shared coupler, if its length is limited. The bound
@@ -32,6 +42,9 @@ pub(super) struct Pieces<'a> {
     routing: &'a mut [Paths],
     /// The paths that are in a relation.
     related: IntSet<PathId>,
+    /// The random number of the current sweep of sidesteps. It is `None` if only a cheaper route
+    /// may replace a piece.
+    salt: Option<u32>,
 }
 
 /// A part of a net that runs from one pin or fork to the next, including both ends.
@@ -65,6 +78,7 @@ impl<'a> Pieces<'a> {
             cost: cost.beside(schematic, routing, 0..routing.len()),
             routing,
             related: schematic.relations.iter().flat_map(Sum::paths).collect(),
+            salt: None,
         }
     }
 
@@ -88,6 +102,24 @@ impl<'a> Pieces<'a> {
             }
         }
         has_gained
+    }
+
+    /// Sweeps over all nets `sweeps` times. Each piece takes a random route among its cheapest.
+    pub(super) fn sidestep(
+        mut self,
+        sweeps: u64,
+        rng: &mut impl Rng,
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) {
+        let [least, most] = SIDESTEPS;
+        for _ in 0..sweeps {
+            if !budget.push() || !budget.has_time() {
+                break;
+            }
+            self.salt = Some(rng.next_u32());
+            self.lower_all_nets(rng.between(least, most) as usize, cheapest, budget);
+        }
     }
 
     /// Tries once to improve every net, one piece at a time. `size` is the number of arcs in a
@@ -230,7 +262,37 @@ impl<'a> Pieces<'a> {
         }
     }
 
-    /// Replaces `piece` of `stretch` with a cheaper route. Returns whether one was found.
+    /// Searches for a route of `line` that may replace `old`.
+    fn other_route(
+        &self,
+        line: TwoPin,
+        old: &[ArcId],
+        cheapest: &mut Cheapest,
+        budget: &mut Budget,
+    ) -> Option<Vec<ArcId>> {
+        let Self { graph, cost, .. } = self;
+        if self.salt.is_some() && line.length.is_some() {
+            let query = PathQuery {
+                graph,
+                cost,
+                line,
+                banned: &[],
+                ceiling: line.charge(graph, cost, old) + 1,
+                salt: self.salt,
+            };
+            return cheapest.find(query, budget).path;
+        }
+        let bundle = Bundle {
+            graph,
+            cost,
+            lines: &[line],
+            paths: &[old.to_vec()],
+        };
+        bundle.lower(cheapest, budget).paths?.pop()
+    }
+
+    /// Replaces `piece` of `stretch` with a cheaper route, or makes a sidestep. Returns whether a
+    /// route was found.
     fn lower_piece(
         &mut self,
         stretch: &mut Stretch,
@@ -239,8 +301,7 @@ impl<'a> Pieces<'a> {
         budget: &mut Budget,
     ) -> bool {
         let line = self.connection(stretch, piece.clone());
-        let paths = &mut self.routing[stretch.net];
-        let old = paths[stretch.sharers[0]][piece.clone()].to_vec();
+        let old = self.routing[stretch.net][stretch.sharers[0]][piece.clone()].to_vec();
         // If an end of the piece is a fixed arc, it stays held, because the search expects pins to
         // be held.
         let first_loose = usize::from(line.from.arc().is_some());
@@ -248,15 +309,9 @@ impl<'a> Pieces<'a> {
         self.graph
             .set_held(old[first_loose..loose_end].iter().copied(), false);
         self.cost.set_standing(&old, false);
-        let bundle = Bundle {
-            graph: &self.graph,
-            cost: &self.cost,
-            lines: &[line],
-            paths: std::slice::from_ref(&old),
-        };
         let pushes = PUSHES_PER_ARC * piece.len() as u64;
-        let lowered = budget.within(pushes, |budget| bundle.lower(cheapest, budget));
-        let Some(new) = lowered.paths.and_then(|mut paths| paths.pop()) else {
+        let Some(new) = budget.within(pushes, |it| self.other_route(line, &old, cheapest, it))
+        else {
             self.cost.set_standing(&old, true);
             self.graph.set_held(old, true);
             return false;
@@ -264,7 +319,7 @@ impl<'a> Pieces<'a> {
         self.cost.set_standing(&new, true);
         self.graph.set_held(new.iter().copied(), true);
         for &sink in &stretch.sharers {
-            paths[sink].splice(piece.clone(), new.iter().copied());
+            self.routing[stretch.net][sink].splice(piece.clone(), new.iter().copied());
         }
         // The new route may have more or fewer arcs than the old route.
         stretch.arcs.end = stretch.arcs.end - piece.len() + new.len();
