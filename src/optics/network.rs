@@ -186,13 +186,13 @@ impl StrandGraph {
     }
 
     /// Plans the operations that eliminate all inner nodes. Returns `None` if more than
-    /// `MOST_OPERATIONS` operations would be needed.
-    pub(super) fn eliminated(self) -> Result<Option<TransferPlan>> {
+    /// `most_operations` would be needed.
+    pub(super) fn eliminated(self, most_operations: usize) -> Result<Option<TransferPlan>> {
         let nodes = self.nodes.list;
         TRACING.ensure(NODE_BYTES * nodes.len())?;
         let mut elimination = Elimination::new(nodes.len(), &self.edges);
         let inner = (self.source_count..nodes.len()).filter(|&node| !nodes[node].is_end);
-        if !elimination.run(inner)? {
+        if !elimination.run(inner, most_operations)? {
             return Ok(None);
         }
         let mut links = Vec::new();
@@ -361,8 +361,8 @@ impl Elimination {
     }
 
     /// Eliminates `nodes`, starting with the nodes whose removal adds the fewest edges (Markowitz's
-    /// rule). Returns `false` if more than `MOST_OPERATIONS` operations would be needed.
-    fn run(&mut self, nodes: impl Iterator<Item = usize>) -> Result<bool> {
+    /// rule). Returns `false` if more than `most_operations` would be needed.
+    fn run(&mut self, nodes: impl Iterator<Item = usize>, most_operations: usize) -> Result<bool> {
         let mut memory = TRACING.meter();
         let mut queue: BinaryHeap<_> = nodes
             .map(|node| Reverse((self.fill_in(node), node)))
@@ -373,7 +373,7 @@ impl Elimination {
                 continue;
             }
             let operations = self.operations_for(node);
-            if self.operations.len() + operations > MOST_OPERATIONS {
+            if self.operations.len() + operations > most_operations {
                 return Ok(false);
             }
             memory.add(OPERATION_BYTES * operations)?;

@@ -159,9 +159,8 @@ fn spectrum_of(
     let mut spectrum = Spectrum::without_curves(chip, sweep, &beats);
     spectrum.curves.reserve_exact(curves);
     for &source in sources {
-        let plan = StrandGraph::new(perfect, &[source])?.eliminated()?;
-        let plan = plan.ok_or_else(|| too_much_work("set fewer couplers to split"))?;
-        spectrum.add_curves(optics, &plan)?;
+        let plan = StrandGraph::new(perfect, &[source])?.eliminated(MOST_OPERATIONS)?;
+        spectrum.add_curves(optics, &plan.ok_or_else(too_much_work)?)?;
     }
     Ok(spectrum)
 }
@@ -179,9 +178,7 @@ fn leaky_spectrum(
     }
     let mut spectrum = Spectrum::without_curves(perfect.chip, sweep, &beats);
     spectrum.warning = light.warning();
-    let cure = "leave the idle couplers unset, or leave out the leakage";
-    let plan = light.eliminated()?.ok_or_else(|| too_much_work(cure))?;
-    spectrum.add_curves(perfect.optics, &plan)?;
+    spectrum.add_curves(perfect.optics, &light.eliminated()?)?;
     Ok(spectrum)
 }
 
@@ -217,9 +214,9 @@ fn ensure_room(points: usize, curves: usize) -> Result<()> {
     SWEEPING.ensure(numbers * size_of::<f64>() + curves * CURVE_BYTES)
 }
 
-fn too_much_work(cure: &str) -> Error {
+fn too_much_work() -> Error {
     Error::new(format!(
-        "its light takes over {} steps to sum up; {cure}",
+        "its light takes over {} steps to sum up; set fewer couplers to split",
         thousands(MOST_OPERATIONS as u64)
     ))
 }

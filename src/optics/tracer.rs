@@ -3,7 +3,7 @@
 
 use std::mem::take;
 
-use super::network::{Medium, StrandGraph};
+use super::network::{MOST_OPERATIONS, Medium, StrandGraph};
 use super::trace::{Coherent, Echo, EndKind, FAINTEST_ECHO, LitArc, Trace, TraceEnd};
 use crate::mesh::{ArcId, FaultState, Graph, Pin};
 use crate::problem::{ChipState, Instance, Optics, Ratios, left_after};
@@ -250,7 +250,8 @@ impl<'a> Tracer<'a> {
     /// in that end. Leaves the ends unchanged if the computation would take too long.
     fn add_coherent(&self, source: ArcId, ends: &mut [TraceEnd]) -> Result<()> {
         let medium = Medium::perfect(self.chip, &self.optics);
-        let Some(network) = StrandGraph::new(medium, &[source])?.eliminated()? else {
+        let Some(network) = StrandGraph::new(medium, &[source])?.eliminated(MOST_OPERATIONS)?
+        else {
             return Ok(());
         };
         let names = network
