@@ -60,7 +60,7 @@ def route(
             either. The routes that are still legal stay, and `changes` lists what differs.
         may_move: Lets kept nets move to make room. The router moves as few as it can.
         stay: One or more nets or devices that must not move, even with `may_move`.
-        objective: `"loss"` keeps the loss low instead of the wire length, and `"leakage"` keeps the shared couplers few.
+        objective: `"loss"` keeps the loss low instead of the wire length. `"leakage"` shares few couplers.
         set_idle: Also sets the idle couplers, to the state that keeps stray light out of the circuit.
         optimal: Searches until the least wire length, loss or leakage is proved, or a limit is reached.
         effort: Multiplies the work on lowering the wire length, loss or leakage; 0 takes the first routing found.

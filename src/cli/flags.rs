@@ -80,7 +80,8 @@ pub(super) struct StrategyFlags {
     #[arg(long, value_name = "N", default_value_t = 1)]
     effort: u32,
     /// For meander only: search until the wire length, loss or leakage is proved to be minimal, or
-    /// until a limit is reached. With --may-move, also prove that the number of moved nets is minimal
+    /// until a limit is reached. With --may-move, also prove that the number of moved nets is
+    /// minimal
     #[arg(long)]
     optimal: bool,
     /// Turn off one of meander's stages; may be repeated. The command `stages` lists the stages

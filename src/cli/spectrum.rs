@@ -40,7 +40,8 @@ pub(super) struct Args {
     /// Also show the chip as it would be if its drive were not corrected for crosstalk
     #[arg(long)]
     uncorrected: bool,
-    /// The state to assume for any coupler that is not set; by default, light stops at such a coupler
+    /// The state to assume for any coupler that is not set; by default, light stops at such a
+    /// coupler
     #[arg(long, value_name = "STATE", value_parser = ["bar", "cross"], ignore_case = true)]
     idle: Option<String>,
     /// Write the table here. Without --csv or --svg, it goes to standard output

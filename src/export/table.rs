@@ -20,7 +20,8 @@ use crate::support::text::{csv, csv_cell};
 /// If a solution has a drive, the heaters also get `drive0_rad` and `drive1_rad`, and the shifters
 /// get `drive_rad`. If the power for π is known, the same columns follow in milliwatts.
 ///
-/// If a solution sets idle couplers, the last column is `idle`, which holds `true` for each of them.
+/// If a solution sets idle couplers, the last column is `idle`, which holds `true` for each of
+/// them.
 pub fn settings_csv<'a>(solutions: impl IntoIterator<Item = &'a Solution>) -> String {
     let solutions = Vec::from_iter(solutions);
     let columns = Columns::of(&solutions);

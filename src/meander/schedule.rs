@@ -346,8 +346,8 @@ pub(super) fn least_wire(job: &mut LeastWireJob<'_>, budget: &mut Budget) {
     }
 }
 
-/// Lowers the cost of a routing, which is its loss or its leakage. By default this schedule runs for
-/// one round. With `--optimal`, it runs until the cost is proved to be minimal.
+/// Lowers the cost of a routing, which is its loss or its leakage. By default this schedule runs
+/// for one round. With `--optimal`, it runs until the cost is proved to be minimal.
 pub(super) fn least_cost(job: &mut LeastCostJob<'_>, options: &Options, budget: &mut Budget) {
     let effort = options.effort.max(options.optimal.into());
     let work_per_effort = PathAllowance::new(500_000, 4000).at(job.size());

@@ -30,8 +30,8 @@ impl Leakage {
     /// The factors by which the field is multiplied on its way to the bar exit and to the cross
     /// exit of the coupler ahead of `arc`. The coupler is set to `pass`.
     ///
-    /// The coupler acts as if its ratio were off by the leakage, with the phase of `pass` unchanged.
-    /// So its matrix stays unitary, and is the same in both directions.
+    /// The coupler acts as if its ratio were off by the leakage, with the phase of `pass`
+    /// unchanged. So its matrix stays unitary, and is the same in both directions.
     pub(super) fn factors(self, optics: &Optics<'_>, arc: ArcId, pass: Pass) -> [Complex64; 2] {
         let ideal = optics.through(arc, pass);
         let kept = ideal * (1.0 - self.0).sqrt();
@@ -43,9 +43,9 @@ impl Leakage {
     }
 }
 
-/// The phase of the light that leaks at the coupler ahead of `arc`, relative to the light that takes
-/// `pass`. The two exits of an MZI are in phase or opposed, depending on the arm. Those of any other
-/// coupler are a quarter turn apart.
+/// The phase of the light that leaks at the coupler ahead of `arc`, relative to the light that
+/// takes `pass`. The two exits of an MZI are in phase or opposed, depending on the arm. Those of
+/// any other coupler are a quarter turn apart.
 fn phase_of_leak(optics: &Optics<'_>, arc: ArcId, pass: Pass) -> Complex64 {
     let is_mzi = optics.heaters_ahead(arc).is_some();
     match pass {

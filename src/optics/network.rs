@@ -262,8 +262,8 @@ impl<'a> Medium<'a> {
         }
     }
 
-    /// The factors for the bar exit and the cross exit of the coupler ahead of `arc`, which is set to
-    /// `ratio`. Returns `None` if all light takes one exit.
+    /// The factors for the bar exit and the cross exit of the coupler ahead of `arc`, which is set
+    /// to `ratio`. Returns `None` if all light takes one exit.
     fn split_ahead(self, arc: ArcId, ratio: f64) -> Option<[Complex64; 2]> {
         if 0.0 < ratio && ratio < 1.0 {
             Some(Pass::BOTH.map(|pass| self.optics.through(arc, pass)))

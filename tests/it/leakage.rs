@@ -36,8 +36,8 @@ fn on_seven_cells(nets: Vec<Net>) -> Instance {
     for_leakage(Problem::new(Mesh::hexagon(1), nets))
 }
 
-/// Calls `visit` for every path of up to 18 waveguides that extends `path` to a port, and avoids the
-/// waveguides of `kept`.
+/// Calls `visit` for every path of up to 18 waveguides that extends `path` to a port, and avoids
+/// the waveguides of `kept`.
 fn for_each_path(
     graph: &Graph,
     kept: &[ArcId],

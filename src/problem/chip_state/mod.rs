@@ -302,8 +302,8 @@ impl ChipState {
         Ok(ratios)
     }
 
-    /// Returns the ratios without those of the idle couplers, whose straight lines could be taken for
-    /// nets. A marked coupler that has been switched out of cross since is no longer idle.
+    /// Returns the ratios without those of the idle couplers, whose straight lines could be taken
+    /// for nets. A marked coupler that has been switched out of cross since is no longer idle.
     pub(crate) fn ratios_in_use(&self, graph: &Graph) -> Result<Ratios> {
         let mut ratios = self.ratios(graph)?;
         let keys = self.marked_idle.iter().map(|&it| graph.key_of(it));

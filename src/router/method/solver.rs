@@ -169,8 +169,8 @@ impl Solver {
     }
 
     /// Tries to improve `best`, which `meander` has already shortened. If `cost` is given, lowers
-    /// that cost and returns a lower bound on it. Otherwise, if `--optimal` is set, searches for the
-    /// least wire length.
+    /// that cost and returns a lower bound on it. Otherwise, if `--optimal` is set, searches for
+    /// the least wire length.
     pub(crate) fn improve(
         &mut self,
         graph: &Graph,

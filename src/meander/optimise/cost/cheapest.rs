@@ -311,8 +311,8 @@ impl<'a> CostBounds<'a> {
         starts
     }
 
-    /// The nodes that follow `parent`, each charged with `penalty`. The cheapest node comes last, so
-    /// that it is popped from a stack first.
+    /// The nodes that follow `parent`, each charged with `penalty`. The cheapest node comes last,
+    /// so that it is popped from a stack first.
     #[inline]
     fn children(&self, parent: &Pending, penalty: u64) -> impl Iterator<Item = Pending> + use<> {
         let spent = parent.bound - self.rests[parent.node] + penalty;

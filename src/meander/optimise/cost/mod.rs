@@ -16,6 +16,8 @@ mod objective;
 mod pieces;
 mod placements;
 mod sharing;
+#[cfg(test)]
+mod tests;
 
 use self::cheapest::{Cheapest, TwoPin};
 use self::conflict_based::Bundle;
@@ -63,33 +65,47 @@ pub(crate) fn lower_cost(
     options: &Options,
     budget: &mut Budget,
 ) -> u64 {
-    let mut graph = graph.clone();
-    let pins = schematic.nets.iter().flat_map(NetPins::pins);
-    graph.set_held(pins.filter_map(Anchor::arc), true);
-    let related = schematic.related_nets();
-    let unrelated = (0..schematic.nets.len()).filter(|net| !related.contains(net));
-    let line = |net: usize| Some((net, TwoPin::of(&schematic.nets[net])?));
-    let plain_bound = cost.plain_bound(&graph, schematic);
-    let (bound, may_count) = match cost {
-        Cost::Loss(_) => (plain_bound, options.optimal),
-        // The leakage includes the wire, and so depends on the waveguides' real lengths.
-        Cost::Leakage(_) => (plain_bound.max(best.bound), false),
-    };
-    let mut job = LeastCostJob {
-        context,
-        cheapest: Cheapest::default(),
-        bound,
-        counted: may_count
-            .then(|| relaxed_to_counts(&graph, schematic))
-            .flatten(),
-        graph,
-        schematic,
-        cost,
-        routing: &mut best.routing,
-        lines: unrelated.filter_map(line).collect(),
-    };
+    let mut job = LeastCostJob::new(context, graph, schematic, cost, best, options.optimal);
     schedule::least_cost(&mut job, options, budget);
     job.bound
+}
+
+impl<'a> LeastCostJob<'a> {
+    /// The job of improving `best`. `wants_proof` says whether the least cost is to be proved.
+    fn new(
+        context: &'a mut Context,
+        graph: &Graph,
+        schematic: &'a Schematic,
+        cost: &'a Cost<'a>,
+        best: &'a mut Best,
+        wants_proof: bool,
+    ) -> Self {
+        let mut graph = graph.clone();
+        let pins = schematic.nets.iter().flat_map(NetPins::pins);
+        graph.set_held(pins.filter_map(Anchor::arc), true);
+        let related = schematic.related_nets();
+        let unrelated = (0..schematic.nets.len()).filter(|net| !related.contains(net));
+        let line = |net: usize| Some((net, TwoPin::of(&schematic.nets[net])?));
+        let plain_bound = cost.plain_bound(&graph, schematic);
+        let (bound, counted) = match cost {
+            Cost::Loss(_) if wants_proof => (plain_bound, relaxed_to_counts(&graph, schematic)),
+            Cost::Loss(_) => (plain_bound, None),
+            // The leakage includes the wire. So a bound on the wire holds for it, and counting the
+            // waveguides is not enough.
+            Cost::Leakage(_) => (plain_bound.max(best.bound), None),
+        };
+        Self {
+            context,
+            cheapest: Cheapest::default(),
+            graph,
+            schematic,
+            cost,
+            routing: &mut best.routing,
+            bound,
+            lines: unrelated.filter_map(line).collect(),
+            counted,
+        }
+    }
 }
 
 impl Job for LeastCostJob<'_> {

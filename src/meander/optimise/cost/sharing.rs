@@ -50,7 +50,8 @@ impl Sharing {
         }
     }
 
-    /// Whether a standing path passes the coupler ahead of `arc`, without taking `arc` to get there.
+    /// Whether a standing path passes the coupler ahead of `arc`, without taking `arc` to get
+    /// there.
     #[inline]
     pub(super) fn is_passed_ahead(&self, graph: &Graph, arc: ArcId) -> bool {
         other_entries(graph, arc).any(|entry| self.is_entry[entry.index()])
