@@ -131,6 +131,15 @@ impl Task {
         Self { instance, ..self }
     }
 
+    fn for_leakage(self) -> Self {
+        let mut problem = self.instance.problem().clone();
+        problem.objective = Objective::Leakage;
+        Self {
+            instance: Instance::new(problem).unwrap(),
+            ..self
+        }
+    }
+
     fn without(mut self, stage: &str) -> Self {
         self.options.tuning.without(stage).unwrap();
         self
@@ -182,6 +191,7 @@ fn tasks_for_every_stage() -> Vec<Task> {
             .map(Task::for_loss),
     );
     tasks.extend(of_family("filters", "radius=1 devices=1", 1).map(|it| it.for_loss().optimal()));
+    tasks.extend(of_family("crowded", "radius=2 nets=4", 1).map(Task::for_leakage));
     tasks.extend(of_family("crowded", "fill=0.6", 2).map(Task::half_kept));
     tasks.extend(of_family("filters", "radius=2 devices=4", 3).map(Task::half_kept));
     tasks

@@ -333,7 +333,8 @@ impl<'a> CostBounds<'a> {
     fn tries_bar_first(&self, children: &[Option<Pending>; 2]) -> bool {
         match (self.query.salt, children) {
             (Some(salt), [Some(bar), Some(cross)]) if bar.bound == cross.bound => {
-                stable_hash(&(salt ^ bar.node as u32).to_le_bytes()).count_ones() % 2 == 0
+                let noise = stable_hash(&(salt ^ bar.node as u32).to_le_bytes());
+                noise.count_ones().is_multiple_of(2)
             }
             (_, [bar, cross]) => bar < cross,
         }
