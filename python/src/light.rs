@@ -103,7 +103,8 @@ impl PyLight {
         plain(keywords.py(), spectrum)
     }
 
-    /// The settings as JSON. They include the phases that any drive gives, and the states assumed for idle couplers.
+    /// The settings as JSON. They include the phases that any drive gives, and the states assumed
+    /// for idle couplers.
     fn settings(&self, py: Python<'_>) -> PyResult<String> {
         self.run(py, |Setup { chip, state, .. }| {
             let graph = chip.graph();

@@ -62,3 +62,17 @@ def test_offsets_may_be_a_frame(chip):
     assert chip.to_dict()["heat"]["offsets"] == listed
     with pytest.raises(lmroute.Error, match="the chip lacks heater 1 of coupler"):
         chip.updated(shifters="waveguides")
+
+
+def test_leakage_shows_as_ripple_and_the_objective_lowers_it():
+    problem = lmroute.Problem(lmroute.Chip.hexagon(1)).net("delay", "P0", "any", length=15)
+
+    def ripple(solution):
+        power = solution.spectrum(leakage_db=-25).curves[0].power
+        return max(power) - min(power)
+
+    wire, leakage = (lmroute.route(problem, objective=it, set_idle=True) for it in ("wire", "leakage"))
+    assert (wire.shared_couplers, leakage.shared_couplers, leakage.shared_bound) == (None, 0, 0)
+    assert 0 < ripple(leakage) < ripple(wire)
+    with pytest.warns(UserWarning, match="set_idle"):
+        lmroute.route(problem).spectrum(leakage_db=25)

@@ -85,7 +85,8 @@ pub(super) fn run(args: &Args, out: &mut impl Write) -> CommandResult {
 }
 
 /// Prints notes about a legal `solution` to standard error. They list device sizes that do not
-/// match, shifters that the layout lacks, phases that are not set, and values that could not be checked.
+/// match, shifters that the layout lacks, phases that are not set, and values that could not be
+/// checked.
 fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     for warning in instance.unmatched_sizes(&solution.nets) {
         note(format_args!("{name}: warning: {warning}"));
@@ -107,8 +108,9 @@ fn print_notes(name: &str, instance: &Instance, solution: &Solution) {
     }
 }
 
-/// Lists the quantities in `solution` (losses, delays or drives) that cannot be checked, because the
-/// problem lacks the necessary data. Each entry also names the flags that would supply the data.
+/// Lists the quantities in `solution` (losses, delays or drives) that cannot be checked, because
+/// the problem lacks the necessary data. Each entry also names the flags that would supply the
+/// data.
 fn unchecked(
     instance: &Instance,
     solution: &Solution,

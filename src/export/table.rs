@@ -13,9 +13,9 @@ use crate::support::text::{csv, csv_cell};
 /// Formats the settings of `solutions` as CSV, with one row for each coupler.
 ///
 /// The columns are `problem`, `coupler`, `state` and `ratio`. If the chip has heaters,
-/// `heater0_rad` and `heater1_rad` follow, with a blank for an arm that has no heater. If a solution
-/// sets phases, the columns `arc` and `phase_rad` list the shifters on the waveguides. A shifter is
-/// unrelated to the coupler that happens to share its row.
+/// `heater0_rad` and `heater1_rad` follow, with a blank for an arm that has no heater. If a
+/// solution sets phases, the columns `arc` and `phase_rad` list the shifters on the waveguides. A
+/// shifter is unrelated to the coupler that happens to share its row.
 ///
 /// If a solution has a drive, the heaters also get `drive0_rad` and `drive1_rad`, and the shifters
 /// get `drive_rad`. If the power for π is known, the same columns follow in milliwatts.

@@ -15,9 +15,9 @@ use crate::mesh::word::Word;
 /// ```
 /// use lmroute::{Mesh, Net, Netlist, Options, Pin, Problem, Sink};
 ///
-/// let chip = Netlist::new([("a,out0", "b,in1")], [("west", "a,in0"), ("east", "b,out0")])?;
-/// let net = Net::new("through", Pin::named("west"), vec![Sink::new(Pin::named("east"), None)]);
-/// let solution = lmroute::route(&Problem::new(Mesh::netlist(chip), vec![net]), &Options::default())?;
+/// let chip = Netlist::new([("a,out0", "b,in1")], [("west", "a,in0"), ("east", "b,out0")])?; let
+/// net = Net::new("through", Pin::named("west"), vec![Sink::new(Pin::named("east"), None)]); let
+/// solution = lmroute::route(&Problem::new(Mesh::netlist(chip), vec![net]), &Options::default())?;
 /// assert_eq!(solution.wire_length, Some(1));
 /// # Ok::<(), lmroute::Error>(())
 /// ```

@@ -38,8 +38,8 @@ pub struct ChipState {
     pub(crate) name: String,
     /// The couplers that are set, each with its ratio.
     pub(crate) ratios: Vec<(CouplerName, f64, RowOrigin)>,
-    /// The couplers that have heater settings, each with the heater phases of arm 0 and arm 1. A table
-    /// leaves an arm blank if the arm has no heater.
+    /// The couplers that have heater settings, each with the heater phases of arm 0 and arm 1. A
+    /// table leaves an arm blank if the arm has no heater.
     pub(crate) heaters: Vec<(CouplerName, [Option<f64>; 2], RowOrigin)>,
     /// The settings of the shifters on the waveguides, or `None` if the state gives no such
     /// settings.

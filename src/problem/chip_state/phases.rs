@@ -145,7 +145,8 @@ impl ChipState {
         Ok(())
     }
 
-    /// Checks that the state gives a phase for each heater of a listed coupler, and for no other arm.
+    /// Checks that the state gives a phase for each heater of a listed coupler, and for no other
+    /// arm.
     fn check_heaters_exist(&self, optics: &Optics<'_>) -> Result<()> {
         let graph = optics.graph;
         let missing = optics.missing_in(optics.shifters);

@@ -226,8 +226,8 @@ impl Reader {
     }
 }
 
-/// Reads the key `shifters`, which is either a word or a table. Returns the values for the problem's
-/// fields `shifters` and `shifter_places`.
+/// Reads the key `shifters`, which is either a word or a table. Returns the values for the
+/// problem's fields `shifters` and `shifter_places`.
 pub(crate) fn stated_shifters(field: Field<'_>) -> Result<(Shifters, Option<ShifterPlaces>)> {
     match field.value {
         Value::Table(_) => Ok((Shifters::default(), Some(ShifterPlaces::read(field)?))),

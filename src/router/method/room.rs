@@ -10,7 +10,8 @@ use crate::support::memory::ROUTING;
 const ANY_SEARCH_BYTES: usize = 50;
 /// The approximate number of extra bytes per arc that are needed to place devices or ports.
 const PLACING_BYTES: usize = 35;
-/// The approximate number of extra bytes per arc that are needed to minimise the loss or the leakage.
+/// The approximate number of extra bytes per arc that are needed to minimise the loss or the
+/// leakage.
 const COST_BYTES: usize = 105;
 /// The approximate number of extra bytes per arc that strategies other than `meander` need.
 const PUBLISHED_BYTES: usize = 72;

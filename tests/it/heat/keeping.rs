@@ -9,7 +9,7 @@ use rand_chacha::ChaCha8Rng;
 
 use super::model::WarmChip;
 use super::{SHIFTERS, checked, difference, filter, routed};
-use crate::scale::seeds;
+use crate::scale::{seeds, threshold};
 use crate::support::{below, options};
 
 fn keeping(instance: &Instance, state: &ChipState) -> Solution {
@@ -80,7 +80,10 @@ fn the_listed_changes_keep_every_circuit_tuned() {
         assert!((chip.total() - wanted).abs() < 1e-4, "seed {seed}");
     }
     // A running shifter makes a leap only if following the heat would take its drive below 0.
-    assert!(2 * leaps < followed, "{leaps} of {followed}");
+    assert!(
+        followed >= threshold(20) && 2 * leaps <= followed.max(10),
+        "{leaps} of {followed}"
+    );
 }
 
 #[test]

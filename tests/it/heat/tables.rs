@@ -77,7 +77,8 @@ fn measured_pairs_stand_in_place_of_the_one_share() {
     };
     assert_eq!((pairs.len(), pairs[0].share), (2, 0.04));
 
-    // Each of the ring's waveguides warms only the next one, so a drive acts 1.04 times on the ring.
+    // Each of the ring's waveguides warms only the next one, so a drive acts 1.04 times on the
+    // ring.
     let folder = project("heat = {}", "");
     let cool = read_problems(folder.path().join("p.toml")).unwrap()[0]
         .instance()

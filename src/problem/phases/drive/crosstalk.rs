@@ -1,7 +1,8 @@
 //! Corrects a plan for the heat that its shifters send to each other.
 //!
 //! Heat can only be added, so the heat on a free shifter cannot be undone there. Instead, the
-//! followers make up for it. Their corrections cause further heat, which makes this a linear system.
+//! followers make up for it. Their corrections cause further heat, which makes this a linear
+//! system.
 
 use super::plan::Plan;
 use super::tableau::Tableau;

@@ -28,8 +28,8 @@ const RATIO_COLUMNS: [&str; 4] = ["ratio", "coupling", "couplingratio", "crossra
 
 impl ChipState {
     /// Reads a chip's state from a document. The document may be a solution, a list of settings in
-    /// the format of a solution's `couplers`, a solution's `drive` under that key, or a map from each
-    /// coupler to its state or ratio.
+    /// the format of a solution's `couplers`, a solution's `drive` under that key, or a map from
+    /// each coupler to its state or ratio.
     pub(crate) fn from_value(value: &Value) -> Result<Self> {
         let root = Field::root(value);
         let mut state = Self::default();
