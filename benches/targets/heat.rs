@@ -7,7 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::measure::{Scope, mean_seconds, meander, tuned};
-use crate::problems;
+use crate::real_chips::filter_banks;
 use crate::table::Threshold::AtMost;
 use crate::table::report;
 
@@ -71,16 +71,8 @@ fn mean_drive(scope: Scope, shifters: Shifters) -> (f64, usize) {
 
 /// Reports how the time for the drive grows with the number of filters.
 fn growth(scope: Scope, shifters: Shifters, place: &str) {
-    // The chip is so large that each filter needs the same wire length, whether there are 20
-    // filters or 200.
-    let sizes = scope.pick(
-        ["radius=200 devices=20", "radius=200 devices=200"],
-        ["radius=10 devices=1", "radius=10 devices=2"],
-    );
-    let [small, large] = sizes.map(|size| {
-        let bank = problems::generated("filters", &format!("{size} ports=0"), 1);
-        (meander().route(&bank[0]), warmed(&bank[0], shifters))
-    });
+    let [small, large] =
+        filter_banks(scope).map(|it| (meander().route(&it), warmed(&it, shifters)));
     let drive = |(routed, instance): &(Solution, Instance)| {
         mean_seconds(10, || {
             let driven = Solution::routed(instance, &routed.nets, &routed.drains).unwrap();

@@ -45,17 +45,20 @@ fn fine_lengths(scope: Scope) {
     report(what, fine / coarse, "the same answers", AtMost(5.0));
 }
 
-/// Reports how the time to work out settings and phases grows with the number of filters.
-fn phases(scope: Scope, shifters: Shifters, place: &str) {
-    // The chip is so large that each filter needs the same wire length, whether there are 20
-    // filters or 200.
+/// Two problems, of which the second has ten times as many filters. The chip is so large that each
+/// filter needs the same wire length in both.
+pub fn filter_banks(scope: Scope) -> [Instance; 2] {
     let sizes = scope.pick(
         ["radius=200 devices=20", "radius=200 devices=200"],
         ["radius=10 devices=1", "radius=10 devices=2"],
     );
-    let [small, large] = sizes.map(|size| {
-        let bank = problems::generated("filters", &format!("{size} ports=0"), 1);
-        let mut problem = bank[0].problem().clone();
+    sizes.map(|size| problems::generated("filters", &format!("{size} ports=0"), 1).remove(0))
+}
+
+/// Reports how the time to work out settings and phases grows with the number of filters.
+fn phases(scope: Scope, shifters: Shifters, place: &str) {
+    let [small, large] = filter_banks(scope).map(|bank| {
+        let mut problem = bank.problem().clone();
         problem.shifters = shifters;
         let instance = Instance::new(problem).unwrap();
         (meander().route(&instance), instance)

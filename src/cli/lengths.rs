@@ -6,7 +6,8 @@ use std::path::PathBuf;
 use serde_json::json;
 
 use super::exit::{CommandResult, Exit, complain, note};
-use super::flags::{LimitFlags, group_index, physical};
+use super::flags::LimitFlags;
+use super::physics::{group_index, physical};
 use crate::mesh::{ArcName, Graph, Pin};
 use crate::problem::options::Options;
 use crate::problem::{Entry, Instance, Quantity, Solution, Unit, read_problems};

@@ -1,8 +1,9 @@
 //! The command line, which is the only part of the crate that prints or exits.
 //!
 //! Start reading at `run`. Each subcommand has a file with the same name, which defines the
-//! subcommand's `Args` and `run`. The shared flags are in `flags.rs`, and the exit statuses are in
-//! `exit.rs`. `own.rs` holds the strategies and families that a user's program adds.
+//! subcommand's `Args` and `run`. The shared flags are in `flags.rs` and `physics.rs`, and the exit
+//! statuses are in `exit.rs`. `own.rs` holds the strategies and families that a user's program
+//! adds.
 //!
 //! This folder may import from `export`, `generators`, `harness`, `mesh`, `optics`, `problem`,
 //! `router`, `search`, `support`.
@@ -21,6 +22,7 @@ mod outputs;
 mod own;
 mod parallel;
 mod parts;
+mod physics;
 #[cfg_attr(not(feature = "profile"), path = "profile/left_out.rs")]
 mod profile;
 mod report;

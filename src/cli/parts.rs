@@ -11,7 +11,8 @@ use std::time::Instant;
 use tempfile::TempDir;
 
 use super::exit::{CommandResult, Exit};
-use super::flags::{PhysicsFlags, TaskFlags};
+use super::flags::TaskFlags;
+use super::physics::PhysicsFlags;
 use crate::harness::part::{PARTS, Part, PartTimes};
 use crate::problem::options::Options;
 use crate::problem::{ChipState, Entry, Instance, Paths, Solution, Status, read_problems};

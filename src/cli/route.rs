@@ -6,10 +6,11 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::exit::{CommandResult, Exit, complain, note};
-use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
+use super::flags::{LimitFlags, StrategyFlags, TaskFlags};
 use super::outputs::{numbered, refuse_to_overwrite};
 use super::parallel::map_in_order;
 use super::parts::{ProblemSource, as_line, print_times};
+use super::physics::PhysicsFlags;
 use super::settings_table::SettingsTable;
 use crate::export::{Export, draw_routing, draw_search, sax_netlist};
 use crate::problem::options::{Observer, Options};

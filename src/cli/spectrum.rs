@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::exit::{CommandResult, Exit, note};
-use super::flags::PhysicsFlags;
 use super::outputs::refuse_to_overwrite;
+use super::physics::PhysicsFlags;
 use crate::export::draw_spectrum;
 use crate::optics::{Sweep, spectrum};
 use crate::problem::options::Options;

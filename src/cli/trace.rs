@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::PathBuf;
 
 use super::exit::{CommandResult, EarlyStop, Exit, note};
-use super::flags::PhysicsFlags;
 use super::outputs::{numbered, refuse_to_overwrite};
+use super::physics::PhysicsFlags;
 use crate::export::draw_trace;
 use crate::optics::{Trace, traces};
 use crate::problem::{ChipState, read_chips, read_states};

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use super::exit::{CommandResult, Exit, complain, note};
-use super::flags::PhysicsFlags;
+use super::physics::PhysicsFlags;
 use crate::harness::Results;
 use crate::problem::{Instance, Optics, Solution, read_problems, read_solutions, verify};
 use crate::support::error::Error;

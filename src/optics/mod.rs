@@ -7,6 +7,7 @@
 //!
 //! This folder may import from `mesh`, `problem`, `support`.
 
+mod beats;
 mod leakage;
 mod leaky_light;
 mod network;

@@ -1,10 +1,10 @@
 //! The transmission of a programmed chip at each frequency.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Serialize;
 
+use super::beats::Beats;
 use super::leakage::Leakage;
 use super::leaky_light::LeakyLight;
 use super::network::{Link, MOST_OPERATIONS, Medium, StrandGraph, TransferPlan};
@@ -173,7 +173,7 @@ fn leaky_spectrum(
     mut beats: Beats,
 ) -> Result<Spectrum> {
     // A filter's own beats matter more than the ripple. A delay line has only the ripple to show.
-    if beats.by_span.is_empty() {
+    if beats.is_empty() {
         beats.add(light.beats_ps());
     }
     let mut spectrum = Spectrum::without_curves(perfect.chip, sweep, &beats);
@@ -246,42 +246,6 @@ fn outer_source(optics: &Optics<'_>, net: &RoutedNet) -> Option<ArcId> {
     let behind = optics.ratio_ahead(arc.opposite());
     let splits = behind.is_some_and(|ratio| 0.0 < ratio && ratio < 1.0);
     (!splits).then_some(arc)
-}
-
-/// A histogram of beats, which is used to choose the default span of a sweep. A beat is the
-/// difference in delay between two paths that meet. The span that suits a beat is twice the beat's
-/// free spectral range.
-#[derive(Default)]
-struct Beats {
-    /// The number of beats for each span. The key is the bit pattern of the span as an `f64`. For
-    /// positive values, these patterns sort in numeric order.
-    by_span: BTreeMap<u64, usize>,
-}
-
-impl Beats {
-    fn add(&mut self, mut beats_ps: Vec<f64>) {
-        beats_ps.sort_by(f64::total_cmp);
-        for equal in beats_ps.chunk_by(|one, other| one == other) {
-            // The span is twice the free spectral range, in GHz. It is rounded to two significant
-            // digits to keep the histogram small.
-            let span = 2000.0 / equal[0];
-            let span: f64 = format!("{span:.1e}").parse().unwrap_or(span);
-            *self.by_span.entry(span.to_bits()).or_default() += equal.len();
-        }
-    }
-
-    /// The span that suits the median beat, or 1 if there are no beats.
-    fn usual_span(&self) -> f64 {
-        let middle = self.by_span.values().sum::<usize>() / 2;
-        let mut passed = 0;
-        for (&bits, count) in self.by_span.iter().rev() {
-            passed += count;
-            if passed > middle {
-                return f64::from_bits(bits);
-            }
-        }
-        1.0
-    }
 }
 
 impl Spectrum {

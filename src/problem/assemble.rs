@@ -1,13 +1,11 @@
 //! Assembles a solution from the paths of a routing, and has the verifier check it.
 
-use std::mem::{replace, take};
-
 use super::instance::Instance;
 use super::instance::loss_table::decibels;
 use super::instance::nets::{NetPins, Paths};
 use super::instance::schematic::Anchor;
 use super::losses::Objective;
-use super::phases::{EarlierDrive, EarlierPhases, set_drive, set_phases};
+use super::phases::{EarlierDrive, EarlierPhases, set_phases};
 use super::solution::achieved::achieved;
 use super::solution::arrivals::arrivals;
 use super::solution::idle::add_idle_settings;
@@ -16,9 +14,7 @@ use super::solution::routing::paths_by_name;
 use super::solution::settings::settings;
 use super::solution::shared::shared_couplers;
 use super::solution::stray::stray_light;
-use super::solution::{
-    ChosenPort, Drain, Partial, PlacedSplitter, RoutedNet, Solution, Status, Unit,
-};
+use super::solution::{ChosenPort, Drain, PlacedSplitter, RoutedNet, Solution, Status, Unit};
 use super::verify::phases::verify_phases;
 use super::verify::routing::verify_routing;
 use super::verify::sizes::{Age, verify_matches};
@@ -214,44 +210,6 @@ impl Solution {
     ) -> Result<(), Violation> {
         set_phases(self, instance, routing, earlier);
         verify_phases(instance, self, Age::New)
-    }
-
-    /// Adds the drive to a routed solution that lacks it, if the chip has `heat`, and verifies it.
-    /// The solution's phases must be set. If no drive is found, the status becomes `unknown`.
-    pub(crate) fn add_drive(&mut self, instance: &Instance, earlier: &EarlierDrive) {
-        if instance.heat.is_none() || self.status != Status::Routed || self.drive.is_some() {
-            return;
-        }
-        if let Err(why) = self.try_drive(instance, earlier) {
-            let reason = format!("the nets were routed, but no drive was found: {why}");
-            let routed = self.give_way_to(Self::unknown(reason));
-            self.partial = Some(Partial {
-                wire_length: routed.wire_length.unwrap_or(0),
-                nets: routed.nets,
-                missing: Vec::new(),
-            });
-        } else if let Err(violation) = verify_phases(instance, self, Age::New) {
-            self.give_way_to(Self::rejected(&violation));
-        }
-    }
-
-    /// Replaces this solution by `failure`, but keeps its name and its record of the search.
-    /// Returns what was replaced.
-    fn give_way_to(&mut self, failure: Self) -> Self {
-        let mut old = replace(self, failure);
-        self.name = take(&mut old.name);
-        self.figures = take(&mut old.figures);
-        self.stages = take(&mut old.stages);
-        (self.limit, self.stats) = (old.limit, old.stats);
-        old
-    }
-
-    /// Sets the drive if the chip has `heat`. The error says why no drive was found.
-    fn try_drive(&mut self, instance: &Instance, earlier: &EarlierDrive) -> Result<(), String> {
-        match &instance.heat {
-            Some(heat) => set_drive(self, instance, heat, &self.routing(instance), earlier),
-            None => Ok(()),
-        }
     }
 }
 

@@ -12,12 +12,14 @@
 //! - `verify` checks a solution against its instance.
 //! - `read` reads problems, solutions, calibrations and settings from files.
 //!
-//! `assemble.rs` uses `verify` to turn a router's paths into a checked solution. The folder
-//! `options` defines the routing options, and is separate from the list above. It imports
-//! `Strategy` from `router`. That import is the only exception to the following rule.
+//! `assemble.rs` uses `verify` to turn a router's paths into a checked solution, and `add_drive.rs`
+//! completes it on a chip with heat. The folder `options` defines the routing options, and is
+//! separate from the list above. It imports `Strategy` from `router`. That import is the only
+//! exception to the following rule.
 //!
 //! This folder may import from `mesh`, `support`.
 
+mod add_drive;
 mod assemble;
 mod chip_state;
 mod devices;

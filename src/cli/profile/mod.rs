@@ -14,9 +14,10 @@ use std::time::Duration;
 
 use self::batch::Workload;
 use super::exit::{CommandResult, Exit, note};
-use super::flags::{LimitFlags, PhysicsFlags, StrategyFlags, TaskFlags};
+use super::flags::{LimitFlags, StrategyFlags, TaskFlags};
 use super::outputs::refuse_to_overwrite;
 use super::parts::table_of_shares;
+use super::physics::PhysicsFlags;
 use crate::harness::part::Part;
 use crate::harness::profile::{FREQUENCY, Profile};
 use crate::support::error::Error;

@@ -194,6 +194,13 @@ impl HeatModel {
         Some(own.or(self.usual_pi_mw)? / PI)
     }
 
+    /// The power of the drive `rad` on `shifter`, if the problem says. The drive must be within the
+    /// shifter's limit, and the power is so too, in spite of rounding errors.
+    pub(crate) fn milliwatts(&self, shifter: ShifterId, rad: f64) -> Option<f64> {
+        let power = rad * self.mw_per_rad(shifter)?;
+        Some(self.most_mw.map_or(power, |most| power.min(most)))
+    }
+
     /// The greatest drive that `shifter` may get, in radians. It is infinite if there is no limit.
     pub(crate) fn most_rad(&self, shifter: ShifterId) -> f64 {
         let by_power = self.most_mw.zip(self.mw_per_rad(shifter));

@@ -211,6 +211,7 @@ impl Optics<'_> {
     }
 
     /// A warning, if these settings use a shifter that the chip's layout lacks.
+    #[cfg(feature = "cli")]
     pub(crate) fn misfit(&self, instance: &Instance) -> Option<String> {
         let own = &*instance.shifters;
         let is_drawn = own != ShifterMap::uniform(instance.problem().shifters);

@@ -100,7 +100,11 @@ fn a_limit_shares_the_drive_out_or_names_the_shifter() {
         let by_power = json!({"most_mw": 10.0 * enough, "pi_mw": 10.0 * PI});
         for heat in [json!({"most_rad": enough}), by_power] {
             let drive = routed(&checked(&ring(shifters, heat))).drive.unwrap();
-            assert!(drive.iter().all(|it| it.rad <= enough + 1e-9));
+            assert!(
+                drive
+                    .iter()
+                    .all(|it| it.rad <= enough && it.mw <= Some(10.0 * enough))
+            );
         }
         let refused = route(
             &checked(&ring(shifters, json!({"most_rad": too_little}))),

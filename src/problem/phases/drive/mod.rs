@@ -9,12 +9,14 @@
 //!    whenever that lowers the cost, which `tariff` defines.
 //! 3. `crosstalk` corrects the followers for the heat of all shifters, by solving a linear system.
 //!
-//! Begin with `set`, which repeats steps 2 and 3 until they agree.
+//! Begin with `set`, which repeats steps 2 and 3 until they agree. `record` writes the result into
+//! the solution.
 //!
 //! This folder may import from the folders that `phases` imports from.
 
 mod crosstalk;
 mod plan;
+mod record;
 mod set;
 mod tableau;
 mod tariff;

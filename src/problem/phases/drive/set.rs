@@ -2,18 +2,17 @@
 
 use super::crosstalk::Corrector;
 use super::plan::{Plan, Setback};
+use super::record::record;
 use super::tariff::Tariff;
 use crate::mesh::Graph;
-use crate::problem::heat::{Drive, Shifter};
+use crate::problem::heat::Shifter;
 use crate::problem::instance::Instance;
 use crate::problem::instance::heat_model::{Angles, HeatModel};
 use crate::problem::instance::nets::Paths;
 use crate::problem::instance::shifter_map::ShifterId;
 use crate::problem::phases::equations::Equations;
 use crate::problem::phases::optics::{NOTHING, Optics};
-use crate::problem::phases::set::list_heaters;
 use crate::problem::phases::shifter_equations::ShifterEquations;
-use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::Solution;
 use crate::support::hash::IntSet;
 use crate::support::text::rounded;
@@ -35,6 +34,24 @@ pub(crate) struct EarlierDrive {
     pub(crate) bystanders: Vec<(ShifterId, f64)>,
 }
 
+impl EarlierDrive {
+    fn rad(&self, shifter: ShifterId) -> f64 {
+        self.present.get(&shifter).copied().unwrap_or(0.0)
+    }
+
+    /// The drive that `shifter` should stay near, if it lies on a kept route.
+    fn held(&self, shifter: ShifterId) -> Option<f64> {
+        self.kept.contains(&shifter).then(|| self.rad(shifter))
+    }
+
+    /// Every driven shifter of the chip, if `shifters` get `drive` beside the bystanders.
+    fn beside(&self, shifters: &[ShifterId], drive: &[f64]) -> Vec<(ShifterId, f64)> {
+        let planned = shifters.iter().copied().zip(drive.iter().copied());
+        let all = planned.chain(self.bystanders.iter().copied());
+        all.filter(|&(_, rad)| rad > NOTHING).collect()
+    }
+}
+
 /// Sets the drive in `solution`, and replaces its phases by those that the drive gives. If no drive
 /// is found, the solution is unchanged, and the error says which shifter is to blame.
 pub(crate) fn set_drive(
@@ -44,34 +61,37 @@ pub(crate) fn set_drive(
     routing: &[Paths],
     earlier: &EarlierDrive,
 ) -> Result<(), String> {
+    let graph = instance.graph();
+    let mut bystanders = earlier.bystanders.iter();
+    if let Some(&(shifter, rad)) = bystanders.find(|&&(it, rad)| rad > heat.most_rad(it)) {
+        return Err(too_much_drive(graph, heat, shifter, rad));
+    }
     let phases = solution.phases.as_deref().unwrap_or_default();
     let ideal = Optics::new(instance, &solution.couplers, phases);
     let equations = Equations::new(instance, routing, &ideal);
     let equations = ShifterEquations::new(&equations, &equations.needs());
     let shifters = equations.shifters.clone();
 
-    let present = |shifter| earlier.present.get(shifter).copied().unwrap_or(0.0);
-    let present = Vec::from_iter(shifters.iter().map(present));
-    let on_chip = |drive: &[f64]| {
-        let planned = shifters.iter().copied().zip(drive.iter().copied());
-        let all = planned.chain(earlier.bystanders.iter().copied());
-        Vec::from_iter(all.filter(|&(_, rad)| rad > NOTHING))
-    };
+    let present = Vec::from_iter(shifters.iter().map(|&it| earlier.rad(it)));
+    let lags = heat.lags(&earlier.beside(&shifters, &present));
     // Start with the drive that gives each shifter its ideal phase, amid the present heat.
-    let lags = heat.lags(&on_chip(&present));
-    let to_ideal = |(&it, present)| present + heat.phase(it, &lags) - ideal.phase(it);
-    let start = shifters.iter().zip(&present).map(to_ideal).collect();
-    let tariff =
-        |(&it, &present)| Tariff::new(heat, it, earlier.kept.contains(&it).then_some(present));
-    let plan = Plan::new(
-        equations,
-        shifters.iter().zip(&present).map(tariff).collect(),
-        start,
-    );
+    let start = |&it| earlier.rad(it) + heat.phase(it, &lags) - ideal.phase(it);
+    let starts = shifters.iter().map(start).collect();
+    let tariffs = (shifters.iter()).map(|&it| Tariff::new(heat, it, earlier.held(it)));
+    let plan = Plan::new(equations, tariffs.collect(), starts);
 
-    let found = cheapest_drive(plan, Corrector::new(heat, &shifters, present));
-    let drive = on_chip(&found.map_err(|it| reason(it, instance.graph(), heat, &shifters))?);
-    record(solution, ideal, heat, routing, &drive);
+    let corrector = Corrector::new(heat, &shifters, present);
+    let drive = cheapest_drive(plan, corrector).map_err(|setback| match setback {
+        Setback::Overdriven(number, rad) => too_much_drive(graph, heat, shifters[number], rad),
+        Setback::Unsettled(number) => too_much_crosstalk(shifters[number].name(graph)),
+    })?;
+    record(
+        solution,
+        ideal,
+        heat,
+        routing,
+        &earlier.beside(&shifters, &drive),
+    );
     Ok(())
 }
 
@@ -114,86 +134,20 @@ fn repaired_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, 
     plan.setback().map_or(Ok(plan.drive), Err)
 }
 
-/// Explains `setback` to the user. `shifters` lists the shifters of the plan.
-fn reason(setback: Setback, graph: &Graph, heat: &HeatModel, shifters: &[ShifterId]) -> String {
-    match setback {
-        Setback::Unsettled(number) => format!(
-            "the crosstalk at {} is too strong to be corrected; check that each share is a \
-             fraction, such as 0.02 for 2%",
-            shifters[number].name(graph)
-        ),
-        Setback::Overdriven(number, needed) => {
-            let shifter = shifters[number];
-            let written = |rad: f64| match heat.mw_per_rad(shifter) {
-                Some(price) => format!("{} rad ({} mW)", rounded(rad), rounded(rad * price)),
-                None => format!("{} rad", rounded(rad)),
-            };
-            format!(
-                "{} would need {}, and its most is {}; raise the most, or try another seed",
-                shifter.name(graph),
-                written(needed),
-                written(heat.most_rad(shifter))
-            )
-        }
-    }
+fn too_much_crosstalk(shifter: Shifter) -> String {
+    let cure = "check that each share is a fraction, such as 0.02 for 2%";
+    format!("the crosstalk at {shifter} is too strong to be corrected; {cure}")
 }
 
-/// Writes `drive` into `solution`, with the phases that it gives on the routes. `optics` must have
-/// the solution's ratios.
-fn record(
-    solution: &mut Solution,
-    mut optics: Optics<'_>,
-    heat: &HeatModel,
-    routing: &[Paths],
-    drive: &[(ShifterId, f64)],
-) {
-    let (graph, shifters) = (optics.graph, optics.shifters);
-    let lags = heat.lags(drive);
-    let rads = Angles::from_iter(drive.iter().copied());
-    let mut listed = Vec::new();
-    let mut list = |id: ShifterId, shifter: Shifter| {
-        listed.extend(rads.get(&id).map(|&rad| Drive {
-            shifter,
-            rad,
-            mw: heat.mw_per_rad(id).map(|price| rad * price),
-        }));
-    };
-
-    let set = (solution.couplers.iter()).filter_map(|it| graph.key_of(it.coupler).ok());
-    let heaters = set.flat_map(|coupler| shifters.working_heaters(graph, coupler));
-    let driven = || drive.iter().map(|&(shifter, _)| shifter);
-    let mut seen = IntSet::default();
-    for heater in heaters.chain(driven().filter(|it| it.coupler().is_some())) {
-        if seen.insert(heater) {
-            optics.set_phase(heater, heat.phase(heater, &lags));
-            list(heater, heater.name(graph));
-        }
-    }
-
-    let driven_arcs = driven().filter_map(|shifter| match shifter {
-        ShifterId::Waveguide(arc) => Some(arc),
-        ShifterId::Heater { .. } => None,
-    });
-    let mut phases = Vec::new();
-    for arc in routing
-        .iter()
-        .flatten()
-        .flatten()
-        .copied()
-        .chain(driven_arcs)
-    {
-        let shifter = ShifterId::on(arc);
-        if shifters.has(graph, shifter) && seen.insert(shifter) {
-            optics.set_phase(shifter, heat.phase(shifter, &lags));
-            let (arc, phase) = (graph.name(arc), optics.phase(shifter));
-            list(shifter, Shifter::Waveguide { arc });
-            if phase != 0.0 || rads.contains_key(&shifter) {
-                phases.push(PhaseSetting { arc, phase });
-            }
-        }
-    }
-
-    list_heaters(&mut solution.couplers, &optics);
-    solution.phases = shifters.has_waveguide_shifters().then_some(phases);
-    solution.drive = Some(listed);
+/// Says that `shifter` would need the drive `needed`, which is above its limit.
+fn too_much_drive(graph: &Graph, heat: &HeatModel, shifter: ShifterId, needed: f64) -> String {
+    let [needed, most] =
+        [needed, heat.most_rad(shifter)].map(|rad| match heat.mw_per_rad(shifter) {
+            Some(price) => format!("{} rad ({} mW)", rounded(rad), rounded(rad * price)),
+            None => format!("{} rad", rounded(rad)),
+        });
+    let name = shifter.name(graph);
+    format!(
+        "{name} would need {needed}, and its most is {most}; raise the most, or try another seed"
+    )
 }
