@@ -1,8 +1,10 @@
 //! The settings of a chip as a table.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::fmt::Display;
 use std::iter::once;
+
+use indexmap::IndexMap;
 
 use crate::problem::{
     CouplerSetting, DRIVE_COLUMNS, Drive, HEATER_COLUMNS, PHASE_COLUMNS, POWER_COLUMNS,
@@ -47,6 +49,7 @@ struct Columns {
 }
 
 /// Every cell that a row can have.
+#[derive(Default)]
 struct Row {
     first: [String; 4],
     heaters: [String; 2],
@@ -61,11 +64,15 @@ struct Row {
 impl Columns {
     fn of(solutions: &[&Solution]) -> Self {
         let couplers = || solutions.iter().flat_map(|solution| &solution.couplers);
+        let drives = || solutions.iter().flat_map(|it| it.drive.iter().flatten());
+        let drives_heaters = drives().any(|it| matches!(it.shifter, Shifter::Heater { .. }));
+        let has_drive = solutions.iter().any(|solution| solution.drive.is_some());
         Self {
-            has_heaters: couplers().any(|setting| setting.heaters.is_some()),
+            has_heaters: drives_heaters || couplers().any(|setting| setting.heaters.is_some()),
             has_phases: solutions.iter().any(|solution| solution.phases.is_some()),
-            has_drive: solutions.iter().any(|solution| solution.drive.is_some()),
-            has_powers: solutions.iter().any(|solution| has_powers(solution)),
+            has_drive,
+            // No drive takes no power, whatever the power for π is.
+            has_powers: drives().any(|it| it.mw.is_some()) || has_drive && drives().count() == 0,
             has_idle: couplers().any(|setting| setting.is_idle),
         }
     }
@@ -100,17 +107,14 @@ impl Columns {
     }
 }
 
-fn has_powers(solution: &Solution) -> bool {
-    solution.drive.iter().flatten().any(|it| it.mw.is_some())
-}
-
 /// The rows of `solution`. If there are more shifters than couplers, the extra rows repeat the last
 /// coupler.
 fn rows(solution: &Solution) -> impl Iterator<Item = Row> {
     let couplers = &solution.couplers;
     let phases = solution.phases.as_deref().unwrap_or_default();
     let drives = DriveCells::of(solution);
-    (0..couplers.len().max(phases.len())).map(move |number| {
+    let count = couplers.len().max(phases.len());
+    let row = move |number: usize| {
         let (setting, phase) = (couplers.get(number).or(couplers.last()), phases.get(number));
         let [coupler, state, ratio] = setting.map(coupler_cells).unwrap_or_default();
         let [heater0, heater1] = [0, 1].map(|arm| heater(setting?, arm));
@@ -119,19 +123,39 @@ fn rows(solution: &Solution) -> impl Iterator<Item = Row> {
             heater1.map(|(shifter, _)| shifter),
             phase.map(|it| Shifter::Waveguide { arc: it.arc }),
         ];
+        let is_idle = setting.is_some_and(|it| it.is_idle);
         Row {
             first: [csv_cell(&solution.name).into(), coupler, state, ratio],
             heaters: [heater0, heater1].map(|it| number_cell(it.map(|(_, phase)| phase))),
             phase: phase.map(phase_cells).unwrap_or_default(),
             drives: shifters.map(|it| number_cell(it.and_then(|it| drives.rad(it)))),
             powers: shifters.map(|it| number_cell(it.and_then(|it| drives.mw(it)))),
-            idle: if setting.is_some_and(|it| it.is_idle) {
-                "true"
-            } else {
-                ""
-            },
+            idle: if is_idle { "true" } else { "" },
         }
-    })
+    };
+    (0..count).map(row).chain(rows_of_other_heaters(solution))
+}
+
+/// A row for each coupler that `solution` drives but does not set. Under `--keep`, such a coupler
+/// keeps an earlier drive that belongs to no net.
+fn rows_of_other_heaters(solution: &Solution) -> impl Iterator<Item = Row> {
+    let set: HashSet<_> = solution.couplers.iter().map(|it| it.coupler).collect();
+    let mut rows = IndexMap::<_, Row>::new();
+    for drive in solution.drive.iter().flatten() {
+        if let Shifter::Heater {
+            coupler,
+            arm: arm @ 0..=1,
+        } = drive.shifter
+            && !set.contains(&coupler)
+        {
+            let row = rows.entry(coupler).or_default();
+            row.first[0] = csv_cell(&solution.name).into();
+            row.first[1] = name_cell(coupler, coupler.on_lattice().is_some());
+            row.drives[usize::from(arm)] = drive.rad.to_string();
+            row.powers[usize::from(arm)] = number_cell(drive.mw);
+        }
+    }
+    rows.into_values()
 }
 
 /// The heater on `arm` of the coupler of `setting`, and its phase, if that arm has a heater.
@@ -154,7 +178,7 @@ impl<'a> DriveCells<'a> {
         let by_shifter = |all: &'a Vec<Drive>| all.iter().map(|it| (it.shifter, it)).collect();
         Self {
             listed: solution.drive.as_ref().map(by_shifter),
-            has_powers: has_powers(solution),
+            has_powers: solution.drive.iter().flatten().all(|it| it.mw.is_some()),
         }
     }
 

@@ -70,8 +70,10 @@ pub struct ShifterOffset {
     /// The shifter that was measured.
     #[serde(flatten)]
     pub shifter: Shifter,
-    /// The shifter's phase while nothing on the chip is driven, in radians.
-    pub rad: f64,
+    /// The shifter's phase while nothing on the chip is driven, in radians. If it has not been
+    /// measured, it counts as 0.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub rad: Option<f64>,
     /// The power in milliwatts that drives this shifter by π.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub pi_mw: Option<f64>,
@@ -139,7 +141,7 @@ impl ShifterOffset {
     pub fn new(shifter: Shifter, rad: f64) -> Self {
         Self {
             shifter,
-            rad,
+            rad: Some(rad),
             pi_mw: None,
             origin: RowOrigin::default(),
         }

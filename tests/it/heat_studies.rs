@@ -70,7 +70,7 @@ fn a_sweep_keeps_the_problems_and_their_offsets() {
     assert_eq!(offsets(0), offsets(2));
     assert_ne!(offsets(0), offsets(1));
     assert_eq!(offsets(0).len(), 240);
-    assert!(offsets(0).iter().all(|it| it.rad.abs() <= 1.0));
+    assert!(offsets(0).iter().all(|it| it.rad.unwrap().abs() <= 1.0));
     let row = &results.rows()[0];
     assert_eq!(row.drive_mw, None);
     assert!(row.shared_bound.unwrap() <= row.shared_couplers.unwrap());

@@ -187,7 +187,7 @@ fn a_profile_names_the_engine_s_functions_and_stages() {
     let folder = folder.path();
     let has_function = |file: &str| {
         let stacks = fs::read_to_string(folder.join(file)).unwrap();
-        stacks.contains("meander::nets::anneal::")
+        stacks.contains("meander::nets::forest::Forest::")
     };
     let arguments = "project/out --run 6,0,2 --svg a.svg --folded a.folded";
     let out = profile_until(folder, arguments, "", |_| {

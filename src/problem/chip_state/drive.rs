@@ -1,5 +1,6 @@
 //! Turns the drive of a chip's state into the ratios and the phases that it gives.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
 
 use super::ChipState;
@@ -51,7 +52,7 @@ impl ChipState {
         }
         let graph = chip.graph();
         self.check_powers(chip)?;
-        let drive = self.drive_on(chip)?;
+        let drive = self.working_drive(chip)?;
         let lags = self.heat_of(chip)?.lags(&drive);
         let heaters = self.couplers_in_use(chip, &drive)?.into_iter();
         let heaters = heaters.flat_map(|coupler| chip.shifters.working_heaters(graph, coupler));
@@ -87,7 +88,20 @@ impl ChipState {
         self.in_file(listed.origin.place(error, "drive"))
     }
 
+    /// Whether the state's drive can decide anything on `chip`. A table for several problems may
+    /// have columns of drive that are empty for a chip without heat.
+    pub(super) fn has_drive_for(&self, chip: &Instance) -> bool {
+        (self.drive.as_ref()).is_some_and(|it| !it.is_empty() || chip.heat.is_some())
+    }
+
     /// Each working shifter that the state lists, with its drive in radians.
+    fn working_drive(&self, chip: &Instance) -> Result<Vec<(ShifterId, f64)>> {
+        let mut drive = self.drive_on(chip)?;
+        drive.retain(|(shifter, _)| !shifter.is_broken(chip.graph()));
+        Ok(drive)
+    }
+
+    /// Each shifter that the state lists, even if it is broken, with its drive in radians.
     pub(crate) fn drive_on(&self, chip: &Instance) -> Result<Vec<(ShifterId, f64)>> {
         let heat = self.heat_of(chip)?;
         let mut seen = Angles::default();
@@ -105,8 +119,8 @@ impl ChipState {
             }
             match seen.insert(shifter, rad) {
                 Some(other) if other != rad => return refuse("has two drives; keep one"),
-                None if !shifter.is_broken(chip.graph()) => drive.push((shifter, rad)),
-                _ => {}
+                Some(_) => {}
+                None => drive.push((shifter, rad)),
             }
         }
         Ok(drive)
@@ -125,7 +139,8 @@ impl ChipState {
                     "has {mw} mW, but its {rad} rad take {}",
                     rounded(rad * price)
                 );
-                let fault = format!("{found} mW; mend one, or drop one of the two columns");
+                let fault =
+                    format!("{found} mW; mend one, or after a new calibration route with --keep");
                 return Err(self.drive_error(listed, &fault));
             }
         }
@@ -147,9 +162,9 @@ impl ChipState {
     }
 
     /// This state, with the ratios, the heaters and the phases that its drive gives on `chip`.
-    pub(crate) fn as_driven(&self, chip: &Instance) -> Result<Self> {
+    pub(super) fn as_driven(&self, chip: &Instance) -> Result<Self> {
         let (graph, heat) = (chip.graph(), self.heat_of(chip)?);
-        let drive = self.drive_on(chip)?;
+        let drive = self.working_drive(chip)?;
         let lags = heat.lags(&drive);
         let arms = |coupler| {
             let phase = |arm| {
@@ -189,6 +204,28 @@ impl ChipState {
         driven.phases =
             has_waveguide_shifters.then(|| heat.all().filter_map(on_waveguide).collect());
         Ok(driven)
+    }
+
+    /// This state as it was meant, for keeping its routes. The drive supplies only what the state
+    /// does not list, because the chip may have been calibrated anew since the drive was found.
+    pub(crate) fn as_meant(&self, chip: &Instance) -> Result<Cow<'_, Self>> {
+        if !self.has_drive_for(chip) || self.lists_phases() {
+            return Ok(Cow::Borrowed(self));
+        }
+        let graph = chip.graph();
+        let mut meant = self.as_driven(chip)?;
+        let driven = meant.ratios(graph)?;
+        let mut disputed = self.ratios(graph)?;
+        disputed.retain(|key, listed| driven.get(key) != Some(listed));
+        let is_disputed = |coupler| {
+            graph
+                .key_of(coupler)
+                .is_ok_and(|it| disputed.contains_key(&it))
+        };
+        meant.heaters.retain(|it| !is_disputed(it.0));
+        meant.ratios.retain(|it| !is_disputed(it.0));
+        (meant.ratios).extend(self.ratios.iter().filter(|it| is_disputed(it.0)).cloned());
+        Ok(Cow::Owned(meant))
     }
 
     /// Adds `coupler` with the phases `arms` and their ratio. The `listed` ratio is kept if the

@@ -16,7 +16,7 @@ const ROUNDED_RATIO: f64 = 0.0101;
 impl ChipState {
     /// Whether the state gives any phases, heaters or drive.
     pub(crate) fn has_phases(&self) -> bool {
-        self.lists_phases() || self.drive.is_some()
+        self.lists_phases() || self.drive.as_ref().is_some_and(|it| !it.is_empty())
     }
 
     /// Whether the state gives any phases or heaters.
@@ -33,7 +33,8 @@ impl ChipState {
     /// does not fit the chip.
     #[cfg(feature = "cli")]
     pub(crate) fn doubts(&self, chip: &Instance) -> Vec<String> {
-        let is_drive_ignored = self.drive.is_some() && chip.heat.is_none() && self.lists_phases();
+        let is_drive_ignored =
+            self.has_drive_for(chip) && chip.heat.is_none() && self.lists_phases();
         let ignored = "the problem has no heat, so the listed phases are used, and not the drive";
         let misfit = self.optics(chip).ok().and_then(|it| it.misfit(chip));
         let doubts = self.doubt.clone().into_iter().chain(misfit);
@@ -74,7 +75,7 @@ impl ChipState {
     /// Checks all the settings against `chip`, and returns them. If the chip has `heat` and the
     /// state has a drive, the drive decides the phases, whatever else the state lists.
     pub(crate) fn optics<'a>(&self, chip: &'a Instance) -> Result<Optics<'a>> {
-        if self.drive.is_some() && (chip.heat.is_some() || !self.lists_phases()) {
+        if self.has_drive_for(chip) && (chip.heat.is_some() || !self.lists_phases()) {
             self.check_powers(chip)?;
             self.as_driven(chip)?.listed_optics(chip)
         } else {

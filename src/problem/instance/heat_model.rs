@@ -12,6 +12,9 @@ use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
 use crate::support::text::plain;
 
+/// An offset of more than this is likelier to be in degrees than in radians.
+const LIKELY_DEGREES: f64 = 30.0;
+
 /// An angle in radians for each of some shifters. A shifter that is not listed has the angle 0.
 pub(crate) type Angles = IntMap<ShifterId, f64>;
 
@@ -75,11 +78,13 @@ impl HeatModel {
             let message = format!("{} has two different {what}; keep one", offset.shifter);
             Err(Error::new(plain(&message)))
         };
-        record(&mut self.offsets, "offsets", within(offset.rad, PHASES)?)?;
-        match offset.pi_mw {
-            Some(power) => record(&mut self.own_pi_mw, "powers for π", within(power, POWERS)?),
-            None => Ok(()),
+        if let Some(rad) = offset.rad {
+            record(&mut self.offsets, "offsets", within(rad, PHASES)?)?;
         }
+        if let Some(power) = offset.pi_mw {
+            record(&mut self.own_pi_mw, "powers for π", within(power, POWERS)?)?;
+        }
+        Ok(())
     }
 
     /// Adds `pair` to the model. `shares` holds the pairs that have been added so far.
@@ -119,6 +124,29 @@ impl HeatModel {
         let name = shifter.name(&self.graph);
         let message = format!("{name} has no power for π; {cure}");
         Err(Error::new(plain(&message)).at("heat"))
+    }
+
+    /// Warnings that the calibration may be wrong for the shifters that are `in_use`.
+    pub(crate) fn doubts(&self, in_use: &[ShifterId]) -> Vec<String> {
+        let mut doubts = Vec::new();
+        let is_calibrated = !(self.offsets.is_empty() && self.own_pi_mw.is_empty());
+        let mut unmeasured = in_use.iter().filter(|it| !self.offsets.contains_key(it));
+        if let Some(first) = unmeasured.next().filter(|_| is_calibrated) {
+            let (name, count) = (first.name(&self.graph), 1 + unmeasured.count());
+            doubts.push(format!(
+                "no offset is listed for {count} of the shifters in use, such as {name}, so 0 was taken"
+            ));
+        }
+        let greatest = self
+            .offsets
+            .values()
+            .fold(0.0, |most, it| it.abs().max(most));
+        if greatest > LIKELY_DEGREES {
+            doubts.push(format!(
+                "the offsets reach {greatest}, and were read as radians; convert them if they are degrees"
+            ));
+        }
+        doubts
     }
 
     /// Every working shifter of the chip.

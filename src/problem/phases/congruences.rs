@@ -140,10 +140,14 @@ impl Equation {
     /// Solves the equation for one variable, and stores the result in `values`. `place` is the
     /// index of that variable's term. The variable's entry in `values` must still be 0.
     fn solve_for(&self, place: usize, values: &mut [f64]) {
-        let part = |&(variable, factor): &(Variable, i64)| factor as f64 * values[variable.index()];
-        let missing = wrapped(self.total - self.terms.iter().map(part).sum::<f64>());
         let (variable, factor) = self.terms[place];
-        values[variable.index()] = missing / factor as f64;
+        values[variable.index()] = self.missing(values) / factor as f64;
+    }
+
+    /// The angle by which the terms fall short of the total, if the variables have these `values`.
+    pub(super) fn missing(&self, values: &[f64]) -> f64 {
+        let part = |&(variable, factor): &(Variable, i64)| factor as f64 * values[variable.index()];
+        wrapped(self.total - self.terms.iter().map(part).sum::<f64>())
     }
 }
 

@@ -278,6 +278,11 @@ impl<'a> Equations<'a> {
         solve(&self.list, self.knobs.len(), error)
     }
 
+    /// The angle by which the equation with this `number` is missed under `assignment`.
+    pub(super) fn error(&self, number: usize, assignment: &Assignment) -> f64 {
+        self.list[number].missing(&assignment.values).abs()
+    }
+
     /// Finds the first of `needs` whose phase is wrong by more than `error` radians, given the
     /// chip's current settings.
     pub(crate) fn first_miss(mut self, needs: &[PhaseNeed], error: f64) -> Option<PhaseNeed> {

@@ -1,5 +1,6 @@
 //! Setting the shifters of a routed chip.
 
+use std::collections::BTreeMap;
 use std::f64::consts::PI;
 
 use super::congruences::wrapped;
@@ -15,6 +16,7 @@ use crate::problem::shifters::PhaseSetting;
 use crate::problem::solution::{CouplerSetting, Solution};
 use crate::support::hash::{IntMap, IntSet};
 use crate::support::input::quoted;
+use crate::support::text::rounded;
 
 /// An equation holds if its error is at most this many radians.
 pub(super) const EXACT: f64 = 1e-7;
@@ -62,13 +64,13 @@ pub(crate) fn set_phases(
     solution.phases = (is_stated && has_phases).then(|| listed_phases(&optics, routing));
     (solution.warnings).retain(|warning| !warning.starts_with(UNSET));
     let nets = &instance.schematic.nets;
-    for &net in unset_nets.iter().flatten() {
-        let why = why_unset(&optics, &routing[net]);
+    for (&net, &error) in unset_nets.iter().flatten() {
+        let why = why_unset(&optics, &routing[net], error);
         let warning = format!("{UNSET}{} could not be set: {why}", quoted(&nets[net].name));
         solution.warnings.push(warning);
     }
     let name = |net: usize| nets[net].name.clone();
-    solution.unset_phases = unset_nets.map(|nets| nets.into_iter().map(name).collect());
+    solution.unset_phases = unset_nets.map(|nets| nets.into_keys().map(name).collect());
 }
 
 /// Copies the phases of the heaters from `optics` into `couplers`.
@@ -92,9 +94,9 @@ pub(super) fn list_heaters(couplers: &mut [CouplerSetting], optics: &Optics<'_>)
     }
 }
 
-/// Explains why the phase of the net with these `paths` could not be set, and names a shifter that
-/// the net lacks.
-fn why_unset(optics: &Optics<'_>, paths: &Paths) -> String {
+/// Explains why the phase of the net with these `paths` is off by `error` radians, and names a
+/// shifter that the net lacks.
+fn why_unset(optics: &Optics<'_>, paths: &Paths, error: f64) -> String {
     let Optics {
         graph, shifters, ..
     } = *optics;
@@ -126,8 +128,12 @@ fn why_unset(optics: &Optics<'_>, paths: &Paths) -> String {
         .chain(bare)
         .next();
     let missing = missing.map(|it| format!(", and the chip lacks {it}"));
-    let cure = "give it a longer way, or its splitters other couplers";
-    format!("{lack}{}; {cure}", missing.unwrap_or_default())
+    let cure = "route it past a free shifter, by another length, other pins or other couplers";
+    format!(
+        "{lack}{}, so it is off by {} rad; {cure}",
+        missing.unwrap_or_default(),
+        rounded(error)
+    )
 }
 
 /// The adjustments that make a chip's phases agree with the schematic.
@@ -135,9 +141,9 @@ fn why_unset(optics: &Optics<'_>, paths: &Paths) -> String {
 struct KnobTurns {
     /// Each knob to turn, with its angle in radians.
     angles: Vec<(Knob, f64)>,
-    /// The nets whose phases are still wrong after the knobs have been turned. It is `None` if the
-    /// problem does not depend on any phase.
-    unset_nets: Option<Vec<usize>>,
+    /// The nets whose phases are still wrong after the knobs have been turned, each with its error
+    /// in radians. It is `None` if the problem does not depend on any phase.
+    unset_nets: Option<BTreeMap<usize, f64>>,
 }
 
 /// Solves the phase equations. The knobs in `kept` lie on kept routes, so they are turned only as a
@@ -176,10 +182,12 @@ fn turns(
         }
     }
     let solved = equations.solve(EXACT);
-    let unmet_paths = solved.unmet.iter().map(|&number| wanted[number]);
-    let mut unset: Vec<_> = unmet_paths.map(|((net, _), _)| net).collect();
-    unset.sort_unstable();
-    unset.dedup();
+    let mut unset = BTreeMap::new();
+    for &number in &solved.unmet {
+        let ((net, _), _) = wanted[number];
+        let worst = unset.entry(net).or_insert(0.0);
+        *worst = equations.error(number, &solved).max(*worst);
+    }
     let slack_if_kept = match earlier {
         Some(earlier) if earlier.tolerates_rounding => TABLE_ROUNDING,
         _ => EXACT,

@@ -81,8 +81,10 @@ fn offset(field: Field<'_>) -> Result<ShifterOffset> {
         return Err(table.missing("rad"));
     }
     Ok(ShifterOffset {
+        shifter: shifter(&table)?,
+        rad,
         pi_mw,
-        ..ShifterOffset::new(shifter(&table)?, rad.unwrap_or(0.0))
+        origin: RowOrigin::default(),
     })
 }
 

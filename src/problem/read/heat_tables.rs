@@ -25,8 +25,8 @@ struct Quantity {
     /// The ways to write the column's unit. One may follow the name in a heading, and the first may
     /// follow a number.
     units: &'static [&'static str],
-    /// The units that would give the numbers another meaning.
-    wrong_units: &'static [&'static str],
+    /// Parts of a heading that suggest this quantity under another name, or in another unit.
+    hints: &'static [&'static str],
     range: RangeInclusive<f64>,
 }
 
@@ -34,21 +34,21 @@ const OFFSET: Quantity = Quantity {
     heading: "offset_rad",
     names: &["offset", "offsets", "phaseoffset", "phi0", "rad"],
     units: &["rad", "radian", "radians"],
-    wrong_units: &["deg", "degree", "degrees", "pi", "π", "mrad", "mw"],
+    hints: &["offset", "phase", "phi", "theta", "φ", "θ", "rad", "deg"],
     range: PHASES,
 };
 const POWER: Quantity = Quantity {
     heading: "pi_mw",
     names: &["pi", "π", "ppi", "pπ", "pipower", "powerforpi", "powerforπ"],
     units: &["mw"],
-    wrong_units: &["w", "uw", "µw", "μw", "v", "ma"],
+    hints: &["ppi", "piw", "piuw", "π", "mw", "power"],
     range: POWERS,
 };
 const SHARE: Quantity = Quantity {
     heading: "share",
     names: &["share", "crosstalk"],
     units: &[""],
-    wrong_units: &["percent", "pct", "db"],
+    hints: &["share", "crosstalk"],
     range: SHARES,
 };
 
@@ -81,7 +81,7 @@ pub(crate) fn read_offsets(path: &Path) -> Result<Arc<[ShifterOffset]>> {
             }
             Ok(Some(ShifterOffset {
                 shifter: names.shifter(&row)?,
-                rad: rad.unwrap_or(0.0),
+                rad,
                 pi_mw,
                 origin: origin(row.line),
             }))
@@ -141,27 +141,29 @@ fn no_column(table: &CouplerTable, wanted: &str) -> Error {
 }
 
 impl Quantity {
-    /// Whether `heading` names this quantity, alone or with one of `units`.
-    fn is_in(&self, units: &[&str], heading: &str) -> bool {
-        let heading = bare(heading);
-        let mut rests = self.names.iter().filter_map(|it| heading.strip_prefix(it));
-        rests.any(|rest| units.contains(&rest))
-    }
-
+    /// Whether `heading` names this quantity, alone or with its unit.
     fn is_headed(&self, heading: &str) -> bool {
-        self.is_in(&[""], heading) || self.is_in(self.units, heading)
+        let heading = bare(&heading.replace('°', "deg"));
+        let mut rests = self.names.iter().filter_map(|it| heading.strip_prefix(it));
+        rests.any(|rest| rest.is_empty() || self.units.contains(&rest))
     }
 
-    /// Finds this quantity's column. Fails if the table has the quantity only in another unit.
+    /// Finds this quantity's column. Fails if the table lacks it, but has a column that may be
+    /// meant for it.
     fn column(&self, table: &CouplerTable) -> Result<NumberColumn<'_>> {
         let column = table.sheet.column(|heading| self.is_headed(heading))?;
+        let is_suspect = |heading: &&str| {
+            let is_known = OFFSET.is_headed(heading) || POWER.is_headed(heading);
+            !is_known && self.hints.iter().any(|it| bare(heading).contains(it))
+        };
         let mut headings = table.headings().map(|(_, heading)| heading);
         if let Some(column) = column {
             table.refuse_decimal_commas(column, |cell| decimal(cell, self.units[0]).is_some())?;
-        } else if let Some(heading) = headings.find(|it| self.is_in(self.wrong_units, it)) {
+        } else if let Some(heading) = headings.find(is_suspect) {
             let (found, wanted) = (quoted(heading), self.heading);
             return Err(table.header_error(format!(
-                "the column {found} is in another unit than {wanted}; convert it, and head it so"
+                "the column {found} may be meant as {wanted}; if so, head it {wanted} and give it in \
+                 that unit, and otherwise remove it"
             )));
         }
         Ok(NumberColumn(self, column))

@@ -58,7 +58,8 @@ fn earlier_drive(
     let mut in_use: IntSet<_> = arcs.flat_map(|arc| shifters_along(graph, arc)).collect();
     let set = (solution.couplers.iter()).filter_map(|it| graph.key_of(it.coupler).ok());
     in_use.extend(set.flat_map(both_heaters));
-    let bystanders = present.iter().filter(|it| !in_use.contains(&it.0));
+    let bystanders =
+        (present.iter()).filter(|(it, _)| !in_use.contains(it) && !it.is_broken(graph));
     EarlierDrive {
         present: present.iter().copied().collect(),
         kept: kept.flat_map(|arc| shifters_along(graph, arc)).collect(),
@@ -78,7 +79,7 @@ fn both_heaters(coupler: ArcId) -> [ShifterId; 2] {
 }
 
 /// The drives in which `solution` differs from the `present` drive of `state`. A shifter that is no
-/// longer driven is listed with 0.
+/// longer driven is listed with 0, even if it is broken, so that it is right once it is repaired.
 fn changed_drives(
     solution: &Solution,
     graph: &Graph,

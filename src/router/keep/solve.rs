@@ -25,13 +25,7 @@ pub(crate) fn solve(
     solver.ensure_room(instance)?;
     solver.options.check(true)?;
     state.check_routed()?;
-    // Listed phases say what the drive was meant to do, even if the calibration has changed since.
-    let driven;
-    let mut state = state;
-    if state.drive.is_some() && !state.lists_phases() {
-        driven = state.as_driven(instance)?;
-        state = &driven;
-    }
+    let state = &*state.as_meant(instance)?;
     let staying = staying_nets(instance, &solver.options.stay)?;
     let budget = &mut solver.start(instance.graph(), deadline);
     let mut task = KeepTask::new(solver, instance, routes_by_name(instance, state), staying);

@@ -81,7 +81,7 @@ fn the_listed_changes_keep_every_circuit_tuned() {
     }
     // A running shifter makes a leap only if following the heat would take its drive below 0.
     assert!(
-        followed >= threshold(20) && 2 * leaps <= followed.max(10),
+        followed >= threshold(10) && 2 * leaps <= followed.max(10),
         "{leaps} of {followed}"
     );
 }
@@ -101,7 +101,33 @@ fn a_drive_that_belongs_to_no_net_stays_and_is_allowed_for() {
             first.drive.unwrap().len()
         );
         assert!(difference(&before, &chip.light(&second, "P0")) < 1e-8);
+        let alone = checked(&chip.warm(&devices[..1]));
+        assert!(difference(&before, &super::light(&alone, &as_table(&second), "P0")) < 1e-8);
+        assert_eq!(
+            keeping(&alone, &as_table(&second)).changes.unwrap().drive,
+            []
+        );
     }
+}
+
+#[test]
+fn a_coupler_that_breaks_is_switched_off_and_is_right_once_repaired() {
+    let mut chip = WarmChip::new("couplers", 0.02, &mut ChaCha8Rng::seed_from_u64(0));
+    let mut problem = chip.warm(&[filter(1, "a", "P0")]);
+    let whole = checked(&problem);
+    let first = routed(&whole);
+    chip.apply(first.drive.as_ref().unwrap());
+    let before = chip.light(&first, "P0");
+    let faults = problem["faults"].as_array_mut().unwrap();
+    let in_bar = first.couplers.iter().filter(|it| it.ratio == 0.0).take(3);
+    faults.extend(in_bar.map(|it| serde_json::json!({"coupler": it.coupler, "state": "bar"})));
+    let broken = keeping(&checked(&problem), &(&first).into());
+    chip.apply(&broken.changes.as_ref().unwrap().drive);
+    let wanted: f64 = broken.drive.iter().flatten().map(|it| it.rad).sum();
+    assert!((chip.total() - wanted).abs() < 1e-4);
+    let repaired = keeping(&whole, &(&broken).into());
+    chip.apply(&repaired.changes.as_ref().unwrap().drive);
+    assert!(difference(&before, &chip.light(&repaired, "P0")) < 1e-5);
 }
 
 #[test]

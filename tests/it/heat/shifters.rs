@@ -77,7 +77,7 @@ fn a_lead_can_have_the_shifter() {
     assert!((curves[0].phase[3] - 1.25).abs() < 1e-9);
     let warning = &routed(&line(json!(["P5"]))).warnings[0];
     assert!(
-        warning.contains("lacks a shifter on the lead P0"),
+        warning.contains("lacks a shifter on the lead P0, so it is off by 1.25 rad"),
         "{warning}"
     );
 }

@@ -3,7 +3,7 @@
 use std::fs;
 
 use lmroute::chip::settings_csv;
-use lmroute::{Crosstalk, read_problems, read_states};
+use lmroute::{Crosstalk, Router, read_problems, read_states};
 use rand::SeedableRng;
 use rand_chacha::ChaCha8Rng;
 use serde_json::{Value, json};
@@ -11,7 +11,7 @@ use tempfile::TempDir;
 
 use super::model::WarmChip;
 use super::{SHIFTERS, checked, difference, filter, light, routed};
-use crate::support::lmroute;
+use crate::support::{lmroute, options};
 
 const RING: &str = "mesh = { shape = 'hexagon', radius = 1 }
     devices = [{ type = 'ring', name = 'r', input = 'P0', drop = 'any', length = 6, phase = 1.5 }]";
@@ -137,7 +137,17 @@ fn a_table_that_does_not_fit_the_chip_is_refused_with_its_line() {
         (
             "offsets",
             "coupler,arm,offset_deg\n\"0,0,0\",0,90".into(),
-            "t.csv:1: the column \"offset_deg\" is in another unit",
+            "t.csv:1: the column \"offset_deg\" may be meant as offset_rad",
+        ),
+        (
+            "offsets",
+            "coupler,arm,Offset (°)\n\"0,0,0\",0,90".into(),
+            "may be meant as offset_rad",
+        ),
+        (
+            "offsets",
+            "coupler,arm,Initial phase,pi_mw\n\"0,0,0\",0,1.5,20".into(),
+            "may be meant as offset_rad",
         ),
         (
             "offsets",
@@ -281,4 +291,40 @@ fn heaters_give_the_ratio_where_a_table_omits_or_rounds_it() {
         let found = light(&instance, &read_states(&file).unwrap()[0], "P0");
         assert!(difference(&exact, &found) < 0.02);
     }
+}
+
+#[test]
+fn a_doubtful_calibration_gets_a_warning() {
+    let folder = project(
+        "shifters = 'couplers'",
+        "coupler,arm,offset_rad\n\"0,-1,0\",0,270",
+    );
+    let (status, out, _) = lmroute(folder.path(), "route p.toml --offsets t.csv", "");
+    assert!(
+        status == 0 && out.contains("no offset is listed for 11 of the shifters in use"),
+        "{out}"
+    );
+    assert!(out.contains("convert them if they are degrees"), "{out}");
+    assert!(
+        !lmroute(folder.path(), "route p.toml --crosstalk 0.02", "")
+            .1
+            .contains("warning")
+    );
+}
+
+#[test]
+fn the_states_of_a_table_outlast_a_new_calibration() {
+    let folder = project("shifters = 'couplers'\nheat.pi_mw = 20", "");
+    let entries = read_problems(folder.path().join("p.toml")).unwrap();
+    let instance = entries[0].instance().unwrap();
+    let first = routed(&instance);
+    let table = with_columns(&settings_csv([&first]), |it| !it.ends_with("rad"));
+    fs::write(folder.path().join("t.csv"), table).unwrap();
+    let state = &read_states(folder.path().join("t.csv")).unwrap()[0];
+    let mut problem = json!(instance.problem());
+    problem["heat"]["pi_mw"] = 22.into();
+    let second = Router::new(options("meander"))
+        .route_keeping(&checked(&problem), state)
+        .unwrap();
+    assert_eq!(second.changes.unwrap().kept.len(), first.nets.len());
 }

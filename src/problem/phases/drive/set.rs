@@ -92,6 +92,7 @@ pub(crate) fn set_drive(
         routing,
         &earlier.beside(&shifters, &drive),
     );
+    solution.warnings.extend(heat.doubts(&shifters));
     Ok(())
 }
 
@@ -122,16 +123,23 @@ fn cheapest_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, 
 /// next correction can undo the move's gain.
 fn repaired_drive(mut plan: Plan, mut corrector: Corrector) -> Result<Vec<f64>, Setback> {
     let mut failures = 0;
+    // A drive that swings between too much and too little is blamed on its limit.
+    let mut last_excess = None;
     for _ in 0..REPAIR_ROUNDS {
         plan.hold();
         plan.lower();
         failures += usize::from(plan.setback().is_some());
         let was_changed = corrector.correct(&mut plan).map_err(Setback::Unsettled)?;
-        if !was_changed || failures == MOST_FAILURES || plan.setback().is_none() {
+        match plan.setback() {
+            None => return Ok(plan.drive),
+            Some(excess @ Setback::Overdriven(..)) => last_excess = Some(excess),
+            Some(Setback::Unsettled(_)) => {}
+        }
+        if !was_changed || failures == MOST_FAILURES {
             break;
         }
     }
-    plan.setback().map_or(Ok(plan.drive), Err)
+    last_excess.or(plan.setback()).map_or(Ok(plan.drive), Err)
 }
 
 fn too_much_crosstalk(shifter: Shifter) -> String {

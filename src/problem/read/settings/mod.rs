@@ -179,15 +179,17 @@ impl<'a> RatioColumns<'a> {
                 "no heading is that of a setting (found {})",
                 table.listed_headings()
             );
-            return Err(table.header_error(format!("{found}; head a column state or ratio")));
+            return Err(table.header_error(format!(
+                "{found}; head a column state or ratio, or as `route --csv` does, such as drive0_mw"
+            )));
         };
-        // If every row has a state as well as a ratio, there is no need to check for decimal
+        // If every row with a ratio has a state too, there is no need to check for decimal
         // commas. A ratio that was cut at its decimal comma would disagree with the row's state, so
         // the row would be rejected anyway.
         let is_cross_checked = states.is_some()
             && ratios.is_some()
             && !table
-                .rows(|row| Ok(row.value(states).is_some()))?
+                .rows(|row| Ok(row.value(states).is_some() || row.value(ratios).is_none()))?
                 .contains(&false);
         if !is_cross_checked {
             let is_valid = |cell: &str| share(&columns.with_unit(column, cell)).is_ok();
