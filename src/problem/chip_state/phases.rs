@@ -1,7 +1,7 @@
 //! Checks the heaters and the phases of a chip's state against the chip.
 
 use super::ChipState;
-use crate::mesh::{Graph, Heaters};
+use crate::mesh::Heaters;
 use crate::problem::instance::Instance;
 use crate::problem::instance::shifter_map::ShifterId;
 use crate::problem::phases::{HEATER_ERROR, Optics, crossing_share, ratio_of_heaters};
@@ -112,6 +112,9 @@ impl ChipState {
             let refuse = |message: String| Err(self.place(Error::new(message), origin));
             let key = graph.key_of(*coupler);
             let key = key.map_err(|error| self.place(error, origin))?;
+            if let Some(fault) = blank_heater(optics.shifters.heaters(key), *heaters) {
+                return refuse(format!("coupler {} {fault}", name()));
+            }
             let heaters = heaters.map(|phase| phase.unwrap_or(0.0));
             if (optics.heaters.insert(key, heaters)).is_some_and(|other| other != heaters) {
                 return refuse(format!(
@@ -146,28 +149,18 @@ impl ChipState {
         Ok(())
     }
 
-    /// Checks that the state gives a phase for each heater of a listed coupler, and for no other
-    /// arm.
+    /// Checks that each arm with a phase has a heater.
     fn check_heaters_exist(&self, optics: &Optics<'_>) -> Result<()> {
         let graph = optics.graph;
-        let missing = optics.missing_in(optics.shifters);
-        for (coupler, phases, origin) in &self.heaters {
-            let key = graph.key_of(*coupler)?;
-            let heaters = optics.shifters.heaters(key);
-            let blank = (heaters.arms().iter()).find(|&&arm| phases[usize::from(arm)].is_none());
-            let message = match (missing, blank) {
-                (Some(id @ ShifterId::Heater { coupler, .. }), _) if coupler == key => {
-                    lacks(graph, id)
-                }
-                (_, Some(_)) if heaters == Heaters::Both => {
-                    "a coupler has two heaters; give both, or neither".into()
-                }
-                (_, Some(arm)) => format!("its heater is on arm {arm}; give that arm's phase"),
-                _ => continue,
-            };
-            return Err(self.place(Error::new(message), origin));
-        }
-        Ok(())
+        let Some(missing @ ShifterId::Heater { coupler, .. }) = optics.missing_in(optics.shifters)
+        else {
+            return Ok(());
+        };
+        let listed = (self.heaters.iter()).find(|it| graph.key_of(it.0) == Ok(coupler));
+        let origin = listed.map(|it| it.2.clone()).unwrap_or_default();
+        let cure = "drop its phase, or declare it under `shifters`";
+        let message = format!("the chip lacks {}; {cure}", missing.name(graph));
+        Err(self.place(Error::new(plain(&message)), &origin))
     }
 
     /// Checks that each waveguide with a phase has a shifter.
@@ -200,7 +193,16 @@ impl ChipState {
 const NO_SUCH_WAVEGUIDE: &str =
     "is no waveguide between couplers, and has no shifter; check its name";
 
-fn lacks(graph: &Graph, shifter: ShifterId) -> String {
-    let cure = "drop its phase, or declare it under `shifters`";
-    plain(&format!("the chip lacks {}; {cure}", shifter.name(graph)))
+/// Says what is wrong, if the `phases` of a coupler with these `heaters` leave a heater blank.
+fn blank_heater(heaters: Heaters, phases: [Option<f64>; 2]) -> Option<&'static str> {
+    match (heaters, phases) {
+        (_, [Some(_), Some(_)])
+        | (Heaters::Arm0, [Some(_), None])
+        | (Heaters::Arm1, [None, Some(_)]) => None,
+        (Heaters::Arm0, _) => Some("has its heater on arm 0; give that arm's phase"),
+        (Heaters::Arm1, _) => Some("has its heater on arm 1; give that arm's phase"),
+        (Heaters::Both | Heaters::None, _) => {
+            Some("has a phase for only one of two heaters; give both, or neither")
+        }
+    }
 }

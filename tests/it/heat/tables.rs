@@ -328,3 +328,24 @@ fn the_states_of_a_table_outlast_a_new_calibration() {
         .unwrap();
     assert_eq!(second.changes.unwrap().kept.len(), first.nets.len());
 }
+
+#[test]
+fn a_table_must_give_the_heaters_that_a_coupler_has() {
+    for (heaters, cells, complaint) in [
+        ("[0, 1]", "2.0,", "give both, or neither"),
+        ("[1]", "3.14,", "has its heater on arm 1"),
+        (
+            "[1]",
+            "4.14,1.0",
+            "the chip lacks heater 0 of coupler 0,-1,0",
+        ),
+    ] {
+        let table = format!("coupler,state,heater0_rad,heater1_rad\n\"0,-1,0\",bar,{cells}");
+        let folder = project(&format!("shifters.heaters = {heaters}"), &table);
+        let (status, _, errors) = lmroute(folder.path(), "trace p.toml t.csv", "");
+        assert!(
+            status == 2 && errors.contains("t.csv:2: ") && errors.contains(complaint),
+            "{errors}"
+        );
+    }
+}
