@@ -7,6 +7,7 @@ use rand::{RngExt, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 
 use crate::measure::{Scope, mean_seconds, meander, tuned};
+use crate::problems;
 use crate::real_chips::filter_banks;
 use crate::table::Threshold::AtMost;
 use crate::table::report;
@@ -56,7 +57,8 @@ fn warmed(instance: &Instance, shifters: Shifters) -> Instance {
 /// problems that were routed.
 fn mean_drive(scope: Scope, shifters: Shifters) -> (f64, usize) {
     let mut router = tuned(|options| options.limits.pushes = 5_000_000);
-    let suite = scope.suite("filters", |_| true);
+    let mut suite = problems::suite("filters");
+    suite.truncate(scope.pick(usize::MAX, 2));
     let solutions = suite
         .iter()
         .map(|(it, _)| router.route(&warmed(it, shifters)));

@@ -174,7 +174,8 @@ impl Optics<'_> {
     /// heater may be listed with the phase 0, if the coupler's other arm has a heater.
     pub(crate) fn missing_in(&self, shifters: &ShifterMap) -> Option<ShifterId> {
         let graph = self.graph;
-        let heaters = self.heaters.iter().flat_map(|(&coupler, phases)| {
+        let lacking = (self.heaters.iter()).filter(|it| shifters.heaters(*it.0) != Heaters::Both);
+        let heaters = lacking.flat_map(|(&coupler, phases)| {
             let is_used = move |&arm: &u8| {
                 shifters.heaters(coupler) == Heaters::None
                     || wrapped(phases[usize::from(arm)]).abs() > NOTHING

@@ -109,18 +109,15 @@ fn check_listed<'a>(
 fn check_heaters(optics: &Optics<'_>, setting: &CouplerSetting) -> Result<(), Violation> {
     let CouplerSetting { coupler, ratio, .. } = *setting;
     let is_heated = |key| (optics.shifters.working_heaters(optics.graph, key).next()).is_some();
-    if !optics.graph.key_of(coupler).is_ok_and(is_heated) {
-        return Ok(());
-    }
-    let Some(share) = setting.heaters.map(crossing_share) else {
-        return Err(Violation::new(format!("coupler {coupler} has no heaters")));
+    let rule = match setting.heaters.map(crossing_share) {
+        Some(share) if (share - ratio).abs() < HEATER_ERROR => return Ok(()),
+        _ if !optics.graph.key_of(coupler).is_ok_and(is_heated) => return Ok(()),
+        Some(share) => {
+            format!("the heaters of coupler {coupler} give it the ratio {share}, not {ratio}")
+        }
+        None => format!("coupler {coupler} has no heaters"),
     };
-    let is_right = (share - ratio).abs() < HEATER_ERROR;
-    require!(
-        is_right,
-        "the heaters of coupler {coupler} give it the ratio {share}, not {ratio}"
-    );
-    Ok(())
+    Err(Violation::new(rule))
 }
 
 /// Checks the phase of each path for which the solution claims a correct phase.
