@@ -24,6 +24,8 @@ pub(crate) struct HeatModel {
     graph: Arc<Graph>,
     shifters: Arc<ShifterMap>,
     offsets: Angles,
+    /// The size of the offset that is furthest from 0.
+    greatest_offset: f64,
     /// The share of a shifter's drive that reaches each of its neighbours.
     neighbour_share: f64,
     /// For each shifter with measured crosstalk, the shifters that it warms, and by what share.
@@ -49,6 +51,7 @@ impl HeatModel {
             graph,
             shifters,
             offsets: Angles::default(),
+            greatest_offset: 0.0,
             neighbour_share: checked("crosstalk", share, SHARES)?.unwrap_or(0.0),
             measured: IntMap::default(),
             own_pi_mw: IntMap::default(),
@@ -80,6 +83,7 @@ impl HeatModel {
         };
         if let Some(rad) = offset.rad {
             record(&mut self.offsets, "offsets", within(rad, PHASES)?)?;
+            self.greatest_offset = self.greatest_offset.max(rad.abs());
         }
         if let Some(power) = offset.pi_mw {
             record(&mut self.own_pi_mw, "powers for π", within(power, POWERS)?)?;
@@ -137,10 +141,7 @@ impl HeatModel {
                 "no offset is listed for {count} of the shifters in use, such as {name}, so 0 was taken"
             ));
         }
-        let greatest = self
-            .offsets
-            .values()
-            .fold(0.0, |most, it| it.abs().max(most));
+        let greatest = self.greatest_offset;
         if greatest > LIKELY_DEGREES {
             doubts.push(format!(
                 "the offsets reach {greatest}, and were read as radians; convert them if they are degrees"
