@@ -6,7 +6,7 @@ use lmroute::study::{Clock, Comparison, Results, RunOptions, RunOutcome, Study};
 use lmroute::{Failure, Solution, read_problems, read_solutions, verify};
 
 use crate::studies::counts;
-use crate::support::in_repository;
+use crate::support::{in_repository, lmroute};
 
 /// If the search was changed on purpose, store new counts and rerun the studies in `results/`.
 /// docs/development.md has the commands.
@@ -158,4 +158,24 @@ fn files_of_version_1_open_whole() {
             .unwrap()
             .contains("8 runs")
     );
+}
+
+/// Commit 5cad6cb, which did not read a layout's heaters, gave this problem the same hash.
+#[test]
+fn a_problem_on_a_layout_keeps_its_hash() {
+    let folder = tempfile::tempdir().unwrap();
+    let folder = folder.path();
+    let problem = fs::read_to_string(in_repository("examples/layout.toml")).unwrap();
+    let problem = problem.replace("heat = { pi_mw = 20 }", "shifters = 'couplers'");
+    fs::write(folder.join("layout.toml"), problem).unwrap();
+    fs::copy(
+        in_repository("examples/layout.json"),
+        folder.join("layout.json"),
+    )
+    .unwrap();
+    let study = "strategies = ['meander']\nbenchmarks = [{ file = 'layout.toml' }]";
+    fs::write(folder.join("s.toml"), study).unwrap();
+    assert_eq!(lmroute(folder, "study s.toml --out o", "").0, 0);
+    let results = Results::read(folder.join("o")).unwrap();
+    assert_eq!(results.rows()[0].problem_hash, "hc29415b52e6a61d4");
 }

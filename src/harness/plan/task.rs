@@ -116,7 +116,14 @@ impl Study {
 }
 
 fn hash(problem: &Problem) -> String {
-    digest(problem.to_json().as_bytes())
+    let mut json = problem.to_json();
+    // Without heat, a layout's shifters change no figure of a run. They are left out, so that the
+    // results of releases that did not read them still match their problems.
+    if let Some(drawn) = problem.mesh.shifters().filter(|_| problem.heat.is_none()) {
+        let drawn = serde_json::to_string(drawn).expect("shifters have only text keys");
+        json = json.replacen(&format!(r#","shifters":{drawn}"#), "", 1);
+    }
+    digest(json.as_bytes())
 }
 
 impl StudyTask<'_> {
