@@ -2,12 +2,13 @@
 //! states that any tool may have written.
 //!
 //! Begin with `ChipState`, in this file, which also checks the couplers' ratios. `phases` checks
-//! the heaters and the phases, and `drive` computes them from the drive.
+//! the heaters and the phases. `drive` checks the drive, and `driven` computes the phases from it.
 //!
 //! This folder may import from `instance`, `phases`, `solution`, and the folders that `problem`
 //! imports from.
 
 mod drive;
+mod driven;
 mod phases;
 
 pub(crate) use self::drive::ListedDrive;

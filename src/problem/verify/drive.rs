@@ -1,6 +1,7 @@
 //! Checks the drive in a solution, and computes the phases that it gives.
 
 use super::violation::{Violation, require};
+use crate::mesh::ArcId;
 use crate::problem::heat::Drive;
 use crate::problem::instance::Instance;
 use crate::problem::instance::heat_model::{Angles, HeatModel};
@@ -21,52 +22,54 @@ pub(super) fn driven_optics<'a>(
     solution: &Solution,
     drive: &[Drive],
 ) -> Result<Optics<'a>, Violation> {
-    let graph = instance.graph();
     let drive = checked_drive(instance, heat, drive)?;
     check_changes(instance, solution, &drive)?;
-    let lags = heat.lags(&drive);
+    // A solution may leave out some couplers. They need the ratios that its paths give them.
     let mut couplers = settings(instance, &solution.nets, &solution.drains);
     couplers.extend(&solution.couplers);
     let phases = solution.phases.as_deref().unwrap_or_default();
     let listed = Optics::new(instance, &couplers, phases);
+
+    let lags = heat.lags(&drive);
     let mut driven = Optics::new(instance, &[], &[]);
     driven.ratios.clone_from(&listed.ratios);
-
-    for key in couplers
-        .iter()
-        .filter_map(|it| graph.key_of(it.coupler).ok())
-    {
-        for heater in instance.shifters.working_heaters(graph, key) {
-            driven.set_phase(heater, heat.phase(heater, &lags));
-        }
-    }
-    let routing = solution.routing(instance);
-    let listed_arcs = phases.iter().filter_map(|it| graph.arc(it.arc));
-    let arcs = routing
-        .iter()
-        .flatten()
-        .flatten()
-        .copied()
-        .chain(listed_arcs);
-    let mut waveguides = Vec::from_iter(arcs.map(ShifterId::on));
-    waveguides.retain(|&it| instance.shifters.has(graph, it));
-    for &shifter in &waveguides {
+    let shifters = shifters_in_use(instance, solution, &listed);
+    for &shifter in &shifters {
         driven.set_phase(shifter, heat.phase(shifter, &lags));
     }
-
     check_ratios(&driven)?;
-    let mut stated = Vec::from_iter(listed.heaters.keys().copied());
-    stated.sort_unstable();
-    let heaters = (stated.into_iter()).flat_map(|it| instance.shifters.working_heaters(graph, it));
-    for shifter in heaters.chain(waveguides.into_iter().filter(|_| solution.phases.is_some())) {
+
+    let is_stated = |shifter: &ShifterId| match shifter.coupler() {
+        Some(coupler) => listed.heaters.contains_key(&coupler),
+        None => solution.phases.is_some(),
+    };
+    for shifter in shifters.into_iter().filter(is_stated) {
         let (stated, real) = (listed.phase(shifter), driven.phase(shifter));
         require!(
             wrapped(stated - real).abs() < DRIVE_ERROR,
             "the drive gives {} the phase {real}, not {stated}",
-            shifter.name(graph)
+            shifter.name(instance.graph())
         );
     }
     Ok(driven)
+}
+
+/// The working shifters that lie on the paths of `solution`, or that have a setting in `listed`.
+fn shifters_in_use(
+    instance: &Instance,
+    solution: &Solution,
+    listed: &Optics<'_>,
+) -> Vec<ShifterId> {
+    let Optics {
+        graph, shifters, ..
+    } = *listed;
+    let heaters = (listed.ratios.keys()).flat_map(|&it| shifters.working_heaters(graph, it));
+    let on_paths = solution.routing(instance).into_iter().flatten().flatten();
+    let with_phases = listed.phases.keys().map(|&it| ArcId::of_waveguide(it));
+    let waveguides = on_paths.chain(with_phases).map(ShifterId::on);
+    let mut all = Vec::from_iter(heaters.chain(waveguides.filter(|&it| shifters.has(graph, it))));
+    all.sort_unstable();
+    all
 }
 
 /// Checks that each entry of `drive` names a working shifter, and keeps to that shifter's limits.
@@ -124,16 +127,12 @@ fn check_changes(
 fn check_ratios(driven: &Optics<'_>) -> Result<(), Violation> {
     let shares = (driven.heaters.iter()).map(|(&key, &arms)| (key, crossing_share(arms)));
     let wrong = shares.filter(|(key, share)| (share - driven.ratios[key]).abs() >= HEATER_ERROR);
-    match wrong.min_by_key(|&(key, _)| key) {
-        None => Ok(()),
-        Some((key, share)) => Err(Violation::new(format!(
-            "the drive gives coupler {} the ratio {share}, not {}",
-            driven
-                .graph
-                .naming
-                .coupler_ahead(key)
-                .expect("a key enters its coupler"),
-            driven.ratios[&key]
-        ))),
-    }
+    let Some((key, share)) = wrong.min_by_key(|&(key, _)| key) else {
+        return Ok(());
+    };
+    let coupler = driven.graph.naming.coupler_ahead(key);
+    let coupler = coupler.expect("a key enters its coupler");
+    let wanted = driven.ratios[&key];
+    let rule = format!("the drive gives coupler {coupler} the ratio {share}, not {wanted}");
+    Err(Violation::new(rule))
 }
