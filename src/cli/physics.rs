@@ -1,6 +1,5 @@
 //! The flags that describe the chip's physics, in place of the problem file.
 
-use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,6 +8,7 @@ use crate::problem::{
     read_offsets,
 };
 use crate::support::error::Error;
+use crate::support::text::number_within;
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "The chip's physics, in place of the file's")]
@@ -73,7 +73,7 @@ impl PhysicsFlags {
 fn crosstalk(given: &Path) -> Result<Crosstalk, Error> {
     let is_numeric = |c: char| c.is_ascii_digit() || "+-.,%e".contains(c);
     match given.to_str().filter(|text| text.chars().all(is_numeric)) {
-        Some(text) => match within(SHARES, text) {
+        Some(text) => match number_within(SHARES, text) {
             Ok(share) => Ok(Crosstalk::Share(share)),
             Err(cure) => Err(Error::new(format!("{cure}, such as 0.02 for 2%")).at("--crosstalk")),
         },
@@ -82,18 +82,9 @@ fn crosstalk(given: &Path) -> Result<Crosstalk, Error> {
 }
 
 pub(super) fn physical(text: &str) -> Result<f64, String> {
-    within(PHYSICAL, text)
+    number_within(PHYSICAL, text)
 }
 
 pub(super) fn group_index(text: &str) -> Result<f64, String> {
-    within(GROUP_INDICES, text)
-}
-
-fn within(range: RangeInclusive<f64>, text: &str) -> Result<f64, String> {
-    let number = text.parse().ok().filter(|value| range.contains(value));
-    number.ok_or(format!(
-        "write a number from {} to {}",
-        range.start(),
-        range.end()
-    ))
+    number_within(GROUP_INDICES, text)
 }

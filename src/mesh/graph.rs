@@ -373,6 +373,12 @@ impl Graph {
         )
     }
 
+    /// The key of every coupler, in increasing order.
+    pub(crate) fn coupler_keys(&self) -> impl Iterator<Item = ArcId> + '_ {
+        self.arcs()
+            .filter(|&arc| self.coupler_key(arc) == Some(arc))
+    }
+
     /// The key of `coupler`, which is the lowest-numbered of the four arcs that enter it.
     pub(crate) fn key_of(&self, coupler: CouplerName) -> Result<ArcId> {
         let [first, others @ ..] = self.entries(coupler)?;

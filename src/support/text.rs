@@ -2,6 +2,7 @@
 //! requires, so that no program mistakes the text for markup or a formula.
 
 use std::borrow::Cow;
+use std::ops::RangeInclusive;
 
 /// A CSV cell must be escaped if it starts with one of these characters. The apostrophe is listed
 /// because it is the escape character. Each of the other characters can start a spreadsheet
@@ -125,6 +126,17 @@ pub(crate) fn panic_message(panic: &dyn std::any::Any) -> &str {
         .map(String::as_str)
         .or(panic.downcast_ref::<&str>().copied())
         .unwrap_or("nothing")
+}
+
+/// The cure for a number that lies outside `range`.
+pub(crate) fn range_cure(range: &RangeInclusive<f64>) -> String {
+    format!("write a number from {} to {}", range.start(), range.end())
+}
+
+/// Parses a number that lies within `range`. The error is the cure.
+pub(crate) fn number_within(range: RangeInclusive<f64>, text: &str) -> Result<f64, String> {
+    let number = text.parse().ok().filter(|it| range.contains(it));
+    number.ok_or_else(|| range_cure(&range))
 }
 
 /// Formats `value` with about three significant digits and no exponent.

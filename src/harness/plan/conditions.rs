@@ -14,6 +14,7 @@ use crate::problem::{
 use crate::support::error::{Error, Result};
 use crate::support::input::quoted;
 use crate::support::random::Random;
+use crate::support::text::number_within;
 
 /// The keys with which a benchmark sets its `Conditions`.
 pub(super) const KEYS: [&str; 5] = [
@@ -107,14 +108,5 @@ fn random_offsets(
 }
 
 fn number(text: &str, range: RangeInclusive<f64>) -> Result<f64> {
-    text.parse()
-        .ok()
-        .filter(|it| range.contains(it))
-        .ok_or_else(|| {
-            let (least, most) = range.into_inner();
-            Error::new(format!(
-                "found {}; write a number from {least} to {most}",
-                quoted(text)
-            ))
-        })
+    number_within(range, text).map_err(|cure| Error::new(format!("found {}; {cure}", quoted(text))))
 }

@@ -89,7 +89,7 @@ impl Landmarks {
         Self {
             directed,
             spots,
-            centre: ArcId(2 * centre as u32),
+            centre: ArcId::of_waveguide(centre),
         }
     }
 

@@ -296,7 +296,7 @@ impl ChipState {
             }
         }
         if let Some(idle) = self.idle {
-            for key in graph.arcs().filter_map(|arc| graph.coupler_key(arc)) {
+            for key in graph.coupler_keys() {
                 ratios.entry(key).or_insert(idle);
             }
         }

@@ -53,10 +53,8 @@ impl ChipState {
         }
         let optics = self.optics(chip).ok()?;
         let graph = chip.graph();
-        let is_blank = |key| {
-            let mut heaters = optics.shifters.working_heaters(graph, key);
-            heaters.next().is_some() && !optics.heaters.contains_key(&key)
-        };
+        let is_blank =
+            |key| optics.shifters.is_heated(graph, key) && !optics.heaters.contains_key(&key);
         let (coupler, ..) = couplers.find(|it| graph.key_of(it.0).is_ok_and(is_blank))?;
         Some(format!(
             "the settings give no heaters for coupler {coupler}, so any that give it its ratio are taken"

@@ -10,7 +10,7 @@ use crate::problem::heat::{Crosstalk, CrosstalkPair, Heat, POWERS, SHARES, Shift
 use crate::problem::shifters::PHASES;
 use crate::support::error::{Error, Result};
 use crate::support::hash::IntMap;
-use crate::support::text::plain;
+use crate::support::text::{plain, range_cure};
 
 /// An offset of more than this is likelier to be in degrees than in radians.
 const LIKELY_DEGREES: f64 = 30.0;
@@ -153,7 +153,7 @@ impl HeatModel {
     /// Every working shifter of the chip.
     pub(crate) fn all(&self) -> impl Iterator<Item = ShifterId> + '_ {
         let graph = &*self.graph;
-        let keys = graph.arcs().filter(|&it| graph.coupler_key(it) == Some(it));
+        let keys = graph.coupler_keys();
         let heaters = keys.flat_map(|key| self.shifters.working_heaters(graph, key));
         let waveguides = graph.arcs().step_by(2).map(ShifterId::on);
         heaters.chain(waveguides.filter(|&it| self.shifters.has(graph, it)))
@@ -242,8 +242,5 @@ fn within(value: f64, range: RangeInclusive<f64>) -> Result<f64> {
     if range.contains(&value) {
         return Ok(value);
     }
-    let (least, most) = range.into_inner();
-    Err(Error::new(format!(
-        "found {value}; write a number from {least} to {most}"
-    )))
+    Err(Error::new(format!("found {value}; {}", range_cure(&range))))
 }

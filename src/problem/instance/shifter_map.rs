@@ -205,6 +205,11 @@ impl ShifterMap {
         ))))
     }
 
+    /// Whether the coupler with the key `coupler` has a heater that works.
+    pub(crate) fn is_heated(&self, graph: &Graph, coupler: ArcId) -> bool {
+        self.working_heaters(graph, coupler).next().is_some()
+    }
+
     /// The working heaters of the coupler with the key `coupler`.
     pub(crate) fn working_heaters(
         &self,

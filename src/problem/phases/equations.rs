@@ -233,7 +233,7 @@ impl<'a> Equations<'a> {
             .iter()
             .filter(|_| shifters.has_heaters());
         let couplers = passed.filter_map(|&arc| graph.coupler_key(arc));
-        let heated = couplers.filter(|&it| shifters.working_heaters(graph, it).next().is_some());
+        let heated = couplers.filter(|&it| shifters.is_heated(graph, it));
         let shifted = (path.iter().copied()).filter(|&it| shifters.has(graph, ShifterId::on(it)));
         let knobs = heated
             .map(Knob::Heaters)

@@ -58,7 +58,7 @@ impl ShifterEquations {
         let graph = optics.graph;
         let mut couplers = Vec::from_iter(optics.ratios.keys().copied());
         couplers.sort_unstable();
-        couplers.retain(|&it| optics.shifters.working_heaters(graph, it).next().is_some());
+        couplers.retain(|&it| optics.shifters.is_heated(graph, it));
         let demands = Vec::from_iter(needs.iter().map(|it| equations.demand(it.path, it.phase)));
 
         let heaters = (couplers.iter()).flat_map(|&it| optics.shifters.working_heaters(graph, it));

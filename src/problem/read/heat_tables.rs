@@ -15,6 +15,7 @@ use crate::problem::origin::{RowOrigin, SourceTable};
 use crate::problem::shifters::PHASES;
 use crate::support::error::{Error, Result};
 use crate::support::input::{quoted, read_bytes, source_name};
+use crate::support::text::range_cure;
 
 /// A column of numbers that a table may have.
 struct Quantity {
@@ -176,10 +177,9 @@ impl NumberColumn<'_> {
         let Self(quantity, column) = *self;
         let parse = |cell| {
             let number = decimal(cell, quantity.units[0]).filter(|it| quantity.range.contains(it));
-            let (least, most) = (quantity.range.start(), quantity.range.end());
-            let found = format!("found {} as {}", quoted(cell), quantity.heading);
             number.ok_or_else(|| {
-                Error::new(format!("{found}; write a number from {least} to {most}"))
+                let (found, cure) = (quoted(cell), range_cure(&quantity.range));
+                Error::new(format!("found {found} as {}; {cure}", quantity.heading))
             })
         };
         row.value(column).map(parse).transpose()

@@ -22,10 +22,8 @@ pub(crate) fn add_idle_settings(
     let entries = arcs.flat_map(|&arc| [arc, arc.opposite()]);
     let touched: IntSet<_> = entries.filter_map(|it| graph.coupler_key(it)).collect();
     let is_idle = |&key: &ArcId| !touched.contains(&key) && graph.fault_ahead(key).is_none();
-    let keys = graph
-        .arcs()
-        .filter(|&arc| graph.coupler_key(arc) == Some(arc));
-    let idle = keys
+    let idle = graph
+        .coupler_keys()
         .filter(is_idle)
         .filter_map(|key| graph.naming.coupler_ahead(key));
     settings.extend(idle.map(|coupler| CouplerSetting {

@@ -108,7 +108,7 @@ fn check_listed<'a>(
 /// Checks that a healthy coupler's heaters produce the ratio that `setting` states.
 fn check_heaters(optics: &Optics<'_>, setting: &CouplerSetting) -> Result<(), Violation> {
     let CouplerSetting { coupler, ratio, .. } = *setting;
-    let is_heated = |key| (optics.shifters.working_heaters(optics.graph, key).next()).is_some();
+    let is_heated = |key| optics.shifters.is_heated(optics.graph, key);
     let rule = match setting.heaters.map(crossing_share) {
         Some(share) if (share - ratio).abs() < HEATER_ERROR => return Ok(()),
         _ if !optics.graph.key_of(coupler).is_ok_and(is_heated) => return Ok(()),

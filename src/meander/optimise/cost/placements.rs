@@ -101,8 +101,8 @@ pub(super) fn least_placed_loss(
 /// One site on each coupler that has no fault.
 fn healthy_sites(graph: &Graph) -> Vec<Site> {
     graph
-        .arcs()
-        .filter(|&arc| graph.coupler_key(arc) == Some(arc) && graph.fault_ahead(arc).is_none())
+        .coupler_keys()
+        .filter(|&arc| graph.fault_ahead(arc).is_none())
         .filter_map(|key| Site::ahead_of(graph, key))
         .collect()
 }
