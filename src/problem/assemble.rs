@@ -46,6 +46,18 @@ impl Solution {
         nets: &[RoutedNet],
         drains: &[Drain],
     ) -> Result<Self, Violation> {
+        let mut solution = Self::of_named_paths(instance, nets, drains)?;
+        // The paths are legal even if no drive is found. The router reports that failure later.
+        solution.try_drive(instance, &EarlierDrive::default()).ok();
+        Ok(solution)
+    }
+
+    /// Builds a solution without a drive from the paths of `nets` and `drains`, and verifies it.
+    fn of_named_paths(
+        instance: &Instance,
+        nets: &[RoutedNet],
+        drains: &[Drain],
+    ) -> Result<Self, Violation> {
         let mut given = paths_by_name(nets, drains);
         require!(
             given.len() == nets.len() + drains.len(),
@@ -78,17 +90,14 @@ impl Solution {
                 quoted(name)
             )));
         }
-        let mut solution = Self::of_routing(instance, &routing)?;
-        // The paths are legal even if no drive is found. The router reports that failure later.
-        solution.try_drive(instance, &EarlierDrive::default()).ok();
-        Ok(solution)
+        Self::of_routing(instance, &routing)
     }
 
     /// Adds whatever follows from the paths of this verified routing, if an outside router has left
     /// it out. A complete list of coupler settings is kept, because it may hold the router's own
     /// ratios and phases.
     pub(crate) fn fill_in(&mut self, instance: &Instance) {
-        let Ok(derived) = Self::routed(instance, &self.nets, &self.drains) else {
+        let Ok(derived) = Self::of_named_paths(instance, &self.nets, &self.drains) else {
             return;
         };
         if self.couplers.len() < derived.couplers.len() {

@@ -149,8 +149,7 @@ impl Instance {
         };
         let losses = losses(&graph, &problem, sibling)?;
         let shifters = Arc::new(ShifterMap::new(&graph, &problem)?);
-        let model = |heat| HeatModel::new(unruled.clone(), shifters.clone(), heat).map(Arc::new);
-        let heat = problem.heat.as_ref().map(model).transpose()?;
+        let heat = heat_model(&unruled, &shifters, &problem, sibling)?;
         let mut schematic = build::schematic(&graph, &problem, draft)?;
         let mut sizer = Sizer {
             graph: &graph,
@@ -315,4 +314,23 @@ fn losses(
     Ok(Some(
         LossTable::new(graph, &problem.losses, usual_db)?.into(),
     ))
+}
+
+/// The model of the heat, if `problem` has any. The model of `sibling` is reused if the two
+/// problems have the same heat and the same shifters.
+fn heat_model(
+    graph: &Arc<Graph>,
+    shifters: &Arc<ShifterMap>,
+    problem: &Problem,
+    sibling: Option<&Instance>,
+) -> Result<Option<Arc<HeatModel>>> {
+    let Some(heat) = &problem.heat else {
+        return Ok(None);
+    };
+    match sibling.filter(|it| it.shifters == *shifters && it.problem.heat == problem.heat) {
+        Some(alike) => Ok(alike.heat.clone()),
+        None => Ok(Some(
+            HeatModel::new(graph.clone(), shifters.clone(), heat)?.into(),
+        )),
+    }
 }
